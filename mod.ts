@@ -1,0 +1,60 @@
+/**
+ * Render targets for WebGPU, managed as entities and by OpenGL's rules.
+ *
+ * ```ts
+ * import { World } from "@framewright/framewright";
+ * import assert from "node:assert/strict";
+ *
+ * using world = await World.create({ width: 1280, height: 720 });
+ * const color = world.renderbuffer({ format: "RGBA8", samples: 4 });
+ * const depth = world.renderbuffer({ format: "DEPTH24_STENCIL8", samples: 4 });
+ * const scene = world.framebuffer({ color: [color], depthStencil: depth });
+ *
+ * world.resize(320, 200);
+ * world.pass(scene, { clear: { color: [1, 0, 0, 1], depth: 1 } });
+ * world.commit();
+ *
+ * const { width, data } = await world.read(color);
+ * assert.equal(width, 320);
+ * assert.deepEqual([...data.subarray(0, 4)], [255, 0, 0, 255]);
+ * ```
+ *
+ * @module
+ */
+
+export { World } from "./systems/world.ts";
+export type { PixelSource } from "./systems/calls/pixel_transfers.ts";
+
+export {
+  Allocation,
+  Attachments,
+  Extent,
+  Format,
+  Label,
+  Samples,
+  Size,
+  Status,
+  Usage,
+} from "./resources/components.ts";
+export type {
+  AllocationValue,
+  AttachmentsInput,
+  AttachmentsValue,
+  RelativeSize,
+  StatusCode,
+  StatusValue,
+  UsageValue,
+} from "./resources/components.ts";
+export { defineComponent } from "./resources/entity.ts";
+export type { AnyComponent, Component, Entity, Framebuffer, Renderbuffer } from "./resources/entity.ts";
+export { type ErrorCode, RenderError } from "./resources/errors.ts";
+export type { RenderErrorEvent, WorldEventMap, WorldEvents } from "./resources/events.ts";
+export type { Aspect, FormatName, GLFormatName } from "./resources/formats.ts";
+export { PADDED_UV_WGSL } from "./resources/frame.ts";
+export type { BindingEntry, DrawCallback, EncodeCallback, Frame } from "./resources/frame.ts";
+export type { Dimensions, Rect } from "./resources/geometry.ts";
+export type { Limits } from "./resources/limits.ts";
+export type * from "./resources/options.ts";
+export type { PixelArray, Pixels } from "./resources/pixels.ts";
+export type { Counters, Stats, TraceEntry, TraceUse } from "./resources/stats.ts";
+export type { Watcher } from "./resources/store.ts";

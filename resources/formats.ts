@@ -1,0 +1,162 @@
+/** The sized formats of OpenGL ES 3.0, and the float formats that HDR needs, without the `GL_` prefix. */
+export type GLFormatName =
+  | `${"R" | "RG" | "RGBA"}${"8" | "8UI" | "8I" | "16UI" | "16I" | "32UI" | "32I" | "16F" | "32F"}`
+  | "RGB8"
+  | "RGB565"
+  | "SRGB8_ALPHA8"
+  | "RGB5_A1"
+  | "RGBA4"
+  | "RGB10_A2"
+  | "RGB10_A2UI"
+  | "R11F_G11F_B10F"
+  | `DEPTH_COMPONENT${"16" | "24" | "32F"}`
+  | `DEPTH${"24" | "32F"}_STENCIL8`
+  | "STENCIL_INDEX8";
+
+/** A renderbuffer format, by its OpenGL name or its WebGPU name. */
+export type FormatName = GLFormatName | GPUTextureFormat;
+
+/** One plane of an image. */
+export type Aspect = "color" | "depth" | "stencil";
+
+/** Everything that Framewright knows about one format. */
+export interface FormatInfo {
+  readonly name: FormatName;
+  /** The WebGPU format behind it. */
+  readonly gpu: GPUTextureFormat;
+  /** How colour, or else depth, or else stencil values are stored. */
+  readonly type: "unorm" | "float" | "uint" | "sint";
+  /** Stored bits of red, green, blue and alpha. */
+  readonly bits: readonly number[];
+  readonly depthBits: number;
+  readonly stencilBits: number;
+  readonly aspects: readonly Aspect[];
+  readonly isColor: boolean;
+  readonly isInteger: boolean;
+  /** Channels in a readback. */
+  readonly channels: 1 | 2 | 4;
+  /** Bytes in a texel. */
+  readonly bytes: number;
+  /** The texture has an alpha channel that the format lacks, and which must stay one. */
+  readonly hiddenAlpha: boolean;
+  readonly srgb: boolean;
+  readonly bgra: boolean;
+  readonly multisample: boolean;
+  /** WebGPU accepts it as a resolve target. */
+  readonly resolvable: boolean;
+  /** `true`, `false`, or the feature that storage usage needs. */
+  readonly storage: boolean | string;
+  /** What it adds to `maxColorAttachmentBytesPerSample`, and the alignment it starts on. */
+  readonly cost: number;
+  readonly alignment: number;
+  /** The device feature that rendering to it needs. */
+  readonly feature?: string;
+}
+
+type Traits = Partial<FormatInfo>;
+type Row = [gpu: GPUTextureFormat, gl: GLFormatName[], type: FormatInfo["type"], bits: number[], traits?: Traits];
+
+const STORAGE: Traits = { storage: true };
+const WIDE: Traits = { storage: true, multisample: false };
+const FOUR_BYTES: Traits = { cost: 8 };
+const PACKED: Traits = { cost: 8, alignment: 4 };
+
+// deno-fmt-ignore
+const ROWS: Row[] = [
+  ["r8unorm",         ["R8"],             "unorm", [8]],
+  ["r8uint",          ["R8UI"],           "uint",  [8]],
+  ["r8sint",          ["R8I"],            "sint",  [8]],
+  ["r16uint",         ["R16UI"],          "uint",  [16]],
+  ["r16sint",         ["R16I"],           "sint",  [16]],
+  ["r16float",        ["R16F"],           "float", [16]],
+  ["r32uint",         ["R32UI"],          "uint",  [32], WIDE],
+  ["r32sint",         ["R32I"],           "sint",  [32], WIDE],
+  ["r32float",        ["R32F"],           "float", [32], { ...STORAGE, resolvable: false }],
+  ["rg8unorm",        ["RG8"],            "unorm", [8, 8]],
+  ["rg8uint",         ["RG8UI"],          "uint",  [8, 8]],
+  ["rg8sint",         ["RG8I"],           "sint",  [8, 8]],
+  ["rg16uint",        ["RG16UI"],         "uint",  [16, 16]],
+  ["rg16sint",        ["RG16I"],          "sint",  [16, 16]],
+  ["rg16float",       ["RG16F"],          "float", [16, 16]],
+  ["rg32uint",        ["RG32UI"],         "uint",  [32, 32], WIDE],
+  ["rg32sint",        ["RG32I"],          "sint",  [32, 32], WIDE],
+  ["rg32float",       ["RG32F"],          "float", [32, 32], WIDE],
+  ["rgba8unorm",      ["RGBA8", "RGB5_A1", "RGBA4", "RGB8", "RGB565"],
+                                          "unorm", [8, 8, 8, 8], { ...FOUR_BYTES, ...STORAGE }],
+  ["rgba8unorm-srgb", ["SRGB8_ALPHA8"],   "unorm", [8, 8, 8, 8], { ...FOUR_BYTES, srgb: true }],
+  ["bgra8unorm",      [],                 "unorm", [8, 8, 8, 8], { ...FOUR_BYTES, bgra: true, storage: "bgra8unorm-storage" }],
+  ["bgra8unorm-srgb", [],                 "unorm", [8, 8, 8, 8], { ...FOUR_BYTES, bgra: true, srgb: true }],
+  ["rgba8uint",       ["RGBA8UI"],        "uint",  [8, 8, 8, 8], STORAGE],
+  ["rgba8sint",       ["RGBA8I"],         "sint",  [8, 8, 8, 8], STORAGE],
+  ["rgba16uint",      ["RGBA16UI"],       "uint",  [16, 16, 16, 16], STORAGE],
+  ["rgba16sint",      ["RGBA16I"],        "sint",  [16, 16, 16, 16], STORAGE],
+  ["rgba16float",     ["RGBA16F"],        "float", [16, 16, 16, 16], STORAGE],
+  ["rgba32uint",      ["RGBA32UI"],       "uint",  [32, 32, 32, 32], WIDE],
+  ["rgba32sint",      ["RGBA32I"],        "sint",  [32, 32, 32, 32], WIDE],
+  ["rgba32float",     ["RGBA32F"],        "float", [32, 32, 32, 32], WIDE],
+  ["rgb10a2unorm",    ["RGB10_A2"],       "unorm", [10, 10, 10, 2], PACKED],
+  ["rgb10a2uint",     ["RGB10_A2UI"],     "uint",  [10, 10, 10, 2], PACKED],
+  ["rg11b10ufloat",   ["R11F_G11F_B10F"], "float", [11, 11, 10], { ...PACKED, feature: "rg11b10ufloat-renderable" }],
+
+  ["depth16unorm",          ["DEPTH_COMPONENT16"],  "unorm", [], { bytes: 2, depthBits: 16 }],
+  ["depth24plus",           ["DEPTH_COMPONENT24"],  "unorm", [], { bytes: 4, depthBits: 24 }],
+  ["depth32float",          ["DEPTH_COMPONENT32F"], "float", [], { bytes: 4, depthBits: 32 }],
+  ["depth24plus-stencil8",  ["DEPTH24_STENCIL8"],   "unorm", [], { bytes: 4, depthBits: 24, stencilBits: 8 }],
+  ["depth32float-stencil8", ["DEPTH32F_STENCIL8"],  "float", [], { bytes: 8, depthBits: 32, stencilBits: 8, feature: "depth32float-stencil8" }],
+  ["stencil8",              ["STENCIL_INDEX8"],     "uint",  [], { bytes: 1, stencilBits: 8 }],
+];
+
+const WITHOUT_ALPHA: Traits = { bits: [8, 8, 8, 0], hiddenAlpha: true, storage: false };
+const GL_TRAITS: { [name in GLFormatName]?: Traits } = { RGB8: WITHOUT_ALPHA, RGB565: WITHOUT_ALPHA };
+
+function expand([gpu, glNames, type, bits, traits = {}]: Row): FormatInfo[] {
+  const isColor = bits.length > 0;
+  const isInteger = isColor && (type === "uint" || type === "sint");
+  const bytes = bits.reduce((sum, channel) => sum + channel, 0) / 8;
+  const present = { color: isColor, depth: traits.depthBits, stencil: traits.stencilBits };
+  const info: FormatInfo = {
+    name: gpu,
+    gpu,
+    type,
+    bits: [0, 1, 2, 3].map((channel) => bits[channel] ?? 0),
+    depthBits: 0,
+    stencilBits: 0,
+    aspects: (["color", "depth", "stencil"] as const).filter((aspect) => present[aspect]),
+    isColor,
+    isInteger,
+    channels: bits.length > 2 ? 4 : bits.length === 2 ? 2 : 1,
+    bytes,
+    hiddenAlpha: false,
+    srgb: false,
+    bgra: false,
+    multisample: true,
+    resolvable: isColor && !isInteger && traits.multisample !== false,
+    storage: false,
+    cost: bytes,
+    alignment: isColor ? bits[0] / 8 : 1,
+    feature: undefined,
+    ...traits,
+  };
+  // OpenGL has no multisampled integers. WebGPU has some, so its own names keep them.
+  const multisample = info.multisample && !isInteger;
+  return [...glNames.map((name) => ({ ...info, name, multisample, ...GL_TRAITS[name] })), info];
+}
+
+/** Every format, by each of its names. */
+export const FORMATS: ReadonlyMap<string, FormatInfo> = new Map(ROWS.flatMap(expand).map((info) => [info.name, info]));
+
+/** The table's row for a name that is known to be in it. */
+export function formatInfo(name: FormatName): FormatInfo {
+  return FORMATS.get(name)!;
+}
+
+/** The least and greatest value of one channel of an integer format. */
+export function integerRange(format: FormatInfo, channel: number): [min: number, max: number] {
+  const bits = format.bits[channel] || format.bits[0];
+  return format.type === "sint" ? [-(2 ** (bits - 1)), 2 ** (bits - 1) - 1] : [0, 2 ** bits - 1];
+}
+
+/** The WGSL scalar that a shader reads from a colour format, or writes to it. */
+export function scalarOf(format: FormatInfo): "f32" | "u32" | "i32" {
+  return format.type === "uint" ? "u32" : format.type === "sint" ? "i32" : "f32";
+}

@@ -1,0 +1,118 @@
+/** A width and a height, in pixels. */
+export interface Dimensions {
+  /** Columns. */
+  readonly width: number;
+  /** Rows. */
+  readonly height: number;
+}
+
+/** A rectangle of pixels. Row 0 is the top row. */
+export interface Rect extends Dimensions {
+  /** The first column. */
+  readonly x: number;
+  /** The first row. */
+  readonly y: number;
+}
+
+/** Along one axis, the centre of the `i`th target pixel lies at `(start + step * i) / unit` in the source. */
+export interface Axis {
+  readonly start: number;
+  readonly step: number;
+  readonly unit: number;
+}
+
+/** The target pixels that a transfer writes, and where in the source each comes from. */
+export interface Mapping {
+  readonly rect: Rect;
+  readonly x: Axis;
+  readonly y: Axis;
+}
+
+/** Keeps `start + step * i` within 32 bits for every texture size. */
+const MAX_UNIT = 2 ** 16;
+
+/** Whether both have the same width and height. */
+export function sameSize(a: Dimensions, b: Dimensions): boolean {
+  return a.width === b.width && a.height === b.height;
+}
+
+/** Whether `outer` is at least as wide and as high as `inner`. */
+export function contains(outer: Dimensions, inner: Dimensions): boolean {
+  return outer.width >= inner.width && outer.height >= inner.height;
+}
+
+/** The number of pixels. */
+export function areaOf(size: Dimensions): number {
+  return size.width * size.height;
+}
+
+/** The rectangle from the origin to `size`. */
+export function whole(size: Dimensions): Rect {
+  return { x: 0, y: 0, width: size.width, height: size.height };
+}
+
+/** The pixels in both rectangles. Its area is zero if they have none in common. */
+export function intersect(a: Rect, b: Rect): Rect {
+  const x = Math.max(a.x, b.x);
+  const y = Math.max(a.y, b.y);
+  const width = Math.max(0, Math.min(a.x + a.width, b.x + b.width) - x);
+  return { x, y, width, height: Math.max(0, Math.min(a.y + a.height, b.y + b.height) - y) };
+}
+
+/** Writes a size as `640×360`. */
+export function showSize(size: Dimensions): string {
+  return `${size.width}×${size.height}`;
+}
+
+/** Maps a rectangle of the source, unscaled, onto the same size at `x`, `y`. */
+export function translate(from: Rect, x: number = 0, y: number = 0): Mapping {
+  return {
+    rect: { x, y, width: from.width, height: from.height },
+    x: { start: 2 * from.x + 1, step: 2, unit: 2 },
+    y: { start: 2 * from.y + 1, step: 2, unit: 2 },
+  };
+}
+
+/** The source pixel under the mapping's first one, if the mapping neither scales nor flips. */
+export function translationOf({ x, y }: Mapping): { x: number; y: number } | undefined {
+  if (x.step !== x.unit || y.step !== y.unit) return undefined;
+  return { x: Math.floor(x.start / x.unit), y: Math.floor(y.start / y.unit) };
+}
+
+type Span = readonly [first: number, length: number];
+
+/** Clips one axis without changing its scale. Big integers keep it exact for any 32-bit coordinates. */
+function mapAxis(from: Span, to: Span, clip: Span, sourceLength: number, flip: boolean): [Span, Axis] | undefined {
+  const unit = 2n * BigInt(to[1]);
+  const step = BigInt(flip ? -2 * from[1] : 2 * from[1]);
+  const origin = BigInt(flip ? from[0] + from[1] : from[0]) * unit + step / 2n;
+  const position = (pixel: number): bigint => origin + step * BigInt(pixel - to[0]);
+  const inside = (pixel: number): boolean => position(pixel) >= 0n && position(pixel) < BigInt(sourceLength) * unit;
+  let first = clip[0];
+  let last = clip[0] + clip[1] - 1;
+  while (first <= last && !inside(first)) first++;
+  while (first <= last && !inside(last)) last--;
+  if (first > last) return undefined;
+  const kept = Math.min(Number(unit), MAX_UNIT);
+  const rescale = (value: bigint): number => Number(value * BigInt(kept) / unit);
+  return [[first, last - first + 1], { start: rescale(position(first)), step: rescale(step), unit: kept }];
+}
+
+/**
+ * Stretches `from` over `to`. Only pixels within `clip` whose centres come from inside `source` are written, as in
+ * OpenGL. Returns nothing if that leaves none.
+ */
+export function stretch(
+  from: Rect,
+  to: Rect,
+  source: Dimensions,
+  clip: Rect = to,
+  flipX: boolean = false,
+  flipY: boolean = false,
+): Mapping | undefined {
+  const kept = intersect(to, clip);
+  if (areaOf(from) === 0 || areaOf(kept) === 0) return undefined;
+  const x = mapAxis([from.x, from.width], [to.x, to.width], [kept.x, kept.width], source.width, flipX);
+  const y = mapAxis([from.y, from.height], [to.y, to.height], [kept.y, kept.height], source.height, flipY);
+  return x && y && { rect: { x: x[0][0], y: y[0][0], width: x[0][1], height: y[0][1] }, x: x[1], y: y[1] };
+}

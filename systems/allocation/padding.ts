@@ -1,0 +1,110 @@
+import { areaOf, contains, type Dimensions } from "../../resources/geometry.ts";
+import type { Image, Trail } from "../../resources/image.ts";
+import { sizeKey } from "../../resources/pool.ts";
+import type { State } from "../../resources/state.ts";
+
+/** Just over √2, so that a drag to twice the size takes two new textures and ends with little to spare. */
+const GROWTH = 1.43;
+
+/** Below this, a side changes so seldom and so coarsely that it needs a spare pixel and says little of the drag. */
+const TINY_SIDE = 16;
+
+/** A shrinking target keeps a texture up to this many times its width or height: enough to undo such a drag. */
+const MAX_SLACK = 2.5;
+
+/** A larger step in either direction is a jump to an unrelated size, as between batch jobs. */
+const DRAG_STEP = 1.125;
+
+/** A size that was jumped to this often will come again, and deserves exact textures that clear faster. */
+const RECURRING_VISITS = 3;
+const JUMPS_REMEMBERED = 64;
+
+/** A jump borrows a pooled texture of at most this many times its area, since clears pay for the whole texture. */
+const MAX_BORROWED_AREA = 2;
+
+/** Frames without a change of size after which padding is given back: longer than a pause within a drag. */
+export const SETTLE_FRAMES = 45;
+
+/** Whether an image's size changed recently enough to expect another change. */
+export function isResizing(state: State, image: Image): boolean {
+  return state.frame - image.resizedIn < SETTLE_FRAMES;
+}
+
+/** The factor between two extents on the side that changed most. One pixel is free, for tiny targets. */
+function stepBetween(a: Dimensions, b: Dimensions): number {
+  const ratio = (p: number, q: number): number => (Math.max(p, q) - 1) / Math.min(p, q);
+  return Math.max(ratio(a.width, b.width), ratio(a.height, b.height));
+}
+
+/** Whether the image came from its renderbuffer's last extent by a small step. */
+function isDragged(image: Image): boolean {
+  return image.trail.extent !== undefined && stepBetween(image.trail.extent, image) <= DRAG_STEP;
+}
+
+function recurs(trail: Trail, image: Image): boolean {
+  const key = sizeKey(image);
+  let visits = trail.jumps?.get(key) ?? 0;
+  if (!isDragged(image)) {
+    const jumps = trail.jumps ??= new Map();
+    jumps.delete(key);
+    jumps.set(key, ++visits);
+    if (jumps.size > JUMPS_REMEMBERED) jumps.delete(jumps.keys().next().value);
+  }
+  return visits >= RECURRING_VISITS;
+}
+
+/** The padding policy: what texture size a resizing image should get, judging by where its renderbuffer has been. */
+export function chooseSize(state: State, image: Image): Dimensions {
+  const { trail, kind } = image;
+  const exact = { width: image.width, height: image.height };
+  const had = trail.size;
+  if (!had || recurs(trail, image)) return exact;
+
+  if (stepBetween(trail.extent!, image) > GROWTH) {
+    return state.pool.smallestFit(kind, image, areaOf(image) * MAX_BORROWED_AREA) ?? exact;
+  }
+  if (contains(had, image)) {
+    const { outgrown } = trail;
+    if (outgrown && contains(outgrown, image) && isSnug(outgrown, image) && state.pool.shelf(kind, outgrown)) {
+      return outgrown;
+    }
+    return isSnug(had, image) ? had : exact;
+  }
+  // Growing from the old texture, not from the new extent, makes the sizes independent of the drag's speed.
+  const grow = (side: "width" | "height"): number => {
+    const tiny = had[side] < TINY_SIDE;
+    // A side that has not moved since the last growth is not being dragged.
+    if (!tiny && trail.grewAt?.[side] === image[side]) return image[side];
+    const roomy = Math.ceil(Math.min(image[side], had[side]) * GROWTH) + Number(tiny);
+    return Math.min(state.limits.maxSize, Math.max(image[side], roomy));
+  };
+  const grown = { width: grow("width"), height: grow("height") };
+  return state.pool.smallestFit(kind, image, areaOf(grown)) ?? grown;
+}
+
+function isSnug(size: Dimensions, extent: Dimensions): boolean {
+  return size.width <= extent.width * MAX_SLACK + 4 && size.height <= extent.height * MAX_SLACK + 4;
+}
+
+/**
+ * Records that `image` got a texture of `size`. Returns the sizes that its renderbuffer will not come back to, whose
+ * pooled textures should go before a new one is made.
+ */
+export function extendTrail(image: Image, size: Dimensions): Dimensions[] {
+  const { trail } = image;
+  const had = trail.size;
+  const left: Dimensions[] = [];
+  if (had && sizeKey(had) !== sizeKey(size)) {
+    const grewWithHeadroom = sizeKey(size) !== sizeKey(image) && !contains(had, image);
+    if (grewWithHeadroom) {
+      trail.grewAt = { width: image.width, height: image.height };
+      if (trail.outgrown) left.push(trail.outgrown);
+      // One earlier size is kept for the way back, but only if it adds no more than half to the new one.
+      trail.outgrown = areaOf(had) * 2 <= areaOf(size) ? had : undefined;
+    }
+    if (had !== trail.outgrown && (grewWithHeadroom || isDragged(image))) left.push(had);
+  }
+  trail.extent = { width: image.width, height: image.height };
+  trail.size = size;
+  return left.filter((old) => (trail.jumps?.get(sizeKey(old)) ?? 0) < RECURRING_VISITS);
+}

@@ -1,0 +1,112 @@
+import { type Command, isPlainResolve, type Target, transferCommand } from "../../resources/commands.ts";
+import type { Framebuffer } from "../../resources/entity.ts";
+import { refuse } from "../../resources/errors.ts";
+import { type Aspect, scalarOf } from "../../resources/formats.ts";
+import { intersect, stretch, whole } from "../../resources/geometry.ts";
+import { type Image, scratchImage } from "../../resources/image.ts";
+import { MAX_COLOR_ATTACHMENTS } from "../../resources/limits.ts";
+import type { BlitOptions } from "../../resources/options.ts";
+import { imageName, type State } from "../../resources/state.ts";
+import { enqueue } from "../queue.ts";
+import { isMinimized } from "../resize.ts";
+import {
+  checkArray,
+  checkChoice,
+  checkInteger,
+  checkOptional,
+  checkOptions,
+  checkRect,
+  checkTarget,
+  checkWritable,
+} from "./checks.ts";
+
+const KEYS = ["from", "to", "flipX", "flipY", "filter", "aspects", "readBuffer", "drawBuffers", "scissor"];
+
+/** One image that a blit reads, one that it writes, and the planes between them. */
+interface Route {
+  readonly from: Image;
+  readonly to: Image;
+  readonly aspects: Aspect[];
+}
+
+function colorAt(action: string, name: string, side: Target, index: number | undefined): Image {
+  if (index === undefined) {
+    return side.color.find((image) => image !== null) ??
+      refuse("INVALID_OPERATION", action, `${side.name} has no colour attachment; name what to move in aspects`);
+  }
+  return side.color[checkInteger(action, name, index, 0, MAX_COLOR_ATTACHMENTS - 1)] ??
+    refuse("INVALID_OPERATION", action, `${name} is ${index}, and ${side.name} has nothing at color${index}`);
+}
+
+function colorRoutes(action: string, source: Target, target: Target, options: BlitOptions): Route[] {
+  const from = colorAt(action, "readBuffer", source, options.readBuffer);
+  const images = options.drawBuffers === undefined
+    ? [colorAt(action, "", target, undefined), ...target.color.filter((image) => image !== null)]
+    : checkArray(action, "drawBuffers", options.drawBuffers).map((index) =>
+      colorAt(action, "a draw buffer", target, index ?? NaN)
+    );
+  return [...new Set(images)].map((to) => {
+    if (scalarOf(from.format) !== scalarOf(to.format)) {
+      const pair = `${imageName(from)} is ${from.format.name} and ${imageName(to)} is ${to.format.name}`;
+      refuse("INVALID_OPERATION", action, `integers convert only to integers of the same signedness: ${pair}`);
+    }
+    return { from, to, aspects: ["color"] };
+  });
+}
+
+function depthStencilRoutes(action: string, source: Target, target: Target, aspects: Aspect[]): Route[] {
+  const planes = (["depth", "stencil"] as const).filter((aspect) => aspects.includes(aspect));
+  for (const side of [source, target]) {
+    const missing = planes.find((plane) => !side[plane]);
+    if (missing) refuse("INVALID_OPERATION", action, `${side.name} has no ${missing} attachment`);
+  }
+  return planes.length === 0 ? [] : [{ from: source[planes[0]]!, to: target[planes[0]]!, aspects: planes }];
+}
+
+/** Implements `world.blit`. */
+export function blit(state: State, sourceEntity: Framebuffer, targetEntity: Framebuffer, options: BlitOptions): void {
+  const source = checkTarget(state, "blit from", sourceEntity);
+  const target = checkTarget(state, "blit to", targetEntity);
+  const action = `blit ${source.name} to ${target.name}`;
+  checkOptions(action, "options", options, KEYS);
+  const { from = whole(source), to = whole(target), scissor = whole(target), flipX, flipY } = options;
+  const { filter = "nearest", aspects: asked = ["color"] } = options;
+  checkOptional(action, "flipX", flipX, "boolean");
+  checkOptional(action, "flipY", flipY, "boolean");
+  const linear = checkChoice(action, "filter", filter, ["nearest", "linear"]) === "linear";
+  const aspects = checkArray(action, "aspects", asked)
+    .map((aspect) => checkChoice<Aspect>(action, "an aspect", aspect, ["color", "depth", "stencil"]));
+  const routes = [
+    ...aspects.includes("color") ? colorRoutes(action, source, target, options) : [],
+    ...depthStencilRoutes(action, source, target, aspects),
+  ];
+  for (const { from, to } of routes) {
+    checkWritable(action, to);
+    if (linear && (from.format.isInteger || !from.format.isColor)) {
+      refuse(
+        "INVALID_OPERATION",
+        action,
+        `${imageName(from)} is ${from.format.name}, which needs the "nearest" filter`,
+      );
+    }
+  }
+  const clip = intersect(whole(target), checkRect(action, "scissor", scissor));
+  const mapping = stretch(checkRect(action, "from", from), checkRect(action, "to", to), source, clip, flipX, flipY);
+  if (!mapping || isMinimized(state, target.images)) return;
+
+  // An image cannot be read and written at once, so one that is both is read from a copy.
+  const batch: Command[] = [];
+  const copies = new Map<Image, Image>();
+  for (const { from } of routes.filter(({ from, to }) => from === to)) {
+    const copy = scratchImage(from.format, from, from.samples);
+    copy.follow(from);
+    copies.set(from, copy);
+    batch.push(transferCommand(from, copy));
+  }
+  const transfers = routes.map(({ from, to, aspects }) => ({
+    ...transferCommand(copies.get(from) ?? from, to, mapping, aspects, linear),
+    bounds: source,
+  }));
+  enqueue(state, action, [...batch, ...transfers]);
+  for (const transfer of transfers) if (isPlainResolve(transfer)) transfer.writes[0].join(transfer.reads[0]);
+}

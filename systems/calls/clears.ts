@@ -1,0 +1,117 @@
+import { type ClearValue, type Command, NONE, passCommand, type Target, uses } from "../../resources/commands.ts";
+import type { Framebuffer } from "../../resources/entity.ts";
+import { refuseValue } from "../../resources/errors.ts";
+import { integerRange } from "../../resources/formats.ts";
+import { areaOf, intersect, type Rect, sameSize, whole } from "../../resources/geometry.ts";
+import type { Image } from "../../resources/image.ts";
+import type { ClearOptions, ClearValues, Color } from "../../resources/options.ts";
+import { imageName, type State } from "../../resources/state.ts";
+import { enqueue } from "../queue.ts";
+import { isMinimized } from "../resize.ts";
+import {
+  checkArray,
+  checkInteger,
+  checkNumber,
+  checkOptions,
+  checkRect,
+  checkTarget,
+  checkWritable,
+} from "./checks.ts";
+
+/** The keys of a pass's `clear`. */
+export const CLEAR_KEYS = ["color", "depth", "stencil"];
+
+const ALL_CHANNELS = 0xf;
+const ALL_BITS = 0xff;
+const FLOAT32_MAX = 3.4028234663852886e38;
+
+function checkColor(action: string, color: Color, image?: Image): number[] {
+  if (color?.length !== 4 || typeof color !== "object") {
+    refuseValue("INVALID_VALUE", action, "a clear colour must be four numbers", color);
+  }
+  const value = [color[0], color[1], color[2], color[3]];
+  for (let channel = 0; channel < 4; channel++) {
+    if (!image?.format.isInteger || image.format.bits[channel] === 0) {
+      checkNumber(action, "a channel of a clear colour", value[channel], -FLOAT32_MAX, FLOAT32_MAX);
+      if (image?.format.isInteger) value[channel] = 0;
+    } else {
+      const name = `a channel of the clear colour of ${imageName(image)} (${image.format.name})`;
+      checkInteger(action, name, value[channel], ...integerRange(image.format, channel));
+    }
+  }
+  if (image?.format.hiddenAlpha) value[3] = 1;
+  return value;
+}
+
+/** Turns the user's clear values into one for each of the target's images. */
+export function checkClears(action: string, target: Target, clear: ClearValues): (ClearValue | undefined)[] {
+  const { color, depth, stencil } = clear;
+  const each = Array.isArray(color) && typeof color[0] === "object" ? color as (Color | null)[] : undefined;
+  if (each?.some((value, index) => value !== null && index >= target.color.length)) {
+    refuseValue("INVALID_VALUE", action, `it has ${target.color.length} colour points, and more clear colours`, color);
+  }
+  if (color !== undefined && !each && target.color.length === 0) checkColor(action, color as Color);
+  const clears: (ClearValue | undefined)[] = [];
+  for (let index = 0; index < target.color.length; index++) {
+    const image = target.color[index];
+    const value = each ? each[index] ?? undefined : color as Color | undefined;
+    if (image) clears.push(value === undefined ? undefined : { color: checkColor(action, value, image) });
+  }
+  if (depth !== undefined) checkNumber(action, "the clear depth", depth, 0, 1);
+  if (stencil !== undefined) checkInteger(action, "the clear stencil", stencil, 0, ALL_BITS);
+  if (target.depth ?? target.stencil) {
+    let value: ClearValue | undefined;
+    if (target.depth && depth !== undefined) value = { depth };
+    if (target.stencil && stencil !== undefined) value = { ...value, stencil };
+    clears.push(value);
+  }
+  return clears;
+}
+
+/** Commands that clear `rect` of a target: a pass's load operations where they can, and draws where not. */
+export function clearCommands(
+  target: Target,
+  label: string,
+  clears: readonly (ClearValue | undefined)[],
+  rect: Rect = whole(target),
+  colorMask: number = ALL_CHANNELS,
+  stencilMask: number = ALL_BITS,
+): Command[] {
+  const fills: Command[] = [];
+  const loads = target.images.map((image, position) => {
+    const value = { ...clears[position] };
+    const present = image.format.bits.reduce((mask, bits, channel) => bits ? mask | 1 << channel : mask, 0);
+    if (!(colorMask & present)) delete value.color;
+    if (!stencilMask) delete value.stencil;
+    if (Object.keys(value).length === 0) return undefined;
+    const masked = value.color
+      ? (colorMask & present) !== present
+      : value.stencil !== undefined && stencilMask !== ALL_BITS;
+    if (!masked && target.uniform && sameSize(rect, target)) return value;
+    const mask = value.color ? colorMask & present : stencilMask;
+    fills.push({ kind: "fill", ...uses(NONE, [image]), rect, value, mask });
+  });
+  return loads.some(Boolean) ? [passCommand(target, label, loads), ...fills] : fills;
+}
+
+function checkColorMask(action: string, mask: readonly boolean[]): number {
+  if (checkArray(action, "colorMask", mask).length !== 4 || [...mask].some((on) => typeof on !== "boolean")) {
+    refuseValue("INVALID_VALUE", action, "colorMask must be four booleans", mask);
+  }
+  return mask.reduce((bits, on, channel) => on ? bits | 1 << channel : bits, 0);
+}
+
+/** Implements `world.clear`. */
+export function clear(state: State, framebuffer: Framebuffer, options: ClearOptions): void {
+  const target = checkTarget(state, "clear", framebuffer);
+  const action = `clear ${target.name}`;
+  checkOptions(action, "options", options, [...CLEAR_KEYS, "scissor", "colorMask", "stencilMask"]);
+  const { scissor = whole(target), colorMask, stencilMask = ALL_BITS } = options;
+  const clears = checkClears(action, target, options);
+  const rect = intersect(whole(target), checkRect(action, "scissor", scissor));
+  const channels = colorMask === undefined ? ALL_CHANNELS : checkColorMask(action, colorMask);
+  checkInteger(action, "stencilMask", stencilMask, 0, ALL_BITS);
+  for (const image of target.images) checkWritable(action, image);
+  if (areaOf(rect) === 0 || isMinimized(state, target.images)) return;
+  enqueue(state, action, clearCommands(target, target.label, clears, rect, channels, stencilMask));
+}

@@ -1,0 +1,128 @@
+import {
+  Allocation,
+  Attachments,
+  type AttachmentsInput,
+  Extent,
+  Format,
+  Label,
+  Samples,
+  Size,
+  Status,
+  Usage,
+} from "../../resources/components.ts";
+import {
+  type AnyComponent,
+  type Entity,
+  type Framebuffer,
+  isComponent,
+  type Renderbuffer,
+} from "../../resources/entity.ts";
+import { refuse, refuseValue } from "../../resources/errors.ts";
+import type { Image } from "../../resources/image.ts";
+import { Backing, Followers, nameOf, type State } from "../../resources/state.ts";
+import type { Watcher } from "../../resources/store.ts";
+import { attachmentsSystem } from "../attachments.ts";
+import { retire } from "../resize.ts";
+import { checkEntity, checkOptional, checkWritable } from "./checks.ts";
+import { detachEverywhere, setAttachments, writeAttachments } from "./framebuffers.ts";
+import { previousLabel, reconfigure, writeSize } from "./renderbuffers.ts";
+
+const READ_ONLY: readonly AnyComponent[] = [Extent, Status, Allocation, Usage];
+const STORAGE_KEYS = new Map<AnyComponent, string>([[Format, "format"], [Size, "size"], [Samples, "samples"]]);
+
+/** Refuses anything but components, and makes sure that the derived ones among them are current. */
+export function checkComponents(state: State, action: string, components: readonly AnyComponent[]): void {
+  for (const component of components) {
+    if (!isComponent(component)) refuseValue("INVALID_VALUE", action, "expected a component", component);
+    if (component === Status) attachmentsSystem(state);
+  }
+}
+
+/** Checks the arguments of `get` and `has`. */
+export function checkLookup(state: State, entity: Entity, component: AnyComponent): void {
+  checkComponents(state, "look up a component", [component]);
+  checkEntity(state, `look up ${component.name}`, entity);
+}
+
+function checkChange(state: State, verb: string, entity: Entity, component: AnyComponent): string {
+  checkComponents(state, `${verb} a component`, [component]);
+  const action = `${verb} ${component.name} of ${
+    nameOf(state, checkEntity(state, `${verb} ${component.name}`, entity))
+  }`;
+  if (READ_ONLY.includes(component)) refuse("INVALID_OPERATION", action, "it is read-only");
+  return action;
+}
+
+function writeLabel(state: State, entity: Entity, label: string | undefined): void {
+  const { store } = state;
+  if (label === store.get(entity, Label)) return;
+  if (label === undefined) store.remove(entity, Label);
+  else store.set(entity, Label, label);
+  const image = store.get(entity, Backing);
+  if (image) image.label = label ?? "";
+  if (image && image.history?.current === image) {
+    writeLabel(state, image.history.previous.entity!, previousLabel(label));
+  }
+}
+
+/** Implements `world.set`. */
+export function setComponent(state: State, entity: Entity, component: AnyComponent, value: unknown): void {
+  const action = checkChange(state, "set", entity, component);
+  const key = STORAGE_KEYS.get(component);
+  if ((key || component === Label) && value === undefined) {
+    refuseValue("INVALID_VALUE", action, "expected a value", value);
+  }
+  if (key) return reconfigure(state, entity as Renderbuffer, { [key]: value });
+  if (component === Attachments) return setAttachments(state, entity as Framebuffer, value as AttachmentsInput);
+  if (component !== Label) return state.store.set(entity, component, value);
+  checkOptional(action, "a label", value, "string");
+  writeLabel(state, entity, value as string);
+}
+
+/** Implements `world.remove`. */
+export function removeComponent(state: State, entity: Entity, component: AnyComponent): void {
+  const action = checkChange(state, "remove", entity, component);
+  if (component === Label) return writeLabel(state, entity, undefined);
+  if ((STORAGE_KEYS.has(component) || component === Attachments) && state.store.has(entity, component)) {
+    refuse("INVALID_OPERATION", action, "the entity cannot do without it; set another value, or despawn the entity");
+  }
+  state.store.remove(entity, component);
+}
+
+/** Implements `world.watch`. */
+export function watch(state: State, components: readonly AnyComponent[]): Watcher {
+  checkComponents(state, "watch", components);
+  if (components.length === 0) refuse("INVALID_VALUE", "watch", "name at least one component");
+  const watcher = state.store.watch(components);
+  return {
+    ...watcher,
+    drain(): Entity[] {
+      attachmentsSystem(state);
+      return watcher.drain();
+    },
+  };
+}
+
+function despawnRenderbuffer(state: State, image: Image): void {
+  const { store } = state;
+  const entity = image.entity!;
+  // Those that followed it keep their size and contents, so that things can be torn down in any order.
+  for (const follower of store.get(entity, Followers) ?? []) writeSize(state, follower, store.get(follower, Extent));
+  writeSize(state, entity, undefined);
+  detachEverywhere(state, entity);
+  retire(state, image);
+  store.despawn(entity);
+}
+
+/** Implements `world.despawn`. */
+export function despawn(state: State, entity: Entity): void {
+  const { store } = state;
+  const image = store.get(checkEntity(state, "despawn", entity), Backing);
+  if (image) {
+    checkWritable(`despawn ${nameOf(state, entity)}`, image);
+    if (image.history) despawnRenderbuffer(state, image.history.previous);
+    return despawnRenderbuffer(state, image);
+  }
+  writeAttachments(state, entity as Framebuffer, undefined);
+  store.despawn(entity);
+}

@@ -1,0 +1,107 @@
+import { Attachments, type AttachmentsInput, type AttachmentsValue, Label } from "../../resources/components.ts";
+import type { Framebuffer, Renderbuffer } from "../../resources/entity.ts";
+import { refuse } from "../../resources/errors.ts";
+import { MAX_COLOR_ATTACHMENTS } from "../../resources/limits.ts";
+import type { AttachmentPoint, FramebufferOptions } from "../../resources/options.ts";
+import { Holders, nameOf, type State } from "../../resources/state.ts";
+import { checkArray, checkChoice, checkFramebuffer, checkOptional, checkOptions, checkRenderbuffer } from "./checks.ts";
+
+const KEYS = ["color", "depth", "stencil", "depthStencil"];
+const COLOR_POINTS = Array.from({ length: MAX_COLOR_ATTACHMENTS }, (_, index) => `color${index}`);
+const POINTS = [...COLOR_POINTS, ...KEYS.slice(1)];
+
+function attachmentsOf(
+  color: (Renderbuffer | null)[],
+  depth: Renderbuffer | null,
+  stencil: Renderbuffer | null,
+): AttachmentsValue {
+  while (color.at(-1) === null) color.pop();
+  return Object.freeze({ color: Object.freeze(color), depth, stencil });
+}
+
+function checkAttachments(state: State, action: string, input: AttachmentsInput): AttachmentsValue {
+  const { color = [], depth = null, stencil = null, depthStencil = null } = input;
+  if (depthStencil !== null && (depth ?? stencil) !== null) {
+    refuse(
+      "INVALID_OPERATION",
+      action,
+      "depthStencil fills both points, so it cannot be given beside depth or stencil",
+    );
+  }
+  const check = (value: Renderbuffer | null): Renderbuffer | null =>
+    value === null ? null : checkRenderbuffer(state, action, value).entity!;
+  const colors = checkArray(action, "color", color, MAX_COLOR_ATTACHMENTS).map(check);
+  return attachmentsOf(colors, check(depthStencil ?? depth), check(depthStencil ?? stencil));
+}
+
+function listOf(value: AttachmentsValue | undefined): (Renderbuffer | null)[] {
+  return value ? [value.depth, value.stencil, ...value.color] : [];
+}
+
+/** Sets `Attachments`, or with none only lets go of the renderbuffers, and keeps the index of holders right. */
+export function writeAttachments(state: State, framebuffer: Framebuffer, value: AttachmentsValue | undefined): void {
+  const { store } = state;
+  const before = listOf(store.get(framebuffer, Attachments));
+  const after = listOf(value);
+  if (before.length === after.length && before.every((entity, index) => entity === after[index])) return;
+  for (const entity of before) {
+    if (entity !== null && !after.includes(entity)) store.get(entity, Holders)!.delete(framebuffer);
+  }
+  for (const entity of after) {
+    if (entity === null) continue;
+    if (!store.get(entity, Holders)?.add(framebuffer)) store.set(entity, Holders, new Set([framebuffer]));
+  }
+  if (value) store.set(framebuffer, Attachments, value);
+}
+
+/** Implements `world.framebuffer`. */
+export function createFramebuffer(state: State, options: FramebufferOptions): Framebuffer {
+  const action = `create ${typeof options?.label === "string" ? `"${options.label}"` : "a framebuffer"}`;
+  checkOptions(action, "options", options, [...KEYS, "label"]);
+  checkOptional(action, "label", options.label, "string");
+  const attachments = checkAttachments(state, action, options);
+  state.store.reserve(1, action);
+  const framebuffer = state.store.spawn() as Framebuffer;
+  if (options.label !== undefined) state.store.set(framebuffer, Label, options.label);
+  writeAttachments(state, framebuffer, attachments);
+  return framebuffer;
+}
+
+function attachAction(state: State, framebuffer: Framebuffer): string {
+  return `attach to ${nameOf(state, checkFramebuffer(state, "attach to a framebuffer", framebuffer))}`;
+}
+
+/** Implements `world.set` of `Attachments`. */
+export function setAttachments(state: State, framebuffer: Framebuffer, input: AttachmentsInput): void {
+  const action = attachAction(state, framebuffer);
+  checkOptions(action, "Attachments", input, KEYS);
+  writeAttachments(state, framebuffer, checkAttachments(state, action, input));
+}
+
+/** Implements `world.attach`. */
+export function attach(
+  state: State,
+  framebuffer: Framebuffer,
+  point: AttachmentPoint,
+  renderbuffer: Renderbuffer | null,
+): void {
+  const action = attachAction(state, framebuffer);
+  checkChoice(action, "point", point, POINTS);
+  if (renderbuffer !== null) checkRenderbuffer(state, action, renderbuffer);
+  const { color, depth, stencil } = state.store.get(framebuffer, Attachments)!;
+  const value = attachmentsOf(
+    COLOR_POINTS.map((name, index) => name === point ? renderbuffer : color[index] ?? null),
+    point === "depth" || point === "depthStencil" ? renderbuffer : depth,
+    point === "stencil" || point === "depthStencil" ? renderbuffer : stencil,
+  );
+  writeAttachments(state, framebuffer, value);
+}
+
+/** Takes a renderbuffer out of every framebuffer that holds it. */
+export function detachEverywhere(state: State, renderbuffer: Renderbuffer): void {
+  const without = (entity: Renderbuffer | null): Renderbuffer | null => entity === renderbuffer ? null : entity;
+  for (const framebuffer of state.store.get(renderbuffer, Holders) ?? []) {
+    const { color, depth, stencil } = state.store.get(framebuffer, Attachments)!;
+    writeAttachments(state, framebuffer, attachmentsOf(color.map(without), without(depth), without(stencil)));
+  }
+}

@@ -1,0 +1,141 @@
+import {
+  clearsAll,
+  type ClearValue,
+  type Command,
+  NONE,
+  passCommand,
+  type Target,
+  transferCommand,
+  uses,
+} from "../../resources/commands.ts";
+import type { Framebuffer, Renderbuffer } from "../../resources/entity.ts";
+import { refuse, refuseValue } from "../../resources/errors.ts";
+import type { DrawCallback, EncodeCallback } from "../../resources/frame.ts";
+import { sameSize, showSize, translate, whole } from "../../resources/geometry.ts";
+import { type Image, scratchImage } from "../../resources/image.ts";
+import type { EncodeOptions, PassOptions } from "../../resources/options.ts";
+import { imageName, type State } from "../../resources/state.ts";
+import { targetOf } from "../attachments.ts";
+import { enqueue } from "../queue.ts";
+import { isMinimized } from "../resize.ts";
+import { checkArray, checkOptional, checkOptions, checkRenderbuffer, checkTarget, checkWritable } from "./checks.ts";
+import { checkClears, CLEAR_KEYS, clearCommands } from "./clears.ts";
+
+const PASS_KEYS = ["clear", "reads", "resolve", "label"];
+
+function checkImages(state: State, action: string, name: string, list?: readonly Renderbuffer[]): readonly Image[] {
+  if (list === undefined) return NONE;
+  return [...new Set(checkArray(action, name, list))].map((entity) => {
+    const image = checkRenderbuffer(state, action, entity);
+    if (image.bytes === 0) refuse("INVALID_OPERATION", action, `${imageName(image)} is ${showSize(image)}`);
+    return image;
+  });
+}
+
+function checkResolves(
+  state: State,
+  action: string,
+  target: Target,
+  list: PassOptions["resolve"] = [],
+): [Image, Image][] {
+  const pairs: [Image, Image][] = [];
+  checkArray(action, "resolve", list).forEach((entity, index) => {
+    if (entity === null) return;
+    const into = checkWritable(action, checkRenderbuffer(state, action, entity));
+    const source = target.color[index];
+    const fail = (rule: string): never =>
+      refuse("INVALID_OPERATION", action, `cannot resolve color${index} into ${imageName(into)}: ${rule}`);
+    if (!source) return fail("nothing is attached there");
+    if (source.samples === 1) fail(`${imageName(source)} is not multisampled; use blit to copy it`);
+    if (into.samples > 1) fail("a resolve target must be single-sampled");
+    if (!sameSize(source, into)) fail(`it is ${showSize(into)} and ${imageName(source)} is ${showSize(source)}`);
+    if (source.format.gpu !== into.format.gpu) {
+      fail(`it is ${into.format.name} and ${imageName(source)} is ${source.format.name}; use blit to convert`);
+    }
+    if (pairs.some(([, other]) => other === into)) fail("it is already the target of another attachment");
+    pairs.push([source, into]);
+  });
+  return pairs;
+}
+
+/** WebGPU refuses attachments of different sizes, so those larger than the render area are drawn through stand-ins. */
+function passWithStandIns(
+  target: Target,
+  label: string,
+  clears: (ClearValue | undefined)[],
+  reads: readonly Image[],
+  draw: DrawCallback,
+): Command[] {
+  const before: Command[] = [];
+  const after: Command[] = [];
+  const area = translate(whole(target));
+  const standIns = new Map<Image | null, Image>();
+  const fitting = target.images.find((image) => sameSize(image, target));
+  target.images.forEach((image, position) => {
+    if (sameSize(image, target)) return;
+    const standIn = scratchImage(image.format, target, image.samples);
+    if (fitting) standIn.follow(fitting);
+    standIns.set(image, standIn);
+    if (!clearsAll(image, clears[position])) before.push(transferCommand(image, standIn, area));
+    after.push(transferCommand(standIn, image, area));
+  });
+  const swap = (image: Image | null): Image | null => standIns.get(image) ?? image;
+  const uniform = targetOf(target.color.map(swap), swap(target.depth), swap(target.stencil), label, target.name);
+  return [...before, passCommand(uniform, label, clears, reads, draw), ...after];
+}
+
+/** Implements `world.pass`. */
+export function pass(state: State, framebuffer: Framebuffer, options: PassOptions, draw?: DrawCallback): void {
+  const target = checkTarget(state, "render to", framebuffer);
+  const action = `render to ${target.name}`;
+  checkOptions(action, "options", options, PASS_KEYS);
+  const { clear, resolve, label = target.label } = options;
+  checkOptional(action, "label", label, "string");
+  checkOptional(action, "draw", draw, "function");
+  if (clear !== undefined) checkOptions(action, "clear", clear, CLEAR_KEYS);
+  const clears = checkClears(action, target, clear ?? {});
+  for (const image of target.images) checkWritable(action, image);
+  const reads = checkImages(state, action, "reads", options.reads);
+  for (const image of reads) {
+    if (target.images.includes(image)) {
+      refuse("INVALID_OPERATION", action, `${imageName(image)} cannot be sampled while it is being drawn into`);
+    }
+    if (!image.usage.sampled) {
+      refuse(
+        "INVALID_OPERATION",
+        action,
+        `to be sampled, ${imageName(image)} needs sampled: true or sampled: "padded"`,
+      );
+    }
+  }
+  const resolves = resolve === undefined ? undefined : checkResolves(state, action, target, resolve);
+  if (isMinimized(state, target.images)) return;
+
+  const batch = target.uniform
+    ? [passCommand(target, label, clears, draw && reads, draw)]
+    : draw
+    ? passWithStandIns(target, label, clears, reads, draw)
+    : clearCommands(target, label, clears);
+  if (!resolves) return enqueue(state, action, batch);
+  const kept = resolves.filter(([, into]) => !isMinimized(state, [into]));
+  enqueue(state, action, [...batch, ...kept.map(([source, into]) => transferCommand(source, into))]);
+  for (const [source, into] of kept) into.join(source);
+}
+
+/** Implements `world.encode`. */
+export function encode(state: State, options: EncodeOptions, run: EncodeCallback): void {
+  const action = `encode ${typeof options?.label === "string" ? `"${options.label}"` : "work"}`;
+  checkOptions(action, "options", options, ["reads", "writes", "label"]);
+  const { label = "" } = options;
+  checkOptional(action, "label", label, "string");
+  if (typeof run !== "function") refuseValue("INVALID_VALUE", action, "the callback must be a function", run);
+  const writes = checkImages(state, action, "writes", options.writes).map((image) => checkWritable(action, image));
+  const reads = checkImages(state, action, "reads", options.reads).filter((image) => !writes.includes(image));
+  if (isMinimized(state, writes)) return;
+  const { width, height } = writes[0] ?? reads[0] ?? state.viewport;
+  enqueue(state, action, [{ kind: "encode", ...uses(reads, writes), label, run, width, height }]);
+  // The callback sees the texture itself, so padding would show unless the renderbuffer asked for it.
+  for (const image of [...reads, ...writes]) {
+    if (image.usage.sampled !== "padded") image.exact = image.group.exact = true;
+  }
+}

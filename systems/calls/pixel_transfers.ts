@@ -1,0 +1,174 @@
+import { type Command, NONE, transferCommand, uses } from "../../resources/commands.ts";
+import type { Renderbuffer } from "../../resources/entity.ts";
+import { refuse, refuseValue } from "../../resources/errors.ts";
+import { type Aspect, type FormatInfo, formatInfo, integerRange } from "../../resources/formats.ts";
+import { areaOf, type Dimensions, type Rect, sameSize, showSize, translate, whole } from "../../resources/geometry.ts";
+import { type Image, scratchImage } from "../../resources/image.ts";
+import type { PresentOptions, Region } from "../../resources/options.ts";
+import { arrayTypeOf, encodeRows, type PixelArray, type Pixels } from "../../resources/pixels.ts";
+import { imageName, type State } from "../../resources/state.ts";
+import { enqueue } from "../queue.ts";
+import { isMinimized } from "../resize.ts";
+import { checkChoice, checkInteger, checkOptional, checkOptions, checkRenderbuffer, checkWritable } from "./checks.ts";
+
+/** Pixels to write: an array alone, or with its size, as a read gives it. */
+export type PixelSource =
+  | PixelArray
+  | Uint8ClampedArray
+  | (Dimensions & { readonly data: PixelArray | Uint8ClampedArray });
+
+/** A rectangle of one plane, and the colour format in which its values travel. */
+interface Part {
+  readonly rect: Rect;
+  readonly aspect: Aspect;
+  readonly carrier: FormatInfo;
+}
+
+function checkRegion(action: string, image: Image, region: Region, size?: Dimensions): Part {
+  checkOptions(action, "region", region, ["x", "y", "width", "height", "aspect"]);
+  const { x = 0, y = 0, aspect = image.format.aspects[0] } = region;
+  checkInteger(action, "x", x, 0, image.width);
+  checkInteger(action, "y", y, 0, image.height);
+  const { width = size?.width ?? image.width - x, height = size?.height ?? image.height - y } = region;
+  checkInteger(action, "width", width, 0, image.width - x);
+  checkInteger(action, "height", height, 0, image.height - y);
+  checkChoice(action, "aspect", aspect, ["color", "depth", "stencil"]);
+  if (!image.format.aspects.includes(aspect)) {
+    refuseValue(
+      "INVALID_OPERATION",
+      action,
+      `${image.format.name} has only ${image.format.aspects.join(" and ")}`,
+      aspect,
+    );
+  }
+  // WebGPU copies neither 24-bit depth nor part of any depth or stencil, so these always go through colour.
+  const carrier = aspect === "color" ? image.format : formatInfo(aspect === "depth" ? "r32float" : "r8uint");
+  return { rect: { x, y, width, height }, aspect, carrier };
+}
+
+function copiesDirectly(image: Image, usage: "COPY_SRC" | "COPY_DST"): boolean {
+  const allowed = !image.imported || ((image.storage?.gpu?.usage ?? 0) & GPUTextureUsage[usage]) !== 0;
+  return allowed && image.format.isColor && image.samples === 1;
+}
+
+/** A scratch image for all of `image` resolved, and the command that fills it. */
+function resolved(image: Image): [Image, Command] {
+  const scratch = scratchImage(image.format, image);
+  scratch.follow(image);
+  return [scratch, transferCommand(image, scratch)];
+}
+
+/** Implements `world.read`. */
+export function read(state: State, renderbuffer: Renderbuffer, region: Region): Promise<Pixels> {
+  const image = checkRenderbuffer(state, "read a renderbuffer", renderbuffer);
+  const action = `read ${imageName(image)}`;
+  const { rect, aspect, carrier } = checkRegion(action, image, region);
+  const format = image.format.name;
+  if (areaOf(rect) === 0) {
+    const data = new (arrayTypeOf(carrier))(0);
+    return Promise.resolve({
+      width: rect.width,
+      height: rect.height,
+      channels: carrier.channels,
+      data,
+      format,
+      aspect,
+    });
+  }
+  const batch: Command[] = [];
+  let source = image;
+  let part = rect;
+  if (image.samples > 1 && image.format.resolvable) {
+    [source, batch[0]] = resolved(image);
+  } else if (!copiesDirectly(image, "COPY_SRC")) {
+    source = scratchImage(carrier, rect);
+    if (sameSize(rect, image)) source.follow(image);
+    batch.push(transferCommand(image, source, translate(rect), [aspect]));
+    part = whole(rect);
+  }
+  const { promise, resolve, reject } = Promise.withResolvers<Pixels>();
+  batch.push({ kind: "read", ...uses([source], NONE), rect: part, format, aspect, resolve, reject });
+  // Reading a transient image as early as possible keeps it from holding its texture for the rest of the frame.
+  enqueue(state, action, batch, image.transient ? { after: image.lastUse as Command | undefined } : undefined);
+  // The failure is also thrown or fired as an event, so a read that nobody awaits must not end the process.
+  promise.catch(() => {});
+  return promise;
+}
+
+function checkValues(action: string, data: PixelArray, { aspect, carrier }: Part): void {
+  const tenBit = carrier.bits[0] === 10;
+  if (!tenBit && aspect !== "depth") return;
+  const greatest = [0, 1, 2, 3].map((channel) => tenBit ? integerRange(carrier, channel)[1] : 1);
+  const index = data.findIndex((value, i) => !(value >= 0 && value <= greatest[i % 4]));
+  if (index < 0) return;
+  refuseValue("INVALID_VALUE", action, `data[${index}] must be from 0 to ${greatest[index % 4]}`, data[index]);
+}
+
+/** Implements `world.write`. */
+export function write(state: State, renderbuffer: Renderbuffer, pixels: PixelSource, region: Region): void {
+  const image = checkRenderbuffer(state, "write to a renderbuffer", renderbuffer);
+  const action = `write to ${imageName(image)}`;
+  checkWritable(action, image);
+  const sized = ArrayBuffer.isView(pixels) ? undefined : pixels;
+  // What was read from the stencil plane goes back there, unless the region says otherwise.
+  const fromStencil = (sized as Pixels | undefined)?.aspect === "stencil" && image.format.stencilBits > 0;
+  checkOptions(action, "region", region, ["x", "y", "width", "height", "aspect"]);
+  const part = checkRegion(
+    action,
+    image,
+    { ...region, aspect: region.aspect ?? (fromStencil ? "stencil" : undefined) },
+    sized,
+  );
+  const { rect, aspect, carrier } = part;
+  let data = (sized ? sized.data : pixels) as PixelArray | Uint8ClampedArray;
+  if (data instanceof Uint8ClampedArray) data = new Uint8Array(data.buffer, data.byteOffset, data.length);
+  const type = arrayTypeOf(carrier);
+  if (!(data instanceof type)) {
+    refuseValue("INVALID_VALUE", action, `${image.format.name} ${aspect} needs a ${type.name}`, data);
+  }
+  if (sized && !sameSize(sized, rect)) {
+    refuse("INVALID_VALUE", action, `the pixels are ${showSize(sized)} and the region is ${showSize(rect)}`);
+  }
+  const length = areaOf(rect) * carrier.channels;
+  if (data.length !== length) {
+    refuseValue("INVALID_VALUE", action, `${showSize(rect)} pixels need ${length} values`, data.length);
+  }
+  checkValues(action, data, part);
+  if (length === 0) return;
+
+  const rows = encodeRows(carrier, rect, data);
+  const upload = (into: Image, at: Rect): Command => {
+    return { kind: "upload", ...uses(NONE, [into], Number(sameSize(at, into))), rect: at, rows };
+  };
+  if (copiesDirectly(image, "COPY_DST")) return enqueue(state, action, [upload(image, rect)]);
+  const scratch = scratchImage(carrier, rect);
+  const transfer = transferCommand(scratch, image, translate(whole(rect), rect.x, rect.y), [aspect]);
+  enqueue(state, action, [upload(scratch, whole(rect)), transfer]);
+}
+
+/** Implements `world.present`. */
+export function present(
+  state: State,
+  renderbuffer: Renderbuffer,
+  context: GPUCanvasContext,
+  options: PresentOptions,
+): void {
+  const image = checkRenderbuffer(state, "present a renderbuffer", renderbuffer);
+  const action = `present ${imageName(image)}`;
+  if (typeof context?.getCurrentTexture !== "function") {
+    refuseValue("INVALID_VALUE", action, 'expected the result of getContext("webgpu")', context);
+  }
+  checkOptions(action, "options", options, ["filter", "srgb"]);
+  const { filter = "linear", srgb = image.format.srgb } = options;
+  const linear = checkChoice(action, "filter", filter, ["nearest", "linear"]) === "linear";
+  checkOptional(action, "srgb", srgb, "boolean");
+  if (!image.format.isColor || image.format.isInteger) {
+    refuseValue("INVALID_OPERATION", action, "only normalised and float colour can be shown", image.format.name);
+  }
+  if (image.bytes === 0) refuse("INVALID_OPERATION", action, `it is ${showSize(image)}`);
+  if (isMinimized(state, [image])) return;
+  const batch: Command[] = [];
+  let source = image;
+  if (image.samples > 1 && image.format.resolvable) [source, batch[0]] = resolved(image);
+  enqueue(state, action, [...batch, { kind: "present", ...uses([source], NONE), context, linear, srgb }]);
+}

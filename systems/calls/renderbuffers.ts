@@ -1,0 +1,229 @@
+import { Format, Label, type RelativeSize, Samples, Size, Usage, type UsageValue } from "../../resources/components.ts";
+import type { Renderbuffer } from "../../resources/entity.ts";
+import { refuse, refuseValue } from "../../resources/errors.ts";
+import { type FormatInfo, FORMATS } from "../../resources/formats.ts";
+import type { Dimensions } from "../../resources/geometry.ts";
+import type { Image } from "../../resources/image.ts";
+import { MAX_SAMPLES, MAX_SIZE_DEPTH } from "../../resources/limits.ts";
+import type { RenderbufferOptions, StorageOptions } from "../../resources/options.ts";
+import { Followers, imageName, nameOf, type State } from "../../resources/state.ts";
+import {
+  admitResize,
+  applyResize,
+  extentOf,
+  floorForgivingly,
+  planFollowers,
+  planImages,
+  planReshape,
+} from "../resize.ts";
+import {
+  checkChoice,
+  checkInteger,
+  checkNumber,
+  checkOptional,
+  checkOptions,
+  checkRenderbuffer,
+  checkWritable,
+} from "./checks.ts";
+
+type SizeValue = Dimensions | RelativeSize;
+
+const STORAGE_OPTIONS = ["format", "size", "samples"];
+const OPTIONS = [...STORAGE_OPTIONS, "sampled", "storage", "lifetime", "onResize", "label"];
+
+/** The format of a name that this device can render to. */
+export function checkFormat({ limits }: State, action: string, name: unknown): FormatInfo {
+  const format = FORMATS.get(name as string);
+  if (!format) {
+    const rule = 'format must be a renderable format\'s OpenGL name, such as "RGBA8", or its WebGPU name';
+    refuseValue("INVALID_ENUM", action, rule, name);
+  }
+  if (format.feature && !limits.features.has(format.feature)) {
+    refuse("INVALID_ENUM", action, `${format.name} needs a device with the feature "${format.feature}"`);
+  }
+  return format;
+}
+
+/** The sample count that a request gives. */
+export function checkSamples(action: string, format: FormatInfo, samples: unknown): number {
+  if (checkInteger(action, "samples", samples, 0, Infinity) <= 1) return 1;
+  if (format.isInteger && !format.multisample) {
+    refuseValue("INVALID_OPERATION", action, `the integer format ${format.name} cannot be multisampled`, samples);
+  }
+  checkNumber(action, `samples of ${format.name}`, samples, 0, format.multisample ? MAX_SAMPLES : 1);
+  return MAX_SAMPLES;
+}
+
+function checkStorageUsage({ limits }: State, action: string, { storage, name }: FormatInfo, samples: number): void {
+  if (!storage || samples > 1) {
+    refuse("INVALID_OPERATION", action, `${samples > 1 ? "multisampled " : ""}${name} cannot be a storage texture`);
+  }
+  if (storage !== true && !limits.features.has(storage)) {
+    refuse("INVALID_OPERATION", action, `${name} as a storage texture needs a device with the feature "${storage}"`);
+  }
+}
+
+function checkDimensions(action: string, width: unknown, height: unknown, max: number): Dimensions {
+  const side = (name: string, value: unknown): number =>
+    checkNumber(action, name, floorForgivingly(checkNumber(action, name, value, 0)), 0, max);
+  return { width: side("width", width), height: side("height", height) };
+}
+
+function parentOf({ store }: State, entity: Renderbuffer): Renderbuffer | undefined {
+  return (store.get(entity, Size) as RelativeSize).of;
+}
+
+/** The longest chain of renderbuffers that follow this one. */
+function depthBelow(state: State, entity: Renderbuffer): number {
+  let depth = 0;
+  for (const follower of state.store.get(entity, Followers) ?? []) {
+    depth = Math.max(depth, 1 + depthBelow(state, follower));
+  }
+  return depth;
+}
+
+function checkSize(state: State, action: string, size: SizeValue, subject?: Renderbuffer): SizeValue {
+  if (typeof size !== "object" || !size || !("scale" in size || "of" in size)) {
+    checkOptions(action, "size", size, ["width", "height"]);
+    return Object.freeze(checkDimensions(action, size.width, size.height, state.limits.maxSize));
+  }
+  checkOptions(action, "a relative size", size, ["scale", "of"]);
+  const { scale } = size as RelativeSize;
+  if (checkNumber(action, "scale", scale, 0) === 0) {
+    refuseValue("INVALID_VALUE", action, "scale must be above 0", scale);
+  }
+  if (size.of === undefined) return Object.freeze({ scale });
+
+  const parent = checkRenderbuffer(state, action, size.of);
+  const of = (parent.history?.current ?? parent).entity!;
+  const chain: Renderbuffer[] = [];
+  for (let link: Renderbuffer | undefined = of; link !== undefined; link = parentOf(state, link)) {
+    chain.push(link);
+    if (link !== subject) continue;
+    const names = [subject, ...chain].map((entity) => nameOf(state, entity));
+    refuse("INVALID_OPERATION", action, `relative sizes must not form a cycle: ${names.join(" follows ")}`);
+  }
+  const depth = chain.length + (subject === undefined ? 0 : depthBelow(state, subject));
+  checkNumber(action, "the depth of relative sizes", depth, 0, MAX_SIZE_DEPTH);
+  return Object.freeze({ scale, of });
+}
+
+function checkUsage(action: string, options: RenderbufferOptions): UsageValue {
+  const { sampled = false, storage = false, lifetime = "persistent", onResize = "clear" } = options;
+  checkChoice(action, "sampled", sampled, [false, true, "padded"]);
+  checkOptional(action, "storage", storage, "boolean");
+  checkChoice(action, "lifetime", lifetime, ["persistent", "transient", "history"]);
+  checkChoice(action, "onResize", onResize, ["clear", "keep", "rescale"]);
+  if (lifetime === "transient" && onResize !== "clear") {
+    refuseValue("INVALID_OPERATION", action, 'onResize of a transient renderbuffer must be "clear"', onResize);
+  }
+  return Object.freeze({ sampled, storage, lifetime, onResize });
+}
+
+/** The set that holds the renderbuffers following whatever `size` is relative to. */
+function followersFor({ store, viewportFollowers }: State, size: SizeValue | undefined): Set<Renderbuffer> | undefined {
+  if (!size || !("scale" in size)) return undefined;
+  if (size.of === undefined) return viewportFollowers;
+  if (!store.has(size.of, Followers)) store.set(size.of, Followers, new Set());
+  return store.get(size.of, Followers);
+}
+
+/** Sets `Size`, or with none only stops following, and keeps the index of followers right. */
+export function writeSize(state: State, entity: Renderbuffer, size: SizeValue | undefined): void {
+  const before = followersFor(state, state.store.get(entity, Size));
+  const after = followersFor(state, size);
+  if (before !== after) before?.delete(entity);
+  after?.add(entity);
+  if (size) state.store.set(entity, Size, size);
+}
+
+/** Makes the entity of a planned image, with every component that is not derived. */
+export function spawnFor(state: State, image: Image, size: SizeValue, label: string | undefined): Renderbuffer {
+  const { store } = state;
+  const entity = image.entity = store.spawn() as Renderbuffer;
+  store.set(entity, Format, image.format.name);
+  store.set(entity, Samples, image.samples);
+  store.set(entity, Usage, image.usage);
+  if (label !== undefined) store.set(entity, Label, image.label = label);
+  if (image.history?.previous === image) store.set(entity, Size, size);
+  else writeSize(state, entity, size);
+  return entity;
+}
+
+/** The label of a history's previous frame. */
+export function previousLabel(label: string | undefined): string | undefined {
+  return label && `${label} (previous)`;
+}
+
+/** Implements `world.renderbuffer`. */
+export function createRenderbuffer(state: State, options: RenderbufferOptions): Renderbuffer {
+  const action = `create ${typeof options?.label === "string" ? `"${options.label}"` : "a renderbuffer"}`;
+  checkOptions(action, "options", options, OPTIONS);
+  const { label, size: asked = { scale: 1 }, samples: count = 1 } = options;
+  checkOptional(action, "label", label, "string");
+  const format = checkFormat(state, action, options.format);
+  const samples = checkSamples(action, format, count);
+  const size = checkSize(state, action, asked);
+  const usage = checkUsage(action, options);
+  if (usage.storage) checkStorageUsage(state, action, format, samples);
+  const plan = planImages(format, extentOf(state, size), samples, usage);
+  state.store.reserve(plan.length, action);
+  admitResize(state, action, plan);
+
+  const entity = spawnFor(state, plan[0].image, size, label);
+  if (plan[1]) spawnFor(state, plan[1].image, Object.freeze({ scale: 1, of: entity }), previousLabel(label));
+  applyResize(state, plan);
+  return entity;
+}
+
+function sameSizeValue(a: SizeValue, b: SizeValue): boolean {
+  if ("scale" in a) return "scale" in b && a.scale === b.scale && a.of === b.of;
+  return !("scale" in b) && a.width === b.width && a.height === b.height;
+}
+
+/** Implements `world.reconfigure`, and `world.set` of `Format`, `Size` and `Samples`. */
+export function reconfigure(state: State, renderbuffer: Renderbuffer, changes: Partial<StorageOptions>): void {
+  const { store } = state;
+  const old = checkRenderbuffer(state, "change a renderbuffer", renderbuffer);
+  const onlySize = changes?.format === undefined && changes?.samples === undefined;
+  const action = `${onlySize ? "resize" : "change"} ${imageName(old)}`;
+  checkOptions(action, "changes", changes, STORAGE_OPTIONS);
+  checkWritable(action, old);
+  if (old.imported) refuse("INVALID_OPERATION", action, "its texture is imported; use replaceTexture");
+  const oldSize = store.get(renderbuffer, Size)!;
+  const format = changes.format === undefined ? old.format : checkFormat(state, action, changes.format);
+  const samples = checkSamples(action, format, changes.samples === undefined ? old.samples : changes.samples);
+  const size = changes.size === undefined ? oldSize : checkSize(state, action, changes.size, renderbuffer);
+  if (old.usage.storage) checkStorageUsage(state, action, format, samples);
+  const plan = planReshape(state, old, format, extentOf(state, size), samples);
+  admitResize(state, action, plan);
+
+  if (!sameSizeValue(oldSize, size)) writeSize(state, renderbuffer, size);
+  for (const { entity } of old.history ? [old, old.history.previous] : [old]) {
+    if (format !== old.format) store.set(entity!, Format, format.name);
+    if (samples !== old.samples) store.set(entity!, Samples, samples);
+  }
+  applyResize(state, plan);
+}
+
+/** Implements `world.resize`. */
+export function resizeViewport(state: State, width: number, height: number): void {
+  const action = "resize the viewport";
+  const viewport = Object.freeze(checkDimensions(action, width, height, Infinity));
+  if (viewport.width === 0 || viewport.height === 0) return void (state.minimized = true);
+  if (viewport.width !== state.viewport.width || viewport.height !== state.viewport.height) {
+    const plan = planFollowers(state, state.viewportFollowers, viewport);
+    admitResize(state, action, plan);
+    state.viewport = viewport;
+    applyResize(state, plan);
+  }
+  state.minimized = false;
+}
+
+/** Implements `world.previous`. */
+export function previousOf(state: State, renderbuffer: Renderbuffer): Renderbuffer {
+  const image = checkRenderbuffer(state, "get a previous frame", renderbuffer);
+  if (image.history?.current === image) return image.history.previous.entity!;
+  const rule = image.history ? "it is a previous frame itself" : 'its lifetime is not "history"';
+  refuse("INVALID_OPERATION", `get the previous frame of ${imageName(image)}`, rule);
+}

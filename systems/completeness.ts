@@ -1,0 +1,81 @@
+import type { StatusCode, StatusValue } from "../resources/components.ts";
+import type { Aspect } from "../resources/formats.ts";
+import { showSize } from "../resources/geometry.ts";
+import type { Image } from "../resources/image.ts";
+import type { Limits } from "../resources/limits.ts";
+import { imageName } from "../resources/state.ts";
+
+/** An image at one point of a framebuffer. */
+export interface Attached {
+  readonly aspect: Aspect;
+  /** The index of a colour point. */
+  readonly index: number;
+  readonly image: Image;
+}
+
+const COMPLETE: StatusValue = Object.freeze({ complete: true });
+
+function incomplete(code: StatusCode, reason: string): StatusValue {
+  return Object.freeze({ complete: false, code, reason });
+}
+
+function describe({ aspect, index, image }: Attached): string {
+  return `${imageName(image)} at ${aspect === "color" ? `color${index}` : aspect}`;
+}
+
+/** OpenGL's completeness rules in its order, and then what WebGPU cannot do. */
+export function checkCompleteness(attached: readonly Attached[], limits: Limits): StatusValue {
+  for (const one of attached) {
+    const { image, aspect } = one;
+    if (image.bytes === 0) {
+      return incomplete(
+        "FRAMEBUFFER_INCOMPLETE_ATTACHMENT",
+        `${describe(one)} is ${showSize(image)}; give it a width and a height of at least 1`,
+      );
+    }
+    if (!image.format.aspects.includes(aspect)) {
+      return incomplete(
+        "FRAMEBUFFER_INCOMPLETE_ATTACHMENT",
+        `${describe(one)} is ${image.format.name}, which has no ${aspect}; attach a ${aspect} format there`,
+      );
+    }
+  }
+  if (attached.length === 0) {
+    return incomplete("FRAMEBUFFER_INCOMPLETE_MISSING_ATTACHMENT", "nothing is attached; attach a renderbuffer");
+  }
+  if (attached.some(({ image }) => image.samples !== attached[0].image.samples)) {
+    const counts = attached.map((one) => `${describe(one)} has ${one.image.samples}`);
+    return incomplete(
+      "FRAMEBUFFER_INCOMPLETE_MULTISAMPLE",
+      `sample counts differ: ${counts.join(", ")}; give them all the same number of samples`,
+    );
+  }
+  const reason = unsupported(attached, limits);
+  return reason ? incomplete("FRAMEBUFFER_UNSUPPORTED", reason) : COMPLETE;
+}
+
+function unsupported(attached: readonly Attached[], limits: Limits): string | undefined {
+  const colors = attached.filter(({ aspect }) => aspect === "color");
+  const [depth, stencil] = attached.slice(colors.length);
+  if (stencil && depth.image !== stencil.image) {
+    return `${describe(depth)} and ${describe(stencil)} are different images; ` +
+      "attach one DEPTH24_STENCIL8 renderbuffer at depthStencil";
+  }
+  let cost = 0;
+  for (const one of colors) {
+    const first = colors.find(({ image }) => image === one.image)!;
+    if (first !== one) return `${describe(first)} is attached again at color${one.index}; detach one of the two`;
+    if (one.index >= limits.maxColorAttachments) {
+      return `${
+        describe(one)
+      } is past the device's ${limits.maxColorAttachments} colour attachments; use a lower point`;
+    }
+    const { format } = one.image;
+    cost = Math.ceil(cost / format.alignment) * format.alignment + format.cost;
+  }
+  if (cost > limits.maxBytesPerSample) {
+    const formats = colors.map((one) => `${describe(one)} (${one.image.format.name})`);
+    return `${formats.join(", ")} cost ${cost} bytes per sample and the device allows ${limits.maxBytesPerSample}; ` +
+      "use fewer or smaller formats, or request a higher maxColorAttachmentBytesPerSample";
+  }
+}

@@ -1,0 +1,184 @@
+import { Attachments } from "../resources/components.ts";
+import type { Renderbuffer } from "../resources/entity.ts";
+import { messageOf, refuse, RenderError, show } from "../resources/errors.ts";
+import { RenderErrorEvent } from "../resources/events.ts";
+import { showSize } from "../resources/geometry.ts";
+import type { Image } from "../resources/image.ts";
+import { Backing, imageName, nameOf, type State } from "../resources/state.ts";
+import { type Counters, newCounters } from "../resources/stats.ts";
+import type { Failure, Submission } from "../resources/submission.ts";
+import { newPlan, type Plan } from "./allocation/ledger.ts";
+import { planRelief, planReset } from "./allocation/upkeep.ts";
+import { resolveFramebuffer } from "./attachments.ts";
+import { checkCapable, limitsOf, requestDevice } from "./gpu/device.ts";
+import { Gpu, type Thrown } from "./gpu/gpu.ts";
+import { Journal } from "./journal.ts";
+import { forgetUses, takeQueue } from "./queue.ts";
+import { confirm, recover } from "./recovery.ts";
+
+/** Pauses before each try at a new device, in milliseconds. A driver that has just been reset needs a moment. */
+const RECONNECT_DELAYS = [0, 100, 500, 2000];
+
+/** The error that a dropped frame's reads reject with. */
+export function errorFor({ value, where }: Thrown): RenderError {
+  const code = value instanceof RenderError ? value.code : "INVALID_OPERATION";
+  return new RenderError(code, `The frame was dropped because ${where} threw: ${messageOf(value)}`, { cause: value });
+}
+
+/** A world's tie to its device: it runs plans there, hears of failures, and outlives the device. */
+export class Connection {
+  readonly counters: Counters = newCounters();
+  device: GPUDevice;
+  /** Absent while there is no working device. */
+  gpu: Gpu | undefined;
+  /** Why there is none. */
+  outage: RenderError | undefined;
+  readonly #state: State;
+  readonly #events: EventTarget;
+  #ownsDevice = false;
+  #journal: Journal | undefined;
+  /** Emptied on leaving a device, so that a shared device's `lost` promise does not keep this world alive. */
+  #watch: { onLost?: (info: GPUDeviceLostInfo) => void } = {};
+  #timer: ReturnType<typeof setTimeout> | undefined;
+
+  constructor(state: State, events: EventTarget, device: GPUDevice, owned: boolean) {
+    this.#state = state;
+    this.#events = events;
+    this.device = device;
+    this.#join(device, owned, Promise.resolve());
+  }
+
+  /** Runs a plan that only moves storage. Returns the images that lost their contents by it. */
+  maintain(write: (plan: Plan) => void): Image[] {
+    const plan = newPlan(this.#state);
+    write(plan);
+    if (plan.steps.length > 0) this.gpu?.run(plan.steps, this.#state.frame);
+    return plan.lost;
+  }
+
+  /** Fires `error`, and the more specific event if there is one. */
+  report(error: RenderError, lost: readonly Image[] = []): void {
+    const renderbuffers = [...new Set(lost.map(({ entity }) => entity))]
+      .filter((entity): entity is Renderbuffer => this.#state.store.alive(entity));
+    const specific = error.code === "OUT_OF_MEMORY" ? ["outofmemory"] : error === this.outage ? ["devicelost"] : [];
+    for (const type of ["error", ...specific]) {
+      this.#events.dispatchEvent(new RenderErrorEvent(type, error, renderbuffers));
+    }
+  }
+
+  /** Drops all queued commands, and rejects the reads among them. */
+  dropQueue(error: RenderError): void {
+    const commands = takeQueue(this.#state);
+    for (const command of commands) if (command.kind === "read") command.reject(error);
+    forgetUses(commands);
+    for (const image of this.#state.store.values(Backing)) if (image.history) image.history.writtenIn = undefined;
+  }
+
+  /** Carries on with another device. Resolves once that is known to be capable. */
+  replace(device: GPUDevice, owned: boolean): Promise<void> {
+    const action = "replace the device";
+    const state = this.#state;
+    const limits = limitsOf(device, action);
+    if (device === this.device) refuse("INVALID_OPERATION", action, "the world already has this one");
+    for (const image of state.store.values(Backing)) {
+      const { feature, storage } = image.format;
+      const needs = [feature, image.usage.storage && storage].find((name) =>
+        typeof name === "string" && !limits.features.has(name)
+      );
+      if (needs) refuse("INVALID_OPERATION", action, `${imageName(image)} needs the feature "${needs}"`);
+      if (Math.max(image.width, image.height) > limits.maxSize) {
+        refuse("INVALID_VALUE", action, `${imageName(image)} is ${showSize(image)}, and it allows ${limits.maxSize}`);
+      }
+    }
+    this.leave(new RenderError("DEVICE_LOST", "The device was replaced before the pixels were read"));
+    state.limits = limits;
+    for (const framebuffer of state.store.query([Attachments])) resolveFramebuffer(state, framebuffer);
+    const capable = checkCapable(device, action);
+    this.#join(device, owned, capable.catch((error) => this.#lose(device, error)));
+    this.#events.dispatchEvent(new Event("devicerestored"));
+    return capable;
+  }
+
+  /** Settles every read with `error`, destroys all that was made on the device, and the device if it is ours. */
+  leave(error: RenderError): void {
+    clearTimeout(this.#timer);
+    this.#watch.onLost = undefined;
+    this.#journal?.close();
+    this.dropQueue(error);
+    this.maintain((plan) => planReset(plan, this.#state.store.values(Backing)));
+    this.gpu?.dispose(error);
+    this.gpu = undefined;
+    this.outage = error;
+    if (this.#ownsDevice) this.device.destroy();
+    this.#ownsDevice = false;
+  }
+
+  #join(device: GPUDevice, owned: boolean, checked: Promise<void>): void {
+    const state = this.#state;
+    const journal = this.#journal = new Journal(checked, (submission, failure) => this.#settle(submission, failure));
+    this.device = device;
+    this.#ownsDevice = owned;
+    this.outage = undefined;
+    this.gpu = new Gpu(device, {
+      budget: state.budget,
+      counters: this.counters,
+      name: (handle) => state.store.alive(handle) ? nameOf(state, handle) : show(handle),
+      submitted: (submission, outcome) => journal.add(submission, outcome),
+      abandoned: (submission, thrown) => {
+        recover(newPlan(state), submission, { error: errorFor(thrown), dropped: true, refusals: [] });
+      },
+      // Listeners must not run in the middle of a plan.
+      report: (error) => queueMicrotask(() => this.report(error)),
+    });
+    this.#watch = {
+      onLost: ({ message, reason }) =>
+        this.#lose(device, new RenderError("DEVICE_LOST", `The device was lost: ${message || reason}`)),
+    };
+    watchLoss(device, this.#watch);
+  }
+
+  #settle(submission: Submission, failure: Failure | undefined): void {
+    if (!failure) return void (submission.carrying && this.maintain((plan) => confirm(plan, submission)));
+    const error = submission.cause ?? failure.error;
+    this.gpu!.forgetAfter(failure);
+    const lost = this.maintain((plan) => {
+      recover(plan, submission, { ...failure, error });
+      if (submission.carrying) confirm(plan, submission);
+      if (error.code === "OUT_OF_MEMORY") planRelief(plan, submission);
+    });
+    if (!submission.cause || lost.length > 0) this.report(error, lost);
+  }
+
+  #lose(device: GPUDevice, error: RenderError): void {
+    if (device !== this.device || !this.gpu) return;
+    const owned = this.#ownsDevice;
+    this.leave(error);
+    this.report(error, this.#state.store.values(Backing).filter((image) => !image.transient));
+    if (owned) this.#reconnect(error, 0);
+  }
+
+  /** Stops as soon as the world has been disposed or given a device, both of which end this `outage`. */
+  #reconnect(outage: RenderError, attempt: number): void {
+    if (this.outage !== outage) return;
+    this.#timer = setTimeout(async () => {
+      const action = "get a new device";
+      let device: GPUDevice | undefined;
+      try {
+        device = await requestDevice(action);
+        await checkCapable(device, action);
+        if (this.outage === outage) return await this.replace(device, true);
+      } catch (error) {
+        if (attempt + 1 < RECONNECT_DELAYS.length) this.#reconnect(outage, attempt + 1);
+        else if (this.outage === outage) {
+          this.report(new RenderError("DEVICE_LOST", messageOf(error), { cause: error }));
+        }
+      }
+      device?.destroy();
+    }, RECONNECT_DELAYS[attempt]);
+  }
+}
+
+/** A function of its own, so that the closure holds nothing but `watch`. */
+function watchLoss(device: GPUDevice, watch: { onLost?: (info: GPUDeviceLostInfo) => void }): void {
+  device.lost.then((info) => watch.onLost?.(info));
+}

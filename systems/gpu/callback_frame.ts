@@ -1,0 +1,100 @@
+import type { EncodeCommand, PassCommand } from "../../resources/commands.ts";
+import type { Renderbuffer } from "../../resources/entity.ts";
+import { refuse, refuseValue } from "../../resources/errors.ts";
+import type { BindingEntry, Frame } from "../../resources/frame.ts";
+import type { Dimensions } from "../../resources/geometry.ts";
+import type { Image } from "../../resources/image.ts";
+import { imageName } from "../../resources/state.ts";
+import type { Recorder } from "./recorder.ts";
+import { commandName } from "./verdict.ts";
+
+/** Names a handle that a callback used without declaring it. */
+export type Namer = (handle: unknown) => string;
+
+/** The `frame` of one callback. It reaches only the images that the command declared. */
+class CallbackFrame implements Frame {
+  readonly width: number;
+  readonly height: number;
+  recorder: Recorder | undefined;
+  readonly #command: PassCommand | EncodeCommand;
+  readonly #name: Namer;
+
+  constructor(recorder: Recorder, command: PassCommand | EncodeCommand, size: Dimensions, name: Namer) {
+    this.width = size.width;
+    this.height = size.height;
+    this.recorder = recorder;
+    this.#command = command;
+    this.#name = name;
+  }
+
+  view(renderbuffer: Renderbuffer, aspect?: "depth" | "stencil"): GPUTextureView {
+    const image = this.#declared(renderbuffer);
+    if (aspect !== undefined && !image.format.aspects.includes(aspect)) {
+      refuseValue("INVALID_OPERATION", `view ${imageName(image)}`, `${image.format.name} has no such aspect`, aspect);
+    }
+    return this.#open().view(image, aspect ?? image.format.aspects[0]);
+  }
+
+  texture(renderbuffer: Renderbuffer): GPUTexture {
+    return this.#open().texture(this.#declared(renderbuffer));
+  }
+
+  uvScale(renderbuffer: Renderbuffer): [number, number] {
+    this.#open();
+    const { width, height, bound } = this.#declared(renderbuffer);
+    return [width / bound!.width, height / bound!.height];
+  }
+
+  bindGroup(layout: GPUBindGroupLayout, entries: readonly BindingEntry[]): GPUBindGroup {
+    const action = "make a bind group";
+    if (!layout || typeof layout !== "object") refuseValue("INVALID_VALUE", action, "expected a layout", layout);
+    if (!Array.isArray(entries)) refuseValue("INVALID_VALUE", action, "entries must be an array", entries);
+    const resolved = entries.map((entry: BindingEntry) => {
+      const resource = entry?.resource;
+      if (typeof resource === "number") return { binding: entry.binding, resource: this.view(resource, entry.aspect) };
+      if (typeof resource === "object" && resource) return { binding: entry.binding, resource };
+      refuseValue("INVALID_VALUE", action, "each entry needs a resource", entry);
+    });
+    return this.#open().tools.bindGroups.get(layout, resolved, this.#command.label);
+  }
+
+  #open(): Recorder {
+    return this.recorder ??
+      refuse("INVALID_OPERATION", `use the frame of ${commandName(this.#command)}`, "its callback has returned");
+  }
+
+  #declared(renderbuffer: Renderbuffer): Image {
+    const command = this.#command;
+    const matches = (image: Image): boolean => image.entity !== undefined && image.entity === renderbuffer;
+    const isPass = command.kind === "pass";
+    return command.reads.find(matches) ?? (isPass ? undefined : command.writes.find(matches)) ?? refuse(
+      "INVALID_OPERATION",
+      `use ${this.#name(renderbuffer)} in ${commandName(command)}`,
+      `it must be listed in reads${isPass ? "" : " or writes"}`,
+    );
+  }
+}
+
+/** Calls a `draw` or `encode` callback with a frame that ends when it returns. */
+export function runCallback<Encoder>(
+  recorder: Recorder,
+  command: PassCommand | EncodeCommand,
+  name: Namer,
+  callback: (encoder: Encoder, frame: Frame) => unknown,
+  encoder: Encoder,
+): void {
+  const frame = new CallbackFrame(recorder, command, command.kind === "pass" ? command.target : command, name);
+  try {
+    const result = callback(encoder, frame);
+    if (!(result instanceof Promise)) return;
+    // Whatever it does after its first await fails, and the error below already says why.
+    result.catch(() => {});
+    refuse(
+      "INVALID_OPERATION",
+      `run ${commandName(command)}`,
+      "its callback must be synchronous, but returned a promise",
+    );
+  } finally {
+    frame.recorder = undefined;
+  }
+}

@@ -1,0 +1,96 @@
+import { messageOf, refuse, refuseValue } from "../../resources/errors.ts";
+import { type Limits, MAX_COLOR_ATTACHMENTS } from "../../resources/limits.ts";
+
+/** What the formats need, and what users' own pipelines most often want. */
+const USEFUL_FEATURES = [
+  "depth32float-stencil8",
+  "rg11b10ufloat-renderable",
+  "float32-filterable",
+  "float32-blendable",
+  "bgra8unorm-storage",
+  "shader-f16",
+  "timestamp-query",
+  "depth-clip-control",
+  "dual-source-blending",
+  "indirect-first-instance",
+  "texture-compression-bc",
+  "texture-compression-etc2",
+  "texture-compression-astc",
+];
+
+const DRIVER_ADVICE = "install your GPU's Vulkan driver or Mesa's software one (mesa-vulkan-drivers on Debian and " +
+  "Ubuntu), and do not set DENO_WEBGPU_BACKEND=gl";
+
+/** Requests a device with all of its adapter's limits. Each call takes a new adapter, as browsers demand. */
+export async function requestDevice(action: string): Promise<GPUDevice> {
+  const gpu = globalThis.navigator?.gpu;
+  if (!gpu) {
+    refuse("DEVICE_LOST", action, "this runtime has no WebGPU; use Deno, or a browser page on HTTPS or localhost");
+  }
+  const adapter = await gpu.requestAdapter();
+  if (!adapter) refuse("DEVICE_LOST", action, `WebGPU found no adapter; ${DRIVER_ADVICE}`);
+  const requiredLimits: Record<string, number> = {};
+  for (const name in adapter.limits) {
+    const value = adapter.limits[name as keyof GPUSupportedLimits];
+    if (typeof value === "number") requiredLimits[name] = value;
+  }
+  const requiredFeatures = (USEFUL_FEATURES as GPUFeatureName[]).filter((name) => adapter.features.has(name));
+  try {
+    return await adapter.requestDevice({ label: "Framewright", requiredFeatures, requiredLimits });
+  } catch (error) {
+    refuse("DEVICE_LOST", action, `the adapter gave no device: ${messageOf(error)}`);
+  }
+}
+
+/** Reads what a device can do. It refuses anything that is not a device. */
+export function limitsOf(device: GPUDevice, action: string): Limits {
+  if (typeof device?.createTexture !== "function") refuseValue("INVALID_VALUE", action, "expected a GPUDevice", device);
+  const { limits } = device;
+  return Object.freeze({
+    maxSize: limits.maxTextureDimension2D!,
+    maxColorAttachments: Math.min(limits.maxColorAttachments!, MAX_COLOR_ATTACHMENTS),
+    maxBytesPerSample: limits.maxColorAttachmentBytesPerSample!,
+    features: new Set<string>(device.features),
+  });
+}
+
+/** Starts catching the given kinds of device error. The result stops, and gives the first that was caught. */
+export function catchErrors(device: GPUDevice, ...filters: GPUErrorFilter[]): () => Promise<GPUError | undefined> {
+  for (const filter of filters) device.pushErrorScope(filter);
+  return () =>
+    Promise.all(filters.map(() => device.popErrorScope())).then(
+      (errors) => errors.find((error) => error !== null) ?? undefined,
+      // Some implementations reject on a lost device, which is reported on its own.
+      () => undefined,
+    );
+}
+
+/** Core WebGPU can do all of this. OpenGL backends cannot load from depth, and often cannot render to `r32float`. */
+const PROBE_WGSL = `
+@group(0) @binding(0) var depth: texture_depth_multisampled_2d;
+@vertex fn vertex() -> @builtin(position) vec4f { return vec4f(); }
+@fragment fn fragment(@builtin(sample_index) sample: u32) -> @location(0) vec4f {
+  return vec4f(textureLoad(depth, vec2i(), i32(sample)));
+}`;
+
+const probed = new WeakSet<GPUDevice>();
+
+/** Refuses a device that would give black pixels and no error, as Deno's fallback to OpenGL does. */
+export async function checkCapable(device: GPUDevice, action: string): Promise<void> {
+  if (probed.has(device)) return;
+  const caught = catchErrors(device, "internal", "validation");
+  const module = device.createShaderModule({ label: "Framewright probe", code: PROBE_WGSL });
+  device.createRenderPipeline({
+    layout: "auto",
+    vertex: { module, entryPoint: "vertex" },
+    fragment: { module, entryPoint: "fragment", targets: [{ format: "r32float" }] },
+  });
+  const error = await caught();
+  if (!error) return void probed.add(device);
+  refuse(
+    "DEVICE_LOST",
+    action,
+    "the device lacks core WebGPU abilities, as happens when Deno finds no Vulkan driver and falls back to OpenGL; " +
+      `${DRIVER_ADVICE} (the device said: ${error.message})`,
+  );
+}

@@ -1,0 +1,77 @@
+import { PARAM_WORDS, shaderCode, type ShaderSource, type Variant } from "./shaders.ts";
+
+const LABEL = "Framewright blit";
+const SAMPLE_TYPES = { f32: "unfilterable-float", u32: "uint", i32: "sint" } as const;
+
+function cached<Value>(cache: Map<string, Value>, key: string, make: () => Value): Value {
+  let value = cache.get(key);
+  if (!value) cache.set(key, value = make());
+  return value;
+}
+
+/** The world's own pipelines, compiled on first use and shared by all worlds on a device. */
+export class Pipelines {
+  static readonly #byDevice = new WeakMap<GPUDevice, Pipelines>();
+  readonly #device: GPUDevice;
+  readonly #modules = new Map<string, GPUShaderModule>();
+  readonly #layouts = new Map<string, GPUBindGroupLayout>();
+  readonly #pipelines = new Map<string, GPURenderPipeline>();
+
+  static of(device: GPUDevice): Pipelines {
+    if (!this.#byDevice.has(device)) this.#byDevice.set(device, new Pipelines(device));
+    return this.#byDevice.get(device)!;
+  }
+
+  private constructor(device: GPUDevice) {
+    this.#device = device;
+  }
+
+  /** Forgets everything, since what was made while memory ran out may be invalid. */
+  clear(): void {
+    this.#modules.clear();
+    this.#layouts.clear();
+    this.#pipelines.clear();
+  }
+
+  paramsLayout(): GPUBindGroupLayout {
+    return this.#layout("params", { buffer: { hasDynamicOffset: true, minBindingSize: PARAM_WORDS * 4 } });
+  }
+
+  sourceLayout({ scalar, sampling }: ShaderSource): GPUBindGroupLayout {
+    const multisampled = sampling !== "single";
+    return this.#layout(`${scalar} ${multisampled}`, { texture: { sampleType: SAMPLE_TYPES[scalar], multisampled } });
+  }
+
+  get(variant: Variant): GPURenderPipeline {
+    const { source, aspect, scalar, format, samples, mask } = variant;
+    const shader = `${source?.scalar} ${source?.sampling} ${source?.linear} ${aspect} ${scalar}`;
+    return cached(this.#pipelines, `${shader} ${format} ${samples} ${mask}`, () => {
+      const device = this.#device;
+      const module = cached(this.#modules, shader, () => {
+        return device.createShaderModule({ label: LABEL, code: shaderCode(variant) });
+      });
+      const bindGroupLayouts = [this.paramsLayout(), ...(source ? [this.sourceLayout(source)] : [])];
+      const replace: GPUStencilFaceState = { compare: "always", passOp: "replace" };
+      return device.createRenderPipeline({
+        label: LABEL,
+        layout: device.createPipelineLayout({ bindGroupLayouts }),
+        vertex: { module, entryPoint: "vertex" },
+        fragment: { module, entryPoint: "fragment", targets: aspect === "color" ? [{ format, writeMask: mask }] : [] },
+        multisample: { count: samples },
+        depthStencil: aspect === "color" ? undefined : {
+          format,
+          depthWriteEnabled: aspect === "depth",
+          depthCompare: "always",
+          ...(aspect === "stencil" && { stencilFront: replace, stencilBack: replace, stencilWriteMask: mask }),
+        },
+      });
+    });
+  }
+
+  #layout(key: string, entry: Partial<GPUBindGroupLayoutEntry>): GPUBindGroupLayout {
+    return cached(this.#layouts, key, () => {
+      const entries = [{ binding: 0, visibility: GPUShaderStage.FRAGMENT, ...entry }];
+      return this.#device.createBindGroupLayout({ label: LABEL, entries });
+    });
+  }
+}

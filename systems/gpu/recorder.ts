@@ -1,0 +1,126 @@
+import type { Command, ReadCommand } from "../../resources/commands.ts";
+import { messageOf } from "../../resources/errors.ts";
+import type { Aspect } from "../../resources/formats.ts";
+import type { Image, Storage } from "../../resources/image.ts";
+import type { Counters } from "../../resources/stats.ts";
+import type { Submission } from "../../resources/submission.ts";
+import type { BindGroups } from "./bind_groups.ts";
+import { catchErrors } from "./device.ts";
+import type { Params } from "./params.ts";
+import type { Pipelines } from "./pipelines.ts";
+import { textureOf, viewOf } from "./textures.ts";
+import type { Reports } from "./verdict.ts";
+
+/** What a world keeps on one device from frame to frame. */
+export interface Toolkit {
+  readonly device: GPUDevice;
+  readonly counters: Counters;
+  readonly pipelines: Pipelines;
+  readonly params: Params;
+  readonly bindGroups: BindGroups;
+}
+
+let recordersMade = 0;
+
+/** One submit in the making: its encoder, its error scopes, and the record of what it is meant to do. */
+export class Recorder {
+  readonly tools: Toolkit;
+  readonly submission: Submission;
+  /** Buffers that only this submit needs. */
+  readonly temporaries: GPUBuffer[] = [];
+  readonly #id = recordersMade++;
+  readonly #finished: GPUCommandBuffer[] = [];
+  readonly #isolated: NonNullable<Reports["isolated"]>[number][] = [];
+  readonly #outOfMemory: () => Promise<GPUError | undefined>;
+  readonly #invalid: () => Promise<GPUError | undefined>;
+  #encoder: GPUCommandEncoder | undefined;
+
+  constructor(tools: Toolkit, frame: number, reads: ReadCommand[], carrying: boolean) {
+    this.tools = tools;
+    this.submission = { frame, commands: [], fresh: [], reads, carrying };
+    this.#outOfMemory = catchErrors(tools.device, "out-of-memory");
+    this.#invalid = catchErrors(tools.device, "internal", "validation");
+  }
+
+  get encoder(): GPUCommandEncoder {
+    return this.#encoder ??= this.tools.device.createCommandEncoder({ label: "Framewright frame" });
+  }
+
+  beginPass(descriptor: GPURenderPassDescriptor): GPURenderPassEncoder {
+    this.tools.counters.passes++;
+    return this.encoder.beginRenderPass(descriptor);
+  }
+
+  texture(image: Image): GPUTexture {
+    return textureOf(this.#use(image), image);
+  }
+
+  /** A view to attach or, given a plane, to sample. */
+  view(image: Image, aspect?: Aspect): GPUTextureView {
+    const onePlane = aspect !== undefined && image.format.aspects.length > 1;
+    return viewOf(this.#use(image), image, !onePlane ? "all" : aspect === "depth" ? "depth-only" : "stencil-only");
+  }
+
+  /** Notes that a command is about to fill or clean an image. Returns whether it had contents before. */
+  define(image: Image): boolean {
+    if (image.defined) return true;
+    image.defined = true;
+    this.submission.fresh.push(image);
+    return false;
+  }
+
+  /** Whether destroying `storage` must wait for this submit. */
+  uses(storage: Storage): boolean {
+    return storage.usedIn === this.#id;
+  }
+
+  /** Ends the encoder after `command`, so that an error in it can be told from the others'. */
+  isolate(command: Command): void {
+    const caught = catchErrors(this.tools.device, "validation");
+    try {
+      this.#finish();
+    } finally {
+      this.#isolated.push(caught().then((error) => error && { command, message: error.message }));
+    }
+  }
+
+  /** Submits what was recorded. If it must not run, or `thrown` says why it cannot, it is only closed. */
+  close(run: boolean, thrown?: string): Omit<Reports, "creations"> {
+    const { device, params, counters } = this.tools;
+    let rejected: Reports["rejected"];
+    try {
+      params.flush();
+      if (run && thrown === undefined) rejected = this.#submit(device, counters);
+    } catch (error) {
+      thrown = messageOf(error);
+    }
+    for (const buffer of this.temporaries) buffer.destroy();
+    if (thrown !== undefined) rejected = Promise.resolve({ message: thrown });
+    return { invalid: this.#invalid(), outOfMemory: this.#outOfMemory(), rejected, isolated: this.#isolated };
+  }
+
+  #submit(device: GPUDevice, counters: Counters): Reports["rejected"] {
+    this.#finish();
+    if (this.#finished.length === 0) return undefined;
+    // A scope of its own tells a dropped frame from one that ran beside some other error.
+    const caught = catchErrors(device, "out-of-memory", "validation");
+    let rejected: Reports["rejected"];
+    try {
+      device.queue.submit(this.#finished);
+      counters.submits++;
+    } finally {
+      rejected = caught();
+    }
+    return rejected;
+  }
+
+  #finish(): void {
+    if (this.#encoder) this.#finished.push(this.#encoder.finish());
+    this.#encoder = undefined;
+  }
+
+  #use(image: Image): Storage {
+    image.bound!.usedIn = this.#id;
+    return image.bound!;
+  }
+}

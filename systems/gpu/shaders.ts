@@ -1,0 +1,124 @@
+import type { Aspect } from "../../resources/formats.ts";
+
+type Scalar = "f32" | "u32" | "i32";
+
+/** What a blit shader reads. */
+export interface ShaderSource {
+  readonly scalar: Scalar;
+  /** One sample a pixel; or several, of which it takes the first, the mean, or the one being written. */
+  readonly sampling: "single" | "first" | "mean" | "each";
+  readonly linear: boolean;
+}
+
+/** One of the world's own pipelines: a blit, or without a source a clear. */
+export interface Variant {
+  readonly source?: ShaderSource;
+  readonly aspect: Aspect;
+  /** The scalar of a colour target. */
+  readonly scalar: Scalar;
+  readonly format: GPUTextureFormat;
+  readonly samples: number;
+  /** The colour channels, or the stencil bits, that are written. */
+  readonly mask: number;
+}
+
+/** Bits of `Params.flags`. */
+export const OPAQUE = 1;
+/** Encodes linear light as sRGB, for a target whose format does not. */
+export const ENCODE_SRGB = 2;
+
+/** The words of `Params`. */
+export const PARAM_WORDS = 16;
+
+const COMMON = `
+struct Params {
+  origin: vec2u, start: vec2u, step: vec2u, unit: vec2u, last: vec2i, flags: u32,
+  // The bits of a clear value, or the greatest value of each channel of an integer target.
+  value: vec4u,
+}
+@group(0) @binding(0) var<uniform> params: Params;
+
+struct Pixel { @builtin(position) position: vec4f, @location(0) @interpolate(flat) bit: u32 }
+
+@vertex fn vertex(@builtin(vertex_index) corner: u32, @builtin(instance_index) bit: u32) -> Pixel {
+  return Pixel(vec4f(f32(corner & 1) * 4 - 1, f32(corner >> 1) * 4 - 1, 0, 1), bit);
+}`;
+
+/** Whole-number division by way of a float and one correction: exact, and fast where integer division is not. */
+const LOCATE = `
+struct Spot { texel: vec2i, fraction: vec2f }
+
+fn locate(position: vec2f, bias: vec2u) -> Spot {
+  let units = params.start + params.step * (vec2u(position) - params.origin) + bias;
+  let unit = vec2i(params.unit);
+  let guess = vec2u(vec2f(units) / vec2f(unit));
+  let rest = bitcast<vec2i>(units - guess * params.unit);
+  let correction = vec2i(rest >= unit) - vec2i(rest < vec2i());
+  return Spot(vec2i(guess) + correction, vec2f(rest - correction * unit) / vec2f(unit));
+}`;
+
+const FETCH: Record<ShaderSource["sampling"], string> = {
+  single: "textureLoad(source, at, 0)",
+  first: "textureLoad(source, at, 0)",
+  each: "textureLoad(source, at, sample)",
+  mean: `(${[0, 1, 2, 3].map((sample) => `textureLoad(source, at, ${sample}) * 0.25`).join(" + ")})`,
+};
+
+const NEAREST = "var value = fetch(locate(pixel.position.xy, vec2u()).texel, sample);";
+
+// Filtering by hand works for every float format and for multisampled sources, and never touches padding.
+const LINEAR = `
+  let spot = locate(pixel.position.xy, params.unit / 2);
+  let above = blend(fetch(spot.texel - 1, sample), fetch(spot.texel - vec2i(0, 1), sample), spot.fraction.x);
+  let below = blend(fetch(spot.texel - vec2i(1, 0), sample), fetch(spot.texel, sample), spot.fraction.x);
+  var value = blend(above, below, spot.fraction.y);`;
+
+const BLEND = `
+fn blend(a: vec4f, b: vec4f, share: f32) -> vec4f {
+  return select(mix(a, b, share), a, share == 0);
+}`;
+
+const CONVERT: Record<Scalar, string> = {
+  f32: `
+  if ((params.flags & ${OPAQUE}) != 0) { value.a = 1; }
+  if ((params.flags & ${ENCODE_SRGB}) != 0) {
+    let light = max(value.rgb, vec3f());
+    value = vec4f(select(1.055 * pow(light, vec3f(1 / 2.4)) - 0.055, light * 12.92, light <= vec3f(0.0031308)), value.a);
+  }`,
+  u32: "value = min(value, params.value);",
+  i32: "value = clamp(value, -vec4i(params.value) - 1, vec4i(params.value));",
+};
+
+/** The WGSL of a variant. Format, sample count and mask are not part of it. */
+export function shaderCode({ source, aspect, scalar }: Variant): string {
+  const output =
+    { color: `-> @location(0) vec4<${scalar}>`, depth: "-> @builtin(frag_depth) f32", stencil: "" }[aspect];
+  if (!source) {
+    const result = {
+      color: `return bitcast<vec4<${scalar}>>(params.value);`,
+      depth: "return bitcast<f32>(params.value.x);",
+      stencil: "",
+    }[aspect];
+    return `${COMMON}\n@fragment fn fragment() ${output} { ${result} }`;
+  }
+  // A shader cannot write stencil values, so each bit gets a draw that skips the pixels where the bit is zero.
+  const result = {
+    color: `${CONVERT[scalar]}\n  return value;`,
+    depth: "return saturate(value.r);",
+    stencil: "if (((value.r >> pixel.bit) & 1) == 0) { discard; }",
+  }[aspect];
+  const each = source.sampling === "each";
+  return `${COMMON}${LOCATE}${source.linear ? BLEND : ""}
+@group(1) @binding(0) var source: texture_${source.sampling === "single" ? "" : "multisampled_"}2d<${source.scalar}>;
+
+fn fetch(texel: vec2i, sample: i32) -> vec4<${source.scalar}> {
+  let at = clamp(texel, vec2i(), params.last);
+  return ${FETCH[source.sampling]};
+}
+
+@fragment fn fragment(pixel: Pixel${each ? ", @builtin(sample_index) index: u32" : ""}) ${output} {
+  let sample = ${each ? "i32(index)" : "0"};
+  ${source.linear ? LINEAR : NEAREST}
+  ${result}
+}`;
+}

@@ -1,0 +1,67 @@
+const MIN_BUFFER_BYTES = 2 ** 16;
+
+/** Idle buffers beyond this are destroyed. It is what a loop under back-pressure needs to make none. */
+const MAX_IDLE_BYTES = 128 * 2 ** 20;
+
+/** All idle buffers are destroyed once nothing has been read for this many frames. */
+const IDLE_FRAMES = 120;
+
+/** The buffers that reads go through, reused from frame to frame. */
+export class Staging {
+  /** The bytes of all buffers, idle or not. */
+  bytes = 0;
+  readonly #device: GPUDevice;
+  readonly #all = new Set<GPUBuffer>();
+  /** By size, which is a power of two. */
+  readonly #idle = new Map<number, GPUBuffer[]>();
+  #idleBytes = 0;
+  #quietFrames = 0;
+
+  constructor(device: GPUDevice) {
+    this.#device = device;
+  }
+
+  take(bytes: number): GPUBuffer {
+    this.#quietFrames = 0;
+    const size = Math.max(MIN_BUFFER_BYTES, 2 ** Math.ceil(Math.log2(bytes)));
+    let buffer = this.#idle.get(size)?.pop();
+    if (buffer) {
+      this.#idleBytes -= size;
+    } else {
+      const usage = GPUBufferUsage.MAP_READ | GPUBufferUsage.COPY_DST;
+      this.#all.add(buffer = this.#device.createBuffer({ label: "Framewright readback", size, usage }));
+      this.bytes += size;
+    }
+    return buffer;
+  }
+
+  giveBack(buffer: GPUBuffer): void {
+    const { size } = buffer;
+    if (this.#idleBytes + size > MAX_IDLE_BYTES) return this.destroy(buffer);
+    if (!this.#idle.get(size)?.push(buffer)) this.#idle.set(size, [buffer]);
+    this.#idleBytes += size;
+  }
+
+  destroy(buffer: GPUBuffer): void {
+    if (!this.#all.delete(buffer)) return;
+    this.bytes -= buffer.size;
+    buffer.destroy();
+  }
+
+  age(): void {
+    if (++this.#quietFrames === IDLE_FRAMES) this.trim();
+  }
+
+  /** Destroys the idle buffers. */
+  trim(): void {
+    for (const buffers of this.#idle.values()) for (const buffer of buffers) this.destroy(buffer);
+    this.#idle.clear();
+    this.#idleBytes = 0;
+  }
+
+  /** Destroys every buffer, which also ends the maps in flight. */
+  dispose(): void {
+    this.trim();
+    for (const buffer of this.#all) this.destroy(buffer);
+  }
+}

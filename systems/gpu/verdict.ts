@@ -1,0 +1,75 @@
+import type { Command } from "../../resources/commands.ts";
+import { RenderError, showBytes } from "../../resources/errors.ts";
+import { showSize } from "../../resources/geometry.ts";
+import { imageName } from "../../resources/state.ts";
+import type { Failure, Submission } from "../../resources/submission.ts";
+import type { ExplainedRefusal } from "./textures.ts";
+
+/** Everything that the device will say about one submission. */
+export interface Reports {
+  readonly creations: readonly Promise<ExplainedRefusal | undefined>[];
+  readonly outOfMemory?: Promise<GPUError | undefined>;
+  readonly invalid?: Promise<GPUError | undefined>;
+  /** An error of the submit itself, which means that nothing ran. */
+  readonly rejected?: Promise<{ message: string } | undefined>;
+  /** The errors of commands that had an encoder to themselves. */
+  readonly isolated?: readonly Promise<{ command: Command; message: string } | undefined>[];
+}
+
+const SUSPECTS_NAMED = 12;
+
+/** A command as messages call it. */
+export function commandName(command: Command): string {
+  if (command.kind === "pass") {
+    return command.label ? `pass "${command.label}"` : `the pass into ${command.target.name}`;
+  }
+  if (command.kind === "encode" && command.label) return `encode "${command.label}"`;
+  const [image] = [...command.writes, ...command.reads];
+  return `the ${command.kind}${image ? ` of ${imageName(image)}` : ""}`;
+}
+
+/** Whether a command runs code of the user's. */
+export function hasCallback(command: Command): boolean {
+  return command.kind === "encode" || (command.kind === "pass" && command.draw !== undefined);
+}
+
+/** WebGPU reports errors for a whole encoder. Some implementations quote the pass's label, and Deno's does not. */
+function blame(commands: readonly Command[], message: string): string {
+  const callbacks = commands.filter(hasCallback);
+  const quoted = callbacks.filter((command) => "label" in command && message.includes(`Encoder "${command.label}"`));
+  const suspects = [...new Set((quoted.length ? quoted : callbacks.length ? callbacks : commands).map(commandName))];
+  if (suspects.length <= 1) return suspects[0] ?? "a frame";
+  const more = suspects.length > SUSPECTS_NAMED ? ` and ${suspects.length - SUSPECTS_NAMED} more` : "";
+  return `one of ${suspects.slice(0, SUSPECTS_NAMED).join(", ")}${more}`;
+}
+
+/** Waits for the reports, and sums them up as one failure or none. */
+export async function judge(submission: Submission, reports: Reports): Promise<Failure | undefined> {
+  const [outOfMemory, invalid, rejected, creations, isolated] = await Promise.all([
+    reports.outOfMemory,
+    reports.invalid,
+    reports.rejected,
+    reports.creations.length > 0 ? Promise.all(reports.creations) : [],
+    reports.isolated?.length ? Promise.all(reports.isolated) : [],
+  ]);
+  const refusals = creations.flatMap((refusal) => refusal ?? []);
+  const dropped = rejected !== undefined;
+  if (refusals.length > 0 || outOfMemory) {
+    const [first] = refusals;
+    const what = first
+      ? `${imageName(first.image)} (${showSize(first.storage)}, ${showBytes(first.storage.bytes)})`
+      : "the frame's buffers";
+    const message = `The device has no memory for ${what}: ${(first ?? outOfMemory).message}`;
+    return { error: new RenderError("OUT_OF_MEMORY", message), dropped, refusals };
+  }
+  const culprit = isolated.find((report) => report !== undefined);
+  const message = (invalid ?? culprit ?? rejected)?.message;
+  if (message === undefined) return undefined;
+  const where = culprit ? commandName(culprit.command) : blame(submission.commands, message);
+  const outcome = dropped ? "dropped the frame for an error" : "reported an error";
+  return {
+    error: new RenderError("INVALID_OPERATION", `The device ${outcome} in ${where}: ${message}`),
+    dropped,
+    refusals,
+  };
+}

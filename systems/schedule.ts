@@ -1,0 +1,158 @@
+import type { Step } from "../resources/commands.ts";
+import { refuse, RenderError } from "../resources/errors.ts";
+import type { Stage } from "../resources/options.ts";
+import type { State } from "../resources/state.ts";
+import { allocationSystem } from "./allocation/allocation.ts";
+import { newPlan, type Plan } from "./allocation/ledger.ts";
+import { planUpkeep } from "./allocation/upkeep.ts";
+import { attachmentsSystem } from "./attachments.ts";
+import { type Connection, errorFor } from "./connection.ts";
+import type { Thrown } from "./gpu/gpu.ts";
+import { takeQueue } from "./queue.ts";
+import { isWorthTracing } from "./trace.ts";
+
+/** The stages of a commit, in order. */
+export const STAGES: readonly Stage[] = ["resize", "attachments", "allocation", "gpu"];
+
+interface UserSystem {
+  readonly stage: Stage;
+  readonly name: string;
+  readonly run: () => unknown;
+}
+
+/** Runs the systems, in order, for each commit. */
+export class Schedule {
+  disposed = false;
+  /** The plan of the last frame that did more than read. */
+  lastSteps: readonly Step[] = [];
+  readonly #state: State;
+  readonly #connection: Connection;
+  /** Replaced, never changed, so that a system can add or remove systems. */
+  #systems: readonly UserSystem[] = [];
+  #committing = false;
+  #disposeAfterCommit = false;
+  #commitRequested = false;
+  #timer: ReturnType<typeof setTimeout> | undefined;
+
+  constructor(state: State, connection: Connection) {
+    this.#state = state;
+    this.#connection = connection;
+  }
+
+  /** Adds a system, and returns what removes it. */
+  add(system: UserSystem): () => void {
+    this.#systems = [...this.#systems, system];
+    return () => void (this.#systems = this.#systems.filter((other) => other !== system));
+  }
+
+  /** Refuses a call that would change storage under the frame being committed. */
+  checkNotCommitting(action: string): void {
+    if (this.#committing) {
+      refuse("INVALID_OPERATION", action, "a commit is running; call it outside callbacks and systems");
+    }
+  }
+
+  commit(): void {
+    const thrown = this.#commit();
+    if (!thrown) return;
+    // The error stays the user's own, and gains only a note of where it came from.
+    if (thrown.value instanceof Error) Reflect.set(thrown.value, "thrownIn", thrown.where);
+    throw thrown.value;
+  }
+
+  /** Commits once the caller's synchronous code has ended, if a read is still waiting then. */
+  requestCommit(): void {
+    const commit = (): void => {
+      if (this.disposed || !this.#state.queue.findLast(({ kind }) => kind === "read")) return;
+      const thrown = this.#commit();
+      if (thrown) this.#connection.report(errorFor(thrown));
+    };
+    if (this.#committing) {
+      // A callback that reads in every frame would never let microtasks end.
+      clearTimeout(this.#timer);
+      this.#timer = setTimeout(commit);
+    } else if (!this.#commitRequested) {
+      this.#commitRequested = true;
+      queueMicrotask(() => {
+        this.#commitRequested = false;
+        commit();
+      });
+    }
+  }
+
+  dispose(): void {
+    if (this.disposed) return;
+    if (this.#committing) return void (this.#disposeAfterCommit = true);
+    this.disposed = true;
+    clearTimeout(this.#timer);
+    this.lastSteps = [];
+    this.#connection.leave(new RenderError("INVALID_OPERATION", "The world was disposed before the pixels were read"));
+  }
+
+  #commit(): Thrown | undefined {
+    this.checkNotCommitting("commit");
+    this.#committing = true;
+    try {
+      return this.#runFrame();
+    } finally {
+      this.#committing = false;
+      if (this.#disposeAfterCommit) this.dispose();
+    }
+  }
+
+  #runFrame(): Thrown | undefined {
+    const state = this.#state;
+    const connection = this.#connection;
+    // The resize system has no turn here: it runs within each call that changes a size, so that the call can refuse.
+    let thrown = this.#runStage("resize") ?? this.#runStage("attachments");
+    attachmentsSystem(state);
+    thrown ??= this.#runStage("allocation");
+    const { gpu } = connection;
+    if (!gpu) {
+      connection.dropQueue(connection.outage!);
+      state.frame++;
+      return thrown;
+    }
+
+    const plan = newPlan(state);
+    const allocate = (): void => {
+      attachmentsSystem(state);
+      allocationSystem(plan, takeQueue(state));
+    };
+    const commands = state.queue;
+    allocate();
+    if (!thrown && this.#systems.some(({ stage }) => stage === "gpu")) {
+      const used = commands.flatMap(({ reads, writes }) => [...reads, ...writes]);
+      state.spent = new Set(used.filter((image) => image.transient));
+      thrown = this.#runStage("gpu");
+      state.spent = undefined;
+      allocate();
+    }
+
+    // From here on, what callbacks queue belongs to the next frame.
+    thrown = gpu.run(plan.steps, state.frame++, thrown);
+    if (isWorthTracing(plan.steps)) this.lastSteps = plan.steps;
+    gpu.age(state.frame);
+    connection.maintain(planUpkeep);
+    if (plan.lost.length > 0) this.#reportLost(plan);
+    return thrown;
+  }
+
+  #reportLost({ steps, lost }: Plan): void {
+    const message = "The budget has no room to restore contents that the device failed to carry across a resize";
+    const error = new RenderError("OUT_OF_MEMORY", message);
+    for (const step of steps) if (step.kind === "read") step.reject(error);
+    queueMicrotask(() => this.#connection.report(error, lost));
+  }
+
+  #runStage(stage: Stage): Thrown | undefined {
+    for (const system of this.#systems) {
+      if (system.stage !== stage) continue;
+      try {
+        system.run();
+      } catch (value) {
+        return { value, where: `the system ${system.name ? `"${system.name}" ` : ""}before "${stage}"` };
+      }
+    }
+  }
+}

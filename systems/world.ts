@@ -1,0 +1,312 @@
+import { Status, type StatusValue } from "../resources/components.ts";
+import type { AnyComponent, Component, Entity, Framebuffer, Renderbuffer } from "../resources/entity.ts";
+import { refuse, refuseValue } from "../resources/errors.ts";
+import { WorldEvents } from "../resources/events.ts";
+import type { DrawCallback, EncodeCallback } from "../resources/frame.ts";
+import type { Dimensions } from "../resources/geometry.ts";
+import type { Limits } from "../resources/limits.ts";
+import type * as Options from "../resources/options.ts";
+import type { Pixels } from "../resources/pixels.ts";
+import { State } from "../resources/state.ts";
+import type { Stats, TraceEntry } from "../resources/stats.ts";
+import type { Watcher } from "../resources/store.ts";
+import { planTrim } from "./allocation/upkeep.ts";
+import { layoutOf } from "./attachments.ts";
+import { blit } from "./calls/blit.ts";
+import { checkChoice, checkFramebuffer, checkNumber, checkOptions, checkTarget } from "./calls/checks.ts";
+import { clear } from "./calls/clears.ts";
+import { checkComponents, checkLookup, despawn, removeComponent, setComponent, watch } from "./calls/entities.ts";
+import { attach, createFramebuffer } from "./calls/framebuffers.ts";
+import { exportTexture, importTexture, replaceTexture } from "./calls/interop.ts";
+import { encode, pass } from "./calls/passes.ts";
+import { type PixelSource, present, read, write } from "./calls/pixel_transfers.ts";
+import { createRenderbuffer, previousOf, reconfigure, resizeViewport } from "./calls/renderbuffers.ts";
+import { Connection } from "./connection.ts";
+import { checkCapable, limitsOf, requestDevice } from "./gpu/device.ts";
+import { Schedule, STAGES } from "./schedule.ts";
+import { traceOf } from "./trace.ts";
+
+/**
+ * Renderbuffers, framebuffers and the work queued on them. Calls take effect in the order made, and reach the device
+ * at the next {@linkcode World.commit}. A call that throws a `RenderError` has changed nothing.
+ */
+export class World extends WorldEvents implements Disposable {
+  readonly #data: State;
+  readonly #connection: Connection;
+  readonly #schedule: Schedule;
+
+  /** Makes a world on the given device, or on one that it requests with all of the adapter's limits. */
+  static async create(options: Options.WorldOptions = {}): Promise<World> {
+    const action = "create a world";
+    checkOptions(action, "options", options, ["device", "width", "height", "budget"]);
+    const { width = 1, height = 1, budget = Infinity } = options;
+    checkNumber(action, "width", width, 0);
+    checkNumber(action, "height", height, 0);
+    if (budget !== Infinity) checkNumber(action, "budget", budget, 0);
+    const owned = options.device === undefined;
+    const device = owned ? await requestDevice(action) : options.device!;
+    const state = new State(limitsOf(device, action), budget);
+    await checkCapable(device, action).catch((error) => {
+      if (owned) device.destroy();
+      throw error;
+    });
+    resizeViewport(state, width, height);
+    return new World(state, device, owned);
+  }
+
+  private constructor(state: State, device: GPUDevice, owned: boolean) {
+    super();
+    if (!(state instanceof State)) refuse("INVALID_OPERATION", "construct a world", "use await World.create()");
+    this.#data = state;
+    this.#connection = new Connection(state, this, device, owned);
+    this.#schedule = new Schedule(state, this.#connection);
+  }
+
+  #checkLive(): void {
+    if (this.#schedule.disposed) refuse("INVALID_OPERATION", "use the world", "it has been disposed");
+  }
+
+  get #state(): State {
+    this.#checkLive();
+    return this.#data;
+  }
+
+  /** The device to build pipelines on. It is another one after a `devicerestored` event. */
+  get device(): GPUDevice {
+    return this.#connection.device;
+  }
+
+  /** What the device can do. */
+  get limits(): Limits {
+    return this.#data.limits;
+  }
+
+  /** The size that relative renderbuffers follow. It is 0×0 while minimised. */
+  get viewport(): Dimensions {
+    return this.#data.minimized ? { width: 0, height: 0 } : { ...this.#data.viewport };
+  }
+
+  /** Makes a renderbuffer. It reads as zero colour, depth one and stencil zero until something is drawn. */
+  renderbuffer(options: Options.RenderbufferOptions): Renderbuffer {
+    return createRenderbuffer(this.#state, options);
+  }
+
+  /** Makes a framebuffer. It may be incomplete: see {@linkcode World.status}. */
+  framebuffer(options: Options.FramebufferOptions = {}): Framebuffer {
+    return createFramebuffer(this.#state, options);
+  }
+
+  /** Makes an entity with no components, to hold your own. */
+  spawn(): Entity {
+    this.#state.store.reserve(1, "spawn an entity");
+    return this.#data.store.spawn();
+  }
+
+  /** Removes an entity. A renderbuffer is detached everywhere, and those that followed its size keep theirs. */
+  despawn(entity: Entity): void {
+    despawn(this.#state, entity);
+  }
+
+  /** Whether a handle belongs to this world and has not been despawned. */
+  alive(entity: Entity): boolean {
+    return this.#state.store.alive(entity);
+  }
+
+  /** Attaches a renderbuffer at one point of a framebuffer, or with `null` empties that point. */
+  attach(framebuffer: Framebuffer, point: Options.AttachmentPoint, renderbuffer: Renderbuffer | null): void {
+    attach(this.#state, framebuffer, point, renderbuffer);
+  }
+
+  /** Sets the viewport. A width or height of zero keeps all storage, and skips work on the targets that follow it. */
+  resize(width: number, height: number): void {
+    resizeViewport(this.#state, width, height);
+  }
+
+  /** Sets any of a renderbuffer's `Format`, `Size` and `Samples` in one step, which succeeds or fails as a whole. */
+  reconfigure(renderbuffer: Renderbuffer, changes: Partial<Options.StorageOptions>): void {
+    reconfigure(this.#state, renderbuffer, changes);
+  }
+
+  /** The read-only renderbuffer that holds what a `"history"` renderbuffer held at the last commit. */
+  previous(renderbuffer: Renderbuffer): Renderbuffer {
+    return previousOf(this.#state, renderbuffer);
+  }
+
+  /** An entity's value of a component, or `undefined` if it has none. */
+  get<T>(entity: Entity, component: Component<T, unknown>): T | undefined {
+    checkLookup(this.#state, entity, component);
+    return this.#data.store.get(entity, component);
+  }
+
+  /** Whether an entity has a component. */
+  has(entity: Entity, component: AnyComponent): boolean {
+    checkLookup(this.#state, entity, component);
+    return this.#data.store.has(entity, component);
+  }
+
+  /** Sets a component. Giving a built-in one the value it already has changes nothing. */
+  set<Input>(entity: Entity, component: Component<unknown, Input>, value: NoInfer<Input>): void {
+    setComponent(this.#state, entity, component, value);
+  }
+
+  /** Removes a `Label`, or a component of your own. */
+  remove(entity: Entity, component: AnyComponent): void {
+    removeComponent(this.#state, entity, component);
+  }
+
+  /** The entities that have all of these components, as a new array. Name their kind with `query<Renderbuffer>`. */
+  query<Kind extends Entity = Entity>(...components: AnyComponent[]): Kind[] {
+    checkComponents(this.#state, "query", components);
+    return this.#data.store.query(components) as Kind[];
+  }
+
+  /** Tracks which entities have any of these components set or removed, from now until the watcher is disposed. */
+  watch(...components: AnyComponent[]): Watcher {
+    return watch(this.#state, components);
+  }
+
+  /** Runs `system` before a stage of every commit. Returns a function that removes it. */
+  addSystem(stage: Options.Stage, system: (world: World) => void): () => void {
+    const action = "add a system";
+    this.#checkLive();
+    checkChoice(action, "stage", stage, STAGES);
+    if (typeof system !== "function") refuseValue("INVALID_VALUE", action, "it must be a function", system);
+    return this.#schedule.add({ stage, name: system.name, run: () => system(this) });
+  }
+
+  /** Whether a framebuffer is complete and, if not, why and how to fix it. */
+  status(framebuffer: Framebuffer): StatusValue {
+    return this.#state.store.get(checkFramebuffer(this.#data, "get a status", framebuffer), Status)!;
+  }
+
+  /** What a pipeline must declare to draw into a complete framebuffer. A resize does not change it. */
+  layout(framebuffer: Framebuffer): Options.Layout {
+    return layoutOf(checkTarget(this.#state, "get the layout of", framebuffer));
+  }
+
+  /** Queues a render pass. `draw` runs during the commit. */
+  pass(framebuffer: Framebuffer, options: Options.PassOptions = {}, draw?: DrawCallback): void {
+    pass(this.#state, framebuffer, options, draw);
+  }
+
+  /** Queues compute or copy work of your own. `run` runs during the commit. */
+  encode(options: Options.EncodeOptions, run: EncodeCallback): void {
+    encode(this.#state, options, run);
+  }
+
+  /** Queues a clear, which unlike a pass's can be scissored and write-masked. */
+  clear(framebuffer: Framebuffer, options: Options.ClearOptions): void {
+    clear(this.#state, framebuffer, options);
+  }
+
+  /** Queues a copy between framebuffers, which can scale, flip, convert and resolve. */
+  blit(source: Framebuffer, target: Framebuffer, options: Options.BlitOptions = {}): void {
+    blit(this.#state, source, target, options);
+  }
+
+  /** Queues a readback. If no commit follows before your synchronous code ends, the read commits the frame. */
+  read(renderbuffer: Renderbuffer, region: Options.Region = {}): Promise<Pixels> {
+    const pixels = read(this.#state, renderbuffer, region);
+    this.#schedule.requestCommit();
+    return pixels;
+  }
+
+  /** Queues an upload of pixels in the form that {@linkcode World.read} gives. They are copied at once. */
+  write(renderbuffer: Renderbuffer, pixels: PixelSource, region: Options.Region = {}): void {
+    write(this.#state, renderbuffer, pixels, region);
+  }
+
+  /** Queues showing a renderbuffer on a canvas or window, scaled to fill it. The commit configures and presents it. */
+  present(renderbuffer: Renderbuffer, context: GPUCanvasContext, options: Options.PresentOptions = {}): void {
+    present(this.#state, renderbuffer, context, options);
+  }
+
+  /** Runs the systems and submits the frame. What a callback or system throws drops the frame and comes out here. */
+  commit(): void {
+    this.#checkLive();
+    this.#schedule.commit();
+  }
+
+  /** Back-pressure: resolves at once while the device keeps up, and otherwise when it has caught up enough. */
+  async ready(): Promise<void> {
+    this.#checkLive();
+    // The commit that a read has asked for comes first.
+    await undefined;
+    await this.#connection.gpu?.ready();
+  }
+
+  /** Resolves when all committed work has run, and any error in it has been reported. */
+  async idle(): Promise<void> {
+    this.#checkLive();
+    await undefined;
+    await this.#connection.gpu?.idle();
+  }
+
+  /** Makes a renderbuffer of a texture that someone else owns. The world never pools, pads or destroys it. */
+  importTexture(texture: GPUTexture, options: Options.ImportOptions = {}): Renderbuffer {
+    return importTexture(this.#state, texture, options);
+  }
+
+  /** Puts another texture behind an imported renderbuffer, as after its owner has resized it. */
+  replaceTexture(renderbuffer: Renderbuffer, texture: GPUTexture): void {
+    replaceTexture(this.#state, renderbuffer, texture);
+  }
+
+  /**
+   * Commits what is queued, and hands out a persistent renderbuffer's texture at its exact size. The texture is
+   * destroyed at the first commit after the renderbuffer's storage changes or it is despawned.
+   */
+  texture(renderbuffer: Renderbuffer): GPUTexture {
+    return exportTexture(this.#state, this.#schedule, this.#connection, renderbuffer);
+  }
+
+  /** Memory and counters. It also works after disposal. */
+  stats(): Stats {
+    const { requiredBytes, paddingBytes, pool, budget, frame, queue } = this.#data;
+    const readback = this.#connection.gpu?.readback;
+    return {
+      ...this.#connection.counters,
+      requiredBytes,
+      paddingBytes,
+      pooledBytes: pool.bytes,
+      stagingBytes: readback?.staging.bytes ?? 0,
+      budget,
+      frames: frame,
+      queuedCommands: queue.length,
+      readsInFlight: readback?.inFlight ?? 0,
+    };
+  }
+
+  /** The commands of the last frame that did more than read, as they ran, with the textures that they used. */
+  trace(): TraceEntry[] {
+    return traceOf(this.#schedule.lastSteps);
+  }
+
+  /** Gives back pooled storage and padding now. Contents are kept. */
+  trim(): void {
+    this.#checkLive();
+    this.#schedule.checkNotCommitting("trim");
+    this.#connection.maintain(planTrim);
+    this.#connection.gpu?.trim();
+  }
+
+  /**
+   * Carries on, at once, with another device. Handles and components stay, contents are clean, and queued work is
+   * dropped. The promise rejects if the device turns out not to be capable.
+   */
+  replaceDevice(device: GPUDevice): Promise<void> {
+    this.#checkLive();
+    this.#schedule.checkNotCommitting("replace the device");
+    return this.#connection.replace(device, false);
+  }
+
+  /** Destroys all that the world made and rejects its pending reads. Within a commit, it waits for the commit's end. */
+  dispose(): void {
+    this.#schedule.dispose();
+  }
+
+  /** The same as {@linkcode World.dispose}, for `using`. */
+  [Symbol.dispose](): void {
+    this.dispose();
+  }
+}

@@ -1,0 +1,264 @@
+// The random calls of the model test. Each is made on the real world first, and on the model only if that accepts it.
+import assert from "node:assert/strict";
+import * as fc from "fast-check";
+import { image, invalidDraw, pipelineFor } from "../support/pixels.ts";
+import { CLEAN } from "./model.ts";
+
+const pick = fc.nat(1000);
+const side = fc.integer({ min: 1, max: 30 });
+const size = fc.oneof(
+  { arbitrary: fc.record({ scale: fc.constantFrom(1, 1, 1, 0.5) }), weight: 6 },
+  { arbitrary: fc.record({ scale: fc.constantFrom(1, 0.5), of: pick }), weight: 1 },
+  { arbitrary: fc.constant({ width: 20, height: 16 }), weight: 1 },
+  { arbitrary: fc.record({ width: side, height: side }), weight: 1 },
+);
+const rect = fc.record({
+  x: fc.integer({ min: -4, max: 12 }),
+  y: fc.integer({ min: -4, max: 12 }),
+  width: side,
+  height: side,
+});
+
+export const colorOf = (id) => id === CLEAN ? [0, 0, 0, 0] : [id, 255 - id, 0, 255];
+export const depthOf = (id) => 1 - id / 256;
+
+const from = (list, index) => list[index % list.length];
+const isDepth = (buffer) => buffer.format !== "RGBA8";
+const clearOf = (id) => ({ color: colorOf(id).map((value) => value / 255), depth: depthOf(id), stencil: id });
+const inside = (area, x, y) => x >= area.x && x < area.x + area.width && y >= area.y && y < area.y + area.height;
+
+const pipelines = new Map();
+
+/** Draws the call's number, which arrives as the blend constant and stencil reference, or copies a source. */
+function pipelineOf(world, framebuffer, copies) {
+  const layout = world.layout(framebuffer);
+  const key = JSON.stringify([layout, copies]);
+  if (!pipelines.has(key)) {
+    const points = layout.targets.flatMap((target, index) => target ? [index] : []);
+    const value = copies ? "textureLoad(source, vec2i(in.position.xy), 0)" : "vec4f(1)";
+    const outputs = points.length === 0 ? "@fragment fn fragment() {}" : `
+      struct Out { ${points.map((i) => `@location(${i}) c${i}: vec4f`)} }
+      @fragment fn fragment(in: In) -> Out { return Out(${points.map(() => value)}); }`;
+    const face = { passOp: copies ? "keep" : "replace" };
+    const constant = { srcFactor: "constant", dstFactor: "zero" };
+    pipelines.set(
+      key,
+      pipelineFor(world, framebuffer, `@group(0) @binding(0) var source: texture_2d<f32>; ${outputs}`, {
+        blend: copies ? undefined : { color: constant, alpha: constant },
+        depthStencil: layout.depthStencil &&
+          { depthCompare: "always", depthWriteEnabled: !copies, stencilFront: face, stencilBack: face },
+      }),
+    );
+  }
+  return pipelines.get(key);
+}
+
+/** Makes a call that needs complete framebuffers. Returns them resolved, or nothing if it was refused or skipped. */
+function onTargets({ model, world }, targets, call) {
+  if (targets.includes(undefined)) return [];
+  const resolved = targets.map((target) => model.resolve(target));
+  assert.deepEqual(targets.map(({ entity }) => world.status(entity).complete), resolved.map(Boolean));
+  if (resolved.includes(undefined) || call(...resolved) === false) return [];
+  return model.isSkipped(resolved.at(-1).all) ? [] : resolved;
+}
+
+function sizeFor(buffers, { of, ...rest }) {
+  const parent = of === undefined ? undefined : from(buffers, of);
+  return parent ? [{ ...rest, of: parent }, { ...rest, of: parent.entity }] : [rest, rest];
+}
+
+function resize({ model, world }, width, height) {
+  world.resize(width, height);
+  model.minimized = width === 0;
+  if (width > 0) model.viewport = { width, height };
+  model.updateSizes();
+}
+
+const create = {
+  depth: fc.constantFrom(false, false, false, true),
+  samples: fc.constantFrom(1, 1, 4),
+  sampled: fc.constantFrom(false, "padded", "padded", true),
+  lifetime: fc.constantFrom("persistent", "persistent", "transient", "transient", "history"),
+  onResize: fc.constantFrom("clear", "clear", "keep", "rescale"),
+  size,
+};
+
+/** Each action's weight, the arbitraries of its arguments, and what it does. */
+export const ACTIONS = {
+  create: [3, create, ({ model, world }, { depth, size, ...options }) => {
+    if (options.lifetime === "transient") options.onResize = "clear";
+    options.format = depth ? "DEPTH24_STENCIL8" : "RGBA8";
+    const [modelSize, realSize] = sizeFor(model.buffers, size);
+    const buffer = { ...options, size: modelSize, entity: world.renderbuffer({ ...options, size: realSize }) };
+    if (options.lifetime === "history") buffer.previousEntity = world.previous(buffer.entity);
+    model.add(buffer);
+    const entity = world.framebuffer(depth ? { depthStencil: buffer.entity } : { color: [buffer.entity] });
+    model.targets.push({ entity, [depth ? "depthStencil" : "color0"]: buffer });
+  }],
+  despawn: [1, { buffer: pick }, ({ model, world }, args) => {
+    const buffer = from(model.buffers, args.buffer);
+    if (buffer) world.despawn(buffer.entity), model.remove(buffer);
+  }],
+  attach: [
+    2,
+    { target: pick, buffer: pick, second: fc.boolean(), detach: fc.constantFrom(false, false, true) },
+    ({ model, world }, args) => {
+      const [target, buffer] = [from(model.targets, args.target), from(model.buffers, args.buffer)];
+      if (!buffer) return;
+      const point = isDepth(buffer) ? "depthStencil" : args.second ? "color1" : "color0";
+      world.attach(target.entity, point, args.detach ? null : buffer.entity);
+      target[point] = args.detach ? null : buffer;
+    },
+  ],
+  drag: [5, { by: fc.integer({ min: -2, max: 3 }) }, (run, { by }) => {
+    const { width, height } = run.model.viewport;
+    resize(run, Math.max(1, width + by), Math.max(1, height + by));
+  }],
+  jump: [
+    1,
+    { width: fc.oneof(side, side, fc.constant(0)), height: side },
+    (run, to) => resize(run, to.width, to.height),
+  ],
+  setSize: [1, { buffer: pick, size }, ({ model, world, library }, args) => {
+    const buffer = from(model.buffers, args.buffer);
+    if (!buffer) return;
+    const [modelSize, realSize] = sizeFor(model.buffers.slice(0, model.buffers.indexOf(buffer)), args.size);
+    world.set(buffer.entity, library.Size, realSize);
+    buffer.size = modelSize;
+    model.updateSizes();
+  }],
+  clear: [4, { target: pick, scissor: fc.option(rect, { nil: undefined, freq: 2 }) }, (run, { scissor, ...args }) => {
+    const [target, id] = [from(run.model.targets, args.target), run.nextId()];
+    const [area] = onTargets(run, [target], () => run.world.clear(target.entity, { ...clearOf(id), scissor }));
+    const valueAt = (x, y) => !scissor || inside(scissor, x, y) ? id : undefined;
+    for (const { picture } of area?.all ?? []) picture.paint(area, valueAt, run.model.frame);
+  }],
+  draw: [6, { target: pick, clear: fc.boolean(), resolve: pick }, (run, args) => {
+    const { model, world } = run;
+    const [target, background, id] = [from(model.targets, args.target), run.nextId(), run.nextId()];
+    const source = target?.color0;
+    const fits = ({ samples, format, picture }) =>
+      source?.samples > 1 && samples === 1 && format === "RGBA8" &&
+      picture.width === source.picture.width && picture.height === source.picture.height;
+    const into = from([undefined, ...model.buffers.filter(fits)], args.resolve);
+    const [area] = onTargets(run, [target], () => {
+      const pipeline = pipelineOf(world, target.entity, false);
+      const options = { clear: args.clear ? clearOf(background) : undefined, resolve: into && [into.entity] };
+      world.pass(target.entity, options, (pass, { width, height }) => {
+        // The triangle is at depth 0.5, which this viewport maps to the call's own depth.
+        pass.setViewport(0, 0, Math.ceil(width / 2), height, depthOf(id), depthOf(id));
+        pass.setPipeline(pipeline);
+        pass.setBlendConstant(clearOf(id).color);
+        pass.setStencilReference(id);
+        pass.draw(3);
+      });
+    });
+    if (!area) return;
+    const valueAt = (x) => x < Math.ceil(area.width / 2) ? id : args.clear ? background : undefined;
+    for (const { picture } of area.all) picture.paint(area, valueAt, model.frame);
+    if (into && !model.isSkipped([into])) {
+      into.picture.paintFrom(source.picture, source.picture, (x, y) => source.picture.at(x, y), model.frame);
+    }
+  }],
+  sample: [4, { target: pick, buffer: pick, previous: fc.boolean() }, (run, args) => {
+    const { model, world } = run;
+    const target = from(model.targets, args.target);
+    const buffer = from(model.buffers.filter((one) => one.sampled && one.samples === 1 && !isDepth(one)), args.buffer);
+    if (!buffer) return;
+    const [entity, source] = args.previous && buffer.previous
+      ? [buffer.previousEntity, buffer.previous]
+      : [buffer.entity, buffer.picture];
+    const [area] = onTargets(run, [target], ({ all, colors }) => {
+      if (colors.length === 0 || all.some((one) => one.entity === entity)) return false;
+      const pipeline = pipelineOf(world, target.entity, true);
+      world.pass(target.entity, { reads: [entity] }, (pass, frame) => {
+        pass.setViewport(0, 0, Math.min(frame.width, source.width), Math.min(frame.height, source.height), 0, 1);
+        pass.setPipeline(pipeline);
+        pass.setBindGroup(0, frame.bindGroup(pipeline.getBindGroupLayout(0), [{ binding: 0, resource: entity }]));
+        pass.draw(3);
+      });
+    });
+    const valueAt = (x, y) => x < source.width && y < source.height ? source.at(x, y) : undefined;
+    for (const { picture } of area?.colors ?? []) picture.paintFrom(source, area, valueAt, model.frame);
+    // Depth that was garbage or never cleaned is in doubt with the rest of the pass.
+    for (const { picture } of area?.all ?? []) picture.paintFrom(source, area, () => undefined, model.frame);
+  }],
+  blit: [
+    4,
+    { source: pick, target: pick, rects: fc.option(fc.tuple(rect, rect), { freq: 2 }), flipX: fc.boolean() },
+    (run, args) => {
+      const { model, world } = run;
+      const [source, target] = [from(model.targets, args.source), from(model.targets, args.target)];
+      let pairs;
+      const [a, b] = onTargets(run, [source, target], (a, b) => {
+        const color = a.colors.length > 0 && b.colors.length > 0;
+        const depth = source.depthStencil && target.depthStencil;
+        pairs = [
+          ...color ? b.colors.map((to) => [a.colors[0], to]) : [],
+          ...depth ? [[source.depthStencil, depth]] : [],
+        ];
+        const aspects = [...color ? ["color"] : [], ...depth ? ["depth", "stencil"] : []];
+        world.blit(source.entity, target.entity, {
+          aspects,
+          from: args.rects?.[0],
+          to: args.rects?.[1],
+          flipX: args.flipX,
+        });
+      });
+      if (!b) return;
+      const [f, t] = args.rects ?? [a, b].map(({ width, height }) => ({ x: 0, y: 0, width, height }));
+      for (const [before, { picture }] of pairs.map(([one, other]) => [one.picture.copy(), other])) {
+        picture.paintFrom(before, b, (x, y) => {
+          const column = args.flipX ? t.x + t.width - 1 - x : x - t.x;
+          const u = f.x + Math.floor((2 * column + 1) * f.width / (2 * t.width));
+          const v = f.y + Math.floor((2 * (y - t.y) + 1) * f.height / (2 * t.height));
+          return inside(t, x, y) && u >= 0 && v >= 0 && u < a.width && v < a.height ? before.at(u, v) : undefined;
+        }, model.frame);
+      }
+    },
+  ],
+  write: [2, { buffer: pick, width: side }, (run, args) => {
+    const buffer = from(run.model.buffers.filter((one) => !isDepth(one)), args.buffer);
+    if (!buffer) return;
+    const ids = [run.nextId(), run.nextId()];
+    const area = { width: Math.min(args.width, buffer.picture.width), height: buffer.picture.height };
+    const valueAt = (x, y) => ids[(x + y * 2) % 3 ? 0 : 1];
+    run.world.write(buffer.entity, image(area.width, area.height, (x, y) => colorOf(valueAt(x, y))));
+    buffer.picture.paint(area, valueAt, run.model.frame);
+  }],
+  read: [7, { buffer: pick, previous: fc.boolean(), stencil: fc.boolean() }, (run, args) => {
+    const buffer = from(run.model.buffers, args.buffer);
+    if (buffer) run.read(buffer, args.previous, isDepth(buffer) ? (args.stencil ? "stencil" : "depth") : "color");
+  }],
+  commit: [6, {}, (run) => run.commit()],
+  rest: [1, {}, (run) => Array.from({ length: 50 }, () => run.commit())],
+  trim: [1, {}, ({ world }) => world.trim()],
+  settle: [1, {}, (run) => run.settle()],
+  badDraw: [1, { target: pick, throws: fc.boolean() }, (run, { throws, ...args }) => {
+    const target = from(run.model.targets, args.target);
+    const draw = (pass) => {
+      run.noteFault(throws ? "thrown" : "invalid");
+      if (throws) throw new Error("injected");
+      invalidDraw(pass);
+    };
+    const [area] = onTargets(run, [target], () => run.world.pass(target.entity, {}, draw));
+    for (const { picture } of area?.all ?? []) picture.paint(area, () => undefined, run.model.frame);
+  }],
+  refuse: [1, { after: fc.nat(3) }, (run, { after }) => {
+    run.spy.refuse = () => after-- === 0 && (run.noteFault("refused"), true);
+  }],
+};
+
+const actionOf = (name) => fc.tuple(fc.constant(name), fc.record(ACTIONS[name][1]));
+const anyAction = fc.oneof(
+  ...Object.entries(ACTIONS).map(([name, [weight]]) => ({ weight, arbitrary: actionOf(name) })),
+);
+
+/** A budget, and calls that start by making some renderbuffers. */
+export const programs = fc.record({
+  budget: fc.oneof(fc.constant(Infinity), fc.integer({ min: 4000, max: 50_000 })),
+  calls: fc.tuple(
+    fc.array(actionOf("create"), { minLength: 3, maxLength: 6 }),
+    fc.array(anyAction, { maxLength: 100, size: "max" }),
+  ).map((parts) => parts.flat()),
+});

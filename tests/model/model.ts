@@ -1,0 +1,129 @@
+// A world on the CPU that knows nothing of textures, pools or padding. A pixel is the number of the call that drew it.
+
+export const CLEAN = 0;
+/** A pixel that a failed frame may or may not have drawn. It can be any value that its picture has ever held. */
+export const UNSURE = -1;
+/** A pixel that filtering has mixed. */
+export const MIXED = -2;
+
+export class Picture {
+  constructor(width, height) {
+    this.width = width;
+    this.height = height;
+    this.pixels = new Int16Array(width * height);
+    this.everHeld = new Set([CLEAN]);
+    /** The last frame whose failure would leave it unsure. */
+    this.drawnIn = -1;
+  }
+
+  at(x, y) {
+    return this.pixels[y * this.width + x];
+  }
+
+  /** Sets the pixels within `area` for which `valueAt` gives one. */
+  paint(area, valueAt, frame) {
+    for (let y = 0; y < Math.min(area.height, this.height); y++) {
+      for (let x = 0; x < Math.min(area.width, this.width); x++) {
+        const value = valueAt(x, y);
+        if (value !== undefined) this.everHeld.add(this.pixels[y * this.width + x] = value);
+      }
+    }
+    this.drawnIn = Math.max(this.drawnIn, frame);
+  }
+
+  /** Paints from another picture, and inherits all that it may hold. */
+  paintFrom(source, area, valueAt, frame) {
+    for (const value of source.everHeld) this.everHeld.add(value);
+    this.paint(area, valueAt, frame);
+  }
+
+  resized(width, height, mode) {
+    const next = new Picture(width, height);
+    const isFlat = this.pixels.every((value) => value === this.pixels[0]) && this.pixels[0] !== UNSURE;
+    if (mode === "keep") next.paintFrom(this, this, (x, y) => this.at(x, y), this.drawnIn);
+    if (mode === "rescale") next.paintFrom(this, next, () => isFlat ? this.pixels[0] : MIXED, this.drawnIn);
+    if (mode === "rescale" && this.everHeld.size > 1) next.everHeld.add(MIXED);
+    return next;
+  }
+
+  copy() {
+    return this.resized(this.width, this.height, "keep");
+  }
+}
+
+export class Model {
+  viewport = { width: 20, height: 16 };
+  minimized = false;
+  frame = 0;
+  /** Each has its options, its `entity`, a `picture`, and with a history a `previous` one. */
+  buffers = [];
+  /** Each has its `entity`, and the buffers at `color0`, `color1` and `depthStencil`. */
+  targets = [];
+
+  extentOf({ size }) {
+    if (!size.scale) return size;
+    const base = size.of?.picture ?? this.viewport;
+    return {
+      width: Math.max(1, Math.floor(base.width * size.scale)),
+      height: Math.max(1, Math.floor(base.height * size.scale)),
+    };
+  }
+
+  add(buffer) {
+    const { width, height } = this.extentOf(buffer);
+    buffer.picture = new Picture(width, height);
+    if (buffer.lifetime === "history") buffer.previous = new Picture(width, height);
+    this.buffers.push(buffer);
+  }
+
+  /** A buffer only ever follows an earlier one, so one sweep is enough. */
+  updateSizes() {
+    for (const buffer of this.buffers) {
+      const { width, height } = this.extentOf(buffer);
+      if (width === buffer.picture.width && height === buffer.picture.height) continue;
+      buffer.picture = buffer.picture.resized(width, height, buffer.onResize);
+      buffer.previous &&= buffer.previous.resized(width, height, buffer.onResize);
+    }
+  }
+
+  remove(buffer) {
+    this.buffers.splice(this.buffers.indexOf(buffer), 1);
+    for (const other of this.buffers) {
+      if (other.size.of === buffer) other.size = { width: other.picture.width, height: other.picture.height };
+    }
+    for (const target of this.targets) for (const point in target) if (target[point] === buffer) target[point] = null;
+  }
+
+  isSkipped(buffers) {
+    const follows = ({ size }) => size.scale && (!size.of || follows(size.of));
+    return this.minimized && buffers.some(follows);
+  }
+
+  /** The attached buffers and render area, or nothing if the framebuffer is incomplete. */
+  resolve({ color0, color1, depthStencil }) {
+    const all = [color0, color1, depthStencil].filter(Boolean);
+    if (all.length === 0 || all.some(({ samples }) => samples !== all[0].samples) || (color0 && color0 === color1)) {
+      return;
+    }
+    const least = (side) => Math.min(...all.map(({ picture }) => picture[side]));
+    return { all, colors: [color0, color1].filter(Boolean), width: least("width"), height: least("height") };
+  }
+
+  commit() {
+    this.frame++;
+    for (const buffer of this.buffers) {
+      if (buffer.previous) buffer.previous = buffer.picture.copy();
+      if (buffer.lifetime === "transient") buffer.picture = new Picture(buffer.picture.width, buffer.picture.height);
+    }
+  }
+
+  /** After a failure: whatever was drawn from that frame on, or was reported lost, is unsure. */
+  doubt(frame, lost = []) {
+    for (const buffer of this.buffers) {
+      const reported = lost.includes(buffer.entity) || lost.includes(buffer.previousEntity);
+      for (const picture of [buffer.picture, buffer.previous]) {
+        if (picture && (reported || picture.drawnIn >= frame)) picture.pixels.fill(UNSURE);
+      }
+    }
+  }
+}

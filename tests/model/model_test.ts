@@ -1,0 +1,61 @@
+import assert from "node:assert/strict";
+import $ from "dax";
+import * as fc from "fast-check";
+import * as library from "@framewright/framewright";
+import { programs } from "./actions.ts";
+import { newTally, runProgram } from "./run.ts";
+
+const seed = Number(Deno.env.get("SEED") ?? 1);
+const numRuns = Number(Deno.env.get("RUNS") ?? 300);
+
+Deno.test("random programs with injected faults agree with a model on the CPU", async () => {
+  const seen = newTally();
+  await fc.assert(fc.asyncProperty(programs, (program) => runProgram(library, program, seen)), { seed, numRuns });
+  for (const [what, count] of Object.entries(seen)) assert(count >= numRuns / 10, `only ${count} of ${what}`);
+});
+
+const PLANTED = {
+  "a reused texture is not cleaned": [
+    "systems/gpu/gpu.ts",
+    "step.image.defined = false;",
+    "step.image.defined = step.image.format.isColor;",
+    /pixel/,
+  ],
+  "two overlapping transients share a texture": [
+    "systems/allocation/placement.ts",
+    "  hold(state, image, storage);",
+    "  hold(state, image, storage); if (image.transient && image.entity) pool.add(storage);",
+    /pixel|not injected|rejected for no fault/,
+  ],
+  "a dropped frame counts as done": [
+    "systems/taint.ts",
+    "for (const image of submission.fresh) this.spoil(image);",
+    "",
+    /pixel/,
+  ],
+  "padding ignores the budget": [
+    "systems/allocation/placement.ts",
+    "if (state.budget === Infinity) return true;",
+    "return true;",
+    /exceed the budget/,
+  ],
+};
+
+for (const [fault, [file, sound, planted, symptom]] of Object.entries(PLANTED)) {
+  Deno.test(`the model finds it when ${fault}`, async () => {
+    const root = $.path(import.meta.dirname).join("../..");
+    const copy = $.path(await Deno.makeTempDir());
+    try {
+      for (const part of ["mod.ts", "resources", "systems"]) await root.join(part).copy(copy.join(part));
+      const source = await copy.join(file).readText();
+      assert(source.includes(sound), `${file} no longer has the line to plant the fault in`);
+      await copy.join(file).writeText(source.replace(sound, planted));
+      const faulty = await import(copy.join("mod.ts").toFileUrl().href);
+      const property = fc.asyncProperty(programs, (program) => runProgram(faulty, program));
+      const search = fc.assert(property, { seed: 1, numRuns: 600, endOnFailure: true });
+      await assert.rejects(search, ({ cause }) => symptom.test(cause.message));
+    } finally {
+      await copy.remove({ recursive: true });
+    }
+  });
+}
