@@ -23,6 +23,11 @@
  */
 
 export { World } from "./systems/world.ts";
+export { createGL, type GL, type GLCalls, type GLOptions } from "./systems/gl/gl.ts";
+export type { GL_CONSTANTS } from "./systems/gl/constants.ts";
+export type { Name as GLName } from "./systems/gl/names.ts";
+export type { ProfileName as GLProfileName } from "./systems/gl/profiles.ts";
+export type { Parameter as GLParameter } from "./systems/gl/queries.ts";
 export type { PixelSource } from "./systems/calls/pixel_transfers.ts";
 
 export {

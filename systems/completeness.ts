@@ -23,9 +23,17 @@ function describe({ aspect, index, image }: Attached): string {
   return `${imageName(image)} at ${aspect === "color" ? `color${index}` : aspect}`;
 }
 
-/** OpenGL's completeness rules in its order, and then what WebGPU cannot do. */
+function mixedSamples(attached: readonly Attached[]): StatusValue {
+  const counts = attached.map((one) => `${describe(one)} has ${one.image.samples}`);
+  const reason = `sample counts differ: ${counts.join(", ")}; give them all the same number of samples`;
+  return incomplete("FRAMEBUFFER_INCOMPLETE_MULTISAMPLE", reason);
+}
+
+/** OpenGL's completeness rules, and then what WebGPU cannot do. */
 export function checkCompleteness(attached: readonly Attached[], limits: Limits): StatusValue {
-  for (const one of attached) {
+  // OpenGL lets any one of several faults be reported. This order of looking gives the one that Mesa reports.
+  const inOrder = attached.toSorted((a, b) => Number(a.aspect === "color") - Number(b.aspect === "color"));
+  for (const one of inOrder) {
     const { image, aspect } = one;
     if (image.bytes === 0) {
       return incomplete(
@@ -39,16 +47,12 @@ export function checkCompleteness(attached: readonly Attached[], limits: Limits)
         `${describe(one)} is ${image.format.name}, which has no ${aspect}; attach a ${aspect} format there`,
       );
     }
+    const first = inOrder.find((other) => (other.aspect === "color") === (aspect === "color"))!;
+    if (image.samples !== first.image.samples) return mixedSamples(attached);
   }
+  if (attached.some(({ image }) => image.samples !== attached[0].image.samples)) return mixedSamples(attached);
   if (attached.length === 0) {
     return incomplete("FRAMEBUFFER_INCOMPLETE_MISSING_ATTACHMENT", "nothing is attached; attach a renderbuffer");
-  }
-  if (attached.some(({ image }) => image.samples !== attached[0].image.samples)) {
-    const counts = attached.map((one) => `${describe(one)} has ${one.image.samples}`);
-    return incomplete(
-      "FRAMEBUFFER_INCOMPLETE_MULTISAMPLE",
-      `sample counts differ: ${counts.join(", ")}; give them all the same number of samples`,
-    );
   }
   const reason = unsupported(attached, limits);
   return reason ? incomplete("FRAMEBUFFER_UNSUPPORTED", reason) : COMPLETE;

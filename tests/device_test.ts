@@ -127,7 +127,9 @@ Deno.test(
   { ignore: !isSoftware },
   async () => {
     const script = fileURLToPath(import.meta.resolve("./support/exhaust_memory.ts"));
-    const result = await $`sh -c ${'ulimit -d 2000000 && exec "$0" run "$1"'} ${Deno.execPath()} ${script}`.json();
+    const args = ["-c", 'ulimit -d 2000000 && exec "$0" run "$1"', Deno.execPath(), script];
+    const { stdout } = await new Deno.Command("sh", { args, stderr: "inherit" }).output();
+    const result = JSON.parse(new TextDecoder().decode(stdout));
     assert.match(result.message, /no memory for "large \d+" \(8192×8192, 256.0 MiB\)/);
     assert.deepEqual(
       [result.code, [...new Set(result.events)], result.glError, result.kept, result.retried],

@@ -102,6 +102,20 @@ worldTest("among several passes, a repeated error is narrowed to the one at faul
   takeErrors(errors, "INVALID_OPERATION");
 });
 
+worldTest(
+  "while passes are being told apart, overdrawn targets still keep their last pass",
+  async ({ world, errors }) => {
+    const [color, target] = colorTarget(world);
+    world.clear(target, { color: BLUE });
+    await world.read(color);
+    world.pass(target, {}, invalidDraw);
+    await assertRejected(world.read(color), "INVALID_OPERATION");
+    takeErrors(errors, "INVALID_OPERATION");
+    for (const value of [RED, GREEN]) world.pass(target, { clear: { color: value } }, () => {});
+    assertPixels(await world.read(color), bytes(GREEN));
+  },
+);
+
 worldTest("frames issued before a failure is known never show unrendered pixels", async ({ world, errors }) => {
   const [bystander, bystanderTarget] = colorTarget(world);
   world.clear(bystanderTarget, { color: BLUE });

@@ -196,6 +196,8 @@ export class Gpu {
   #encode(recorder: Recorder, command: Command): void {
     switch (command.kind) {
       case "pass":
+        // Deno zeroes a texture that one command buffer discards, even if the next one in the submit redraws it.
+        if (this.#frame < this.#isolateUntil) command.discards = 0;
         encodePass(recorder, command, this.#host.name);
         break;
       case "encode":

@@ -1,0 +1,111 @@
+/**
+ * Deferred shading with picking, at a resolution that a system of our own adapts to a frame time.
+ *
+ *     deno task example:deferred [milliseconds] [folder]
+ *
+ * @module
+ */
+import { Extent, type FormatName, type Renderbuffer, World } from "@framewright/framewright";
+import { toPng } from "@framewright/framewright/png";
+import { effect } from "../scene/effect.ts";
+import { Adaptive, FrameTime, holdFrameTime } from "./adaptive.ts";
+
+const targetMs = Number(Deno.args[0] ?? 33);
+const folder = Deno.args[1] ?? "out";
+if (!(targetMs > 0)) {
+  console.error(`The frame time must be a number of milliseconds above 0: received ${JSON.stringify(Deno.args[0])}`);
+  Deno.exit(2);
+}
+
+using world = await World.create({ width: 960, height: 540 });
+// The others are relative to albedo, so scaling it scales them all.
+const albedo = world.renderbuffer({ format: "RGBA8", sampled: "padded", label: "albedo" });
+const follower = (format: FormatName, label: string): Renderbuffer =>
+  world.renderbuffer({ format, size: { scale: 1, of: albedo }, sampled: "padded", label });
+const [normals, ids, lit] = [follower("RGBA16F", "normals"), follower("R32UI", "ids"), follower("SRGB8_ALPHA8", "lit")];
+const gBuffer = world.framebuffer({ color: [albedo, normals, ids], depth: follower("DEPTH_COMPONENT24", "depth") });
+const litTarget = world.framebuffer({ color: [lit] });
+const screen = world.renderbuffer({ format: "SRGB8_ALPHA8", label: "screen" });
+const screenTarget = world.framebuffer({ color: [screen] });
+
+// Fifteen balls in five columns, each a quad whose fragments are rounded off.
+const module = world.device.createShaderModule({
+  code: `
+    struct Ball { @builtin(position) position: vec4f, @location(0) at: vec2f, @location(1) @interpolate(flat) id: u32 }
+    @vertex fn vertex(@builtin(vertex_index) corner: u32, @builtin(instance_index) index: u32) -> Ball {
+      let at = vec2f(f32(corner & 1), f32(corner >> 1)) * 2 - 1;
+      let center = vec2f(f32(index % 5) - 2, 1 - f32(index / 5)) * vec2f(0.34, 0.56);
+      return Ball(vec4f(center + at * vec2f(0.2, 0.2 * 16 / 9), 0, 1), at, index + 1);
+    }
+    struct GBuffer {
+      @location(0) albedo: vec4f, @location(1) normal: vec4f, @location(2) id: u32, @builtin(frag_depth) depth: f32,
+    }
+    @fragment fn fragment(in: Ball) -> GBuffer {
+      if (length(in.at) > 1) { discard; }
+      let normal = vec3f(in.at, sqrt(1 - dot(in.at, in.at)));
+      return GBuffer(vec4f(0.55 + 0.4 * cos(f32(in.id) * 0.9 + vec3f(0, 2, 4)), 1), vec4f(normal, 1), in.id, 0.9 - normal.z / 2);
+    }`,
+});
+const { targets, ...layout } = world.layout(gBuffer);
+const primitive: GPUPrimitiveState = { topology: "triangle-strip" };
+const pipeline = world.device.createRenderPipeline({
+  ...layout,
+  layout: "auto",
+  primitive,
+  vertex: { module },
+  fragment: { module, targets },
+});
+const light = effect(world, litTarget, {
+  label: "lighting",
+  inputs: { albedo, normals },
+  code: `fn shade(uv: vec2f) -> vec3f {
+    let normal = normals(uv, vec2f()).xyz;
+    var sum = vec3f(0.02);
+    for (var i = 0.0; i < 12; i += 1) {
+      let offset = vec3f(vec2f(cos(i * 2.4), sin(i * 2.4)) * sqrt(i + 0.5) * 0.5 - (uv - 0.5) * vec2f(3.55, -2), 0.25);
+      sum += (0.6 + 0.4 * cos(i + vec3f(0, 2, 4))) * saturate(dot(normal, normalize(offset))) / (1 + 9 * dot(offset, offset));
+    }
+    return albedo(uv, vec2f()).rgb * sum + 0.004;
+  }`,
+});
+
+world.set(albedo, Adaptive, { targetMs, minScale: 0.25 });
+world.addSystem("resize", holdFrameTime);
+const clock = world.spawn();
+
+async function frame(): Promise<number> {
+  const start = performance.now();
+  world.pass(gBuffer, { clear: { color: [0, 0, 0, 0], depth: 1 } }, (pass) => {
+    pass.setPipeline(pipeline);
+    pass.draw(4, 15);
+  });
+  light();
+  world.blit(litTarget, screenTarget, { filter: "linear" });
+  world.commit();
+  await world.idle();
+  return performance.now() - start;
+}
+
+for (let count = 1; count <= 30; count++) {
+  const ms = await frame();
+  world.set(clock, FrameTime, ms);
+  const { width, height } = world.get(albedo, Extent)!;
+  if (count % 5 === 0) console.log(`frame ${count}: ${ms.toFixed(1)} ms, next at ${width}×${height}`);
+}
+// A new size starts clean, so the last frame is drawn with the scale left as it is.
+world.remove(clock, FrameTime);
+await frame();
+
+const { width, height } = world.get(ids, Extent)!;
+for (const [u, v] of [[0.5, 0.5], [0.16, 0.22], [0.01, 0.99]]) {
+  const { data: [id] } = await world.read(ids, {
+    x: Math.floor(u * width),
+    y: Math.floor(v * height),
+    width: 1,
+    height: 1,
+  });
+  console.log(`picked at ${u}, ${v}: ${id ? `ball ${id}` : "nothing"}`);
+}
+await Deno.mkdir(folder, { recursive: true });
+await Deno.writeFile(`${folder}/deferred.png`, toPng(await world.read(screen)));
+console.log(`Wrote ${folder}/deferred.png, with ${world.stats().texturesCreated} textures made in all`);

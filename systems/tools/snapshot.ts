@@ -1,0 +1,113 @@
+import { Allocation, Attachments, Extent, Format, Label, Samples, Usage } from "../../resources/components.ts";
+import { type Entity, type Framebuffer, type Renderbuffer, slotOf } from "../../resources/entity.ts";
+import { showBytes } from "../../resources/errors.ts";
+import { showSize } from "../../resources/geometry.ts";
+import type { TraceEntry } from "../../resources/stats.ts";
+import type { World } from "../world.ts";
+
+/** One renderbuffer, in words. */
+export interface TargetRow {
+  readonly entity: Renderbuffer;
+  readonly name: string;
+  readonly format: string;
+  readonly lifetime: string;
+  readonly extent: string;
+  readonly allocation: string;
+  readonly bytes: string;
+}
+
+/** One framebuffer, in words. */
+export interface FramebufferRow {
+  readonly name: string;
+  readonly attachments: string;
+  readonly status: string;
+  readonly reason?: string;
+}
+
+/** The steps, from `first` to `last`, in which one transient renderbuffer held a texture. */
+export interface Tenancy {
+  readonly name: string;
+  readonly first: number;
+  last: number;
+}
+
+/** What both inspectors show. */
+export interface Snapshot {
+  readonly summary: string;
+  readonly targets: TargetRow[];
+  readonly framebuffers: FramebufferRow[];
+  readonly steps: { readonly name: string; readonly reads: string; readonly writes: string }[];
+  /** By texture. */
+  readonly shared: Map<number, Tenancy[]>;
+}
+
+function nameOf(world: World, entity: Entity): string {
+  return world.get(entity, Label) || `#${slotOf(entity)}`;
+}
+
+function targetRow(world: World, entity: Renderbuffer): TargetRow {
+  const allocation = world.get(entity, Allocation);
+  const samples = world.get(entity, Samples)!;
+  return {
+    entity,
+    name: nameOf(world, entity),
+    format: `${world.get(entity, Format)}${samples > 1 ? ` ×${samples}` : ""}`,
+    lifetime: world.get(entity, Usage)!.lifetime,
+    extent: showSize(world.get(entity, Extent)!),
+    allocation: allocation ? `${showSize(allocation)} in texture ${allocation.texture}` : "none",
+    bytes: showBytes(allocation?.bytes ?? 0),
+  };
+}
+
+function framebufferRow(world: World, entity: Framebuffer): FramebufferRow {
+  const { color, depth, stencil } = world.get(entity, Attachments)!;
+  const points = Object.entries({ ...Object.fromEntries(color.map((one, i) => [`color${i}`, one])), depth, stencil });
+  const { code, reason } = world.status(entity);
+  return {
+    name: nameOf(world, entity),
+    attachments: points.flatMap(([point, one]) => one === null ? [] : `${point}: ${nameOf(world, one)}`).join(", "),
+    status: code ?? "complete",
+    reason,
+  };
+}
+
+/** Reads are left out with the copies that serve them, since the inspector makes many itself. */
+function isShown({ kind, writes }: TraceEntry): boolean {
+  return kind !== "read" && (kind !== "transfer" || writes[0].renderbuffer !== undefined);
+}
+
+function tenanciesOf(steps: readonly TraceEntry[]): Map<number, Tenancy[]> {
+  const shared = new Map<number, Tenancy[]>();
+  const holders = new Map<number, Renderbuffer>();
+  steps.forEach(({ reads, writes }, index) => {
+    for (const { renderbuffer, name, transient, texture } of [...reads, ...writes]) {
+      if (!transient || renderbuffer === undefined || texture === undefined) continue;
+      if (!shared.has(texture)) shared.set(texture, []);
+      const tenancies = shared.get(texture)!;
+      if (holders.get(texture) !== renderbuffer) tenancies.push({ name, first: index, last: index });
+      holders.set(texture, renderbuffer);
+      tenancies.at(-1)!.last = index;
+    }
+  });
+  return shared;
+}
+
+/** Describes a world through its public methods, without changing it. */
+export function snapshotOf(world: World): Snapshot {
+  const { textures, bytes, paddingBytes, pooledBytes, budget, frames } = world.stats();
+  const steps = world.trace().filter(isShown);
+  const names = (uses: TraceEntry["reads"]): string => uses.map(({ name }) => name).join(", ");
+  return {
+    summary: `Viewport ${showSize(world.viewport)}, frame ${frames}: ${textures} textures, ${showBytes(bytes)}` +
+      `${budget === Infinity ? "" : ` of ${showBytes(budget)}`} ` +
+      `(${showBytes(paddingBytes)} padding, ${showBytes(pooledBytes)} pooled or transient)`,
+    targets: world.query<Renderbuffer>(Format).map((entity) => targetRow(world, entity)),
+    framebuffers: world.query<Framebuffer>(Attachments).map((entity) => framebufferRow(world, entity)),
+    steps: steps.map(({ kind, label, reads, writes }) => ({
+      name: label || kind,
+      reads: names(reads),
+      writes: names(writes),
+    })),
+    shared: tenanciesOf(steps),
+  };
+}

@@ -1,0 +1,208 @@
+// What the GL layer is held to: Mesa, changed only where docs/opengl.md lists a difference. Each change is marked with
+// its row there. The rest of this file gives Mesa the WebGL and OpenGL 4.5 call forms that OpenGL ES lacks.
+import { GL_CONSTANTS as GL } from "../../systems/gl/constants.ts";
+
+/** Names that programs use without generating them, which OpenGL ES allows. */
+export const UNGENERATED_NAMES = [1000, 1001, 1002, 1003, 1004];
+
+/** A value that no call accepts as an enum. */
+export const NO_ENUM = 0x1234;
+
+const INDEX = 0x8222;
+const WIDENED = [GL.RGB565, GL.RGB5_A1, GL.RGBA4];
+const UNSIGNED_SHORT_1_5_5_5_REV = 0x8366;
+const FLOAT_PARAMETERS = [GL.COLOR_CLEAR_VALUE, GL.DEPTH_CLEAR_VALUE];
+const COLOR_POINTS = Array.from({ length: 8 }, (_, index) => GL.COLOR_ATTACHMENT0 + index);
+const between = (value, first, last) => value >= first && value <= last;
+
+/** Starts a new context. `used` counts how often each difference was needed. */
+export function referenceOn(mesa, used = {}) {
+  mesa.reset();
+  let error = 0;
+  const note = (row) => used[row] = (used[row] ?? 0) + 1;
+  const fail = (code) => (error = code, null);
+  const integer = (pname) => mesa.getIntegers(pname)[0];
+  const attachment = (target, point, pname) => mesa.getFramebufferAttachmentParameter(target, point, pname);
+  const nameAt = (target, point) => attachment(target, point, GL.FRAMEBUFFER_ATTACHMENT_OBJECT_NAME);
+  const bindingOf = (target) =>
+    integer(target === GL.READ_FRAMEBUFFER ? GL.READ_FRAMEBUFFER_BINDING : GL.FRAMEBUFFER_BINDING);
+
+  const objects = (kind) => {
+    const created = new Set();
+    const seen = new Set(UNGENERATED_NAMES);
+    // Mesa may hand a deleted name out again, which would make two of the program's names one.
+    const fresh = () => {
+      for (;;) {
+        const [name] = mesa[`gen${kind}s`](1);
+        if (!seen.has(name)) return seen.add(name), name;
+      }
+    };
+    const remove = (names) => (names.forEach((name) => created.delete(name)), mesa[`delete${kind}s`](names));
+    const [target, binding] = kind === "Renderbuffer"
+      ? [GL.RENDERBUFFER, GL.RENDERBUFFER_BINDING]
+      : [GL.READ_FRAMEBUFFER, GL.READ_FRAMEBUFFER_BINDING];
+    /** Runs a call with the named object bound. */
+    const named = (name, call) => {
+      const isDefault = name === 0 && kind === "Framebuffer";
+      if (!isDefault && !created.has(name) && !mesa[`is${kind}`](name)) return fail(GL.INVALID_OPERATION);
+      const before = integer(binding);
+      mesa[`bind${kind}`](target, name);
+      const result = call(target);
+      mesa[`bind${kind}`](target, before);
+      return result;
+    };
+    const create = () => {
+      const name = fresh();
+      return created.add(name), name;
+    };
+    const many = (make) => (count) => count < 0 ? mesa[`gen${kind}s`](count) : Array.from({ length: count }, make);
+    const methods = {
+      [`gen${kind}s`]: many(fresh),
+      [`create${kind}`]: create,
+      [`create${kind}s`]: many(() => [create()].map((name) => named(name, () => name))[0]),
+      [`delete${kind}s`]: remove,
+      [`delete${kind}`]: (name) => remove([name]),
+    };
+    return { methods, named, created };
+  };
+  const renderbuffers = objects("Renderbuffer");
+  const framebuffers = objects("Framebuffer");
+
+  /** Row "widened formats". Channel sizes below 8 belong only to those, and to the 2-bit alpha beside 10-bit red. */
+  const widen = (bits, red) => bits && red < 8 ? (note("widened formats"), 8) : bits;
+  const hasDuplicate = (target) => {
+    const names = bindingOf(target) ? COLOR_POINTS.map((point) => nameAt(target, point)).filter(Boolean) : [];
+    return new Set(names).size < names.length;
+  };
+  const status = (target) => {
+    const result = mesa.checkFramebufferStatus(target);
+    if (result !== GL.FRAMEBUFFER_COMPLETE || !hasDuplicate(target)) return result;
+    return note("one image twice"), GL.FRAMEBUFFER_UNSUPPORTED;
+  };
+  /** Runs a call while the framebuffers that only Mesa calls complete are made incomplete in Mesa too. */
+  const unsupportedAsIncomplete = (call) => (...args) => {
+    const undo = [[GL.DRAW_FRAMEBUFFER, GL.FRAMEBUFFER_BINDING], [GL.READ_FRAMEBUFFER, GL.READ_FRAMEBUFFER_BINDING]]
+      .filter(([target]) => status(target) !== mesa.checkFramebufferStatus(target))
+      .map(([target, binding]) => [target, integer(binding)]);
+    for (const [target] of undo) mesa.bindFramebuffer(target, 9999);
+    const result = call(...args);
+    for (const [target, name] of undo) mesa.bindFramebuffer(target, name);
+    return result;
+  };
+  const needComplete = ["clear", "clearBufferfv", "clearBufferiv", "clearBufferuiv", "clearBufferfi"];
+
+  const reference = {
+    ...mesa,
+    ...renderbuffers.methods,
+    ...framebuffers.methods,
+    ...Object.fromEntries(needComplete.map((name) => [name, unsupportedAsIncomplete(mesa[name])])),
+    blitFramebuffer: unsupportedAsIncomplete(mesa.blitFramebuffer),
+    checkFramebufferStatus: status,
+
+    readPixels: unsupportedAsIncomplete((...args) => {
+      const fromNone = bindingOf(GL.READ_FRAMEBUFFER) && integer(GL.READ_BUFFER) === GL.NONE;
+      // The programs never attach anything at this point.
+      if (fromNone) note("reading from NONE"), mesa.readBuffer(GL.COLOR_ATTACHMENT6);
+      mesa.readPixels(...args);
+      error = mesa.getError();
+      if (fromNone) mesa.readBuffer(GL.NONE);
+      if (error === GL.INVALID_OPERATION && args.slice(4, 6).includes(NO_ENUM)) {
+        note("unknown format or type"), error = GL.INVALID_ENUM;
+      }
+    }),
+
+    getError() {
+      const code = mesa.getError();
+      return [error || code, error = 0][0];
+    },
+
+    renderbufferStorageMultisample(target, samples, format, width, height) {
+      mesa.renderbufferStorageMultisample(target, samples, format, width, height);
+      error = mesa.getError();
+      const isBound = integer(GL.RENDERBUFFER_BINDING) !== 0;
+      if (error !== GL.INVALID_OPERATION || !isBound || samples <= 4) return;
+      if (mesa.getInternalformatParameter(target, format, GL.NUM_SAMPLE_COUNTS)[0] > 0) {
+        note("too many samples"), error = GL.INVALID_VALUE;
+      }
+    },
+
+    framebufferRenderbuffer(target, point, renderbufferTarget, name) {
+      if (name === 0 && renderbufferTarget !== GL.RENDERBUFFER) {
+        note("target with name 0"), renderbufferTarget = GL.RENDERBUFFER;
+      }
+      mesa.framebufferRenderbuffer(target, point, renderbufferTarget, name);
+      error = mesa.getError();
+      if (error !== GL.INVALID_OPERATION || bindingOf(target) === 0 || (name && !mesa.isRenderbuffer(name))) return;
+      if (point !== GL.DEPTH_STENCIL_ATTACHMENT) {
+        return void (note("colour point past the limit"), error = GL.INVALID_ENUM);
+      }
+      note("one plane at both points"), error = 0;
+      for (const one of [GL.DEPTH_ATTACHMENT, GL.STENCIL_ATTACHMENT]) {
+        mesa.framebufferRenderbuffer(target, one, GL.RENDERBUFFER, name);
+      }
+    },
+
+    getRenderbufferParameter(target, pname) {
+      const value = mesa.getRenderbufferParameter(target, pname);
+      if (!value || !between(pname, GL.RENDERBUFFER_RED_SIZE, GL.RENDERBUFFER_ALPHA_SIZE)) return value;
+      return WIDENED.includes(mesa.getRenderbufferParameter(target, GL.RENDERBUFFER_INTERNAL_FORMAT))
+        ? widen(value, 0)
+        : value;
+    },
+
+    getFramebufferAttachmentParameter(target, point, pname) {
+      const value = attachment(target, point, pname);
+      if (value && pname === GL.FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE) {
+        const isStencil = point === GL.STENCIL_ATTACHMENT &&
+          attachment(target, point, GL.FRAMEBUFFER_ATTACHMENT_STENCIL_SIZE);
+        if (isStencil || value === INDEX) return note("type of stencil"), GL.UNSIGNED_INT;
+      }
+      if (value && pname === GL.FRAMEBUFFER_ATTACHMENT_COLOR_ENCODING && !bindingOf(target)) {
+        return note("encoding of no image"), fail(GL.INVALID_OPERATION);
+      }
+      if (!value || !between(pname, GL.FRAMEBUFFER_ATTACHMENT_RED_SIZE, GL.FRAMEBUFFER_ATTACHMENT_ALPHA_SIZE)) {
+        return value;
+      }
+      return widen(value, attachment(target, point, GL.FRAMEBUFFER_ATTACHMENT_RED_SIZE));
+    },
+
+    // WebGL asks how many counts there are, and returns that many.
+    getInternalformatParameter(target, format, pname) {
+      const values = mesa.getInternalformatParameter(target, format, pname);
+      error = mesa.getError();
+      if (error) return null;
+      return pname === GL.SAMPLES
+        ? values.slice(0, mesa.getInternalformatParameter(target, format, GL.NUM_SAMPLE_COUNTS)[0])
+        : values;
+    },
+
+    getParameter(pname) {
+      if (between(pname, GL.IMPLEMENTATION_COLOR_READ_TYPE, GL.IMPLEMENTATION_COLOR_READ_FORMAT)) {
+        const value = unsupportedAsIncomplete(integer)(pname);
+        return value === UNSIGNED_SHORT_1_5_5_5_REV ? (note("read type of RGB5_A1"), GL.UNSIGNED_BYTE) : value || null;
+      }
+      const isOfImages = between(pname, GL.RED_BITS, GL.STENCIL_BITS) || between(pname, GL.SAMPLE_BUFFERS, GL.SAMPLES);
+      if (isOfImages && status(GL.FRAMEBUFFER) !== GL.FRAMEBUFFER_COMPLETE) return note("bits while incomplete"), 0;
+      const values = FLOAT_PARAMETERS.includes(pname) ? mesa.getFloats(pname) : mesa.getIntegers(pname);
+      if (between(pname, GL.RED_BITS, GL.ALPHA_BITS)) return widen(values[0], integer(GL.RED_BITS));
+      return values.length > 1 ? values : values[0] ?? null;
+    },
+
+    namedRenderbufferStorage: (name, ...args) =>
+      renderbuffers.named(name, (target) => mesa.renderbufferStorage(target, ...args)),
+    namedRenderbufferStorageMultisample: (name, ...args) =>
+      renderbuffers.named(name, (target) => reference.renderbufferStorageMultisample(target, ...args)),
+    getNamedRenderbufferParameter: (name, pname) =>
+      renderbuffers.named(name, (target) => reference.getRenderbufferParameter(target, pname)),
+    namedFramebufferRenderbuffer: (name, point, renderbufferTarget, renderbuffer) =>
+      framebuffers.named(name, (target) => {
+        const makes = renderbuffers.created.has(renderbuffer) && renderbufferTarget === GL.RENDERBUFFER;
+        if (makes) renderbuffers.named(renderbuffer, () => {});
+        reference.framebufferRenderbuffer(target, point, renderbufferTarget, renderbuffer);
+      }),
+    checkNamedFramebufferStatus: (name) => framebuffers.named(name, status) ?? 0,
+    getNamedFramebufferAttachmentParameter: (name, ...args) =>
+      framebuffers.named(name, (target) => reference.getFramebufferAttachmentParameter(target, ...args)),
+  };
+  return reference;
+}
