@@ -78,8 +78,6 @@ export interface TransferCommand extends Uses {
   readonly aspects: readonly Aspect[];
   readonly mapping: Mapping;
   readonly linear: boolean;
-  /** The part of the source that linear filtering may touch. */
-  bounds: Dimensions;
   /** It keeps contents across a change of storage, so it must survive a dropped frame. */
   carry: boolean;
   /** The history that it advances. */
@@ -200,7 +198,7 @@ export function transferCommand(
 ): TransferCommand {
   const covered = sameSize(mapping.rect, target) && aspects.length === target.format.aspects.length;
   const common = uses([source], [target], Number(covered));
-  return { kind: "transfer", ...common, aspects, mapping, linear, bounds: source, carry: false, history: undefined };
+  return { kind: "transfer", ...common, aspects, mapping, linear, carry: false, history: undefined };
 }
 
 /** Takes a renderbuffer's contents from its old image into its new one. Neither may be empty. */

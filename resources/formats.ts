@@ -44,6 +44,8 @@ export interface FormatInfo {
   readonly multisample: boolean;
   /** WebGPU accepts it as a resolve target. */
   readonly resolvable: boolean;
+  /** It is cleared by a draw, because SwiftShader's load operation clamps its values to 8 bits. */
+  readonly clearsByDrawing: boolean;
   /** `true`, `false`, or the feature that storage usage needs. */
   readonly storage: boolean | string;
   /** What it adds to `maxColorAttachmentBytesPerSample`, and the alignment it starts on. */
@@ -95,7 +97,7 @@ const ROWS: Row[] = [
   ["rgba32sint",      ["RGBA32I"],        "sint",  [32, 32, 32, 32], WIDE],
   ["rgba32float",     ["RGBA32F"],        "float", [32, 32, 32, 32], WIDE],
   ["rgb10a2unorm",    ["RGB10_A2"],       "unorm", [10, 10, 10, 2], PACKED],
-  ["rgb10a2uint",     ["RGB10_A2UI"],     "uint",  [10, 10, 10, 2], PACKED],
+  ["rgb10a2uint",     ["RGB10_A2UI"],     "uint",  [10, 10, 10, 2], { ...PACKED, clearsByDrawing: true }],
   ["rg11b10ufloat",   ["R11F_G11F_B10F"], "float", [11, 11, 10], { ...PACKED, feature: "rg11b10ufloat-renderable" }],
 
   ["depth16unorm",          ["DEPTH_COMPONENT16"],  "unorm", [], { bytes: 2, depthBits: 16 }],
@@ -135,6 +137,7 @@ function expand([gpu, glNames, type, bits, traits = {}]: Row): FormatInfo[] {
     cost: bytes,
     alignment: isColor ? bits[0] / 8 : 1,
     feature: undefined,
+    clearsByDrawing: false,
     ...traits,
   };
   // OpenGL has no multisampled integers. WebGPU has some, so its own names keep them.

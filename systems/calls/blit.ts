@@ -103,10 +103,9 @@ export function blit(state: State, sourceEntity: Framebuffer, targetEntity: Fram
     copies.set(from, copy);
     batch.push(transferCommand(from, copy));
   }
-  const transfers = routes.map(({ from, to, aspects }) => ({
-    ...transferCommand(copies.get(from) ?? from, to, mapping, aspects, linear),
-    bounds: source,
-  }));
+  const transfers = routes.map(({ from, to, aspects }) =>
+    transferCommand(copies.get(from) ?? from, to, mapping, aspects, linear)
+  );
   enqueue(state, action, [...batch, ...transfers]);
   for (const transfer of transfers) if (isPlainResolve(transfer)) transfer.writes[0].join(transfer.reads[0]);
 }

@@ -87,7 +87,7 @@ export function clearCommands(
     const masked = value.color
       ? (colorMask & present) !== present
       : value.stencil !== undefined && stencilMask !== ALL_BITS;
-    if (!masked && target.uniform && sameSize(rect, target)) return value;
+    if (!masked && !image.format.clearsByDrawing && target.uniform && sameSize(rect, target)) return value;
     const mask = value.color ? colorMask & present : stencilMask;
     fills.push({ kind: "fill", ...uses(NONE, [image]), rect, value, mask });
   });

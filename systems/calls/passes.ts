@@ -84,6 +84,20 @@ function passWithStandIns(
   return [...before, passCommand(uniform, label, clears, reads, draw), ...after];
 }
 
+function passCommands(
+  target: Target,
+  label: string,
+  clears: (ClearValue | undefined)[],
+  reads: readonly Image[],
+  draw: DrawCallback | undefined,
+): Command[] {
+  const clearsFirst = target.images.some((image, position) => clears[position] && image.format.clearsByDrawing);
+  if (target.uniform && !clearsFirst) return [passCommand(target, label, clears, draw && reads, draw)];
+  if (!draw) return clearCommands(target, label, clears);
+  if (!clearsFirst) return passWithStandIns(target, label, clears, reads, draw);
+  return [...clearCommands(target, label, clears), ...passCommands(target, label, [], reads, draw)];
+}
+
 /** Implements `world.pass`. */
 export function pass(state: State, framebuffer: Framebuffer, options: PassOptions, draw?: DrawCallback): void {
   const target = checkTarget(state, "render to", framebuffer);
@@ -111,11 +125,7 @@ export function pass(state: State, framebuffer: Framebuffer, options: PassOption
   const resolves = resolve === undefined ? undefined : checkResolves(state, action, target, resolve);
   if (isMinimized(state, target.images)) return;
 
-  const batch = target.uniform
-    ? [passCommand(target, label, clears, draw && reads, draw)]
-    : draw
-    ? passWithStandIns(target, label, clears, reads, draw)
-    : clearCommands(target, label, clears);
+  const batch = passCommands(target, label, clears, reads, draw);
   if (!resolves) return enqueue(state, action, batch);
   const kept = resolves.filter(([, into]) => !isMinimized(state, [into]));
   enqueue(state, action, [...batch, ...kept.map(([source, into]) => transferCommand(source, into))]);

@@ -7,12 +7,27 @@ import { drawBuffers, invalidate, readBuffer } from "./buffers.ts";
 import { clamp, clear, clearBuffer, clearDepthStencil } from "./clears.ts";
 import { GL_CONSTANTS } from "./constants.ts";
 import { Context, toInt, toRect } from "./context.ts";
-import * as framebuffers from "./framebuffers.ts";
+import {
+  attachRenderbuffer,
+  bindFramebuffer,
+  boundFramebuffer,
+  deleteFramebuffers,
+  deleteRenderbuffers,
+  namedFramebuffer,
+  statusOf,
+} from "./framebuffers.ts";
 import type { Name, Names } from "./names.ts";
 import { FLOAT_FORMATS, type ProfileName, PROFILES } from "./profiles.ts";
 import { attachmentParameter, checkCapability, type Parameter, parameter } from "./queries.ts";
 import { pixelStore, readPixels } from "./read_pixels.ts";
-import * as renderbuffers from "./renderbuffers.ts";
+import {
+  bindRenderbuffer,
+  boundRenderbuffer,
+  internalformatParameter,
+  namedRenderbuffer,
+  renderbufferParameter,
+  setStorage,
+} from "./renderbuffers.ts";
 
 /** Options of {@linkcode createGL}. */
 export interface GLOptions {
@@ -20,8 +35,6 @@ export interface GLOptions {
   readonly profile?: ProfileName;
 }
 
-const { boundFramebuffer, namedFramebuffer } = framebuffers;
-const { boundRenderbuffer, namedRenderbuffer } = renderbuffers;
 const STORAGE = "give a renderbuffer storage";
 const ATTACH = "attach a renderbuffer";
 const QUERY = "query an object";
@@ -115,7 +128,7 @@ export class GLCalls {
 
   /** Deletes each renderbuffer. Names that are not in use are ignored. */
   deleteRenderbuffers(names: ArrayLike<Name>): void {
-    this.#context.work((context) => framebuffers.deleteRenderbuffers(context, names));
+    this.#context.work((context) => deleteRenderbuffers(context, names));
   }
 
   /** Deletes a framebuffer. Where it was bound, 0 is bound. */
@@ -125,7 +138,7 @@ export class GLCalls {
 
   /** Deletes each framebuffer. Names that are not in use are ignored. */
   deleteFramebuffers(names: ArrayLike<Name>): void {
-    this.#context.work((context) => framebuffers.deleteFramebuffers(context, names));
+    this.#context.work((context) => deleteFramebuffers(context, names));
   }
 
   /** Whether a name has a renderbuffer object. */
@@ -140,18 +153,18 @@ export class GLCalls {
 
   /** Binds a renderbuffer to `RENDERBUFFER`. */
   bindRenderbuffer(target: number, renderbuffer: Name): void {
-    this.#context.call((context) => renderbuffers.bindRenderbuffer(context, target, renderbuffer));
+    this.#context.call((context) => bindRenderbuffer(context, target, renderbuffer));
   }
 
   /** Binds a framebuffer for drawing, for reading, or with `FRAMEBUFFER` for both. */
   bindFramebuffer(target: number, framebuffer: Name): void {
-    this.#context.call((context) => framebuffers.bindFramebuffer(context, target, framebuffer));
+    this.#context.call((context) => bindFramebuffer(context, target, framebuffer));
   }
 
   /** Gives the bound renderbuffer single-sampled storage. */
   renderbufferStorage(target: number, internalformat: number, width: number, height: number): void {
     this.#context.work((context) => {
-      renderbuffers.setStorage(context, boundRenderbuffer(context, STORAGE, target), 0, internalformat, width, height);
+      setStorage(context, boundRenderbuffer(context, STORAGE, target), 0, internalformat, width, height);
     });
   }
 
@@ -165,7 +178,7 @@ export class GLCalls {
   ): void {
     this.#context.work((context) => {
       const object = boundRenderbuffer(context, STORAGE, target);
-      renderbuffers.setStorage(context, object, samples, internalformat, width, height);
+      setStorage(context, object, samples, internalformat, width, height);
     });
   }
 
@@ -184,7 +197,7 @@ export class GLCalls {
   ): void {
     this.#context.work((context) => {
       const object = namedRenderbuffer(context, STORAGE, renderbuffer);
-      renderbuffers.setStorage(context, object, samples, internalformat, width, height);
+      setStorage(context, object, samples, internalformat, width, height);
     });
   }
 
@@ -192,7 +205,7 @@ export class GLCalls {
   framebufferRenderbuffer(target: number, attachment: number, renderbuffertarget: number, renderbuffer: Name): void {
     this.#context.work((context) => {
       const object = boundFramebuffer(context, ATTACH, target);
-      framebuffers.attachRenderbuffer(context, object, attachment, renderbuffertarget, renderbuffer, "get");
+      attachRenderbuffer(context, object, attachment, renderbuffertarget, renderbuffer, "get");
     });
   }
 
@@ -205,36 +218,34 @@ export class GLCalls {
   ): void {
     this.#context.work((context) => {
       const object = namedFramebuffer(context, ATTACH, framebuffer);
-      framebuffers.attachRenderbuffer(context, object, attachment, renderbuffertarget, renderbuffer, "named");
+      attachRenderbuffer(context, object, attachment, renderbuffertarget, renderbuffer, "named");
     });
   }
 
   /** The completeness of a bound framebuffer, or 0 after an error. */
   checkFramebufferStatus(target: number): number {
-    return this.#context.call((context) =>
-      framebuffers.statusOf(context, boundFramebuffer(context, QUERY, target))[0]
-    ) ?? 0;
+    return this.#context.call((context) => statusOf(context, boundFramebuffer(context, QUERY, target))[0]) ?? 0;
   }
 
   /** `checkFramebufferStatus` by name. */
   checkNamedFramebufferStatus(framebuffer: Name, target: number = GL_CONSTANTS.FRAMEBUFFER): number {
     return this.#context.call((context) => {
       boundFramebuffer(context, QUERY, target);
-      return framebuffers.statusOf(context, namedFramebuffer(context, QUERY, framebuffer))[0];
+      return statusOf(context, namedFramebuffer(context, QUERY, framebuffer))[0];
     }) ?? 0;
   }
 
   /** The size, format, samples or true bits of the bound renderbuffer. */
   getRenderbufferParameter(target: number, pname: number): number | null {
     return this.#context.call((context) =>
-      renderbuffers.renderbufferParameter(context, boundRenderbuffer(context, QUERY, target), pname)
+      renderbufferParameter(context, boundRenderbuffer(context, QUERY, target), pname)
     );
   }
 
   /** `getRenderbufferParameter` by name. */
   getNamedRenderbufferParameter(renderbuffer: Name, pname: number): number | null {
     return this.#context.call((context) =>
-      renderbuffers.renderbufferParameter(context, namedRenderbuffer(context, QUERY, renderbuffer), pname)
+      renderbufferParameter(context, namedRenderbuffer(context, QUERY, renderbuffer), pname)
     );
   }
 
@@ -254,9 +265,7 @@ export class GLCalls {
 
   /** The sample counts of a format for `SAMPLES`, or how many there are for `NUM_SAMPLE_COUNTS`. */
   getInternalformatParameter(target: number, internalformat: number, pname: number): Int32Array | null {
-    return this.#context.call((context) =>
-      renderbuffers.internalformatParameter(context, target, internalformat, pname)
-    );
+    return this.#context.call((context) => internalformatParameter(context, target, internalformat, pname));
   }
 
   /** A binding, a limit, or other state of this layer, typed as in WebGL. */

@@ -28,7 +28,6 @@ export interface BlitSource {
   readonly image: Image;
   readonly aspect: Aspect;
   readonly mapping: Mapping;
-  readonly bounds: Dimensions;
   readonly linear: boolean;
   readonly flags: number;
 }
@@ -54,7 +53,7 @@ function draw(recorder: Recorder, pass: GPURenderPassEncoder, variant: Variant, 
 export function drawBlit(
   recorder: Recorder,
   pass: GPURenderPassEncoder,
-  { image, aspect: from, mapping: { rect, x, y }, bounds, linear, flags }: BlitSource,
+  { image, aspect: from, mapping: { rect, x, y }, linear, flags }: BlitSource,
   target: Surface,
   to: Aspect,
 ): void {
@@ -66,7 +65,7 @@ export function drawBlit(
   if (image.format.hiddenAlpha || target.format.hiddenAlpha) flags |= OPAQUE;
   const greatest = [0, 1, 2, 3].map((channel) => integerRange(target.format, channel)[1]);
   const placement = [rect.x, rect.y, x.start, y.start, x.step, y.step, x.unit, y.unit];
-  bindParams(recorder, pass, rect, [...placement, bounds.width - 1, bounds.height - 1, flags, 0, ...greatest]);
+  bindParams(recorder, pass, rect, [...placement, image.width - 1, image.height - 1, flags, 0, ...greatest]);
   const entries = [{ binding: 0, resource: recorder.view(image, from) }];
   pass.setBindGroup(1, bindGroups.get(pipelines.sourceLayout(source), entries, image.label));
 
@@ -111,7 +110,7 @@ function tryCopy(
 
 /** Records a transfer in the cheapest way that WebGPU has for it: a copy, a resolve, or else a draw. */
 export function encodeTransfer(recorder: Recorder, command: TransferCommand): void {
-  const { reads: [image], writes: [target], mapping, bounds, linear } = command;
+  const { reads: [image], writes: [target], mapping, linear } = command;
   if (command.carry && !image.defined) return;
   ensureDefined(recorder, image);
   if (tryCopy(recorder, command)) return;
@@ -120,7 +119,7 @@ export function encodeTransfer(recorder: Recorder, command: TransferCommand): vo
   }
   const pass = beginOn(recorder, target, "Framewright blit");
   for (const aspect of command.aspects) {
-    const source = { image, aspect: image.format.isColor ? "color" : aspect, mapping, bounds, linear, flags: 0 };
+    const source = { image, aspect: image.format.isColor ? "color" : aspect, mapping, linear, flags: 0 };
     drawBlit(recorder, pass, source, target, target.format.isColor ? "color" : aspect);
   }
   pass.end();

@@ -43,7 +43,7 @@ export class Presenter {
     const mapping = stretch(whole(image), whole(texture), image)!;
     const linear = command.linear && !sameSize(image, texture);
     const flags = command.srgb && !format.srgb ? ENCODE_SRGB : 0;
-    const source = { image, aspect: "color" as const, mapping, bounds: image, linear, flags };
+    const source = { image, aspect: "color" as const, mapping, linear, flags };
     drawBlit(recorder, pass, source, { format, samples: 1 }, "color");
     pass.end();
   }

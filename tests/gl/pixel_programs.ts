@@ -264,7 +264,7 @@ const ACTIONS = {
   blit(
     run,
     target,
-    { from: [sx, sy, sw, sh], to: [tx, ty, tw, th], shape, flips, mask, linear, drawBuffers },
+    { from: [sx, sy, sw, sh], to: [tx, ty, tw, th], shape, flips, mask, linear, drawBuffers, scissor },
     source,
     image,
   ) {
@@ -274,7 +274,7 @@ const ACTIONS = {
       return [start, Math.min(length, limit - start)];
     };
     // Row "clipped at the source": a blit that leaves its source is neither scaled nor clipped at the target.
-    if (shape % 4 === 0 && !image.samples) {
+    if (shape % 4 === 0 && !image.samples && !scissor) {
       [[tx, sw], [ty, sh]] = [confine(tx, sw, target.width), confine(ty, sh, target.height)];
     } else {
       [[sx, sw], [sy, sh]] = [confine(sx, sw, source.width), confine(sy, sh, source.height)];

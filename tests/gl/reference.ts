@@ -89,6 +89,20 @@ export function referenceOn(mesa, used = {}) {
     for (const [target, name] of undo) mesa.bindFramebuffer(target, name);
     return result;
   };
+  const resolvesAcrossEncodings = () => {
+    const encodingOf = (target, pname) => {
+      const point = bindingOf(target) && integer(pname);
+      return point && nameAt(target, point) && attachment(target, point, GL.FRAMEBUFFER_ATTACHMENT_COLOR_ENCODING);
+    };
+    const source = encodingOf(GL.READ_FRAMEBUFFER, GL.READ_BUFFER);
+    const targets = COLOR_POINTS.map((_, index) => encodingOf(GL.DRAW_FRAMEBUFFER, GL.DRAW_BUFFER0 + index));
+    if (!source || targets.every((target) => !target || target === source)) return false;
+    const draw = bindingOf(GL.DRAW_FRAMEBUFFER);
+    mesa.bindFramebuffer(GL.DRAW_FRAMEBUFFER, bindingOf(GL.READ_FRAMEBUFFER));
+    const samples = integer(GL.SAMPLES);
+    mesa.bindFramebuffer(GL.DRAW_FRAMEBUFFER, draw);
+    return samples > 0;
+  };
   const needComplete = ["clear", "clearBufferfv", "clearBufferiv", "clearBufferuiv", "clearBufferfi"];
 
   const reference = {
@@ -96,7 +110,13 @@ export function referenceOn(mesa, used = {}) {
     ...renderbuffers.methods,
     ...framebuffers.methods,
     ...Object.fromEntries(needComplete.map((name) => [name, unsupportedAsIncomplete(mesa[name])])),
-    blitFramebuffer: unsupportedAsIncomplete(mesa.blitFramebuffer),
+
+    blitFramebuffer: unsupportedAsIncomplete((...args) => {
+      if (!(args[8] & GL.COLOR_BUFFER_BIT) || !resolvesAcrossEncodings()) return mesa.blitFramebuffer(...args);
+      // Empty rectangles give Mesa's other errors, and move nothing.
+      mesa.blitFramebuffer(0, 0, 0, 0, 0, 0, 0, 0, ...args.slice(8));
+      error = mesa.getError() || (note("resolve across encodings"), GL.INVALID_OPERATION);
+    }),
     checkFramebufferStatus: status,
 
     readPixels: unsupportedAsIncomplete((...args) => {

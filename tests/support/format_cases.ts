@@ -107,7 +107,9 @@ export async function checkColorFormat(
   world.pass(target, { clear: { color: values[0] } });
   expect("cleared", color, reads[0]);
   const code = `@fragment fn fragment() -> @location(0) vec4<${scalar}> { return vec4<${scalar}>(${values[1]}); }`;
-  world.pass(target, {}, drawCode(world, target, code));
+  world.pass(target, { clear: { color: values[1] } }, () => {});
+  expect("cleared for a draw", color, reads[1]);
+  world.pass(target, { clear: { color: values[0] } }, drawCode(world, target, code));
   expect("drawn", color, reads[1]);
   world.clear(target, { color: values[0], scissor });
   expect("scissored", color, (x, y) => reads[inScissor(x, y) ? 0 : 1]);

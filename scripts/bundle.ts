@@ -1,0 +1,34 @@
+import { fileURLToPath } from "node:url";
+import * as esbuild from "esbuild";
+
+/** There is no node_modules, so Deno resolves the names in `deno.json`. */
+const denoImports: esbuild.Plugin = {
+  name: "deno-imports",
+  setup(build) {
+    build.onResolve({ filter: /^[^./]/ }, ({ path, kind }) => {
+      return kind === "entry-point" ? undefined : { path: fileURLToPath(import.meta.resolve(path)) };
+    });
+  },
+};
+
+/** Bundles a module for browsers, minified. Returns its code and source map, for files named after `name`. */
+export async function bundle(entry: URL, name: string): Promise<{ code: string; map: string }> {
+  try {
+    const { outputFiles } = await esbuild.build({
+      entryPoints: [fileURLToPath(entry)],
+      absWorkingDir: fileURLToPath(new URL("..", import.meta.url)),
+      outfile: `dist/${name}`,
+      bundle: true,
+      format: "esm",
+      charset: "utf8",
+      minify: true,
+      sourcemap: "linked",
+      write: false,
+      plugins: [denoImports],
+    });
+    const text = (suffix: string): string => outputFiles.find(({ path }) => path.endsWith(suffix))!.text;
+    return { code: text(".js"), map: text(".map") };
+  } finally {
+    await esbuild.stop();
+  }
+}

@@ -1,0 +1,112 @@
+import assert from "node:assert/strict";
+import $ from "dax";
+import { chromium } from "playwright-core";
+import { inspectHtml } from "@framewright/framewright/inspect";
+import { createScene } from "../../examples/scene/scene.ts";
+import { bundle } from "../../scripts/bundle.ts";
+import { exampleFiles, serveFiles } from "../../scripts/serve.ts";
+import { assertIsDemoScene, decodePng, keepPicture, ROOT } from "../support/files.ts";
+import { worldTest } from "../support/harness.ts";
+
+const FLAGS = [
+  "--enable-unsafe-webgpu",
+  "--enable-features=Vulkan",
+  "--use-vulkan=swiftshader",
+  "--use-angle=swiftshader",
+  "--use-webgpu-adapter=swiftshader",
+  "--disable-quic",
+  "--disable-background-networking",
+  "--disable-component-update",
+  "--disable-sync",
+];
+
+/** Opens `files` in Chromium. Any error or warning of the page fails the test. */
+async function inPage(files, options, body) {
+  const server = serveFiles(files);
+  const browser = await chromium.launch({
+    executablePath: await $.which(Deno.env.get("CHROMIUM") ?? "chromium"),
+    args: FLAGS,
+  });
+  try {
+    const page = await browser.newPage(options);
+    const problems = [];
+    page.setDefaultTimeout(120_000);
+    page.on("pageerror", (error) => problems.push(error.message));
+    page.on("console", (message) => ["error", "warning"].includes(message.type()) && problems.push(message.text()));
+    await page.goto(`http://127.0.0.1:${server.addr.port}/`);
+    await body(page);
+    assert.deepEqual(problems, []);
+  } finally {
+    await browser.close();
+    await server.shutdown();
+  }
+}
+
+await $`${Deno.execPath()} task --quiet build`.cwd(ROOT);
+const checks = {
+  "/": '<link rel="icon" href="data:,">',
+  "/framewright.js": await ROOT.join("dist/framewright.js").readText(),
+  "/checks.js": (await bundle(new URL("in_browser.ts", import.meta.url), "checks.js")).code,
+};
+
+for (const name of ["formats", "blits", "resize", "recovery"]) {
+  Deno.test(`the bundle passes in Chromium: ${name}`, () =>
+    inPage(checks, {}, async (page) => {
+      assert.deepEqual(await page.evaluate(`import("/checks.js").then(({ run }) => run("${name}"))`), []);
+    }));
+}
+
+Deno.test("the source map leads back to the sources, by relative paths", async () => {
+  assert.match(checks["/framewright.js"], /sourceMappingURL=framewright.js.map\n$/);
+  const { sources } = await ROOT.join("dist/framewright.js.map").readJson();
+  assert(sources.includes("../systems/world.ts"));
+  assert.deepEqual(sources.filter((path) => !/^\.\.\/(mod\.ts|resources\/|systems\/(?!tools))/.test(path)), []);
+});
+
+Deno.test("the browser example follows its canvas at a fractional pixel ratio", async () => {
+  await inPage(
+    await exampleFiles(),
+    { viewport: { width: 301, height: 181 }, deviceScaleFactor: 1.75 },
+    async (page) => {
+      for (const [width, height] of [[301, 181], [333, 199], [411, 223]]) {
+        await page.setViewportSize({ width, height });
+        await page.getByText(`${Math.floor(width * 1.75)}×${Math.floor(height * 1.75)}`).waitFor();
+      }
+      const screenshot = await page.screenshot();
+      await keepPicture("browser.png", screenshot);
+      assertIsDemoScene(decodePng(screenshot));
+    },
+  );
+});
+
+worldTest(
+  "the inspector's page loads its thumbnails, and shows labels as text",
+  { width: 640, height: 360 },
+  async ({ world }) => {
+    const label = `"><img src=x onerror="document.title='ran'"><script>document.title='ran'</script>&amp;`;
+    const scene = createScene(world);
+    scene.render(0);
+    world.commit();
+    const marked = world.renderbuffer({
+      format: "R32UI",
+      label,
+      lifetime: "transient",
+      size: { width: 16, height: 9 },
+    });
+    world.framebuffer({ depth: marked, label });
+    world.resize(660, 371);
+    scene.render(0.6);
+    world.pass(world.framebuffer({ color: [marked] }), { label, clear: { color: [7, 0, 0, 0] } });
+    const html = await inspectHtml(world);
+    await inPage({ "/": html }, { viewport: { width: 1300, height: 900 } }, async (page) => {
+      await keepPicture("inspector.png", await page.screenshot({ fullPage: true }));
+      assert.equal(await page.title(), "Framewright inspector");
+      assert.equal(await page.locator("h3").last().textContent(), label);
+      assert.equal(await page.locator("script").count(), 0);
+      assert.deepEqual(
+        await page.evaluate("[...document.images].map((image) => image.naturalWidth > 0)"),
+        Array(11).fill(true),
+      );
+    });
+  },
+);

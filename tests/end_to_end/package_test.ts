@@ -1,0 +1,78 @@
+// Installs a copy of this checkout in each way that docs/installing.md gives, with that page's own snippets.
+import assert from "node:assert/strict";
+import $ from "dax";
+import { decodePng, inTempFolder, ROOT, snippetsOf } from "../support/files.ts";
+import { assertPixels } from "../support/pixels.ts";
+
+const PROGRAM = `
+import { createGL, type Pixels, World } from "@framewright/framewright";
+import { inspectText } from "@framewright/framewright/inspect";
+import { toPng } from "@framewright/framewright/png";
+
+using world = await World.create({ width: 4, height: 3 });
+const color = world.renderbuffer({ format: "RGBA8", samples: 4, label: "installed" });
+world.pass(world.framebuffer({ color: [color] }), { clear: { color: [1, 0.2, 0, 1] } });
+const pixels: Pixels = await world.read(color);
+await Deno.writeFile("frame.png", toPng(pixels));
+console.log(inspectText(world), createGL(world).RGBA8);
+
+export function neverCalled(): void {
+  // @ts-expect-error This would pass unnoticed if the package had no types.
+  world.renderbuffer({ format: "RGB9" });
+  // @ts-expect-error So would this.
+  createGL(world).clear("color");
+}`;
+
+const [links, tarball, git, ...others] = await snippetsOf("docs/installing.md");
+assert.deepEqual(others, []);
+
+async function copyCheckout(to) {
+  const files = await $`git ls-files --cached --others --exclude-standard`.cwd(ROOT).lines();
+  for (const file of files.filter((one) => ROOT.join(one).existsSync())) {
+    await to.join(file).parent().ensureDir();
+    await ROOT.join(file).copyFile(to.join(file));
+  }
+  await $`git init -q && git add -A && git -c user.name=test -c user.email=test@example.invalid commit -qm copy`.cwd(
+    to,
+  );
+}
+
+const shell = async (app, { code }) => {
+  await app.join("package.json").writeText("{}");
+  const { success } = await new Deno.Command("sh", { args: ["-ec", code], cwd: app.toString() }).spawn().status;
+  assert(success, code);
+};
+
+const WAYS = {
+  'a clone named in "links"': (app) => app.join("deno.json").writeText(links.code),
+  "the tarball": async (app) => {
+    await shell(app, tarball);
+    const listing = await $`tar -tzf ../framewright/dist/framewright.tgz`.cwd(app).lines();
+    assert(listing.includes("package/mod.d.ts"));
+    assert.deepEqual(listing.filter((path) => /test|bench|examples|scripts/.test(path)), []);
+  },
+  "npm install git+file": (app) => shell(app, git),
+};
+
+for (const [way, install] of Object.entries(WAYS)) {
+  Deno.test(`a frame renders after installing from ${way}`, () =>
+    inTempFolder(async (folder) => {
+      await copyCheckout(folder.join("framewright"));
+      const app = await folder.join("app").ensureDir();
+      await install(app);
+      await app.join("main.ts").writeText(PROGRAM);
+      const output = await $`${Deno.execPath()} run --check --allow-write=. main.ts`.cwd(app).text();
+      assert.match(output, /installed +RGBA8 ×4[^]*32856$/);
+      assertPixels(decodePng(await app.join("frame.png").readBytes()), [255, 51, 0, 255]);
+    }));
+}
+
+Deno.test("package.json and deno.json describe the same package", async () => {
+  const [npm, deno] = await Promise.all(["package.json", "deno.json"].map((file) => ROOT.join(file).readJson()));
+  assert.deepEqual([npm.name, npm.version, Object.keys(npm.exports)], [
+    deno.name,
+    deno.version,
+    Object.keys(deno.exports),
+  ]);
+  assert.equal(`npm:fast-png@${npm.dependencies["fast-png"]}`, deno.imports["fast-png"]);
+});
