@@ -32,7 +32,7 @@ const STYLE = new Markup(`
   img { display: block; object-fit: contain; image-rendering: pixelated } figure p { padding: 10px; overflow: auto }
   dl { display: grid; grid-template-columns: max-content 1fr; gap: 0 12px; margin: 6px 0 0 } dd { margin: 0 }
   .scroll { overflow-x: auto } table { border-collapse: collapse; width: 100% }
-  th, td { text-align: left; padding: 5px 10px; min-width: 2ch; border-bottom: 1px solid #2b303d; overflow-wrap: break-word }
+  th, td { text-align: left; padding: 5px 10px; min-width: 8ch; border-bottom: 1px solid #2b303d }
   .complete { color: #74d99f } .incomplete { color: #ff9a8a }
   .held { background: #2c4a7a; border: 3px solid #14161c; border-radius: 8px; vertical-align: top }
 `);
@@ -56,14 +56,14 @@ function table(headings: readonly string[], rows: Content[]): Markup {
 /** The frame's steps, with a column for each transient texture that shows who held it when. */
 function frameTable({ steps, shared }: Snapshot): Markup {
   const rows = steps.map(({ name, reads, writes }, index) => [
-    markup`<td>${index + 1}</td><td>${name}</td><td>${reads}</td><td>${writes}</td>`,
+    markup`<td>${index + 1}. ${name}</td><td>${reads}</td><td>${writes}</td>`,
     [...shared.values()].map((tenancies) => {
       const held = tenancies.find(({ first, last }) => first <= index && index <= last);
       if (!held) return markup`<td></td>`;
       return held.first === index ? markup`<td class="held" rowspan="${held.last - index + 1}">${held.name}</td>` : "";
     }),
   ]);
-  return table(["", "step", "reads", "writes", ...[...shared.keys()].map((texture) => `texture ${texture}`)], rows);
+  return table(["step", "reads", "writes", ...[...shared.keys()].map((texture) => `texture ${texture}`)], rows);
 }
 
 /** The inspector's page. It has no script and loads nothing. */

@@ -33,7 +33,10 @@ Deno.test("the window follows real resizes with one surface, shows the scene, an
   }).spawn();
   const { value } = await server.stdout.getReader().read();
   const env = { DISPLAY: `:${new TextDecoder().decode(value).trim()}` };
-  const example = $`${Deno.execPath()} task --quiet example:window`.cwd(ROOT).env(env).quiet().noThrow().spawn();
+  let log = "";
+  const logger = new WritableStream({ write: (chunk) => void (log += new TextDecoder().decode(chunk)) });
+  const example = $`${Deno.execPath()} task --quiet example:window`.cwd(ROOT).env(env).stdout(logger).stderr("piped")
+    .noThrow().spawn();
   try {
     const id = await eventually(() => $`xdotool search --name Framewright`.env(env).text());
     const drag = Array.from({ length: 100 }, (_, step) => [400 + step * 3, 250 + step * 2]);
@@ -41,6 +44,7 @@ Deno.test("the window follows real resizes with one surface, shows the scene, an
     for (const sizes of [[[640, 360]], drag, [[333, 301]], [[900, 500]]]) {
       for (const size of sizes) await $`xdotool windowsize ${id} ${size} && sleep 0.03`.env(env);
       await eventually(async () => {
+        assert(log.includes(`${sizes.at(-1).join("×")}:`), log);
         screenshot = decodeXwd(await $`xwd -silent -id ${id}`.env(env).bytes());
         assert.deepEqual([screenshot.width, screenshot.height], sizes.at(-1));
         assertIsDemoScene(screenshot);
@@ -50,9 +54,8 @@ Deno.test("the window follows real resizes with one surface, shows the scene, an
     }
     await keepPicture("window.png", toPng(screenshot));
     await $`xdotool windowfocus ${id} key Escape`.env(env).noThrow();
-    const { code, stdout, stderr } = await example;
+    const { code, stderr } = await example;
     assert.deepEqual([code, /error|panic/i.test(stderr) ? stderr : ""], [0, ""]);
-    assert.match(stdout, /333×301[^]*900×500/);
   } finally {
     example.kill();
     server.kill();
