@@ -8,11 +8,11 @@ export function drain(device: GPUDevice): Promise<unknown> {
   return device.queue.onSubmittedWorkDone();
 }
 
-/** The drag's targets at their first size, after one frame, with nothing left for the collector or the device to do. */
+/** The drag's targets at their first size, after one frame that the device has finished. */
 export async function startDrag(contender: Contender, draw: boolean): Promise<Rig> {
   const rig = await contender.rig(DRAG_TARGETS, DRAG_SIZES[0]);
   rig.frame(draw);
-  await settle(contender.device);
+  await drain(contender.device);
   return rig;
 }
 

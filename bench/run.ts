@@ -95,7 +95,7 @@ async function p99Targets(): Promise<Target[]> {
 function timingTargets(timings: Timings): Target[] {
   /** The ratio of two contenders in each round. */
   const ratios = (workload: string, a: string, b: string): number[] =>
-    timings.get(workload)?.get(a)!.map((ms, round) => ms / timings.get(workload)!.get(b)![round]) ?? [NaN];
+    timings.get(workload)?.get(a)?.map((ms, round) => ms / timings.get(workload)!.get(b)![round]) ?? [NaN];
   const ratio = (workload: string, a: string, b: string): number => quantile(ratios(workload, a, b), 0.5);
   for (const [workload, contenders] of timings) {
     const [first] = contenders.keys();
@@ -119,7 +119,14 @@ function timingTargets(timings: Timings): Target[] {
     ["steady: against by hand", ratio("steady", FRAMEWRIGHT, "by hand"), "at most", 1.05],
     ["jobs: against the faster pool by hand", 1 / fastest("jobs", pools), "at most", 1.05],
     ["jobs: times as fast as three.js job by job", ratio("jobs", "three.js, job by job", FRAMEWRIGHT), "at least", 2.7],
-    ["idle: beside 40,000 against beside 20", ratio("idle", "beside 40000", "beside 20"), "at most", 1.5],
+    ...["idle, 32×32", "idle, 640×360"].map((
+      workload,
+    ): Target => [
+      `${workload}: beside 40,000 against beside 20`,
+      ratio(workload, "beside 40000", "beside 20"),
+      "at most",
+      1.5,
+    ]),
     // Linear would be 10, and quadratic 100. The allowance is for caches and the collector.
     ["creating: 400,000 against 40,000", ratio("creating", "400000 entities", "40000 entities"), "at most", 15],
   ];

@@ -5,24 +5,32 @@
  * @module
  */
 import { Size, World } from "@framewright/framewright";
+import { byHand } from "./contenders/by_hand.ts";
 import { drain, settle, startDrag } from "./drive.ts";
 import { device, floor, handWritten, jobRunners, ours, peers } from "./field.ts";
-import { type Contender, DRAG_SIZES, STEADY_SIZE, STEADY_TARGETS } from "./workloads.ts";
+import { CLEAR, type Contender, DRAG_SIZES, STEADY_SIZE, STEADY_TARGETS } from "./workloads.ts";
 
 type Run = (timer: Deno.BenchContext) => Promise<void>;
 
 const ROUNDS = Number(Deno.env.get("ROUNDS") ?? 5);
 const ONLY = new RegExp(Deno.env.get("ONLY") ?? "");
 const STEADY_FRAMES = 30;
-const IDLE_FRAMES = 2000;
+const IDLE_FRAMES = 1000;
 
-/** Registers one group for each round, starting each round with another contender. */
-function compare(workload: string, rounds: number, runs: [name: string, run: Run][]): void {
+/** Registers one group for each round, starting each round with another contender. Short runs want `repeats`. */
+function compare(workload: string, rounds: number, runs: [name: string, run: Run][], repeats: number = 1): void {
   for (let round = 0; round < rounds && ONLY.test(workload); round++) {
     for (let turn = 0; turn < runs.length; turn++) {
       const index = (turn + round) % runs.length;
       const [name, fn] = runs[index];
-      Deno.bench({ name, fn, group: `${workload}, round ${round + 1}`, baseline: index === 0, n: 1, warmup: 0 });
+      Deno.bench({
+        name,
+        fn,
+        group: `${workload}, round ${round + 1}`,
+        baseline: index === 0,
+        n: repeats,
+        warmup: repeats - 1,
+      });
     }
   }
 }
@@ -52,8 +60,8 @@ function drag(contender: Contender, mode: "resize" | "clear" | "draw"): [string,
 function steady(contender: Contender): [string, Run] {
   return [contender.name, async (timer) => {
     const rig = await contender.rig(STEADY_TARGETS, STEADY_SIZE);
-    rig.frame(false);
-    await settle(contender.device);
+    for (let frame = 0; frame < 3; frame++) rig.frame(false);
+    await drain(contender.device);
     await timed(timer, contender.device, () => {
       for (let frame = 0; frame < STEADY_FRAMES; frame++) rig.frame(false);
     });
@@ -68,21 +76,37 @@ function populate(world: World, count: number): void {
   }
 }
 
-function besideIdle(count: number): [string, Run] {
+// Each of these has a device of its own, because a device stays slower once it has held many textures.
+function besideIdle(count: number, width: number, height: number): [string, Run] {
   return [`beside ${count}`, async (timer) => {
-    using world = await World.create({ device });
+    using world = await World.create();
     populate(world, count);
     const color = world.renderbuffer({ format: "RGBA8" });
     const target = world.framebuffer({ color: [color] });
     world.commit();
-    await settle(device);
-    await timed(timer, device, () => {
+    await settle(world.device);
+    await timed(timer, world.device, () => {
       for (let frame = 0; frame < IDLE_FRAMES; frame++) {
-        world.set(color, Size, { width: 32 + frame % 8, height: 32 });
-        world.pass(target, { clear: { color: [1, 0, 0, 1] } });
+        world.set(color, Size, { width: width - frame % 8, height });
+        world.pass(target, { clear: { color: CLEAR } });
         world.commit();
       }
     });
+  }];
+}
+
+/** The device's own share of that: one cached pass, beside as many textures as those entities have. */
+function bareBesideIdle(count: number, width: number, height: number): [string, Run] {
+  return [`by hand beside ${count}`, async (timer) => {
+    using world = await World.create();
+    const hand = byHand("", world.device);
+    const idle = await hand.rig(Array(count / 2).fill(STEADY_TARGETS[0]), [1, 1]);
+    const rig = await hand.rig([STEADY_TARGETS[0]], [width, height]);
+    await settle(world.device);
+    await timed(timer, world.device, () => {
+      for (let frame = 0; frame < IDLE_FRAMES; frame++) rig.frame(false);
+    });
+    idle.dispose();
   }];
 }
 
@@ -94,7 +118,7 @@ function creating(count: number): [string, Run] {
   }];
 }
 
-compare("resize step", ROUNDS * 2 - 1, [ours, ...peers, handWritten].map((one) => drag(one, "resize")));
+compare("resize step", ROUNDS, [ours, ...peers, handWritten].map((one) => drag(one, "resize")), 10);
 compare("drag with clears", ROUNDS, [ours, ...peers, handWritten, floor].map((one) => drag(one, "clear")));
 compare("drag with draws", ROUNDS, [ours, ...peers, handWritten, floor].map((one) => drag(one, "draw")));
 compare("steady", ROUNDS * 3, [ours, ...peers, handWritten].map(steady));
@@ -108,5 +132,8 @@ compare(
     timer.end();
   }]),
 );
-compare("idle", ROUNDS, [besideIdle(20), besideIdle(40_000)]);
+for (const [width, height] of [[32, 32], [640, 360]]) {
+  const runs = [besideIdle, bareBesideIdle].flatMap((make) => [20, 40_000].map((count) => make(count, width, height)));
+  compare(`idle, ${width}×${height}`, ROUNDS, runs);
+}
 compare("creating", ROUNDS, [creating(40_000), creating(400_000)]);

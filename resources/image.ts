@@ -4,7 +4,10 @@ import type { FormatInfo } from "./formats.ts";
 import { areaOf, type Dimensions, sameSize } from "./geometry.ts";
 
 /** One texture. It exists as a plan first, and gets its `texture` when the gpu system reaches it. */
-export interface Storage extends AllocationValue {
+export interface Storage extends Dimensions {
+  readonly bytes: number;
+  /** What its holder's `Allocation` is. */
+  readonly allocation: AllocationValue;
   /** Format, samples and usage: storage of one kind is interchangeable. */
   readonly kind: string;
   /** The image that holds it. None while it is pooled. */
@@ -16,6 +19,8 @@ export interface Storage extends AllocationValue {
   /** `"imported"` is never pooled or destroyed. `"exported"` is never pooled, since others may still hold it. */
   access: "private" | "imported" | "exported";
   gpu?: GPUTexture;
+  /** The label that `gpu` has now. */
+  label: string;
   views: { [aspect in GPUTextureAspect]?: GPUTextureView };
   /** The last submit that used it, which must happen before it is destroyed. */
   usedIn: number;
@@ -136,13 +141,20 @@ export class Image implements ImageShape {
 
   /** Asks for the same texture size as `other`, which has the same extent. */
   join(other: Image): void {
-    const mine = this.group;
-    const theirs = other.group;
-    if (mine === theirs) return;
-    mine.parent = theirs;
-    theirs.exact ||= mine.exact;
-    theirs.size ??= mine.size;
-    theirs.bytesPerPixel += mine.bytesPerPixel;
+    let smaller = this.group;
+    let larger = other.group;
+    if (smaller === larger) return;
+    // Hanging the smaller under the larger keeps the chains short, however long a member lives.
+    if (smaller.bytesPerPixel > larger.bytesPerPixel) [smaller, larger] = [larger, smaller];
+    smaller.parent = larger;
+    larger.exact ||= smaller.exact;
+    larger.size ??= smaller.size;
+    larger.bytesPerPixel += smaller.bytesPerPixel;
+  }
+
+  /** Joins the source of a resolve, unless that would cost either its padding: a shader can resolve between any sizes. */
+  joinIfPaddable(other: Image): void {
+    if (!this.group.exact && !other.group.exact) this.join(other);
   }
 
   /** Takes the texture size of `other` for a short while, without weighing on its group. */
@@ -178,17 +190,20 @@ let storagesMade = 0;
 
 /** Describes a texture of `size` for `image`. */
 export function newStorage(image: Image, size: Dimensions): Storage {
+  const { width, height } = size;
+  const bytes = image.imported ? 0 : bytesAt(image, size);
   return {
-    texture: ++storagesMade,
-    width: size.width,
-    height: size.height,
-    bytes: image.imported ? 0 : bytesAt(image, size),
+    width,
+    height,
+    bytes,
+    allocation: Object.freeze({ width, height, bytes, texture: ++storagesMade }),
     kind: image.kind,
     owner: undefined,
     tenants: new Set(),
     pooledIn: 0,
     access: image.imported ? "imported" : "private",
     gpu: undefined,
+    label: image.label,
     views: {},
     usedIn: -1,
   };

@@ -23,13 +23,18 @@ export class Pool {
     this.bytes += storage.bytes;
   }
 
-  delete(storage: Storage): void {
+  /** Takes a texture out for use. Its shelf stays, since a resize or the end of the frame brings it back. */
+  take(storage: Storage): void {
     if (!this.all.delete(storage)) return;
-    const sizes = this.#shelves.get(storage.kind)!;
-    const shelf = sizes.get(sizeKey(storage))!;
-    shelf.delete(storage);
-    if (shelf.size === 0) sizes.delete(sizeKey(storage));
+    this.#shelves.get(storage.kind)!.get(sizeKey(storage))!.delete(storage);
     this.bytes -= storage.bytes;
+  }
+
+  /** Forgets a texture that is being destroyed, whether or not it is in the pool. */
+  delete(storage: Storage): void {
+    this.take(storage);
+    const sizes = this.#shelves.get(storage.kind);
+    if (sizes?.get(sizeKey(storage))?.size === 0) sizes.delete(sizeKey(storage));
   }
 
   /** The textures of this kind and exactly this size. */
@@ -41,7 +46,7 @@ export class Pool {
   smallestFit(kind: string, extent: Dimensions, maxArea: number): Dimensions | undefined {
     let best: Storage | undefined;
     for (const [storage] of this.#shelves.get(kind)?.values() ?? []) {
-      if (contains(storage, extent) && areaOf(storage) <= (best ? areaOf(best) : maxArea)) best = storage;
+      if (storage && contains(storage, extent) && areaOf(storage) <= (best ? areaOf(best) : maxArea)) best = storage;
     }
     return best && { width: best.width, height: best.height };
   }

@@ -1,5 +1,5 @@
 import type { Command, Target } from "./commands.ts";
-import { Attachments, Extent, Format, Label, Samples } from "./components.ts";
+import { Attachments, Format, Label } from "./components.ts";
 import { type Component, defineComponent, type Entity, type Framebuffer, type Renderbuffer, slotOf } from "./entity.ts";
 import type { Dimensions } from "./geometry.ts";
 import type { Image } from "./image.ts";
@@ -22,8 +22,8 @@ export const Holders: Component<Set<Framebuffer>> = defineComponent("Holders");
 /** Everything in a world that is not on the device. The systems are functions over it. */
 export class State {
   readonly store: Store = new Store();
-  /** What the attachments system has yet to see. */
-  readonly changes: Watcher = this.store.watch([Attachments, Extent, Format, Samples, Label, Backing]);
+  /** What the attachments system has yet to see. `Backing` changes with each of `Extent`, `Format` and `Samples`. */
+  readonly changes: Watcher = this.store.watch([Attachments, Label, Backing]);
   limits: Limits;
   readonly budget: number;
 

@@ -12,7 +12,7 @@ export interface Watcher extends Disposable {
 class Column {
   readonly entities: Entity[] = [];
   readonly values: unknown[] = [];
-  readonly watchers = new Set<Set<Entity>>();
+  watchers: Set<Entity>[] = [];
   #rows = new Int32Array(64);
 
   rowOf(entity: Entity): number {
@@ -125,7 +125,7 @@ export class Store {
   watch(components: readonly AnyComponent[]): Watcher {
     const changed = new Set<Entity>();
     const columns = components.map((component) => this.#column(component));
-    for (const column of columns) column.watchers.add(changed);
+    for (const column of columns) column.watchers.push(changed);
     return {
       drain(): Entity[] {
         if (changed.size === 0) return [];
@@ -134,7 +134,7 @@ export class Store {
         return entities;
       },
       [Symbol.dispose](): void {
-        for (const column of columns) column.watchers.delete(changed);
+        for (const column of columns) column.watchers = column.watchers.filter((other) => other !== changed);
         changed.clear();
       },
     };

@@ -19,8 +19,21 @@ export function attachmentsSystem(state: State): void {
   for (const framebuffer of framebuffers) resolveFramebuffer(state, framebuffer);
 }
 
-/** Works out one framebuffer again. */
-export function resolveFramebuffer(state: State, framebuffer: Entity): void {
+/** Judges every framebuffer again, under the limits of a new device. */
+export function resolveAll(state: State): void {
+  for (const framebuffer of state.store.query([Attachments])) {
+    state.store.remove(framebuffer, Resolved);
+    resolveFramebuffer(state, framebuffer);
+  }
+}
+
+/** Whether `image` is as good for completeness as `old` was. */
+function standsFor(image: Image | null, old: Image | null): boolean {
+  if (!image || !old) return image === old;
+  return image.entity === old.entity && image.format === old.format && image.samples === old.samples && image.bytes > 0;
+}
+
+function resolveFramebuffer(state: State, framebuffer: Entity): void {
   const { store } = state;
   const attachments = store.get(framebuffer, Attachments)!;
   const imageOf = (entity: Renderbuffer | null): Image | null => entity === null ? null : store.get(entity, Backing)!;
@@ -28,15 +41,18 @@ export function resolveFramebuffer(state: State, framebuffer: Entity): void {
   const depth = imageOf(attachments.depth);
   const stencil = imageOf(attachments.stencil);
 
-  const attached: Attached[] = [];
-  color.forEach((image, index) => image && attached.push({ aspect: "color", index, image }));
-  if (depth) attached.push({ aspect: "depth", index: 0, image: depth });
-  if (stencil) attached.push({ aspect: "stencil", index: 0, image: stencil });
-
-  const status = checkCompleteness(attached, state.limits);
-  const before = store.get(framebuffer, Status);
-  if (!before || before.reason !== status.reason) store.set(framebuffer, Status, status);
-  if (!status.complete) return store.remove(framebuffer, Resolved);
+  const before = store.get(framebuffer, Resolved);
+  const onlyResized = before?.color.length === color.length && standsFor(depth, before.depth) &&
+    standsFor(stencil, before.stencil) && color.every((image, index) => standsFor(image, before.color[index]));
+  if (!onlyResized) {
+    const attached: Attached[] = color.flatMap((image, index) => image ? { aspect: "color", index, image } : []);
+    if (depth) attached.push({ aspect: "depth", index: 0, image: depth });
+    if (stencil) attached.push({ aspect: "stencil", index: 0, image: stencil });
+    const status = checkCompleteness(attached, state.limits);
+    const old = store.get(framebuffer, Status);
+    if (!old || old.reason !== status.reason) store.set(framebuffer, Status, status);
+    if (!status.complete) return store.remove(framebuffer, Resolved);
+  }
   const target = targetOf(color, depth, stencil, store.get(framebuffer, Label) ?? "", nameOf(state, framebuffer));
   store.set(framebuffer, Resolved, target);
 }

@@ -1,4 +1,3 @@
-import { Attachments } from "../resources/components.ts";
 import type { Renderbuffer } from "../resources/entity.ts";
 import { messageOf, refuse, RenderError, show } from "../resources/errors.ts";
 import { RenderErrorEvent } from "../resources/events.ts";
@@ -9,8 +8,8 @@ import { type Counters, newCounters } from "../resources/stats.ts";
 import type { Failure, Submission } from "../resources/submission.ts";
 import { newPlan, type Plan } from "./allocation/ledger.ts";
 import { planRelief, planReset } from "./allocation/upkeep.ts";
-import { resolveFramebuffer } from "./attachments.ts";
-import { checkCapable, limitsOf, requestDevice } from "./gpu/device.ts";
+import { resolveAll } from "./attachments.ts";
+import { checkCapable, limitsOf, requestDevice, watchLoss } from "./gpu/device.ts";
 import { Gpu, type Thrown } from "./gpu/gpu.ts";
 import { Journal } from "./journal.ts";
 import { forgetUses, takeQueue } from "./queue.ts";
@@ -37,8 +36,7 @@ export class Connection {
   readonly #events: EventTarget;
   #ownsDevice = false;
   #journal: Journal | undefined;
-  /** Emptied on leaving a device, so that a shared device's `lost` promise does not keep this world alive. */
-  #watch: { onLost?: (info: GPUDeviceLostInfo) => void } = {};
+  #stopWatching: (() => void) | undefined;
   #timer: ReturnType<typeof setTimeout> | undefined;
 
   constructor(state: State, events: EventTarget, device: GPUDevice, owned: boolean) {
@@ -92,7 +90,7 @@ export class Connection {
     }
     this.leave(new RenderError("DEVICE_LOST", "The device was replaced before the pixels were read"));
     state.limits = limits;
-    for (const framebuffer of state.store.query([Attachments])) resolveFramebuffer(state, framebuffer);
+    resolveAll(state);
     const capable = checkCapable(device, action);
     this.#join(device, owned, capable.catch((error) => this.#lose(device, error)));
     this.#events.dispatchEvent(new Event("devicerestored"));
@@ -102,7 +100,7 @@ export class Connection {
   /** Settles every read with `error`, destroys all that was made on the device, and the device if it is ours. */
   leave(error: RenderError): void {
     clearTimeout(this.#timer);
-    this.#watch.onLost = undefined;
+    this.#stopWatching?.();
     this.#journal?.close();
     this.dropQueue(error);
     this.maintain((plan) => planReset(plan, this.#state.store.values(Backing)));
@@ -130,11 +128,9 @@ export class Connection {
       // Listeners must not run in the middle of a plan.
       report: (error) => queueMicrotask(() => this.report(error)),
     });
-    this.#watch = {
-      onLost: ({ message, reason }) =>
-        this.#lose(device, new RenderError("DEVICE_LOST", `The device was lost: ${message || reason}`)),
-    };
-    watchLoss(device, this.#watch);
+    this.#stopWatching = watchLoss(device, (why) => {
+      this.#lose(device, new RenderError("DEVICE_LOST", `The device was lost: ${why}`));
+    });
   }
 
   #settle(submission: Submission, failure: Failure | undefined): void {
@@ -176,9 +172,4 @@ export class Connection {
       device?.destroy();
     }, RECONNECT_DELAYS[attempt]);
   }
-}
-
-/** A function of its own, so that the closure holds nothing but `watch`. */
-function watchLoss(device: GPUDevice, watch: { onLost?: (info: GPUDeviceLostInfo) => void }): void {
-  device.lost.then((info) => watch.onLost?.(info));
 }

@@ -138,7 +138,7 @@ export function admitResize(state: State, action: string, plan: readonly Replace
     }
     total += lastingBytes(image) - lastingBytes(old);
     asked += lastingBytes(image);
-    if (image.transient) largestTransient = Math.max(largestTransient, image.bytes);
+    if (image.transient && image.bytes > (old?.bytes ?? 0)) largestTransient = Math.max(largestTransient, image.bytes);
     if (old && keepsContents(old, image)) carries.push(carryCommand(old, image));
   }
   // A copy needs the old image and the new one at once.

@@ -17,7 +17,7 @@ export function traceOf(steps: readonly Step[]): TraceEntry[] {
     renderbuffer: image.entity,
     name: image.label || (image.entity === undefined ? "backup" : `renderbuffer #${slotOf(image.entity)}`),
     transient: image.transient,
-    texture: (bound.get(image) ?? image.bound)?.texture,
+    texture: (bound.get(image) ?? image.bound)?.allocation.texture,
   });
   const entries: TraceEntry[] = [];
   for (const step of steps) {

@@ -134,6 +134,21 @@ for (const samples of [1, 4]) {
   });
 }
 
+worldTest("a multisampled target stays padded while it resolves into an exact one", async ({ world }) => {
+  const [smooth, target] = colorTarget(world, { samples: 4 });
+  const [exact] = colorTarget(world, { sampled: true });
+  drag(world, () => world.pass(target, { clear: { color: RED }, resolve: [exact] }));
+  assert.deepEqual([isPadded(world, smooth), isPadded(world, exact)], [true, false]);
+  assertPixels(await world.read(exact), bytes(RED));
+});
+
+worldTest("shrinking is never refused for a transient that does not fit yet", { budget: 400 }, ({ world }) => {
+  const [transient] = colorTarget(world, { lifetime: "transient" });
+  colorTarget(world, { size: { width: 100, height: 1 } });
+  world.resize(4, 4);
+  assert.deepEqual(world.get(transient, Extent), { width: 4, height: 4 });
+});
+
 worldTest("filtering at the right and bottom edges never picks up padding", async ({ world }) => {
   const [source, target] = colorTarget(world, { sampled: "padded" });
   const [color, large] = colorTarget(world, { size: { width: 200, height: 150 } });

@@ -47,7 +47,9 @@ export function effect(
       ${samplers.join("")}${code}
       @fragment fn fragment(@location(0) uv: vec2f) -> @location(0) vec4f { return vec4f(shade(uv), 1); }`,
   });
-  const blend: GPUBlendState | undefined = additive ? { color: { srcFactor: "one", dstFactor: "one" }, alpha: {} } : undefined;
+  const blend: GPUBlendState | undefined = additive
+    ? { color: { srcFactor: "one", dstFactor: "one" }, alpha: {} }
+    : undefined;
   const targets = world.layout(target).targets.map((one) => one && { ...one, blend });
   const pipeline = device.createRenderPipeline({ layout: "auto", vertex: { module }, fragment: { module, targets } });
 

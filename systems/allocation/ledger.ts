@@ -59,8 +59,7 @@ export function hold(state: State, image: Image, storage: Storage): void {
     image.lastStorage = storage;
     storage.tenants.add(image);
   }
-  const { width, height, bytes, texture } = storage;
-  state.store.set(image.entity!, Allocation, Object.freeze({ width, height, bytes, texture }));
+  state.store.set(image.entity!, Allocation, storage.allocation);
 }
 
 /** Stops counting an image's padding as something that could be given back. */

@@ -65,7 +65,7 @@ export function chooseSize(state: State, image: Image): Dimensions {
   }
   if (contains(had, image)) {
     const { outgrown } = trail;
-    if (outgrown && contains(outgrown, image) && isSnug(outgrown, image) && state.pool.shelf(kind, outgrown)) {
+    if (outgrown && contains(outgrown, image) && isSnug(outgrown, image) && state.pool.shelf(kind, outgrown)?.size) {
       return outgrown;
     }
     return isSnug(had, image) ? had : exact;

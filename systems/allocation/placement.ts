@@ -74,7 +74,7 @@ function acquire(plan: Plan, image: Image, size: Dimensions, abandoned: readonly
   // Getting the same texture every frame keeps a transient image's bind groups valid.
   let storage = image.lastStorage && shelf?.has(image.lastStorage) ? image.lastStorage : shelf?.values().next().value;
   if (storage) {
-    pool.delete(storage);
+    pool.take(storage);
   } else {
     for (const old of abandoned) for (const spare of pool.shelf(image.kind, old) ?? []) destroy(plan, spare);
     const bytes = bytesAt(image, size);

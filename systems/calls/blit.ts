@@ -107,5 +107,5 @@ export function blit(state: State, sourceEntity: Framebuffer, targetEntity: Fram
     transferCommand(copies.get(from) ?? from, to, mapping, aspects, linear)
   );
   enqueue(state, action, [...batch, ...transfers]);
-  for (const transfer of transfers) if (isPlainResolve(transfer)) transfer.writes[0].join(transfer.reads[0]);
+  for (const transfer of transfers) if (isPlainResolve(transfer)) transfer.writes[0].joinIfPaddable(transfer.reads[0]);
 }

@@ -129,7 +129,7 @@ export function pass(state: State, framebuffer: Framebuffer, options: PassOption
   if (!resolves) return enqueue(state, action, batch);
   const kept = resolves.filter(([, into]) => !isMinimized(state, [into]));
   enqueue(state, action, [...batch, ...kept.map(([source, into]) => transferCommand(source, into))]);
-  for (const [source, into] of kept) into.join(source);
+  for (const [source, into] of kept) into.joinIfPaddable(source);
 }
 
 /** Implements `world.encode`. */

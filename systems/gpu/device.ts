@@ -54,6 +54,12 @@ export function limitsOf(device: GPUDevice, action: string): Limits {
   });
 }
 
+/** Calls back when a device is lost. The result lets go of the callback, which a shared device would keep for ever. */
+export function watchLoss(device: GPUDevice, onLost: ((why: string) => void) | undefined): () => void {
+  device.lost.then(({ message, reason }) => onLost?.(message || reason));
+  return () => void (onLost = undefined);
+}
+
 /** Starts catching the given kinds of device error. The result stops, and gives the first that was caught. */
 export function catchErrors(device: GPUDevice, ...filters: GPUErrorFilter[]): () => Promise<GPUError | undefined> {
   for (const filter of filters) device.pushErrorScope(filter);

@@ -8,7 +8,7 @@ import type { BindGroups } from "./bind_groups.ts";
 import { catchErrors } from "./device.ts";
 import type { Params } from "./params.ts";
 import type { Pipelines } from "./pipelines.ts";
-import { textureOf, viewOf } from "./textures.ts";
+import { relabel, textureOf, viewOf } from "./textures.ts";
 import type { Reports } from "./verdict.ts";
 
 /** What a world keeps on one device from frame to frame. */
@@ -120,7 +120,9 @@ export class Recorder {
   }
 
   #use(image: Image): Storage {
-    image.bound!.usedIn = this.#id;
-    return image.bound!;
+    const storage = image.bound!;
+    storage.usedIn = this.#id;
+    if (storage.label !== image.label && !image.imported) relabel(storage, image.label);
+    return storage;
   }
 }

@@ -55,6 +55,12 @@ export function destroyTexture(counters: Counters, storage: Storage): void {
   counters.bytes -= storage.bytes;
 }
 
+/** Names a reused or renamed texture after its present owner. Deno keeps the first label, and browsers take the new. */
+export function relabel(storage: Storage, label: string): void {
+  storage.label = label;
+  for (const object of [storage.gpu, ...Object.values(storage.views)]) if (object) object.label = label;
+}
+
 /** The texture of a storage, unless making it threw. */
 export function textureOf(storage: Storage, image: Image): GPUTexture {
   if (storage.gpu) return storage.gpu;

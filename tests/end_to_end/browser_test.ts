@@ -49,7 +49,7 @@ const checks = {
   "/checks.js": (await bundle(new URL("in_browser.ts", import.meta.url), "checks.js")).code,
 };
 
-for (const name of ["formats", "blits", "resize", "recovery"]) {
+for (const name of ["formats", "blits", "resize", "labels", "recovery"]) {
   Deno.test(`the bundle passes in Chromium: ${name}`, () =>
     inPage(checks, {}, async (page) => {
       assert.deepEqual(await page.evaluate(`import("/checks.js").then(({ run }) => run("${name}"))`), []);

@@ -56,6 +56,14 @@ const CHECKS = {
     assertPixels(await world.read(kept, { aspect: "stencil" }), (x, y) => [x < 8 && y < 6 ? 0xa5 : 0]);
   },
 
+  labels(world, { Label }) {
+    const [color, scene] = target(world, { label: "first" });
+    world.commit();
+    world.set(color, Label, "second");
+    world.clear(scene, { color: RED });
+    expect(world.texture(color).label === "second", "the texture follows its label");
+  },
+
   async recovery(world, _, errors) {
     const [color, scene] = target(world);
     for (const label of ["sky", "broken"]) {

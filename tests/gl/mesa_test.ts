@@ -41,7 +41,7 @@ Deno.test("2,000 random programs give Mesa's errors, queries and completeness", 
   );
   const manual = (await Deno.readTextFile(new URL("../../docs/opengl.md", import.meta.url))).toLowerCase();
   assert.deepEqual(
-    Object.keys(differences).filter((row) => !manual.includes(`| ${row.toLowerCase()} `)),
+    Object.keys(differences).filter((row) => !manual.includes(`| ${row.toLowerCase()}`)),
     [],
     "all are documented",
   );

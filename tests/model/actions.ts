@@ -233,7 +233,8 @@ export const ACTIONS = {
   commit: [6, {}, (run) => run.commit()],
   rest: [1, {}, (run) => Array.from({ length: 50 }, () => run.commit())],
   trim: [1, {}, ({ world }) => world.trim()],
-  settle: [1, {}, (run) => run.settle()],
+  // The only action that yields, so the runner makes it itself.
+  settle: [1, {}],
   badDraw: [1, { target: pick, throws: fc.boolean() }, (run, { throws, ...args }) => {
     const target = from(run.model.targets, args.target);
     const draw = (pass) => {

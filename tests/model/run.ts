@@ -114,19 +114,18 @@ export async function runProgram(library, { budget, calls }, seen = newTally()) 
     const readAll = () => run.model.buffers.map((_, buffer) => ["read", { buffer, stencil: buffer % 2 === 0 }]);
     const perform = (name, args) => {
       try {
-        return ACTIONS[name][2](run, args);
+        ACTIONS[name][2](run, args);
       } catch (error) {
         if (budget === Infinity || !/against a budget/.test(error.message) || name === "commit") throw error;
         seen.overBudget++;
-      } finally {
-        assert.deepEqual([world.stats().bytes, world.stats().textures], [spy.bytes, spy.live.size]);
-        assert(spy.peakBytes <= budget, `${spy.peakBytes} bytes exceed the budget`);
       }
     };
     for (const list of [() => calls, readAll, () => [["settle"]], readAll, () => [["settle"]]]) {
       for (const [name, args] of list()) {
-        const waiting = perform(name, args);
-        if (name === "settle") await waiting;
+        if (name === "settle") await run.settle();
+        else perform(name, args);
+        assert.deepEqual([world.stats().bytes, world.stats().textures], [spy.bytes, spy.live.size]);
+        assert(spy.peakBytes <= budget, `${spy.peakBytes} bytes exceed the budget`);
       }
     }
   } finally {

@@ -1,0 +1,60 @@
+// The resize, attachments and allocation systems, with no device.
+import assert from "node:assert/strict";
+import { Status } from "../resources/components.ts";
+import { State } from "../resources/state.ts";
+import { allocationSystem } from "../systems/allocation/allocation.ts";
+import { newPlan } from "../systems/allocation/ledger.ts";
+import { attachmentsSystem } from "../systems/attachments.ts";
+import { createFramebuffer } from "../systems/calls/framebuffers.ts";
+import { pass } from "../systems/calls/passes.ts";
+import { createRenderbuffer, resizeViewport } from "../systems/calls/renderbuffers.ts";
+import { takeQueue } from "../systems/queue.ts";
+
+const newState = () => new State({ maxSize: 1000, maxColorAttachments: 4, maxBytesPerSample: 32, features: new Set() });
+
+function planFrame(state) {
+  const plan = newPlan(state);
+  attachmentsSystem(state);
+  allocationSystem(plan, takeQueue(state));
+  state.frame++;
+  return plan.steps.map(({ kind, storage }) => storage ? `${kind} ${storage.width}×${storage.height}` : kind);
+}
+
+Deno.test("a plan keeps, pads and reuses storage, up to the device's size", () => {
+  const state = newState();
+  const target = createFramebuffer(state, { color: [createRenderbuffer(state, { format: "R8" })] });
+  const frameAt = (width) => (resizeViewport(state, width, 100), pass(state, target, {}), planFrame(state));
+  assert.deepEqual(frameAt(800), ["create 800×100", "bind 800×100", "pass"]);
+  assert.deepEqual(frameAt(800), ["pass"]);
+  assert.deepEqual(frameAt(801), ["destroy 800×100", "create 1000×143", "bind 1000×143", "pass"]);
+  assert.deepEqual(frameAt(850), ["bind 1000×143", "pass"]);
+});
+
+Deno.test("the systems look at no idle entity", () => {
+  const state = newState();
+  const size = { width: 1, height: 1 };
+  for (let i = 0; i < 1000; i++) {
+    createFramebuffer(state, { color: [createRenderbuffer(state, { format: "R8", size })] });
+  }
+  const color = createRenderbuffer(state, { format: "R8" });
+  const target = createFramebuffer(state, { color: [color] });
+  planFrame(state);
+
+  const visited = new Set();
+  for (const method of ["get", "has", "set", "values", "query"]) {
+    const original = state.store[method].bind(state.store);
+    state.store[method] = (entity, ...rest) => (visited.add(entity), original(entity, ...rest));
+  }
+  resizeViewport(state, 9, 9);
+  pass(state, target, {});
+  assert.equal(planFrame(state).at(-1), "pass");
+  assert.deepEqual([...visited], [color, target]);
+});
+
+Deno.test("a colour point past the device's limit is unsupported", () => {
+  const state = newState();
+  const color = [null, null, null, null, createRenderbuffer(state, { format: "R8", label: "fifth" })];
+  const target = createFramebuffer(state, { color });
+  attachmentsSystem(state);
+  assert.match(state.store.get(target, Status).reason, /"fifth" at color4 is past the device's 4/);
+});
