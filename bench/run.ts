@@ -1,6 +1,7 @@
 /**
  * Checks that all contenders do the same work, counts it at the device, times it with `Deno.bench`, and holds the
- * results against the targets. `--check` stops after the counts. It fails only for wrong work or a missed count.
+ * results against the targets. It fails only for wrong work or a missed count. `--check` stops after the counts,
+ * `ROUNDS` sets the number of rounds, and `ONLY` is a pattern for the workloads to time.
  *
  * @module
  */
@@ -17,6 +18,9 @@ type Target = [name: string, value: number, relation: "at most" | "at least", bo
 /** Milliseconds in each round, by workload and contender. */
 type Timings = Map<string, Map<string, number[]>>;
 
+const WORKLOADS = ["resize step", "drag with clears", "drag with draws", "steady", "jobs", "idle", "creating"];
+const ROUNDS = Number(Deno.env.get("ROUNDS") ?? 5);
+const ONLY = new RegExp(Deno.env.get("ONLY") ?? "");
 const MiB = 2 ** 20;
 const rounded = (value: number): number => Number(value.toPrecision(3));
 
@@ -55,20 +59,22 @@ async function countTargets(): Promise<Target[]> {
   ];
 }
 
+/** Each round of each workload has a process of its own: after a long run in one, every contender is far slower. */
 async function runBenches(): Promise<Timings> {
-  const args = ["bench", "-A", "--no-check", "--json", "--v8-flags=--expose-gc", "workloads_bench.ts"];
-  const { stdout, success } = await new Deno.Command(Deno.execPath(), {
-    args,
-    cwd: import.meta.dirname,
-    stderr: "inherit",
-  }).output();
-  const report = new TextDecoder().decode(stdout);
-  if (!success) throw new Error(`deno bench failed: ${report}`);
   const timings: Timings = new Map();
-  for (const { group, name, results: [{ ok }] } of JSON.parse(report.slice(report.indexOf("{"))).benches) {
-    const workload = group.replace(/, round.*/, "");
-    const contenders = timings.get(workload) ?? new Map();
-    timings.set(workload, contenders.set(name, [...contenders.get(name) ?? [], ok.avg / 1e6]));
+  const args = ["bench", "-A", "--no-check", "--json", "--quiet", "--v8-flags=--expose-gc", "workloads_bench.ts"];
+  for (const workload of WORKLOADS.filter((name) => ONLY.test(name))) {
+    for (let round = 0; round < ROUNDS; round++) {
+      console.error(`Timing ${workload}, round ${round + 1} of ${ROUNDS}`);
+      const options = { args, cwd: import.meta.dirname, env: { ONLY: workload, ROUND: `${round}` } };
+      const { stdout, stderr, success } = await new Deno.Command(Deno.execPath(), options).output();
+      const report = new TextDecoder().decode(stdout);
+      if (!success) throw new Error(`deno bench failed: ${new TextDecoder().decode(stderr)}${report}`);
+      for (const { group, name, results: [{ ok }] } of JSON.parse(report.slice(report.indexOf("{"))).benches) {
+        const contenders = timings.get(group) ?? new Map();
+        timings.set(group, contenders.set(name, [...contenders.get(name) ?? [], ok.avg / 1e6]));
+      }
+    }
   }
   return timings;
 }
@@ -137,7 +143,6 @@ console.log(`Deno ${Deno.version.deno}, ${cpus().length} × ${cpus()[0].model}, 
 const counts = await countTargets();
 printTargets(counts);
 if (!Deno.args.includes("--check")) {
-  console.log("Timing, which takes about ten minutes on a software adapter…");
   const timings = await runBenches();
   printTargets([...timingTargets(timings), ...timings.has("drag with clears") ? await p99Targets() : []]);
 }

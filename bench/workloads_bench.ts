@@ -1,6 +1,6 @@
 /**
- * Every timed workload. Contenders take turns within each round, so that a slow spell of the machine hits them alike.
- * `ROUNDS` sets the number of rounds, and `ONLY` is a pattern for the workloads to run.
+ * One round of every timed workload, as `Deno.bench` groups. `ROUND` picks the contender that goes first, and `ONLY` is
+ * a pattern for the workloads to run.
  *
  * @module
  */
@@ -12,26 +12,17 @@ import { CLEAR, type Contender, DRAG_SIZES, STEADY_SIZE, STEADY_TARGETS } from "
 
 type Run = (timer: Deno.BenchContext) => Promise<void>;
 
-const ROUNDS = Number(Deno.env.get("ROUNDS") ?? 5);
+const ROUND = Number(Deno.env.get("ROUND") ?? 0);
 const ONLY = new RegExp(Deno.env.get("ONLY") ?? "");
-const STEADY_FRAMES = 30;
+const STEADY_FRAMES = 10;
 const IDLE_FRAMES = 1000;
 
-/** Registers one group for each round, starting each round with another contender. Short runs want `repeats`. */
-function compare(workload: string, rounds: number, runs: [name: string, run: Run][], repeats: number = 1): void {
-  for (let round = 0; round < rounds && ONLY.test(workload); round++) {
-    for (let turn = 0; turn < runs.length; turn++) {
-      const index = (turn + round) % runs.length;
-      const [name, fn] = runs[index];
-      Deno.bench({
-        name,
-        fn,
-        group: `${workload}, round ${round + 1}`,
-        baseline: index === 0,
-        n: repeats,
-        warmup: repeats - 1,
-      });
-    }
+/** Registers a group, with the first run as its baseline. Short runs want `repeats`. */
+function compare(group: string, runs: [name: string, run: Run][], repeats: number = 1): void {
+  for (let turn = 0; turn < runs.length && ONLY.test(group); turn++) {
+    const index = (turn + ROUND) % runs.length;
+    const [name, fn] = runs[index];
+    Deno.bench({ name, fn, group, baseline: index === 0, n: repeats, warmup: repeats - 1 });
   }
 }
 
@@ -118,13 +109,12 @@ function creating(count: number): [string, Run] {
   }];
 }
 
-compare("resize step", ROUNDS, [ours, ...peers, handWritten].map((one) => drag(one, "resize")), 10);
-compare("drag with clears", ROUNDS, [ours, ...peers, handWritten, floor].map((one) => drag(one, "clear")));
-compare("drag with draws", ROUNDS, [ours, ...peers, handWritten, floor].map((one) => drag(one, "draw")));
-compare("steady", ROUNDS * 3, [ours, ...peers, handWritten].map(steady));
+compare("resize step", [ours, ...peers, handWritten].map((one) => drag(one, "resize")), 10);
+compare("drag with clears", [ours, ...peers, handWritten, floor].map((one) => drag(one, "clear")));
+compare("drag with draws", [ours, ...peers, handWritten, floor].map((one) => drag(one, "draw")));
+compare("steady", [ours, ...peers, handWritten].map(steady), 5);
 compare(
   "jobs",
-  ROUNDS,
   jobRunners.map((runner) => [runner.name, async (timer) => {
     await settle(device);
     timer.start();
@@ -134,6 +124,6 @@ compare(
 );
 for (const [width, height] of [[32, 32], [640, 360]]) {
   const runs = [besideIdle, bareBesideIdle].flatMap((make) => [20, 40_000].map((count) => make(count, width, height)));
-  compare(`idle, ${width}×${height}`, ROUNDS, runs);
+  compare(`idle, ${width}×${height}`, runs);
 }
-compare("creating", ROUNDS, [creating(40_000), creating(400_000)]);
+compare("creating", [creating(40_000), creating(400_000)]);

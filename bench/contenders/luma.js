@@ -36,8 +36,15 @@ export async function luma() {
           depthStencilAttachment: spec.depth ? "depth24plus" : null,
         });
       });
+      // `resize` never destroys the old textures. They are kept here and destroyed after the run, or memory would run out.
+      const replaced = [];
       return {
-        resize: (size) => targets.forEach((target, index) => target.resize([...scaled(size, specs[index])])),
+        resize(size) {
+          targets.forEach((target, index) => {
+            replaced.push(...target.colorAttachments, target.depthStencilAttachment);
+            target.resize([...scaled(size, specs[index])]);
+          });
+        },
         frame(draw) {
           targets.forEach((framebuffer, index) => {
             const pass = device.beginRenderPass({
@@ -54,7 +61,10 @@ export async function luma() {
           });
           device.submit();
         },
-        dispose: () => targets.forEach((target) => target.destroy()),
+        dispose() {
+          for (const view of replaced) view?.texture.destroy();
+          for (const target of targets) target.destroy();
+        },
       };
     },
   };
