@@ -69,8 +69,10 @@ async function runBenches(): Promise<Timings> {
       const options = { args, cwd: import.meta.dirname, env: { ONLY: workload, ROUND: `${round}` } };
       const { stdout, stderr, success } = await new Deno.Command(Deno.execPath(), options).output();
       const report = new TextDecoder().decode(stdout);
-      if (!success) throw new Error(`deno bench failed: ${new TextDecoder().decode(stderr)}${report}`);
-      for (const { group, name, results: [{ ok }] } of JSON.parse(report.slice(report.indexOf("{"))).benches) {
+      // A process that has used many devices can crash as it exits, after a whole report.
+      if (!success) console.error(`deno bench ended badly: ${new TextDecoder().decode(stderr)}`);
+      for (const { group, name, results: [{ ok, failed }] } of JSON.parse(report.slice(report.indexOf("{"))).benches) {
+        if (!ok) throw new Error(`${name} failed in ${group}: ${JSON.stringify(failed)}`);
         const contenders = timings.get(group) ?? new Map();
         timings.set(group, contenders.set(name, [...contenders.get(name) ?? [], ok.avg / 1e6]));
       }
