@@ -24,20 +24,22 @@ interface Part {
   readonly carrier: FormatInfo;
 }
 
-function checkRegion(action: string, image: Image, region: Region, size?: Dimensions): Part {
+/** What the region leaves out comes from `pixels`, so that a read can be written back as it is. */
+function checkRegion(action: string, image: Image, region: Region, pixels?: Partial<Pixels>): Part {
   checkOptions(action, "region", region, ["x", "y", "width", "height", "aspect"]);
-  const { x = 0, y = 0, aspect = image.format.aspects[0] } = region;
+  const { aspects } = image.format;
+  const { x = 0, y = 0, aspect = aspects.find((one) => one === pixels?.aspect) ?? aspects[0] } = region;
   checkInteger(action, "x", x, 0, image.width);
   checkInteger(action, "y", y, 0, image.height);
-  const { width = size?.width ?? image.width - x, height = size?.height ?? image.height - y } = region;
+  const { width = pixels?.width ?? image.width - x, height = pixels?.height ?? image.height - y } = region;
   checkInteger(action, "width", width, 0, image.width - x);
   checkInteger(action, "height", height, 0, image.height - y);
   checkChoice(action, "aspect", aspect, ["color", "depth", "stencil"]);
-  if (!image.format.aspects.includes(aspect)) {
+  if (!aspects.includes(aspect)) {
     refuseValue(
       "INVALID_OPERATION",
       action,
-      `${image.format.name} has only ${image.format.aspects.join(" and ")}`,
+      `${image.format.name} has only ${aspects.join(" and ")}`,
       aspect,
     );
   }
@@ -110,15 +112,7 @@ export function write(state: State, renderbuffer: Renderbuffer, pixels: PixelSou
   const action = `write to ${imageName(image)}`;
   checkWritable(action, image);
   const sized = ArrayBuffer.isView(pixels) ? undefined : pixels;
-  // What was read from the stencil plane goes back there, unless the region says otherwise.
-  const fromStencil = (sized as Pixels | undefined)?.aspect === "stencil" && image.format.stencilBits > 0;
-  checkOptions(action, "region", region, ["x", "y", "width", "height", "aspect"]);
-  const part = checkRegion(
-    action,
-    image,
-    { ...region, aspect: region.aspect ?? (fromStencil ? "stencil" : undefined) },
-    sized,
-  );
+  const part = checkRegion(action, image, region, sized as Partial<Pixels> | undefined);
   const { rect, aspect, carrier } = part;
   let data = (sized ? sized.data : pixels) as PixelArray | Uint8ClampedArray;
   if (data instanceof Uint8ClampedArray) data = new Uint8Array(data.buffer, data.byteOffset, data.length);
