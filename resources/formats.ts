@@ -19,6 +19,15 @@ export type FormatName = GLFormatName | GPUTextureFormat;
 /** One plane of an image. */
 export type Aspect = "color" | "depth" | "stencil";
 
+/** The write mask for all of red, green, blue and alpha. */
+export const ALL_CHANNELS = 0xf;
+
+/** The write mask for all stencil bits, and so the greatest stencil value. */
+export const ALL_BITS = 0xff;
+
+/** The greatest finite value that a float channel can be cleared to. */
+export const FLOAT32_MAX = 3.4028234663852886e38;
+
 /** Everything that Framewright knows about one format. */
 export interface FormatInfo {
   readonly name: FormatName;

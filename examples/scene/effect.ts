@@ -7,7 +7,7 @@ import {
 } from "@framewright/framewright";
 
 /** A triangle that covers the render area. Its fragments get `@location(0) uv: vec2f`. */
-export const FULL_SCREEN_WGSL = `
+const FULL_SCREEN_WGSL = `
 struct Corner { @builtin(position) position: vec4f, @location(0) uv: vec2f }
 
 @vertex fn vertex(@builtin(vertex_index) index: u32) -> Corner {

@@ -63,7 +63,7 @@ export function hold(state: State, image: Image, storage: Storage): void {
 }
 
 /** Stops counting an image's padding as something that could be given back. */
-export function forgetPadding(state: State, image: Image): void {
+function forgetPadding(state: State, image: Image): void {
   if (!state.padded.delete(image)) return;
   state.paddingBytes -= image.storage!.bytes - image.bytes;
   if (state.padded.size === 0) state.unpadReserve = 0;

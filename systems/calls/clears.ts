@@ -1,7 +1,7 @@
 import { type ClearValue, type Command, NONE, passCommand, type Target, uses } from "../../resources/commands.ts";
 import type { Framebuffer } from "../../resources/entity.ts";
 import { refuseValue } from "../../resources/errors.ts";
-import { integerRange } from "../../resources/formats.ts";
+import { ALL_BITS, ALL_CHANNELS, FLOAT32_MAX, integerRange } from "../../resources/formats.ts";
 import { areaOf, intersect, type Rect, sameSize, whole } from "../../resources/geometry.ts";
 import type { Image } from "../../resources/image.ts";
 import type { ClearOptions, ClearValues, Color } from "../../resources/options.ts";
@@ -20,10 +20,6 @@ import {
 
 /** The keys of a pass's `clear`. */
 export const CLEAR_KEYS = ["color", "depth", "stencil"];
-
-const ALL_CHANNELS = 0xf;
-const ALL_BITS = 0xff;
-const FLOAT32_MAX = 3.4028234663852886e38;
 
 function checkColor(action: string, color: Color, image?: Image): number[] {
   if (color?.length !== 4 || typeof color !== "object") {

@@ -45,7 +45,7 @@ export function checkFormat({ limits }: State, action: string, name: unknown): F
 }
 
 /** The sample count that a request gives. */
-export function checkSamples(action: string, format: FormatInfo, samples: unknown): number {
+function checkSamples(action: string, format: FormatInfo, samples: unknown): number {
   if (checkInteger(action, "samples", samples, 0, Infinity) <= 1) return 1;
   if (format.isInteger && !format.multisample) {
     refuseValue("INVALID_OPERATION", action, `the integer format ${format.name} cannot be multisampled`, samples);

@@ -1,5 +1,5 @@
 import { refuseValue } from "../../resources/errors.ts";
-import { type FormatInfo, integerRange, scalarOf } from "../../resources/formats.ts";
+import { ALL_BITS, FLOAT32_MAX, type FormatInfo, integerRange, scalarOf } from "../../resources/formats.ts";
 import { GL_CONSTANTS as GL, showEnum } from "./constants.ts";
 import { checkBufferMask, type Context, refuseEnum, toInt, toList } from "./context.ts";
 import { checkComplete, colorBufferOf } from "./framebuffers.ts";
@@ -12,8 +12,6 @@ interface Values {
   depth?: number;
   stencil?: number;
 }
-
-const FLOAT32_MAX = 3.4028234663852886e38;
 
 /** Clamps to a range. NaN becomes zero. */
 export function clamp(value: number, min: number, max: number): number {
@@ -41,10 +39,10 @@ function clearWith(context: Context, { color, depth, stencil }: Values): void {
   context.world.clear(entity, {
     color: colors?.length ? colors : undefined,
     depth: depth !== undefined && context.depthMask ? clamp(depth, 0, 1) : undefined,
-    stencil: stencil === undefined ? undefined : stencil & 0xff,
+    stencil: stencil === undefined ? undefined : stencil & ALL_BITS,
     scissor: context.activeScissor,
     colorMask: context.colorMask,
-    stencilMask: context.stencilMask & 0xff,
+    stencilMask: context.stencilMask & ALL_BITS,
   });
 }
 

@@ -1,5 +1,6 @@
 import type { Framebuffer, Renderbuffer } from "../../resources/entity.ts";
 import { refuseValue } from "../../resources/errors.ts";
+import { MAX_ENTITIES } from "../../resources/limits.ts";
 import { checkChoice, checkOptions } from "../calls/checks.ts";
 import { World } from "../world.ts";
 import { blitFramebuffer } from "./blit.ts";
@@ -39,13 +40,11 @@ const STORAGE = "give a renderbuffer storage";
 const ATTACH = "attach a renderbuffer";
 const QUERY = "query an object";
 
-/** More names in one call than a world has entities is a mistake, and would only exhaust the heap. */
-const MAX_NAMES_AT_ONCE = 2 ** 21;
-
 function reserveNames(names: Names<unknown>, count: number, created: boolean): number[] {
   const length = toInt("make names", "n", count, 0);
-  if (length > MAX_NAMES_AT_ONCE) {
-    refuseValue("OUT_OF_MEMORY", "make names", `n must be at most ${MAX_NAMES_AT_ONCE}`, count);
+  // More names than a world has entities is a mistake, and would only exhaust the heap.
+  if (length > MAX_ENTITIES) {
+    refuseValue("OUT_OF_MEMORY", "make names", `n must be at most ${MAX_ENTITIES}`, count);
   }
   const made = Array.from({ length }, () => names.reserve(false));
   if (created) { for (const name of made) names.ensure(name); }
@@ -163,9 +162,7 @@ export class GLCalls {
 
   /** Gives the bound renderbuffer single-sampled storage. */
   renderbufferStorage(target: number, internalformat: number, width: number, height: number): void {
-    this.#context.work((context) => {
-      setStorage(context, boundRenderbuffer(context, STORAGE, target), 0, internalformat, width, height);
-    });
+    this.renderbufferStorageMultisample(target, 0, internalformat, width, height);
   }
 
   /** Gives the bound renderbuffer storage. 1 to 4 samples give 4. */

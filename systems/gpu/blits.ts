@@ -5,7 +5,14 @@ import {
   type TransferCommand,
   type UploadCommand,
 } from "../../resources/commands.ts";
-import { type Aspect, type FormatInfo, integerRange, scalarOf } from "../../resources/formats.ts";
+import {
+  ALL_BITS,
+  ALL_CHANNELS,
+  type Aspect,
+  type FormatInfo,
+  integerRange,
+  scalarOf,
+} from "../../resources/formats.ts";
 import { type Dimensions, type Mapping, type Rect, sameSize, translationOf } from "../../resources/geometry.ts";
 import type { Image } from "../../resources/image.ts";
 import { rowPitch } from "../../resources/pixels.ts";
@@ -13,8 +20,6 @@ import { beginOn, ensureDefined } from "./passes.ts";
 import type { Recorder } from "./recorder.ts";
 import { OPAQUE, PARAM_WORDS, type ShaderSource, type Variant } from "./shaders.ts";
 
-const ALL_CHANNELS = 0xf;
-const ALL_BITS = 0xff;
 const VALUE_WORD = 12;
 
 /** The side of a draw that is written. */
