@@ -13,6 +13,7 @@ import {
 } from "./geometry.ts";
 import type { History, Image, QueuedUse, Storage } from "./image.ts";
 import type { Pixels } from "./pixels.ts";
+import { imageName } from "./state.ts";
 
 /** The images of a complete framebuffer at one moment. */
 export interface Target extends Dimensions {
@@ -223,4 +224,19 @@ export function isPlainResolve(
 /** Whether the bytes of `source` mean the same in `target`. */
 export function storesAlike(source: Image, target: Image): boolean {
   return source.format.gpu === target.format.gpu && source.format.hiddenAlpha === target.format.hiddenAlpha;
+}
+
+/** A command as messages call it. */
+export function commandName(command: Command): string {
+  if (command.kind === "pass") {
+    return command.label ? `pass "${command.label}"` : `the pass into ${command.target.name}`;
+  }
+  if (command.kind === "encode" && command.label) return `encode "${command.label}"`;
+  const [image] = [...command.writes, ...command.reads];
+  return `the ${command.kind}${image ? ` of ${imageName(image)}` : ""}`;
+}
+
+/** Whether a command runs code of the user's. */
+export function hasCallback(command: Command): boolean {
+  return command.kind === "encode" || (command.kind === "pass" && command.draw !== undefined);
 }

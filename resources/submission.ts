@@ -33,3 +33,19 @@ export interface Failure {
   readonly dropped: boolean;
   readonly refusals: readonly Refusal[];
 }
+
+/** A refusal, with what the device said. */
+export interface ExplainedRefusal extends Refusal {
+  readonly message: string;
+}
+
+/** Everything that the device will say about one submission. */
+export interface Reports {
+  readonly creations: readonly Promise<ExplainedRefusal | undefined>[];
+  readonly outOfMemory?: Promise<GPUError | undefined>;
+  readonly invalid?: Promise<GPUError | undefined>;
+  /** An error of the submit itself, which means that nothing ran. */
+  readonly rejected?: Promise<{ message: string } | undefined>;
+  /** The errors of commands that had an encoder to themselves. */
+  readonly isolated?: readonly Promise<{ command: Command; message: string } | undefined>[];
+}

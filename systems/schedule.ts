@@ -5,11 +5,11 @@ import type { State } from "../resources/state.ts";
 import { allocationSystem } from "./allocation/allocation.ts";
 import { newPlan, type Plan } from "./allocation/ledger.ts";
 import { planUpkeep } from "./allocation/upkeep.ts";
-import { attachmentsSystem } from "./attachments.ts";
-import { type Connection, errorFor } from "./connection.ts";
+import { attachmentsSystem } from "./attachments/attachments.ts";
+import { takeQueue } from "./calls/queue.ts";
 import type { Thrown } from "./gpu/gpu.ts";
-import { takeQueue } from "./queue.ts";
-import { isWorthTracing } from "./trace.ts";
+import { isWorthTracing } from "./gpu/trace.ts";
+import { type Connection, errorFor } from "./recovery/connection.ts";
 
 /** The stages of a commit, in order. */
 export const STAGES: readonly Stage[] = ["resize", "attachments", "allocation", "gpu"];

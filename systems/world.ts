@@ -5,13 +5,12 @@ import { WorldEvents } from "../resources/events.ts";
 import type { DrawCallback, EncodeCallback } from "../resources/frame.ts";
 import type { Dimensions } from "../resources/geometry.ts";
 import type { Limits } from "../resources/limits.ts";
-import type * as Options from "../resources/options.ts";
 import type { Pixels } from "../resources/pixels.ts";
 import { State } from "../resources/state.ts";
 import type { Stats, TraceEntry } from "../resources/stats.ts";
 import type { Watcher } from "../resources/store.ts";
 import { planTrim } from "./allocation/upkeep.ts";
-import { layoutOf } from "./attachments.ts";
+import { layoutOf } from "./attachments/attachments.ts";
 import { blit } from "./calls/blit.ts";
 import { checkChoice, checkFramebuffer, checkNumber, checkOptions, checkTarget } from "./calls/checks.ts";
 import { clear } from "./calls/clears.ts";
@@ -21,10 +20,11 @@ import { exportTexture, importTexture, replaceTexture } from "./calls/interop.ts
 import { encode, pass } from "./calls/passes.ts";
 import { type PixelSource, present, read, write } from "./calls/pixel_transfers.ts";
 import { createRenderbuffer, previousOf, reconfigure, resizeViewport } from "./calls/renderbuffers.ts";
-import { Connection } from "./connection.ts";
 import { checkCapable, limitsOf, requestDevice } from "./gpu/device.ts";
+import { traceOf } from "./gpu/trace.ts";
+import { Connection } from "./recovery/connection.ts";
 import { Schedule, STAGES } from "./schedule.ts";
-import { traceOf } from "./trace.ts";
+import type * as Options from "../resources/options.ts";
 
 /**
  * Renderbuffers, framebuffers and the work queued on them. Calls take effect in the order made, and reach the device

@@ -4,11 +4,11 @@ import { Status } from "../resources/components.ts";
 import { State } from "../resources/state.ts";
 import { allocationSystem } from "../systems/allocation/allocation.ts";
 import { newPlan } from "../systems/allocation/ledger.ts";
-import { attachmentsSystem } from "../systems/attachments.ts";
+import { attachmentsSystem } from "../systems/attachments/attachments.ts";
 import { createFramebuffer } from "../systems/calls/framebuffers.ts";
 import { pass } from "../systems/calls/passes.ts";
 import { createRenderbuffer, resizeViewport } from "../systems/calls/renderbuffers.ts";
-import { takeQueue } from "../systems/queue.ts";
+import { takeQueue } from "../systems/calls/queue.ts";
 
 const newState = () => new State({ maxSize: 1000, maxColorAttachments: 4, maxBytesPerSample: 32, features: new Set() });
 

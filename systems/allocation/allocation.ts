@@ -1,7 +1,7 @@
 import { type Command, isPlainResolve, type PassCommand } from "../../resources/commands.ts";
 import { sameSize } from "../../resources/geometry.ts";
 import type { Image } from "../../resources/image.ts";
-import { forgetUses } from "../queue.ts";
+import { forgetUses } from "../calls/queue.ts";
 import { keepAsBackup, type Plan, release } from "./ledger.ts";
 import { hasRoom, place, unpad } from "./placement.ts";
 import { releaseRetired } from "./upkeep.ts";

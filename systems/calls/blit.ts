@@ -7,8 +7,7 @@ import { type Image, scratchImage } from "../../resources/image.ts";
 import { MAX_COLOR_ATTACHMENTS } from "../../resources/limits.ts";
 import type { BlitOptions } from "../../resources/options.ts";
 import { imageName, type State } from "../../resources/state.ts";
-import { enqueue } from "../queue.ts";
-import { isMinimized } from "../resize.ts";
+import { isMinimized } from "../resize/resize.ts";
 import {
   checkArray,
   checkChoice,
@@ -19,6 +18,7 @@ import {
   checkTarget,
   checkWritable,
 } from "./checks.ts";
+import { enqueue } from "./queue.ts";
 
 const KEYS = ["from", "to", "flipX", "flipY", "filter", "aspects", "readBuffer", "drawBuffers", "scissor"];
 

@@ -5,7 +5,7 @@ import { refuse, refuseValue } from "../../resources/errors.ts";
 import type { Rect } from "../../resources/geometry.ts";
 import type { Image } from "../../resources/image.ts";
 import { Backing, imageName, nameOf, Resolved, type State } from "../../resources/state.ts";
-import { attachmentsSystem } from "../attachments.ts";
+import { attachmentsSystem } from "../attachments/attachments.ts";
 
 const INT32_MAX = 2 ** 31 - 1;
 

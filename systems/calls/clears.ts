@@ -6,8 +6,7 @@ import { areaOf, intersect, type Rect, sameSize, whole } from "../../resources/g
 import type { Image } from "../../resources/image.ts";
 import type { ClearOptions, ClearValues, Color } from "../../resources/options.ts";
 import { imageName, type State } from "../../resources/state.ts";
-import { enqueue } from "../queue.ts";
-import { isMinimized } from "../resize.ts";
+import { isMinimized } from "../resize/resize.ts";
 import {
   checkArray,
   checkInteger,
@@ -17,6 +16,7 @@ import {
   checkTarget,
   checkWritable,
 } from "./checks.ts";
+import { enqueue } from "./queue.ts";
 
 /** The keys of a pass's `clear`. */
 export const CLEAR_KEYS = ["color", "depth", "stencil"];

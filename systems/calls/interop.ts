@@ -7,11 +7,11 @@ import { Image, newStorage } from "../../resources/image.ts";
 import type { ImportOptions } from "../../resources/options.ts";
 import { Backing, Followers, imageName, type State } from "../../resources/state.ts";
 import { hold } from "../allocation/ledger.ts";
-import type { Connection } from "../connection.ts";
-import { enqueue } from "../queue.ts";
-import { admitResize, applyResize, planFollowers } from "../resize.ts";
+import type { Connection } from "../recovery/connection.ts";
+import { admitResize, applyResize, planFollowers } from "../resize/resize.ts";
 import type { Schedule } from "../schedule.ts";
 import { checkOptional, checkOptions, checkRenderbuffer } from "./checks.ts";
+import { enqueue } from "./queue.ts";
 import { checkFormat, spawnFor, writeSize } from "./renderbuffers.ts";
 
 function imageFor(state: State, action: string, texture: GPUTexture): Image {

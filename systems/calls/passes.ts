@@ -15,11 +15,11 @@ import { sameSize, showSize, translate, whole } from "../../resources/geometry.t
 import { type Image, scratchImage } from "../../resources/image.ts";
 import type { EncodeOptions, PassOptions } from "../../resources/options.ts";
 import { imageName, type State } from "../../resources/state.ts";
-import { targetOf } from "../attachments.ts";
-import { enqueue } from "../queue.ts";
-import { isMinimized } from "../resize.ts";
+import { targetOf } from "../attachments/attachments.ts";
+import { isMinimized } from "../resize/resize.ts";
 import { checkArray, checkOptional, checkOptions, checkRenderbuffer, checkTarget, checkWritable } from "./checks.ts";
 import { checkClears, CLEAR_KEYS, clearCommands } from "./clears.ts";
+import { enqueue } from "./queue.ts";
 
 const PASS_KEYS = ["clear", "reads", "resolve", "label"];
 

@@ -7,9 +7,9 @@ import { type Image, scratchImage } from "../../resources/image.ts";
 import type { PresentOptions, Region } from "../../resources/options.ts";
 import { arrayTypeOf, encodeRows, type PixelArray, type Pixels } from "../../resources/pixels.ts";
 import { imageName, type State } from "../../resources/state.ts";
-import { enqueue } from "../queue.ts";
-import { isMinimized } from "../resize.ts";
+import { isMinimized } from "../resize/resize.ts";
 import { checkChoice, checkInteger, checkOptional, checkOptions, checkRenderbuffer, checkWritable } from "./checks.ts";
+import { enqueue } from "./queue.ts";
 
 /** Pixels to write: an array alone, or with its size, as a read gives it. */
 export type PixelSource =

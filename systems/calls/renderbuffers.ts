@@ -15,7 +15,7 @@ import {
   planFollowers,
   planImages,
   planReshape,
-} from "../resize.ts";
+} from "../resize/resize.ts";
 import {
   checkChoice,
   checkInteger,

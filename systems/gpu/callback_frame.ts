@@ -1,4 +1,4 @@
-import type { EncodeCommand, PassCommand } from "../../resources/commands.ts";
+import { commandName, type EncodeCommand, type PassCommand } from "../../resources/commands.ts";
 import type { Renderbuffer } from "../../resources/entity.ts";
 import { refuse, refuseValue } from "../../resources/errors.ts";
 import type { BindingEntry, Frame } from "../../resources/frame.ts";
@@ -6,7 +6,6 @@ import type { Dimensions } from "../../resources/geometry.ts";
 import type { Image } from "../../resources/image.ts";
 import { imageName } from "../../resources/state.ts";
 import type { Recorder } from "./recorder.ts";
-import { commandName } from "./verdict.ts";
 
 /** Names a handle that a callback used without declaring it. */
 export type Namer = (handle: unknown) => string;

@@ -1,8 +1,9 @@
-import type { Command, ReadCommand, Step } from "../../resources/commands.ts";
+import { type Command, commandName, hasCallback, type ReadCommand, type Step } from "../../resources/commands.ts";
 import { messageOf, type RenderError } from "../../resources/errors.ts";
 import type { Storage } from "../../resources/image.ts";
 import type { Counters } from "../../resources/stats.ts";
-import type { Failure, Submission } from "../../resources/submission.ts";
+import type { Failure, Reports, Submission } from "../../resources/submission.ts";
+import { judge } from "../recovery/verdict.ts";
 import { BindGroups } from "./bind_groups.ts";
 import { encodeFill, encodeTransfer, encodeUpload } from "./blits.ts";
 import { type Namer, runCallback } from "./callback_frame.ts";
@@ -13,7 +14,6 @@ import { Presenter } from "./presenter.ts";
 import { Readback, stagedBytes } from "./readback.ts";
 import { Recorder, type Toolkit } from "./recorder.ts";
 import { createTexture, destroyTexture } from "./textures.ts";
-import { commandName, hasCallback, judge, type Reports } from "./verdict.ts";
 
 /** Something that was thrown during a commit, and where. It drops the frame. */
 export interface Thrown {

@@ -3,13 +3,12 @@ import { messageOf } from "../../resources/errors.ts";
 import type { Aspect } from "../../resources/formats.ts";
 import type { Image, Storage } from "../../resources/image.ts";
 import type { Counters } from "../../resources/stats.ts";
-import type { Submission } from "../../resources/submission.ts";
+import type { Reports, Submission } from "../../resources/submission.ts";
 import type { BindGroups } from "./bind_groups.ts";
 import { catchErrors } from "./device.ts";
 import type { Params } from "./params.ts";
 import type { Pipelines } from "./pipelines.ts";
 import { relabel, textureOf, viewOf } from "./textures.ts";
-import type { Reports } from "./verdict.ts";
 
 /** What a world keeps on one device from frame to frame. */
 export interface Toolkit {

@@ -3,13 +3,8 @@ import { showSize } from "../../resources/geometry.ts";
 import type { Image, Storage } from "../../resources/image.ts";
 import { imageName } from "../../resources/state.ts";
 import type { Counters } from "../../resources/stats.ts";
-import type { Refusal } from "../../resources/submission.ts";
+import type { ExplainedRefusal } from "../../resources/submission.ts";
 import { catchErrors } from "./device.ts";
-
-/** A refusal, with what the device said. */
-export interface ExplainedRefusal extends Refusal {
-  readonly message: string;
-}
 
 /** Makes the texture of a planned storage. The result tells, later, whether the device refused it. */
 export function createTexture(

@@ -28,7 +28,7 @@ const PLANTED = {
     /pixel|not injected|rejected for no fault/,
   ],
   "a dropped frame counts as done": [
-    "systems/taint.ts",
+    "systems/recovery/taint.ts",
     "for (const image of submission.fresh) this.spoil(image);",
     "",
     /pixel/,

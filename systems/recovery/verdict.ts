@@ -1,37 +1,10 @@
-import type { Command } from "../../resources/commands.ts";
+import { type Command, commandName, hasCallback } from "../../resources/commands.ts";
 import { RenderError, showBytes } from "../../resources/errors.ts";
 import { showSize } from "../../resources/geometry.ts";
 import { imageName } from "../../resources/state.ts";
-import type { Failure, Submission } from "../../resources/submission.ts";
-import type { ExplainedRefusal } from "./textures.ts";
-
-/** Everything that the device will say about one submission. */
-export interface Reports {
-  readonly creations: readonly Promise<ExplainedRefusal | undefined>[];
-  readonly outOfMemory?: Promise<GPUError | undefined>;
-  readonly invalid?: Promise<GPUError | undefined>;
-  /** An error of the submit itself, which means that nothing ran. */
-  readonly rejected?: Promise<{ message: string } | undefined>;
-  /** The errors of commands that had an encoder to themselves. */
-  readonly isolated?: readonly Promise<{ command: Command; message: string } | undefined>[];
-}
+import type { Failure, Reports, Submission } from "../../resources/submission.ts";
 
 const SUSPECTS_NAMED = 12;
-
-/** A command as messages call it. */
-export function commandName(command: Command): string {
-  if (command.kind === "pass") {
-    return command.label ? `pass "${command.label}"` : `the pass into ${command.target.name}`;
-  }
-  if (command.kind === "encode" && command.label) return `encode "${command.label}"`;
-  const [image] = [...command.writes, ...command.reads];
-  return `the ${command.kind}${image ? ` of ${imageName(image)}` : ""}`;
-}
-
-/** Whether a command runs code of the user's. */
-export function hasCallback(command: Command): boolean {
-  return command.kind === "encode" || (command.kind === "pass" && command.draw !== undefined);
-}
 
 /** WebGPU reports errors for a whole encoder. Some implementations quote the pass's label, and Deno's does not. */
 function blame(commands: readonly Command[], message: string): string {

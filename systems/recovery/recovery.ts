@@ -1,7 +1,7 @@
-import type { Image } from "../resources/image.ts";
-import { Backing, type State } from "../resources/state.ts";
-import type { Failure, Refusal, Submission } from "../resources/submission.ts";
-import { destroy, hold, type Plan, release, unhold } from "./allocation/ledger.ts";
+import type { Image } from "../../resources/image.ts";
+import { Backing, type State } from "../../resources/state.ts";
+import type { Failure, Refusal, Submission } from "../../resources/submission.ts";
+import { destroy, hold, type Plan, release, unhold } from "../allocation/ledger.ts";
 import { Taint } from "./taint.ts";
 
 /** After a submission ran: its backups are no longer needed. */

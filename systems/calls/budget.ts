@@ -1,7 +1,7 @@
-import { type Command, covers } from "../resources/commands.ts";
-import { refuse, showBytes } from "../resources/errors.ts";
-import type { Image } from "../resources/image.ts";
-import { Backing, imageName, type State } from "../resources/state.ts";
+import { type Command, covers } from "../../resources/commands.ts";
+import { refuse, showBytes } from "../../resources/errors.ts";
+import type { Image } from "../../resources/image.ts";
+import { Backing, imageName, type State } from "../../resources/state.ts";
 
 const HOLDERS_NAMED = 5;
 

@@ -1,8 +1,8 @@
-import { clearsAll, type Command, covers, type PassCommand, transferCommand } from "../resources/commands.ts";
-import { refuse } from "../resources/errors.ts";
-import type { Image } from "../resources/image.ts";
-import { MAX_QUEUED_COMMANDS } from "../resources/limits.ts";
-import { imageName, type State } from "../resources/state.ts";
+import { clearsAll, type Command, covers, type PassCommand, transferCommand } from "../../resources/commands.ts";
+import { refuse } from "../../resources/errors.ts";
+import type { Image } from "../../resources/image.ts";
+import { MAX_QUEUED_COMMANDS } from "../../resources/limits.ts";
+import { imageName, type State } from "../../resources/state.ts";
 import { type Demand, measureDemand, refuseOverBudget } from "./budget.ts";
 
 /** Where a batch goes and what it needs, when that is not the end of the queue and the lasting images. */

@@ -1,13 +1,13 @@
-import { carryCommand, type Command } from "../resources/commands.ts";
-import { Allocation, Extent, type RelativeSize, Size, type UsageValue } from "../resources/components.ts";
-import type { Renderbuffer } from "../resources/entity.ts";
-import { refuseValue } from "../resources/errors.ts";
-import type { FormatInfo } from "../resources/formats.ts";
-import { type Dimensions, sameSize } from "../resources/geometry.ts";
-import { Image, type ImageShape } from "../resources/image.ts";
-import { Backing, Followers, imageName, type State } from "../resources/state.ts";
-import { refuseOverBudget } from "./budget.ts";
-import { enqueue } from "./queue.ts";
+import { carryCommand, type Command } from "../../resources/commands.ts";
+import { Allocation, Extent, type RelativeSize, Size, type UsageValue } from "../../resources/components.ts";
+import type { Renderbuffer } from "../../resources/entity.ts";
+import { refuseValue } from "../../resources/errors.ts";
+import type { FormatInfo } from "../../resources/formats.ts";
+import { type Dimensions, sameSize } from "../../resources/geometry.ts";
+import { Image, type ImageShape } from "../../resources/image.ts";
+import { Backing, Followers, imageName, type State } from "../../resources/state.ts";
+import { refuseOverBudget } from "../calls/budget.ts";
+import { enqueue } from "../calls/queue.ts";
 
 /** An image to put in the place of another. A history renderbuffer has one for each of its two images. */
 export interface Replacement {

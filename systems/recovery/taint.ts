@@ -1,7 +1,7 @@
-import { type Command, covers } from "../resources/commands.ts";
-import type { RenderError } from "../resources/errors.ts";
-import type { Image } from "../resources/image.ts";
-import type { Submission } from "../resources/submission.ts";
+import { type Command, covers } from "../../resources/commands.ts";
+import type { RenderError } from "../../resources/errors.ts";
+import type { Image } from "../../resources/image.ts";
+import type { Submission } from "../../resources/submission.ts";
 
 /** A pass and the resolves folded into it, as the separate commands that they were. */
 function unfold(commands: readonly Command[]): Command[] {

@@ -1,4 +1,4 @@
-import type { Failure, Submission } from "../resources/submission.ts";
+import type { Failure, Submission } from "../../resources/submission.ts";
 
 /** A loop that never yields never hears from the device. Beyond this many commands, the oldest are let go. */
 const MAX_REMEMBERED_COMMANDS = 2 ** 14;

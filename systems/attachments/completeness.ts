@@ -1,9 +1,9 @@
-import type { StatusCode, StatusValue } from "../resources/components.ts";
-import type { Aspect } from "../resources/formats.ts";
-import { showSize } from "../resources/geometry.ts";
-import type { Image } from "../resources/image.ts";
-import type { Limits } from "../resources/limits.ts";
-import { imageName } from "../resources/state.ts";
+import type { StatusCode, StatusValue } from "../../resources/components.ts";
+import type { Aspect } from "../../resources/formats.ts";
+import { showSize } from "../../resources/geometry.ts";
+import type { Image } from "../../resources/image.ts";
+import type { Limits } from "../../resources/limits.ts";
+import { imageName } from "../../resources/state.ts";
 
 /** An image at one point of a framebuffer. */
 export interface Attached {

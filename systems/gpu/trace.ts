@@ -1,7 +1,7 @@
-import type { Step } from "../resources/commands.ts";
-import { slotOf } from "../resources/entity.ts";
-import type { Image, Storage } from "../resources/image.ts";
-import type { TraceEntry, TraceUse } from "../resources/stats.ts";
+import type { Step } from "../../resources/commands.ts";
+import { slotOf } from "../../resources/entity.ts";
+import type { Image, Storage } from "../../resources/image.ts";
+import type { TraceEntry, TraceUse } from "../../resources/stats.ts";
 
 /** Whether a plan does more than read. Frames that only read are left out, so that inspecting hides nothing. */
 export function isWorthTracing(steps: readonly Step[]): boolean {

@@ -1,18 +1,18 @@
-import type { Renderbuffer } from "../resources/entity.ts";
-import { messageOf, refuse, RenderError, show } from "../resources/errors.ts";
-import { RenderErrorEvent } from "../resources/events.ts";
-import { showSize } from "../resources/geometry.ts";
-import type { Image } from "../resources/image.ts";
-import { Backing, imageName, nameOf, type State } from "../resources/state.ts";
-import { type Counters, newCounters } from "../resources/stats.ts";
-import type { Failure, Submission } from "../resources/submission.ts";
-import { newPlan, type Plan } from "./allocation/ledger.ts";
-import { planRelief, planReset } from "./allocation/upkeep.ts";
-import { resolveAll } from "./attachments.ts";
-import { checkCapable, limitsOf, requestDevice, watchLoss } from "./gpu/device.ts";
-import { Gpu, type Thrown } from "./gpu/gpu.ts";
+import type { Renderbuffer } from "../../resources/entity.ts";
+import { messageOf, refuse, RenderError, show } from "../../resources/errors.ts";
+import { RenderErrorEvent } from "../../resources/events.ts";
+import { showSize } from "../../resources/geometry.ts";
+import type { Image } from "../../resources/image.ts";
+import { Backing, imageName, nameOf, type State } from "../../resources/state.ts";
+import { type Counters, newCounters } from "../../resources/stats.ts";
+import type { Failure, Submission } from "../../resources/submission.ts";
+import { newPlan, type Plan } from "../allocation/ledger.ts";
+import { planRelief, planReset } from "../allocation/upkeep.ts";
+import { resolveAll } from "../attachments/attachments.ts";
+import { forgetUses, takeQueue } from "../calls/queue.ts";
+import { checkCapable, limitsOf, requestDevice, watchLoss } from "../gpu/device.ts";
+import { Gpu, type Thrown } from "../gpu/gpu.ts";
 import { Journal } from "./journal.ts";
-import { forgetUses, takeQueue } from "./queue.ts";
 import { confirm, recover } from "./recovery.ts";
 
 /** Pauses before each try at a new device, in milliseconds. A driver that has just been reset needs a moment. */

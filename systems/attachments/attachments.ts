@@ -1,10 +1,10 @@
-import type { Target } from "../resources/commands.ts";
-import { Attachments, Label, Status } from "../resources/components.ts";
-import type { Entity, Renderbuffer } from "../resources/entity.ts";
-import { sameSize } from "../resources/geometry.ts";
-import type { Image } from "../resources/image.ts";
-import type { Layout } from "../resources/options.ts";
-import { Backing, Holders, nameOf, Resolved, type State } from "../resources/state.ts";
+import type { Target } from "../../resources/commands.ts";
+import { Attachments, Label, Status } from "../../resources/components.ts";
+import type { Entity, Renderbuffer } from "../../resources/entity.ts";
+import { sameSize } from "../../resources/geometry.ts";
+import type { Image } from "../../resources/image.ts";
+import type { Layout } from "../../resources/options.ts";
+import { Backing, Holders, nameOf, Resolved, type State } from "../../resources/state.ts";
 import { type Attached, checkCompleteness } from "./completeness.ts";
 
 /** The attachments system: gives each framebuffer that a change has touched its `Status` and its images. */
