@@ -11,18 +11,21 @@ import {
   translate,
   whole,
 } from "./geometry.ts";
-import type { History, Image, QueuedUse, Storage } from "./image.ts";
+import { type History, type Image, imageName, type Slice, type View } from "./image.ts";
+import type { Owned } from "./ownership.ts";
 import type { Pixels } from "./pixels.ts";
-import { imageName } from "./state.ts";
+import type { Storage } from "./storage.ts";
 
 /** The images of a complete framebuffer at one moment. */
 export interface Target extends Dimensions {
-  /** The colour images in order, without gaps, and then the depth or stencil image. */
-  readonly images: readonly Image[];
+  /** The colour views in order, without gaps, and then the depth or stencil view. */
+  readonly views: readonly View[];
+  /** The slice of each of those. */
+  readonly slices: readonly Slice[];
   /** The colour points in order, with gaps. */
-  readonly color: readonly (Image | null)[];
-  readonly depth: Image | null;
-  readonly stencil: Image | null;
+  readonly color: readonly (View | null)[];
+  readonly depth: View | null;
+  readonly stencil: View | null;
   /** Whether every image has the size of the render area. */
   readonly uniform: boolean;
   readonly label: string;
@@ -37,16 +40,31 @@ export interface ClearValue {
   stencil?: number;
 }
 
+/** What the allocation system has decided about a command. */
+export interface CommandPlan extends Owned<"allocation"> {
+  /** A bit for each of the first `writes` that nothing looks at again. */
+  readonly discards: number;
+  /** Nothing looks at the first of `reads` again. */
+  readonly spendsSource: boolean;
+  /** The images that need no storage after it. */
+  readonly ends: readonly Image[] | undefined;
+  /** For each of a pass's `writes`, the resolve that was folded into it. */
+  readonly resolves: readonly (TransferCommand | undefined)[] | undefined;
+}
+
 /** What every command declares, so that storage can be planned without knowing what it does. */
-interface Uses extends QueuedUse {
-  readonly reads: readonly Image[];
-  readonly writes: readonly Image[];
-  /** A bit for each of `writes` whose earlier contents do not matter, because all of it is replaced. */
-  covers: number;
-  /** The images that the next command to use them covers. */
-  expires: Image[] | undefined;
+interface Uses extends Owned<"calls"> {
+  readonly reads: readonly Slice[];
+  readonly writes: readonly Slice[];
+  /** A bit for each of the first `writes` whose earlier contents do not matter, because all of it is replaced. */
+  readonly covers: number;
+  /** Its place in the queue, or that of the command it follows. */
+  readonly position: number;
+  /** Commands that were queued later, and run right after it. */
+  readonly followers: readonly Command[] | undefined;
   /** The bytes of exact storage that must exist while it runs. Counted only under a budget. */
-  demand: number;
+  readonly demand: number;
+  readonly plan: CommandPlan;
 }
 
 /** A render pass. */
@@ -55,67 +73,77 @@ export interface PassCommand extends Uses {
   readonly target: Target;
   readonly label: string;
   /** One for each of `writes`. */
-  readonly clears: (ClearValue | undefined)[];
+  readonly clears: readonly (ClearValue | undefined)[];
+  /** What its callback may bind. */
+  readonly bindings: readonly View[];
   readonly draw: DrawCallback | undefined;
   /** It only cleared, and a later pass has taken that over. */
-  folded: boolean;
-  /** For each of `writes`, the resolve that was folded into this pass. */
-  resolves: (TransferCommand | undefined)[] | undefined;
-  /** A bit for each of `writes` that nothing reads again. */
-  discards: number;
+  readonly folded: boolean;
 }
 
 /** Compute or copy work of the user's own. */
 export interface EncodeCommand extends Uses, Dimensions {
   readonly kind: "encode";
   readonly label: string;
+  /** What its callback may bind. */
+  readonly bindings: readonly View[];
   readonly run: EncodeCallback;
 }
 
-/** Moves pixels from the one image read to the one image written: a copy, a resolve or a blit. */
+/** Moves pixels from one view to another: a copy, a resolve or a blit. */
 export interface TransferCommand extends Uses {
   readonly kind: "transfer";
+  readonly source: View;
+  readonly target: View;
   /** The planes involved. If only one side has colour, that colour stands for the depth or stencil of the other. */
   readonly aspects: readonly Aspect[];
   readonly mapping: Mapping;
   readonly linear: boolean;
   /** It keeps contents across a change of storage, so it must survive a dropped frame. */
-  carry: boolean;
+  readonly carry: boolean;
   /** The history that it advances. */
-  history: History | undefined;
+  readonly history: History | undefined;
 }
 
-/** A scissored or write-masked clear of the one image written. */
+/** A scissored or write-masked clear. */
 export interface FillCommand extends Uses {
   readonly kind: "fill";
+  readonly target: View;
   readonly rect: Rect;
   readonly value: ClearValue;
   /** The colour channels, or the stencil bits, that are written. */
   readonly mask: number;
 }
 
-/** Copies bytes into the one image written. */
-export interface UploadCommand extends Uses {
-  readonly kind: "upload";
-  readonly rect: Rect;
-  /** Dropped once it is on the device. */
-  rows: Uint8Array<ArrayBuffer> | undefined;
+/** The bytes of an upload. The gpu system lets go of them once they are on the device. */
+export interface Payload extends Owned<"gpu"> {
+  readonly bytes: Uint8Array<ArrayBuffer> | undefined;
 }
 
-/** Copies the one image read into a staging buffer. */
+/** Copies rows of bytes into a view. */
+export interface UploadCommand extends Uses {
+  readonly kind: "upload";
+  readonly target: View;
+  readonly rect: Rect;
+  readonly payload: Payload;
+}
+
+/** Copies a view into a staging buffer. */
 export interface ReadCommand extends Uses {
   readonly kind: "read";
+  readonly source: View;
   readonly rect: Rect;
-  /** What the user asked for. The image read may be a scratch copy of it. */
+  /** What the user asked for. The source may be a scratch copy of it. */
   readonly format: FormatName;
   readonly aspect: Aspect;
   readonly resolve: (pixels: Pixels) => void;
   readonly reject: (error: RenderError) => void;
 }
 
-/** Draws the one image read over a canvas. */
+/** Draws a view over a canvas. */
 export interface PresentCommand extends Uses {
   readonly kind: "present";
+  readonly source: View;
   readonly context: GPUCanvasContext;
   readonly linear: boolean;
   /** The values are linear light, which a canvas without an sRGB format needs encoded. */
@@ -132,30 +160,45 @@ export type Command =
   | ReadCommand
   | PresentCommand;
 
-/** One line of a storage plan. The gpu system runs them in order. */
-export type Step =
-  | Command
+/** A line of a storage plan that is no command. */
+export type StorageStep =
   | { readonly kind: "create"; readonly storage: Storage; readonly image: Image }
   | { readonly kind: "bind"; readonly storage: Storage; readonly image: Image }
-  | { readonly kind: "handOver"; readonly image: Image; readonly backup: Image }
+  | { readonly kind: "handOver"; readonly from: Image; readonly to: Image }
   | { readonly kind: "destroy"; readonly storage: Storage };
 
-/** An empty list of images. */
-export const NONE: readonly Image[] = [];
+/** One line of a storage plan. The gpu system runs them in order. */
+export type Step = Command | StorageStep;
+
+/** An empty list. */
+export const NONE: readonly never[] = [];
+
+function newCommandPlan(): CommandPlan {
+  return { discards: 0, spendsSource: false, ends: undefined, resolves: undefined };
+}
 
 /** The common fields of a new command. */
-export function uses(reads: readonly Image[], writes: readonly Image[], covers: number = 0): Uses {
-  return { reads, writes, covers, expires: undefined, demand: 0, index: -1 };
+export function uses(reads: readonly Slice[], writes: readonly Slice[], covers: number = 0): Uses {
+  return { reads, writes, covers, position: -1, followers: undefined, demand: 0, plan: newCommandPlan() };
 }
 
-/** Whether the command replaces all of `image` without looking at it. */
-export function covers(command: Command, image: Image): boolean {
-  const position = command.writes.indexOf(image);
-  return position >= 0 && position < 31 && (command.covers >> position & 1) === 1;
+/** Whether a mask has the bit of this one of a command's `writes`. */
+export function hasBit(mask: number, index: number): boolean {
+  return index < 31 && (mask >> index & 1) === 1;
 }
 
-/** Whether `value` sets every plane of `image`. */
-export function clearsAll({ format }: Image, value: ClearValue | undefined): boolean {
+/** Whether a command keeps contents across a change of storage. */
+export function isCarry(step: Step): step is TransferCommand & { readonly carry: true } {
+  return step.kind === "transfer" && step.carry;
+}
+
+/** All that binding these views reaches. */
+export function slicesOf(views: readonly View[]): readonly Slice[] {
+  return views.length === 0 ? NONE : views.length === 1 ? views[0].slices : views.flatMap(({ slices }) => slices);
+}
+
+/** Whether `value` sets every plane of a view. */
+export function clearsAll({ format }: View, value: ClearValue | undefined): boolean {
   if (!value) return false;
   if (format.isColor) return value.color !== undefined;
   return (!format.depthBits || value.depth !== undefined) && (!format.stencilBits || value.stencil !== undefined);
@@ -165,46 +208,46 @@ export function clearsAll({ format }: Image, value: ClearValue | undefined): boo
 export function passCommand(
   target: Target,
   label: string,
-  clears: (ClearValue | undefined)[],
-  reads: readonly Image[] = NONE,
+  clears: readonly (ClearValue | undefined)[],
+  bindings: readonly View[] = NONE,
   draw?: DrawCallback,
 ): PassCommand {
   let covers = 0;
-  for (let i = 0; i < clears.length; i++) if (clearsAll(target.images[i], clears[i])) covers |= 1 << i;
+  for (let i = 0; i < clears.length; i++) if (clearsAll(target.views[i], clears[i])) covers |= 1 << i;
   return {
     kind: "pass",
-    reads,
-    writes: target.images,
+    reads: slicesOf(bindings),
+    writes: target.slices,
     covers,
-    expires: undefined,
+    position: -1,
+    followers: undefined,
     demand: 0,
-    index: -1,
+    plan: newCommandPlan(),
     target,
     label,
     clears,
+    bindings,
     draw,
     folded: false,
-    resolves: undefined,
-    discards: 0,
   };
 }
 
-/** A transfer between two different images. By default it moves all of the source, unscaled. */
+/** A transfer between two different slices. By default it moves all of the source, unscaled. */
 export function transferCommand(
-  source: Image,
-  target: Image,
+  source: View,
+  target: View,
   mapping: Mapping = translate(whole(source)),
   aspects: readonly Aspect[] = source.format.aspects,
   linear: boolean = false,
 ): TransferCommand {
   const covered = sameSize(mapping.rect, target) && aspects.length === target.format.aspects.length;
-  const common = uses([source], [target], Number(covered));
-  return { kind: "transfer", ...common, aspects, mapping, linear, carry: false, history: undefined };
+  const common = uses([source.slice], [target.slice], Number(covered));
+  return { kind: "transfer", ...common, source, target, aspects, mapping, linear, carry: false, history: undefined };
 }
 
 /** Takes a renderbuffer's contents from its old image into its new one. Neither may be empty. */
 export function carryCommand(source: Image, target: Image): TransferCommand {
-  const { format, usage } = target;
+  const { format, declared: { usage } } = target;
   const rescale = usage.onResize === "rescale" && !sameSize(source, target);
   const mapping = rescale
     ? stretch(whole(source), whole(target), source)
@@ -214,15 +257,13 @@ export function carryCommand(source: Image, target: Image): TransferCommand {
 }
 
 /** Whether WebGPU can do this transfer as a resolve, given textures of one size. */
-export function isPlainResolve(
-  { reads: [source], writes: [target], mapping: { rect, x, y } }: TransferCommand,
-): boolean {
+export function isPlainResolve({ source, target, mapping: { rect, x, y } }: TransferCommand): boolean {
   return source.samples > 1 && target.samples === 1 && source.format.resolvable && storesAlike(source, target) &&
     sameSize(source, target) && sameSize(rect, target) && x.step === x.unit && y.step === y.unit;
 }
 
 /** Whether the bytes of `source` mean the same in `target`. */
-export function storesAlike(source: Image, target: Image): boolean {
+export function storesAlike(source: View, target: View): boolean {
   return source.format.gpu === target.format.gpu && source.format.hiddenAlpha === target.format.hiddenAlpha;
 }
 
@@ -232,8 +273,8 @@ export function commandName(command: Command): string {
     return command.label ? `pass "${command.label}"` : `the pass into ${command.target.name}`;
   }
   if (command.kind === "encode" && command.label) return `encode "${command.label}"`;
-  const [image] = [...command.writes, ...command.reads];
-  return `the ${command.kind}${image ? ` of ${imageName(image)}` : ""}`;
+  const slice = command.writes[0] ?? command.reads[0];
+  return `the ${command.kind}${slice ? ` of ${imageName(slice.image)}` : ""}`;
 }
 
 /** Whether a command runs code of the user's. */

@@ -1,3 +1,4 @@
+// What callbacks are given.
 import type { Renderbuffer } from "./entity.ts";
 
 /** A bind group entry whose resource may also be a renderbuffer. */

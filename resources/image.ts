@@ -1,165 +1,169 @@
-import type { AllocationValue, UsageValue } from "./components.ts";
-import type { Renderbuffer } from "./entity.ts";
+import type { UsageValue } from "./components.ts";
+import { slotOf } from "./entity.ts";
 import type { FormatInfo } from "./formats.ts";
-import { areaOf, type Dimensions, sameSize } from "./geometry.ts";
+import { type Dimensions, sameSize } from "./geometry.ts";
+import type { Owned } from "./ownership.ts";
+import type {
+  ImageAllocation,
+  ImageOnDevice,
+  ImageQueued,
+  ImageSizing,
+  LineageOf,
+  SliceAllocation,
+  SliceOnDevice,
+  SliceQueued,
+} from "./records.ts";
 
-/** One texture. It exists as a plan first, and gets its `texture` when the gpu system reaches it. */
-export interface Storage extends Dimensions {
-  readonly bytes: number;
-  /** What its holder's `Allocation` is. */
-  readonly allocation: AllocationValue;
-  /** Format, samples and usage: storage of one kind is interchangeable. */
-  readonly kind: string;
-  /** The image that holds it. None while it is pooled. */
-  owner?: Image;
-  /** The transient images whose `Allocation` shows it. */
-  readonly tenants: Set<Image>;
-  /** The frame in which it was last given back to the pool. */
-  pooledIn: number;
-  /** `"imported"` is never pooled or destroyed. `"exported"` is never pooled, since others may still hold it. */
-  access: "private" | "imported" | "exported";
-  gpu?: GPUTexture;
-  /** The label that `gpu` has now. */
-  label: string;
-  views: { [aspect in GPUTextureAspect]?: GPUTextureView };
-  /** The last submit that used it, which must happen before it is destroyed. */
-  usedIn: number;
-}
-
-/** Images that meet in a pass and so need textures of one size. Groups are merged as a union-find. */
-export interface SizeGroup {
-  parent?: SizeGroup;
-  /** Some member may not be padded. */
-  exact: boolean;
-  /** The texture size that the first member to be placed chose. */
-  size?: Dimensions;
-  /** What one more pixel costs across the members. */
-  bytesPerPixel: number;
-}
-
-/** A renderbuffer's past sizes. It outlives each image, and the padding policy predicts from it. */
-export interface Trail {
-  /** The extent that was placed last, and the texture size it got. */
-  extent?: Dimensions;
-  size?: Dimensions;
-  /** The texture size before the last growth, kept for a drag that turns back. */
-  outgrown?: Dimensions;
-  /** The extent at the last growth. */
-  grewAt?: Dimensions;
-  /** How often each recent size was jumped to. */
-  jumps?: Map<number, number>;
-  /** Its latest images that are held as backups, oldest first. */
-  backups?: Image[];
-}
-
-/** The two images of a history renderbuffer. */
-export interface History {
-  readonly current: Image;
-  readonly previous: Image;
-  /** The frame that last wrote `current`, until `previous` has caught up. */
-  writtenIn?: number;
-}
-
-/** What an image needs to know of a queued command. */
-export interface QueuedUse {
-  /** The position in the queue. */
-  index: number;
-}
-
-/** The fields that never change in an image. */
+/** A format, a size and a sample count. */
 export interface ImageShape extends Dimensions {
   readonly format: FormatInfo;
   readonly samples: number;
 }
 
+/** A renderbuffer's handle, label and past sizes. */
+export type Lineage = LineageOf<Image>;
+
+/** What a renderbuffer was created with, and hands on to each of its images. */
+export interface Declaration {
+  readonly usage: UsageValue;
+  /** The texture, if someone else owns it. */
+  readonly imported?: GPUTexture;
+}
+
+/** What a renderbuffer handle stands for at one moment. */
+export interface View extends ImageShape {
+  readonly image: Image;
+  readonly lineage: Lineage;
+  /** What attaching, reading or writing it reaches. */
+  readonly slice: Slice;
+  /** What binding it reaches. */
+  readonly slices: readonly Slice[];
+}
+
+/** One level of one layer of an image. Uses, cleanliness and taint are tracked for each. */
+export class Slice {
+  readonly image: Image;
+  readonly queued: SliceQueued = { lastUse: undefined, writtenIn: -1 };
+  readonly allocation: SliceAllocation = { sweep: -1, needed: false };
+  readonly device: SliceOnDevice;
+
+  constructor(image: Image) {
+    this.image = image;
+    this.device = { defined: image.imported !== undefined };
+  }
+}
+
+/** Where an image comes from. */
+export interface Descent {
+  /** The frame of the renderbuffer's last change of size. */
+  readonly resizedIn?: number;
+  /** It inherits that it must not be padded. */
+  readonly exact?: boolean;
+  /** It is the world's own, and belongs to no entity. */
+  readonly internal?: boolean;
+  readonly history?: History;
+  readonly origin?: Image;
+}
+
 /**
  * The pixels of a renderbuffer at one format, size and sample count. A change to any of them makes a new image, and
- * queued commands keep the old one: that is how calls take effect in program order.
+ * queued commands keep the old one: that is how calls take effect in program order. What it is never changes, and
+ * what a system knows about it is in that system's record.
  */
-export class Image implements ImageShape {
+export class Image implements View {
   readonly format: FormatInfo;
   readonly width: number;
   readonly height: number;
   readonly samples: number;
+  readonly declared: Declaration;
+  readonly lineage: Lineage;
   /** The bytes of exact storage. */
   readonly bytes: number;
   readonly kind: string;
   readonly transient: boolean;
-  readonly usage: UsageValue;
-  /** None for scratch images and backups. */
-  entity: Renderbuffer | undefined = undefined;
-  label = "";
-  trail: Trail = {};
-  history: History | undefined = undefined;
-  imported = false;
-  /** It must not be padded, even for a moment. */
-  exact: boolean;
-  /** The frame of the renderbuffer's last change of size. */
-  resizedIn = -Infinity;
-  /** Its entity has moved on, so it ends with its last queued use. */
-  retired = false;
-  /** The frame of the last command that wrote to it, or -1. */
-  writtenIn = -1;
-  /** How often the device has refused it a texture. */
-  refusals = 0;
-  lastUse: QueuedUse | undefined = undefined;
-  /** Its storage, as far as the allocation system has planned. */
-  storage: Storage | undefined = undefined;
-  /** For a transient image, the storage it had last. */
-  lastStorage: Storage | undefined = undefined;
-  /** Its storage, as far as the gpu system has encoded. */
-  bound: Storage | undefined = undefined;
-  /** `bound` holds this image's pixels. Until then it holds anything, and is cleaned on first use. */
-  defined = false;
-  /** Holds the contents that a failed resize should have carried into this image. */
-  backup: Image | undefined = undefined;
+  readonly imported: GPUTexture | undefined;
+  readonly history: History | undefined;
   /** For the backup made when padding is given back: the image whose old texture it holds. */
-  origin: Image | undefined = undefined;
-  #group: SizeGroup;
+  readonly origin: Image | undefined;
+  readonly image: Image = this;
+  readonly slice: Slice;
+  readonly slices: readonly Slice[];
 
-  constructor(shape: ImageShape, usage: UsageValue) {
+  readonly queued: ImageQueued;
+  readonly sizing: ImageSizing;
+  readonly allocation: ImageAllocation<Image>;
+  readonly device: ImageOnDevice<Image> = { storage: undefined };
+
+  constructor(shape: ImageShape, declared: Declaration, lineage: Lineage, descent: Descent) {
+    const { usage } = declared;
+    const { resizedIn = -Infinity, internal = false } = descent;
     this.format = shape.format;
     this.width = shape.width;
     this.height = shape.height;
     this.samples = shape.samples;
-    this.usage = usage;
-    this.bytes = bytesAt(shape, shape);
+    this.declared = declared;
+    this.lineage = lineage;
+    this.bytes = this.bytesAt(shape.width, shape.height);
     this.kind = kindOf(shape, usage);
     this.transient = usage.lifetime === "transient";
-    this.exact = usage.sampled === true || (usage.storage && usage.sampled !== "padded");
-    this.#group = { exact: this.exact, bytesPerPixel: shape.format.bytes * shape.samples };
+    this.imported = declared.imported;
+    this.history = descent.history;
+    this.origin = descent.origin;
+    this.slice = new Slice(this);
+    this.slices = [this.slice];
+
+    const exact = descent.exact || usage.sampled === true || (usage.storage && usage.sampled !== "padded");
+    this.queued = { lastPosition: -1, exact, exported: false };
+    this.sizing = { retired: internal };
+    this.allocation = {
+      storage: undefined,
+      lastStorage: undefined,
+      backup: undefined,
+      group: {
+        parent: undefined,
+        exact: exact || (!internal && resizedIn === -Infinity),
+        size: undefined,
+        bytesPerPixel: this.bytesAt(1, 1),
+      },
+      steadySince: resizedIn,
+      refusals: 0,
+      sweep: -1,
+    };
   }
 
-  get group(): SizeGroup {
-    while (this.#group.parent) this.#group = this.#group.parent;
-    return this.#group;
-  }
-
+  /** Whether its planned storage is larger than it is. */
   get padded(): boolean {
-    return this.storage !== undefined && !sameSize(this.storage, this);
+    const { storage } = this.allocation;
+    return storage !== undefined && !sameSize(storage, this);
   }
 
-  /** Asks for the same texture size as `other`, which has the same extent. */
-  join(other: Image): void {
-    let smaller = this.group;
-    let larger = other.group;
-    if (smaller === larger) return;
-    // Hanging the smaller under the larger keeps the chains short, however long a member lives.
-    if (smaller.bytesPerPixel > larger.bytesPerPixel) [smaller, larger] = [larger, smaller];
-    smaller.parent = larger;
-    larger.exact ||= smaller.exact;
-    larger.size ??= smaller.size;
-    larger.bytesPerPixel += smaller.bytesPerPixel;
+  /** Whether a command that waits for a commit uses it. */
+  get isQueued(): boolean {
+    return this.queued.lastPosition >= 0;
   }
 
-  /** Joins the source of a resolve, unless that would cost either its padding: a shader can resolve between any sizes. */
-  joinIfPaddable(other: Image): void {
-    if (!this.group.exact && !other.group.exact) this.join(other);
+  /** Whether someone else holds its texture too. */
+  get isShared(): boolean {
+    return this.imported !== undefined || this.queued.exported;
   }
 
-  /** Takes the texture size of `other` for a short while, without weighing on its group. */
-  follow(other: Image): void {
-    this.#group = other.group;
+  /** The bytes of a texture of this size for it. */
+  bytesAt(width: number, height: number): number {
+    return width * height * this.format.bytes * this.samples;
+  }
+}
+
+/** The two images of a history renderbuffer. */
+export class History implements Owned<"calls"> {
+  declare readonly __owner?: "calls";
+  readonly current: Image;
+  readonly previous: Image;
+  /** The frame that last wrote `current`, until `previous` has caught up. */
+  readonly writtenIn: number | undefined = undefined;
+
+  constructor(make: (history: History, side: "current" | "previous") => Image) {
+    this.current = make(this, "current");
+    this.previous = make(this, "previous");
   }
 }
 
@@ -171,40 +175,19 @@ function kindOf({ format, samples }: ImageShape, { storage }: UsageValue): strin
   return kinds.get(format)![samples + Number(storage)] ??= `${format.gpu} ${samples} ${storage}`;
 }
 
-/** The bytes of a texture of `size` for an image of this shape. */
-export function bytesAt(shape: ImageShape, size: Dimensions): number {
-  return areaOf(size) * shape.format.bytes * shape.samples;
+/** A lineage that has no entity yet, or never will. */
+export function newLineage(label: string = ""): Lineage {
+  return { entity: undefined, label, trail: {} };
 }
 
-const SCRATCH: UsageValue = { sampled: false, storage: false, lifetime: "transient", onResize: "clear" };
+const SCRATCH: Declaration = { usage: { sampled: false, storage: false, lifetime: "transient", onResize: "clear" } };
 
 /** An image of no entity, which lives between two commands. */
-export function scratchImage(format: FormatInfo, size: Dimensions, samples: number = 1): Image {
-  const image = new Image({ format, width: size.width, height: size.height, samples }, SCRATCH);
-  image.label = "scratch";
-  image.retired = true;
-  return image;
+export function scratchImage(format: FormatInfo, { width, height }: Dimensions, samples: number = 1): Image {
+  return new Image({ format, width, height, samples }, SCRATCH, newLineage("scratch"), { internal: true });
 }
 
-let storagesMade = 0;
-
-/** Describes a texture of `size` for `image`. */
-export function newStorage(image: Image, size: Dimensions): Storage {
-  const { width, height } = size;
-  const bytes = image.imported ? 0 : bytesAt(image, size);
-  return {
-    width,
-    height,
-    bytes,
-    allocation: Object.freeze({ width, height, bytes, texture: ++storagesMade }),
-    kind: image.kind,
-    owner: undefined,
-    tenants: new Set(),
-    pooledIn: 0,
-    access: image.imported ? "imported" : "private",
-    gpu: undefined,
-    label: image.label,
-    views: {},
-    usedIn: -1,
-  };
+/** A view as messages call it. */
+export function imageName({ lineage: { label, entity } }: View): string {
+  return label ? `"${label}"` : entity === undefined ? "a backup" : `renderbuffer #${slotOf(entity)}`;
 }

@@ -1,5 +1,5 @@
 import { areaOf, contains, type Dimensions } from "./geometry.ts";
-import type { Storage } from "./image.ts";
+import type { Storage } from "./storage.ts";
 
 /** A size as one number, for use as a key. */
 export function sizeKey(size: Dimensions): number {

@@ -1,71 +1,130 @@
+// The world as plain data, in a record for each system.
 import type { Command, Target } from "./commands.ts";
 import { Attachments, Format, Label } from "./components.ts";
 import { type Component, defineComponent, type Entity, type Framebuffer, type Renderbuffer, slotOf } from "./entity.ts";
 import type { Dimensions } from "./geometry.ts";
 import type { Image } from "./image.ts";
 import type { Limits } from "./limits.ts";
+import { guard, type Guarded, type Owned } from "./ownership.ts";
+import type { Peaks } from "./peaks.ts";
 import { Pool } from "./pool.ts";
 import { Store, type Watcher } from "./store.ts";
 
-/** Private: the image that a renderbuffer holds now. */
+/** Private: what a renderbuffer stands for now. The resize system writes it. */
 export const Backing: Component<Image> = defineComponent("Backing");
 
-/** Private: the images of a complete framebuffer. */
+/** Private: the images of a complete framebuffer. The attachments system writes it. */
 export const Resolved: Component<Target> = defineComponent("Resolved");
 
-/** Private: the renderbuffers whose size is relative to this one. */
+/** Private: the renderbuffers whose size is relative to this one. The resize system writes it. */
 export const Followers: Component<Set<Renderbuffer>> = defineComponent("Followers");
 
-/** Private: the framebuffers that this renderbuffer is attached to. */
+/** Private: the framebuffers that this renderbuffer is attached to. The calls write it. */
 export const Holders: Component<Set<Framebuffer>> = defineComponent("Holders");
+
+/** What the calls know about the world. */
+export interface QueueState extends Owned<"calls"> {
+  readonly commands: readonly Command[];
+  /** Their number, with those that follow another. */
+  readonly length: number;
+  /** The bytes of exact storage that must exist along the queue. Kept only under a budget. */
+  readonly demand: Guarded<Peaks, "peak" | "at"> | undefined;
+  /** The image of every texture that was ever imported or handed out, so that none is imported twice. */
+  readonly knownTextures: Guarded<WeakMap<GPUTexture, Image>, "get">;
+}
+
+/** What the resize system knows about the world. */
+export interface SizeState extends Owned<"resize"> {
+  /** The last viewport that had an area. */
+  readonly viewport: Dimensions;
+  readonly minimized: boolean;
+  readonly viewportFollowers: ReadonlySet<Renderbuffer>;
+  /** The frame of the latest change of size. */
+  readonly resizedIn: number;
+  /** Exact bytes of the lasting images. */
+  readonly requiredBytes: number;
+}
+
+/** What the allocation system knows about the world. */
+export interface AllocationState extends Owned<"allocation"> {
+  /** Lasting images that get storage at the next commit. */
+  readonly unplaced: ReadonlySet<Image>;
+  /** Images that were replaced or despawned, and may still hold storage. */
+  readonly retired: readonly Image[];
+  readonly padded: ReadonlySet<Image>;
+  /** Images kept until the device confirms the copy out of them, with the frame of that copy. */
+  readonly backups: ReadonlyMap<Image, number>;
+  /** Images whose `backup` waits to be carried into them again. */
+  readonly restoring: ReadonlySet<Image>;
+  readonly pool: Guarded<Pool, "bytes" | "all" | "shelf" | "smallestFit">;
+  /** Bytes of all planned storage, pool and backups included. */
+  readonly heldBytes: number;
+  readonly paddingBytes: number;
+  /** Enough room to copy any one padded image into exact storage. */
+  readonly unpadReserve: number;
+  /** No padding is added before this frame. */
+  readonly exactUntil: number;
+}
+
+/** What the schedule knows about the world. */
+export interface ClockState extends Owned<"schedule"> {
+  /** The number of the frame being queued. */
+  readonly frame: number;
+  /** Transient images that this frame's plan has already let go of. Only set while `"gpu"` systems run. */
+  readonly spent: ReadonlySet<Image> | undefined;
+}
+
+/** What recovery knows about the world. */
+export interface LinkState extends Owned<"recovery"> {
+  /** What the present device can do. */
+  readonly limits: Limits;
+}
 
 /** Everything in a world that is not on the device. The systems are functions over it. */
 export class State {
   readonly store: Store = new Store();
   /** What the attachments system has yet to see. `Backing` changes with each of `Extent`, `Format` and `Samples`. */
   readonly changes: Watcher = this.store.watch([Attachments, Label, Backing]);
-  limits: Limits;
   readonly budget: number;
-
-  /** The last viewport that had an area. */
-  viewport: Dimensions = { width: 1, height: 1 };
-  minimized = false;
-  readonly viewportFollowers = new Set<Renderbuffer>();
-
-  /** The number of the frame being queued. */
-  frame = 0;
-  /** The frame of the latest change of size. */
-  resizedIn = -Infinity;
-  queue: Command[] = [];
-  /** Transient images that this frame's plan has already let go of. Only set while `"gpu"` systems run. */
-  spent: ReadonlySet<Image> | undefined = undefined;
-
-  /** Lasting images that get storage at the next commit. */
-  readonly unplaced = new Set<Image>();
-  /** Images that were replaced or despawned, and may still hold storage. */
-  retired: Image[] = [];
-  readonly padded = new Set<Image>();
-  /** Images kept until the device confirms the copy out of them, with the frame of that copy. */
-  readonly backups = new Map<Image, number>();
-  /** Images whose `backup` waits to be carried into them again. */
-  readonly restoring = new Set<Image>();
-  readonly pool: Pool = new Pool();
-  /** Every texture that was ever imported or handed out, so that none is imported twice. */
-  readonly knownTextures = new WeakMap<GPUTexture, Image>();
-
-  /** Exact bytes of the lasting images. */
-  requiredBytes = 0;
-  /** Bytes of all planned storage, pool and backups included. */
-  heldBytes = 0;
-  paddingBytes = 0;
-  /** Enough room to copy any one padded image into exact storage. */
-  unpadReserve = 0;
-  /** No padding is added before this frame. */
-  exactUntil = 0;
+  readonly link: LinkState;
+  readonly clock: ClockState = { frame: 0, spent: undefined };
+  readonly queue: QueueState = { commands: [], length: 0, demand: undefined, knownTextures: guard(new WeakMap()) };
+  readonly sizes: SizeState = {
+    viewport: { width: 1, height: 1 },
+    minimized: false,
+    viewportFollowers: new Set(),
+    resizedIn: -Infinity,
+    requiredBytes: 0,
+  };
+  readonly allocation: AllocationState = {
+    unplaced: new Set(),
+    retired: [],
+    padded: new Set(),
+    backups: new Map(),
+    restoring: new Set(),
+    pool: guard(new Pool()),
+    heldBytes: 0,
+    paddingBytes: 0,
+    unpadReserve: 0,
+    exactUntil: 0,
+  };
 
   constructor(limits: Limits, budget: number = Infinity) {
-    this.limits = limits;
+    this.link = { limits };
     this.budget = budget;
+  }
+
+  get frame(): number {
+    return this.clock.frame;
+  }
+
+  get limits(): Limits {
+    return this.link.limits;
+  }
+
+  /** The present image of every renderbuffer. */
+  get images(): readonly Image[] {
+    return this.store.values(Backing);
   }
 }
 
@@ -75,9 +134,4 @@ export function nameOf({ store }: State, entity: Entity): string {
   if (label) return `"${label}"`;
   const kind = store.has(entity, Format) ? "renderbuffer" : store.has(entity, Attachments) ? "framebuffer" : "entity";
   return `${kind} #${slotOf(entity)}`;
-}
-
-/** An image as messages call it. */
-export function imageName({ label, entity }: Image): string {
-  return label ? `"${label}"` : entity === undefined ? "a backup" : `renderbuffer #${slotOf(entity)}`;
 }

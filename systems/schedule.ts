@@ -1,18 +1,21 @@
 import type { Step } from "../resources/commands.ts";
 import { refuse, RenderError } from "../resources/errors.ts";
 import type { Stage } from "../resources/options.ts";
+import { type Opener, openRecord } from "../resources/ownership.ts";
 import type { State } from "../resources/state.ts";
 import { allocationSystem } from "./allocation/allocation.ts";
 import { newPlan, type Plan } from "./allocation/ledger.ts";
 import { planUpkeep } from "./allocation/upkeep.ts";
 import { attachmentsSystem } from "./attachments/attachments.ts";
-import { takeQueue } from "./calls/queue.ts";
+import { drainQueue, dropQueue, queuedCommands } from "./calls/queue.ts";
 import type { Thrown } from "./gpu/gpu.ts";
 import { isWorthTracing } from "./gpu/trace.ts";
 import { type Connection, errorFor } from "./recovery/connection.ts";
 
 /** The stages of a commit, in order. */
 export const STAGES: readonly Stage[] = ["resize", "attachments", "allocation", "gpu"];
+
+const own: Opener<"schedule"> = openRecord;
 
 interface UserSystem {
   readonly stage: Stage;
@@ -52,6 +55,12 @@ export class Schedule {
     }
   }
 
+  /** Refuses a call that cannot wait for a device. */
+  checkHasDevice(action: string): void {
+    const { outage } = this.#connection;
+    if (outage) refuse("DEVICE_LOST", action, outage.message);
+  }
+
   commit(): void {
     const thrown = this.#commit();
     if (!thrown) return;
@@ -63,7 +72,7 @@ export class Schedule {
   /** Commits once the caller's synchronous code has ended, if a read is still waiting then. */
   requestCommit(): void {
     const commit = (): void => {
-      if (this.disposed || !this.#state.queue.findLast(({ kind }) => kind === "read")) return;
+      if (this.disposed || !queuedCommands(this.#state).some(({ kind }) => kind === "read")) return;
       const thrown = this.#commit();
       if (thrown) this.#connection.report(errorFor(thrown));
     };
@@ -103,34 +112,35 @@ export class Schedule {
   #runFrame(): Thrown | undefined {
     const state = this.#state;
     const connection = this.#connection;
+    const clock = own(state.clock);
     // The resize system has no turn here: it runs within each call that changes a size, so that the call can refuse.
     let thrown = this.#runStage("resize") ?? this.#runStage("attachments");
     attachmentsSystem(state);
     thrown ??= this.#runStage("allocation");
     const { gpu } = connection;
     if (!gpu) {
-      connection.dropQueue(connection.outage!);
-      state.frame++;
+      dropQueue(state, connection.outage!);
+      clock.frame++;
       return thrown;
     }
 
     const plan = newPlan(state);
     const allocate = (): void => {
       attachmentsSystem(state);
-      allocationSystem(plan, takeQueue(state));
+      drainQueue(state, (commands) => allocationSystem(plan, commands));
     };
-    const commands = state.queue;
+    const { commands } = state.queue;
     allocate();
     if (!thrown && this.#systems.some(({ stage }) => stage === "gpu")) {
-      const used = commands.flatMap(({ reads, writes }) => [...reads, ...writes]);
-      state.spent = new Set(used.filter((image) => image.transient));
+      const used = commands.flatMap(({ reads, writes }) => [...reads, ...writes]).map(({ image }) => image);
+      clock.spent = new Set(used.filter((image) => image.transient));
       thrown = this.#runStage("gpu");
-      state.spent = undefined;
+      clock.spent = undefined;
       allocate();
     }
 
     // From here on, what callbacks queue belongs to the next frame.
-    thrown = gpu.run(plan.steps, state.frame++, thrown);
+    thrown = gpu.run(plan.steps, clock.frame++, thrown);
     if (isWorthTracing(plan.steps)) this.lastSteps = plan.steps;
     gpu.age(state.frame);
     connection.maintain(planUpkeep);

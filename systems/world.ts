@@ -1,3 +1,4 @@
+import { checkChoice, checkNumber, checkOptions } from "../resources/arguments.ts";
 import { Status, type StatusValue } from "../resources/components.ts";
 import type { AnyComponent, Component, Entity, Framebuffer, Renderbuffer } from "../resources/entity.ts";
 import { refuse, refuseValue } from "../resources/errors.ts";
@@ -10,9 +11,9 @@ import { State } from "../resources/state.ts";
 import type { Stats, TraceEntry } from "../resources/stats.ts";
 import type { Watcher } from "../resources/store.ts";
 import { planTrim } from "./allocation/upkeep.ts";
-import { layoutOf } from "./attachments/attachments.ts";
+import { layoutOf } from "./attachments/layout.ts";
 import { blit } from "./calls/blit.ts";
-import { checkChoice, checkFramebuffer, checkNumber, checkOptions, checkTarget } from "./calls/checks.ts";
+import { checkFramebuffer, checkTarget } from "./calls/checks.ts";
 import { clear } from "./calls/clears.ts";
 import { checkComponents, checkLookup, despawn, removeComponent, setComponent, watch } from "./calls/entities.ts";
 import { attach, createFramebuffer } from "./calls/framebuffers.ts";
@@ -20,7 +21,7 @@ import { exportTexture, importTexture, replaceTexture } from "./calls/interop.ts
 import { encode, pass } from "./calls/passes.ts";
 import { type PixelSource, present, read, write } from "./calls/pixel_transfers.ts";
 import { createRenderbuffer, previousOf, reconfigure, resizeViewport } from "./calls/renderbuffers.ts";
-import { checkCapable, limitsOf, requestDevice } from "./gpu/device.ts";
+import { checkCapable, destroyDevice, limitsOf, requestDevice } from "./gpu/device.ts";
 import { traceOf } from "./gpu/trace.ts";
 import { Connection } from "./recovery/connection.ts";
 import { Schedule, STAGES } from "./schedule.ts";
@@ -47,7 +48,7 @@ export class World extends WorldEvents implements Disposable {
     const device = owned ? await requestDevice(action) : options.device!;
     const state = new State(limitsOf(device, action), budget);
     await checkCapable(device, action).catch((error) => {
-      if (owned) device.destroy();
+      if (owned) destroyDevice(device);
       throw error;
     });
     resizeViewport(state, width, height);
@@ -83,7 +84,7 @@ export class World extends WorldEvents implements Disposable {
 
   /** The size that relative renderbuffers follow. It is 0×0 while minimised. */
   get viewport(): Dimensions {
-    return this.#data.minimized ? { width: 0, height: 0 } : { ...this.#data.viewport };
+    return this.#data.sizes.minimized ? { width: 0, height: 0 } : { ...this.#data.sizes.viewport };
   }
 
   /** Makes a renderbuffer. It reads as zero colour, depth one and stencil zero until something is drawn. */
@@ -257,12 +258,12 @@ export class World extends WorldEvents implements Disposable {
    * destroyed at the first commit after the renderbuffer's storage changes or it is despawned.
    */
   texture(renderbuffer: Renderbuffer): GPUTexture {
-    return exportTexture(this.#state, this.#schedule, this.#connection, renderbuffer);
+    return exportTexture(this.#state, this.#schedule, renderbuffer);
   }
 
   /** Memory and counters. It also works after disposal. */
   stats(): Stats {
-    const { requiredBytes, paddingBytes, pool, budget, frame, queue } = this.#data;
+    const { sizes: { requiredBytes }, allocation: { paddingBytes, pool }, budget, frame, queue } = this.#data;
     const readback = this.#connection.gpu?.readback;
     return {
       ...this.#connection.counters,

@@ -8,15 +8,15 @@ import { attachmentsSystem } from "../systems/attachments/attachments.ts";
 import { createFramebuffer } from "../systems/calls/framebuffers.ts";
 import { pass } from "../systems/calls/passes.ts";
 import { createRenderbuffer, resizeViewport } from "../systems/calls/renderbuffers.ts";
-import { takeQueue } from "../systems/calls/queue.ts";
+import { drainQueue } from "../systems/calls/queue.ts";
 
 const newState = () => new State({ maxSize: 1000, maxColorAttachments: 4, maxBytesPerSample: 32, features: new Set() });
 
 function planFrame(state) {
   const plan = newPlan(state);
   attachmentsSystem(state);
-  allocationSystem(plan, takeQueue(state));
-  state.frame++;
+  drainQueue(state, (commands) => allocationSystem(plan, commands));
+  state.clock.frame++;
   return plan.steps.map(({ kind, storage }) => storage ? `${kind} ${storage.width}×${storage.height}` : kind);
 }
 

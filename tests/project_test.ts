@@ -1,9 +1,10 @@
 import assert from "node:assert/strict";
+import { posix } from "node:path";
 import $ from "dax";
 import { FORMATS } from "../resources/formats.ts";
 import { GLCalls } from "../systems/gl/gl.ts";
 import { World } from "../systems/world.ts";
-import { ROOT, snippetsOf } from "./support/files.ts";
+import { inTempFolder, ROOT, snippetsOf } from "./support/files.ts";
 
 const PAGES = ["README.md", ...[...ROOT.join("docs").readDirSync()].map(({ name }) => `docs/${name}`)]
   .filter((path) => path.endsWith(".md"));
@@ -28,6 +29,66 @@ Deno.test("the core has no dependency, and its imports run one way", async () =>
   };
   visit("mod.ts", []);
 });
+
+/** A part of `systems/` may import only those before it. */
+const LAYERS = ["gpu", "allocation", "attachments", "resize", "calls", "recovery", "schedule.ts", "world.ts"];
+
+async function sourceFiles() {
+  const paths = await $`git ls-files --cached --others --exclude-standard resources systems`.cwd(ROOT).lines();
+  return paths.filter((path) => ROOT.join(path).existsSync()).map((path) => {
+    const text = ROOT.join(path).readTextSync();
+    const imports = [...text.matchAll(/from "(\.[^"]*)";$/gm)].map(([, to]) => posix.join(path, "..", to));
+    return { path, text, imports, part: path.split("/")[1] };
+  });
+}
+
+Deno.test("folders import one way, and only a system's own folder opens its records", async () => {
+  for (const { path, text, imports, part } of await sourceFiles()) {
+    const opened = [...text.matchAll(/Opener<"(\w+)">/g)].map(([, system]) => system);
+    for (const system of opened) assert([`systems/${system}/own.ts`, `systems/${system}.ts`].includes(path), path);
+    if (opened.length === 0 && path !== "resources/ownership.ts") {
+      assert.doesNotMatch(text, /openRecord|\bWritable</, path);
+    }
+    for (const to of imports.filter((one) => one.startsWith("systems/") && one.split("/")[1] !== part)) {
+      assert(!to.endsWith("/own.ts"), `${path} imports ${to}`);
+      const allowed = LAYERS.includes(part)
+        ? LAYERS.slice(0, LAYERS.indexOf(part)).includes(to.split("/")[1])
+        : to === "systems/world.ts";
+      assert(allowed, `${path} imports ${to}`);
+    }
+  }
+});
+
+Deno.test("only the gpu system calls the device", async () => {
+  for (const { path, text } of (await sourceFiles()).filter(({ part }) => part !== "gpu")) {
+    const code = text.replace(/\/\*[^]*?\*\//g, "");
+    assert.doesNotMatch(code, /\bdevice\??\.(create|queue|push|pop|destroy)|\.(createView|getCurrentTexture)\(/, path);
+  }
+});
+
+Deno.test("the types let a system write its own records, and no others", () =>
+  inTempFolder(async (folder) => {
+    const url = (path) => JSON.stringify(ROOT.join(path).toFileUrl().href);
+    const refused = [
+      "image.width = 1",
+      "image.device.storage = undefined",
+      "own(image).width = 1",
+      "own(image.allocation).storage = undefined",
+      "own(image.slice.queued).writtenIn = 0",
+      "own(state.sizes).minimized = true",
+      "state.allocation.unplaced.add(image)",
+      "state.allocation.pool.take(image.allocation.storage!)",
+    ];
+    await folder.join("writer.ts").writeText(`
+      import type { Image } from ${url("resources/image.ts")};
+      import type { State } from ${url("resources/state.ts")};
+      import { own } from ${url("systems/gpu/own.ts")};
+      export function write(state: State, image: Image): void {
+        own(image.device).storage = undefined;
+        ${refused.map((line) => `// @ts-expect-error\n${line};`).join("\n")}
+      }`);
+    await $`${Deno.execPath()} check --quiet writer.ts`.cwd(folder);
+  }));
 
 Deno.test("every snippet of the manual is of a kind that CI runs", async () => {
   const commands = "npx -y deno@2.9.6 task demo\nnpx -y deno@2.9.6 task test";

@@ -1,8 +1,11 @@
+// The bookkeeping of who holds which texture.
 import type { Step } from "../../resources/commands.ts";
 import { Allocation } from "../../resources/components.ts";
 import type { Dimensions } from "../../resources/geometry.ts";
-import { type Image, newStorage, type Storage } from "../../resources/image.ts";
+import type { Image } from "../../resources/image.ts";
 import type { State } from "../../resources/state.ts";
+import { newStorage, type Storage } from "../../resources/storage.ts";
+import { own } from "./own.ts";
 
 /** A storage plan being written. The functions here are its bookkeeping, and decide nothing. */
 export interface Plan {
@@ -17,81 +20,114 @@ export function newPlan(state: State): Plan {
   return { state, steps: [], lost: [] };
 }
 
+/** Notes a new image. If it lasts, the next commit gives it storage. An imported one has it at once. */
+export function welcome(state: State, image: Image): void {
+  if (image.imported) hold(state, image, newStorage(image, image));
+  else if (!image.transient && image.bytes > 0) own(state.allocation).unplaced.add(image);
+}
+
+/** Notes that an image has left its entity. Its storage goes once no queued command needs it. */
+export function dismiss(state: State, image: Image): void {
+  const { unplaced, retired } = own(state.allocation);
+  const { storage, lastStorage, backup } = image.allocation;
+  unplaced.delete(image);
+  showAllocation(state, image, undefined);
+  if (lastStorage) own(lastStorage.allocation).tenants.delete(image);
+  if (storage || backup) retired.push(image);
+}
+
+function showAllocation({ store }: State, { lineage: { entity } }: Image, storage: Storage | undefined): void {
+  if (storage) store.set(entity!, Allocation, storage.summary);
+  else store.remove(entity!, Allocation);
+}
+
 /** Plans a new texture. */
 export function create({ state, steps }: Plan, image: Image, size: Dimensions): Storage {
   const storage = newStorage(image, size);
-  state.heldBytes += storage.bytes;
+  own(state.allocation).heldBytes += storage.bytes;
   steps.push({ kind: "create", storage, image });
   return storage;
 }
 
 /** Plans the end of a texture that no image holds. */
 export function destroy({ state, steps }: Plan, storage: Storage): void {
-  if (storage.access === "imported") return;
-  state.pool.delete(storage);
-  state.heldBytes -= storage.bytes;
+  const allocation = own(state.allocation);
+  allocation.pool.delete(storage);
+  allocation.heldBytes -= storage.bytes;
   evictTenants(state, storage);
   steps.push({ kind: "destroy", storage });
 }
 
-function evictTenants({ store }: State, storage: Storage): void {
-  if (storage.tenants.size === 0) return;
-  for (const tenant of storage.tenants) {
-    tenant.lastStorage = undefined;
-    store.remove(tenant.entity!, Allocation);
+function evictTenants(state: State, storage: Storage): void {
+  const { tenants } = own(storage.allocation);
+  if (tenants.size === 0) return;
+  for (const tenant of tenants) {
+    own(tenant.allocation).lastStorage = undefined;
+    showAllocation(state, tenant, undefined);
   }
-  storage.tenants.clear();
+  tenants.clear();
 }
 
 /** Makes `image` the owner of `storage`, and shows that in its `Allocation`. */
 export function hold(state: State, image: Image, storage: Storage): void {
-  image.storage = storage;
-  storage.owner = image;
+  const allocation = own(state.allocation);
+  const record = own(image.allocation);
+  record.storage = storage;
+  own(storage.allocation).owner = image;
   if (image.padded && !image.origin) {
-    state.padded.add(image);
-    state.paddingBytes += storage.bytes - image.bytes;
-    state.unpadReserve = Math.max(state.unpadReserve, image.bytes);
+    allocation.padded.add(image);
+    allocation.paddingBytes += storage.bytes - image.bytes;
+    allocation.unpadReserve = Math.max(allocation.unpadReserve, image.bytes);
   }
   if (!image.transient) evictTenants(state, storage);
-  if (image.retired || image.lastStorage === storage) return;
+  if (image.sizing.retired || record.lastStorage === storage) return;
   if (image.transient) {
-    image.lastStorage?.tenants.delete(image);
-    image.lastStorage = storage;
-    storage.tenants.add(image);
+    if (record.lastStorage) own(record.lastStorage.allocation).tenants.delete(image);
+    record.lastStorage = storage;
+    own(storage.allocation).tenants.add(image);
   }
-  state.store.set(image.entity!, Allocation, storage.allocation);
+  showAllocation(state, image, storage);
 }
 
 /** Stops counting an image's padding as something that could be given back. */
 function forgetPadding(state: State, image: Image): void {
-  if (!state.padded.delete(image)) return;
-  state.paddingBytes -= image.storage!.bytes - image.bytes;
-  if (state.padded.size === 0) state.unpadReserve = 0;
+  const allocation = own(state.allocation);
+  if (!allocation.padded.delete(image)) return;
+  allocation.paddingBytes -= image.allocation.storage!.bytes - image.bytes;
+  if (allocation.padded.size === 0) allocation.unpadReserve = 0;
 }
 
 /** Takes an image's storage from it. The caller pools it, destroys it or gives it to another. */
 export function unhold(state: State, image: Image): Storage {
-  const storage = image.storage!;
+  const storage = image.allocation.storage!;
   forgetPadding(state, image);
-  image.storage = storage.owner = undefined;
-  if (!image.retired && !image.transient) state.store.remove(image.entity!, Allocation);
+  own(image.allocation).storage = own(storage.allocation).owner = undefined;
+  if (!image.sizing.retired && !image.transient) showAllocation(state, image, undefined);
   return storage;
+}
+
+/** Ends an image's wait for its backup, and returns that. */
+export function takeBackup(state: State, image: Image): Image | undefined {
+  const { backup } = image.allocation;
+  if (!backup) return undefined;
+  own(image.allocation).backup = undefined;
+  own(state.allocation).restoring.delete(image);
+  return backup;
 }
 
 /** Ends an image's contents, and pools its storage if another image may have it. */
 export function release(plan: Plan, image: Image): void {
   const { state } = plan;
-  state.backups.delete(image);
-  if (image.backup) {
-    release(plan, image.backup);
-    image.backup = undefined;
-    state.restoring.delete(image);
-  }
-  if (!image.storage) return;
+  const { backups, pool } = own(state.allocation);
+  backups.delete(image);
+  const backup = takeBackup(state, image);
+  if (backup) release(plan, backup);
+  if (!image.allocation.storage) return;
   const storage = unhold(state, image);
-  if (storage.access !== "private" || image.origin) return destroy(plan, storage);
-  storage.pooledIn = state.frame;
-  state.pool.add(storage);
+  if (image.imported) return;
+  if (image.queued.exported || image.origin) return destroy(plan, storage);
+  own(storage.allocation).pooledIn = state.frame;
+  pool.add(storage);
 }
 
 /** A renderbuffer that is resized many times before the device answers keeps only this many old images. */
@@ -99,8 +135,10 @@ const BACKUPS_PER_RENDERBUFFER = 2;
 
 /** Keeps an image that was copied from, in case the device refuses the texture that it was copied to. */
 export function keepAsBackup(plan: Plan, image: Image): void {
+  const { backups } = own(plan.state.allocation);
+  const trail = own(image.lineage.trail);
   forgetPadding(plan.state, image);
-  plan.state.backups.set(image, plan.state.frame);
-  const held = image.trail.backups = (image.trail.backups ?? []).filter((other) => plan.state.backups.has(other));
+  backups.set(image, plan.state.frame);
+  const held = trail.backups = (trail.backups ?? []).filter((other) => backups.has(other));
   if (held.push(image) > BACKUPS_PER_RENDERBUFFER) release(plan, held.shift()!);
 }

@@ -1,7 +1,9 @@
 import { areaOf, contains, type Dimensions } from "../../resources/geometry.ts";
-import type { Image, Trail } from "../../resources/image.ts";
+import type { Image } from "../../resources/image.ts";
 import { sizeKey } from "../../resources/pool.ts";
+import type { TrailOf } from "../../resources/records.ts";
 import type { State } from "../../resources/state.ts";
+import { own } from "./own.ts";
 
 /** Just over √2, so that a drag to twice the size takes two new textures and ends with little to spare. */
 const GROWTH = 1.43;
@@ -27,7 +29,7 @@ export const SETTLE_FRAMES = 45;
 
 /** Whether an image's size changed recently enough to expect another change. */
 export function isResizing(state: State, image: Image): boolean {
-  return state.frame - image.resizedIn < SETTLE_FRAMES;
+  return state.frame - image.allocation.steadySince < SETTLE_FRAMES;
 }
 
 /** The factor between two extents on the side that changed most. One pixel is free, for tiny targets. */
@@ -38,14 +40,15 @@ function stepBetween(a: Dimensions, b: Dimensions): number {
 
 /** Whether the image came from its renderbuffer's last extent by a small step. */
 function isDragged(image: Image): boolean {
-  return image.trail.extent !== undefined && stepBetween(image.trail.extent, image) <= DRAG_STEP;
+  const { extent } = image.lineage.trail;
+  return extent !== undefined && stepBetween(extent, image) <= DRAG_STEP;
 }
 
-function recurs(trail: Trail, image: Image): boolean {
+function recurs(trail: TrailOf<Image>, image: Image): boolean {
   const key = sizeKey(image);
   let visits = trail.jumps?.get(key) ?? 0;
   if (!isDragged(image)) {
-    const jumps = trail.jumps ??= new Map();
+    const jumps = own(trail).jumps ??= new Map();
     jumps.delete(key);
     jumps.set(key, ++visits);
     if (jumps.size > JUMPS_REMEMBERED) jumps.delete(jumps.keys().next().value);
@@ -55,17 +58,18 @@ function recurs(trail: Trail, image: Image): boolean {
 
 /** The padding policy: what texture size a resizing image should get, judging by where its renderbuffer has been. */
 export function chooseSize(state: State, image: Image): Dimensions {
-  const { trail, kind } = image;
+  const { lineage: { trail }, kind } = image;
+  const { pool } = state.allocation;
   const exact = { width: image.width, height: image.height };
   const had = trail.size;
   if (!had || recurs(trail, image)) return exact;
 
   if (stepBetween(trail.extent!, image) > GROWTH) {
-    return state.pool.smallestFit(kind, image, areaOf(image) * MAX_BORROWED_AREA) ?? exact;
+    return pool.smallestFit(kind, image, areaOf(image) * MAX_BORROWED_AREA) ?? exact;
   }
   if (contains(had, image)) {
     const { outgrown } = trail;
-    if (outgrown && contains(outgrown, image) && isSnug(outgrown, image) && state.pool.shelf(kind, outgrown)?.size) {
+    if (outgrown && contains(outgrown, image) && isSnug(outgrown, image) && pool.shelf(kind, outgrown)?.size) {
       return outgrown;
     }
     return isSnug(had, image) ? had : exact;
@@ -79,7 +83,7 @@ export function chooseSize(state: State, image: Image): Dimensions {
     return Math.min(state.limits.maxSize, Math.max(image[side], roomy));
   };
   const grown = { width: grow("width"), height: grow("height") };
-  return state.pool.smallestFit(kind, image, areaOf(grown)) ?? grown;
+  return pool.smallestFit(kind, image, areaOf(grown)) ?? grown;
 }
 
 function isSnug(size: Dimensions, extent: Dimensions): boolean {
@@ -91,7 +95,7 @@ function isSnug(size: Dimensions, extent: Dimensions): boolean {
  * pooled textures should go before a new one is made.
  */
 export function extendTrail(image: Image, size: Dimensions): Dimensions[] {
-  const { trail } = image;
+  const trail = own(image.lineage.trail);
   const had = trail.size;
   const left: Dimensions[] = [];
   if (had && sizeKey(had) !== sizeKey(size)) {

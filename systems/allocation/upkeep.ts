@@ -1,6 +1,9 @@
-import type { Image, SizeGroup } from "../../resources/image.ts";
-import type { Submission } from "../../resources/submission.ts";
-import { destroy, type Plan, release } from "./ledger.ts";
+// Gives storage back: after each frame, on request, and when the device fails.
+import type { Image } from "../../resources/image.ts";
+import type { SizeGroup } from "../../resources/records.ts";
+import { forbidPadding, groupOf } from "./groups.ts";
+import { destroy, type Plan, release, welcome } from "./ledger.ts";
+import { own } from "./own.ts";
 import { isResizing, SETTLE_FRAMES } from "./padding.ts";
 import { releaseBackups, unpad, unpadAll } from "./placement.ts";
 
@@ -20,28 +23,28 @@ const SETTLED_SHARE = 1 / 3;
 export function planUpkeep(plan: Plan): void {
   const { state } = plan;
   releaseBackups(plan, state.frame - BACKUP_FRAMES);
-  const patience = state.frame - state.resizedIn < SETTLE_FRAMES ? IDLE_FRAMES_WHILE_RESIZING : SETTLE_FRAMES;
-  for (const storage of state.pool.all) {
-    const idle = state.frame - storage.pooledIn;
-    if (idle < patience && (idle <= 1 || state.pool.all.size <= MAX_IDLE_TEXTURES)) break;
+  const patience = state.frame - state.sizes.resizedIn < SETTLE_FRAMES ? IDLE_FRAMES_WHILE_RESIZING : SETTLE_FRAMES;
+  for (const storage of state.allocation.pool.all) {
+    const idle = state.frame - storage.allocation.pooledIn;
+    if (idle < patience && (idle <= 1 || state.allocation.pool.all.size <= MAX_IDLE_TEXTURES)) break;
     destroy(plan, storage);
   }
-  if (state.padded.size > 0) settle(plan);
+  if (state.allocation.padded.size > 0) settle(plan);
 }
 
 function settle(plan: Plan): void {
   const { state } = plan;
-  for (const backup of state.backups.keys()) if (backup.origin) return;
+  for (const backup of state.allocation.backups.keys()) if (backup.origin) return;
   let groups: Map<SizeGroup, Image[]> | undefined;
-  for (const image of state.padded) {
-    if (image.retired || isResizing(state, image)) continue;
+  for (const image of state.allocation.padded) {
+    if (image.sizing.retired || isResizing(state, image)) continue;
     groups ??= new Map();
-    if (!groups.get(image.group)?.push(image)) groups.set(image.group, [image]);
+    if (!groups.get(groupOf(image))?.push(image)) groups.set(groupOf(image), [image]);
   }
   let copied = 0;
   for (const images of groups?.values() ?? []) {
     const bytes = images.reduce((sum, image) => sum + image.bytes, 0);
-    if (copied > 0 && copied + bytes > state.requiredBytes * SETTLED_SHARE) continue;
+    if (copied > 0 && copied + bytes > state.sizes.requiredBytes * SETTLED_SHARE) continue;
     copied += bytes;
     for (const image of images) unpad(plan, image);
   }
@@ -50,23 +53,22 @@ function settle(plan: Plan): void {
 /** Lets go of the replaced and despawned images that no queued command needs. */
 export function releaseRetired(plan: Plan): void {
   const { state } = plan;
-  if (state.retired.length === 0) return;
-  for (const image of state.retired) if (!image.lastUse) release(plan, image);
-  state.retired = state.retired.filter((image) => image.lastUse);
+  if (state.allocation.retired.length === 0) return;
+  for (const image of state.allocation.retired) if (!image.isQueued) release(plan, image);
+  own(state.allocation).retired = state.allocation.retired.filter((image) => image.isQueued);
 }
 
 function emptyPool(plan: Plan): void {
-  for (const storage of plan.state.pool.all) destroy(plan, storage);
+  for (const storage of plan.state.allocation.pool.all) destroy(plan, storage);
 }
 
 /** After the device ran out of memory: gives back pool and padding, but keeps backups, as it may refuse again. */
-export function planRelief(plan: Plan, failed: Submission): void {
+export function planRelief(plan: Plan, wasUnpadding: boolean): void {
   const { state } = plan;
   releaseRetired(plan);
   emptyPool(plan);
-  state.exactUntil = state.frame + SETTLE_FRAMES;
+  own(state.allocation).exactUntil = state.frame + SETTLE_FRAMES;
   // If giving back padding is what failed, trying again at once would never end.
-  const wasUnpadding = failed.forgotten || failed.commands.some(({ reads }) => reads[0]?.origin);
   if (!wasUnpadding) unpadAll(plan);
 }
 
@@ -76,23 +78,21 @@ export function planTrim(plan: Plan): void {
   releaseBackups(plan);
   emptyPool(plan);
   // Each old texture goes before the next new one is made, so trimming needs very little extra memory.
-  for (const image of plan.state.padded) {
+  for (const image of plan.state.allocation.padded) {
     unpad(plan, image);
     releaseBackups(plan);
   }
 }
 
-/** After a device is gone: forgets all storage and contents, so that the next commit starts afresh. */
-export function planReset(plan: Plan, images: readonly Image[]): void {
+/** After a device is gone: forgets all storage, so that the next commit starts afresh. */
+export function planReset(plan: Plan): void {
   const { state } = plan;
   releaseRetired(plan);
   releaseBackups(plan);
-  for (const image of images) {
+  for (const image of state.images) {
     release(plan, image);
-    image.bound = undefined;
-    image.defined = false;
-    image.group.exact = true;
-    if (!image.transient && !image.imported && image.bytes > 0) state.unplaced.add(image);
+    forbidPadding(image);
+    if (!image.imported) welcome(state, image);
   }
   emptyPool(plan);
 }

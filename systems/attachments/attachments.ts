@@ -1,10 +1,10 @@
 import type { Target } from "../../resources/commands.ts";
 import { Attachments, Label, Status } from "../../resources/components.ts";
 import type { Entity, Renderbuffer } from "../../resources/entity.ts";
-import { sameSize } from "../../resources/geometry.ts";
-import type { Image } from "../../resources/image.ts";
-import type { Layout } from "../../resources/options.ts";
+import { areaOf, sameSize } from "../../resources/geometry.ts";
+import type { View } from "../../resources/image.ts";
 import { Backing, Holders, nameOf, Resolved, type State } from "../../resources/state.ts";
+import { tieSizes } from "../allocation/groups.ts";
 import { type Attached, checkCompleteness } from "./completeness.ts";
 
 /** The attachments system: gives each framebuffer that a change has touched its `Status` and its images. */
@@ -28,15 +28,16 @@ export function resolveAll(state: State): void {
 }
 
 /** Whether `image` is as good for completeness as `old` was. */
-function standsFor(image: Image | null, old: Image | null): boolean {
+function standsFor(image: View | null, old: View | null): boolean {
   if (!image || !old) return image === old;
-  return image.entity === old.entity && image.format === old.format && image.samples === old.samples && image.bytes > 0;
+  return image.lineage === old.lineage && image.format === old.format && image.samples === old.samples &&
+    areaOf(image) > 0;
 }
 
 function resolveFramebuffer(state: State, framebuffer: Entity): void {
   const { store } = state;
   const attachments = store.get(framebuffer, Attachments)!;
-  const imageOf = (entity: Renderbuffer | null): Image | null => entity === null ? null : store.get(entity, Backing)!;
+  const imageOf = (entity: Renderbuffer | null): View | null => entity === null ? null : store.get(entity, Backing)!;
   const color = attachments.color.map(imageOf);
   const depth = imageOf(attachments.depth);
   const stencil = imageOf(attachments.stencil);
@@ -59,44 +60,21 @@ function resolveFramebuffer(state: State, framebuffer: Entity): void {
 
 /** Finds the render area of a complete set of images, and ties their texture sizes together. */
 export function targetOf(
-  color: readonly (Image | null)[],
-  depth: Image | null,
-  stencil: Image | null,
+  color: readonly (View | null)[],
+  depth: View | null,
+  stencil: View | null,
   label: string,
   name: string,
 ): Target {
-  const images = color.filter((image) => image !== null);
-  if (depth ?? stencil) images.push((depth ?? stencil)!);
-  let { width, height } = images[0];
+  const views = color.filter((view) => view !== null);
+  if (depth ?? stencil) views.push((depth ?? stencil)!);
+  let { width, height } = views[0];
   let uniform = true;
-  for (const image of images) {
-    width = Math.min(width, image.width);
-    height = Math.min(height, image.height);
-    uniform &&= sameSize(image, images[0]);
+  for (const view of views) {
+    width = Math.min(width, view.width);
+    height = Math.min(height, view.height);
+    uniform &&= sameSize(view, views[0]);
   }
-  if (uniform) { for (const image of images) image.join(images[0]); }
-  return { images, color, depth, stencil, width, height, uniform, label, name };
-}
-
-const WRITE_RGB = 0b0111;
-
-/** What a pipeline must declare to draw into `target`. The caller may change the result. */
-export function layoutOf({ color, depth, stencil, images }: Target): Layout {
-  const layout: Layout = {
-    targets: color.map((image) =>
-      image && { format: image.format.gpu, ...(image.format.hiddenAlpha && { writeMask: WRITE_RGB }) }
-    ),
-    multisample: { count: images[0].samples },
-  };
-  const format = (depth ?? stencil)?.format;
-  if (format) {
-    // A plane that the format has but the framebuffer did not attach must stay untouched.
-    layout.depthStencil = {
-      format: format.gpu,
-      depthWriteEnabled: depth !== null,
-      depthCompare: depth ? "less" : "always",
-      ...(format.stencilBits > 0 && !stencil && { stencilWriteMask: 0 }),
-    };
-  }
-  return layout;
+  if (uniform) { for (const { image } of views) tieSizes(image, views[0].image); }
+  return { views, slices: views.map(({ slice }) => slice), color, depth, stencil, width, height, uniform, label, name };
 }

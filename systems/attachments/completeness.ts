@@ -1,16 +1,15 @@
 import type { StatusCode, StatusValue } from "../../resources/components.ts";
 import type { Aspect } from "../../resources/formats.ts";
-import { showSize } from "../../resources/geometry.ts";
-import type { Image } from "../../resources/image.ts";
+import { areaOf, showSize } from "../../resources/geometry.ts";
+import { imageName, type View } from "../../resources/image.ts";
 import type { Limits } from "../../resources/limits.ts";
-import { imageName } from "../../resources/state.ts";
 
 /** An image at one point of a framebuffer. */
 export interface Attached {
   readonly aspect: Aspect;
   /** The index of a colour point. */
   readonly index: number;
-  readonly image: Image;
+  readonly image: View;
 }
 
 const COMPLETE: StatusValue = Object.freeze({ complete: true });
@@ -35,7 +34,7 @@ export function checkCompleteness(attached: readonly Attached[], limits: Limits)
   const inOrder = attached.toSorted((a, b) => Number(a.aspect === "color") - Number(b.aspect === "color"));
   for (const one of inOrder) {
     const { image, aspect } = one;
-    if (image.bytes === 0) {
+    if (areaOf(image) === 0) {
       return incomplete(
         "FRAMEBUFFER_INCOMPLETE_ATTACHMENT",
         `${describe(one)} is ${showSize(image)}; give it a width and a height of at least 1`,
@@ -61,13 +60,13 @@ export function checkCompleteness(attached: readonly Attached[], limits: Limits)
 function unsupported(attached: readonly Attached[], limits: Limits): string | undefined {
   const colors = attached.filter(({ aspect }) => aspect === "color");
   const [depth, stencil] = attached.slice(colors.length);
-  if (stencil && depth.image !== stencil.image) {
+  if (stencil && depth.image.slice !== stencil.image.slice) {
     return `${describe(depth)} and ${describe(stencil)} are different images; ` +
       "attach one DEPTH24_STENCIL8 renderbuffer at depthStencil";
   }
   let cost = 0;
   for (const one of colors) {
-    const first = colors.find(({ image }) => image === one.image)!;
+    const first = colors.find(({ image }) => image.slice === one.image.slice)!;
     if (first !== one) return `${describe(first)} is attached again at color${one.index}; detach one of the two`;
     if (one.index >= limits.maxColorAttachments) {
       return `${

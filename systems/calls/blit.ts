@@ -1,13 +1,3 @@
-import { type Command, isPlainResolve, type Target, transferCommand } from "../../resources/commands.ts";
-import type { Framebuffer } from "../../resources/entity.ts";
-import { refuse } from "../../resources/errors.ts";
-import { type Aspect, scalarOf } from "../../resources/formats.ts";
-import { intersect, stretch, whole } from "../../resources/geometry.ts";
-import { type Image, scratchImage } from "../../resources/image.ts";
-import { MAX_COLOR_ATTACHMENTS } from "../../resources/limits.ts";
-import type { BlitOptions } from "../../resources/options.ts";
-import { imageName, type State } from "../../resources/state.ts";
-import { isMinimized } from "../resize/resize.ts";
 import {
   checkArray,
   checkChoice,
@@ -15,21 +5,31 @@ import {
   checkOptional,
   checkOptions,
   checkRect,
-  checkTarget,
-  checkWritable,
-} from "./checks.ts";
+} from "../../resources/arguments.ts";
+import { type Command, isPlainResolve, type Target, transferCommand } from "../../resources/commands.ts";
+import type { Framebuffer } from "../../resources/entity.ts";
+import { refuse } from "../../resources/errors.ts";
+import { type Aspect, scalarOf } from "../../resources/formats.ts";
+import { intersect, stretch, whole } from "../../resources/geometry.ts";
+import { imageName, scratchImage, type View } from "../../resources/image.ts";
+import { MAX_COLOR_ATTACHMENTS } from "../../resources/limits.ts";
+import type { BlitOptions } from "../../resources/options.ts";
+import type { State } from "../../resources/state.ts";
+import { followSize, tieSizesIfPaddable } from "../allocation/groups.ts";
+import { isMinimized } from "../resize/sizes.ts";
+import { checkTarget, checkWritable } from "./checks.ts";
 import { enqueue } from "./queue.ts";
 
 const KEYS = ["from", "to", "flipX", "flipY", "filter", "aspects", "readBuffer", "drawBuffers", "scissor"];
 
 /** One image that a blit reads, one that it writes, and the planes between them. */
 interface Route {
-  readonly from: Image;
-  readonly to: Image;
+  readonly from: View;
+  readonly to: View;
   readonly aspects: Aspect[];
 }
 
-function colorAt(action: string, name: string, side: Target, index: number | undefined): Image {
+function colorAt(action: string, name: string, side: Target, index: number | undefined): View {
   if (index === undefined) {
     return side.color.find((image) => image !== null) ??
       refuse("INVALID_OPERATION", action, `${side.name} has no colour attachment; name what to move in aspects`);
@@ -92,14 +92,13 @@ export function blit(state: State, sourceEntity: Framebuffer, targetEntity: Fram
   }
   const clip = intersect(whole(target), checkRect(action, "scissor", scissor));
   const mapping = stretch(checkRect(action, "from", from), checkRect(action, "to", to), source, clip, flipX, flipY);
-  if (!mapping || isMinimized(state, target.images)) return;
+  if (!mapping || isMinimized(state, target.views)) return;
 
   // An image cannot be read and written at once, so one that is both is read from a copy.
   const batch: Command[] = [];
-  const copies = new Map<Image, Image>();
-  for (const { from } of routes.filter(({ from, to }) => from === to)) {
-    const copy = scratchImage(from.format, from, from.samples);
-    copy.follow(from);
+  const copies = new Map<View, View>();
+  for (const { from } of routes.filter(({ from, to }) => from.slice === to.slice)) {
+    const copy = followSize(scratchImage(from.format, from, from.samples), from.image);
     copies.set(from, copy);
     batch.push(transferCommand(from, copy));
   }
@@ -107,5 +106,7 @@ export function blit(state: State, sourceEntity: Framebuffer, targetEntity: Fram
     transferCommand(copies.get(from) ?? from, to, mapping, aspects, linear)
   );
   enqueue(state, action, [...batch, ...transfers]);
-  for (const transfer of transfers) if (isPlainResolve(transfer)) transfer.writes[0].joinIfPaddable(transfer.reads[0]);
+  for (const transfer of transfers) {
+    if (isPlainResolve(transfer)) tieSizesIfPaddable(transfer.target.image, transfer.source.image);
+  }
 }

@@ -1,14 +1,16 @@
-import { type Command, covers } from "../../resources/commands.ts";
+import { type Command, hasBit } from "../../resources/commands.ts";
 import { refuse, showBytes } from "../../resources/errors.ts";
-import type { Image } from "../../resources/image.ts";
-import { Backing, imageName, type State } from "../../resources/state.ts";
+import { type Image, imageName, type Slice } from "../../resources/image.ts";
+import { Peaks } from "../../resources/peaks.ts";
+import type { State } from "../../resources/state.ts";
+import { own } from "./own.ts";
 
 const HOLDERS_NAMED = 5;
 
 /** Throws `OUT_OF_MEMORY`, naming what was asked for and who holds the most. */
 export function refuseOverBudget(state: State, action: string, asked: number, total: number): never {
-  const holders = state.store.values(Backing)
-    .filter((image) => image.bytes > 0 && !image.imported && (!image.transient || image.lastUse))
+  const holders = state.images
+    .filter((image) => image.bytes > 0 && !image.imported && (!image.transient || image.isQueued))
     .sort((a, b) => b.bytes - a.bytes)
     .slice(0, HOLDERS_NAMED)
     .map((image) => `${imageName(image)} (${showBytes(image.bytes)})`);
@@ -20,41 +22,59 @@ export function refuseOverBudget(state: State, action: string, asked: number, to
   );
 }
 
-/** What queueing a batch would add to the demand at each position of the queue. */
-export interface Demand {
-  readonly added: Map<number, number>;
-  /** The most that would be needed at once, and how much of it the batch adds. */
-  readonly peak: number;
-  readonly asked: number;
+/** Each position of the queue has two places in the demand: its command's, and that of the command's followers. */
+function placeOf(position: number): number {
+  return 2 * position;
+}
+
+function demandOf(state: State): Peaks {
+  return own(state.queue).demand ??= new Peaks();
+}
+
+/** The bytes of exact storage that must exist while the command at `position` runs, or its followers. */
+export function demandAt(state: State, position: number, ofFollowers: boolean): number {
+  return state.queue.demand?.at(placeOf(position) + Number(ofFollowers)) ?? 0;
 }
 
 /**
- * Counts what must exist at once if `batch` is queued at position `at`. A transient image counts from the command that
- * starts its contents to the last that uses them, so a new use also raises the demand of the commands in between.
- * `base` is what the batch's own commands need besides their transient images.
+ * Counts what must exist at once if `batch` joins the end of the queue, or refuses it. A transient image counts from
+ * the command that starts its contents to the last that uses them, so a new use also raises the demand of the
+ * commands in between. `base` is what the batch's own commands need besides their transient images.
  */
-export function measureDemand(state: State, batch: readonly Command[], at: number, base: number): Demand {
-  const added = new Map<number, number>();
-  const lastUses = new Map<Image, number>();
-  const hoisted = at < state.queue.length;
-  batch.forEach((command, offset) => {
-    const here = at + offset;
-    for (const image of new Set([...command.reads, ...command.writes])) {
-      // The base of a hoisted batch is the demand of the command before it, which already has that image.
-      if (!image.transient || (hoisted && image.lastUse)) continue;
-      const last = lastUses.get(image) ?? image.lastUse?.index;
-      const from = last === undefined || covers(command, image) ? here : last + 1;
-      for (let position = from; position <= here; position++) {
-        added.set(position, (added.get(position) ?? 0) + image.bytes);
-      }
-      lastUses.set(image, here);
-    }
+export function admitAtEnd(state: State, action: string, batch: readonly Command[], base: number): void {
+  const start = state.queue.commands.length;
+  const ranges: [first: number, last: number, bytes: number][] = [[start, start + batch.length - 1, base]];
+  const lastPositions = new Map<Image, number>();
+  let asked = base - state.sizes.requiredBytes;
+  const count = ({ image }: Slice, here: number, covered: boolean): void => {
+    const last = lastPositions.get(image) ?? image.queued.lastPosition;
+    if (!image.transient || last === here) return;
+    if (!lastPositions.has(image)) asked += image.bytes;
+    ranges.push([last < 0 || covered ? here : last + 1, here, image.bytes]);
+    lastPositions.set(image, here);
+  };
+  batch.forEach(({ reads, writes, covers }, offset) => {
+    for (const slice of reads) count(slice, start + offset, false);
+    writes.forEach((slice, index) => count(slice, start + offset, hasBit(covers, index)));
   });
-  let peak = base;
-  let asked = base - state.requiredBytes;
-  for (const [position, bytes] of added) {
-    const total = bytes + (position < at ? state.queue[position].demand : base);
-    if (total > peak) [peak, asked] = [total, bytes];
-  }
-  return { added, peak, asked };
+
+  const demand = demandOf(state);
+  const apply = (sign: number): void => {
+    for (const [first, last, bytes] of ranges) demand.add(placeOf(first), placeOf(last + 1), sign * bytes);
+  };
+  apply(1);
+  const { peak } = demand;
+  if (peak <= state.budget) return;
+  apply(-1);
+  refuseOverBudget(state, action, asked, peak);
+}
+
+/** Counts a batch that runs right after the command at `position` and adds only scratch images, if it fits there. */
+export function admitAfter(state: State, batch: readonly Command[], position: number): boolean {
+  const scratch = batch.reduce((sum, { writes }) => sum + (writes[0]?.image.bytes ?? 0), 0);
+  const needed = demandAt(state, position, false) + scratch;
+  if (needed > state.budget) return false;
+  const more = needed - demandAt(state, position, true);
+  if (more > 0) demandOf(state).add(placeOf(position) + 1, placeOf(position + 1), more);
+  return true;
 }

@@ -1,27 +1,20 @@
+import { checkArray, checkInteger, checkNumber, checkOptions, checkRect } from "../../resources/arguments.ts";
 import { type ClearValue, type Command, NONE, passCommand, type Target, uses } from "../../resources/commands.ts";
 import type { Framebuffer } from "../../resources/entity.ts";
 import { refuseValue } from "../../resources/errors.ts";
 import { ALL_BITS, ALL_CHANNELS, FLOAT32_MAX, integerRange } from "../../resources/formats.ts";
 import { areaOf, intersect, type Rect, sameSize, whole } from "../../resources/geometry.ts";
-import type { Image } from "../../resources/image.ts";
+import { imageName, type View } from "../../resources/image.ts";
 import type { ClearOptions, ClearValues, Color } from "../../resources/options.ts";
-import { imageName, type State } from "../../resources/state.ts";
-import { isMinimized } from "../resize/resize.ts";
-import {
-  checkArray,
-  checkInteger,
-  checkNumber,
-  checkOptions,
-  checkRect,
-  checkTarget,
-  checkWritable,
-} from "./checks.ts";
+import type { State } from "../../resources/state.ts";
+import { isMinimized } from "../resize/sizes.ts";
+import { checkTarget, checkWritable } from "./checks.ts";
 import { enqueue } from "./queue.ts";
 
 /** The keys of a pass's `clear`. */
 export const CLEAR_KEYS = ["color", "depth", "stencil"];
 
-function checkColor(action: string, color: Color, image?: Image): number[] {
+function checkColor(action: string, color: Color, image?: View): number[] {
   if (color?.length !== 4 || typeof color !== "object") {
     refuseValue("INVALID_VALUE", action, "a clear colour must be four numbers", color);
   }
@@ -74,7 +67,7 @@ export function clearCommands(
   stencilMask: number = ALL_BITS,
 ): Command[] {
   const fills: Command[] = [];
-  const loads = target.images.map((image, position) => {
+  const loads = target.views.map((image, position) => {
     const value = { ...clears[position] };
     const present = image.format.bits.reduce((mask, bits, channel) => bits ? mask | 1 << channel : mask, 0);
     if (!(colorMask & present)) delete value.color;
@@ -85,7 +78,7 @@ export function clearCommands(
       : value.stencil !== undefined && stencilMask !== ALL_BITS;
     if (!masked && !image.format.clearsByDrawing && target.uniform && sameSize(rect, target)) return value;
     const mask = value.color ? colorMask & present : stencilMask;
-    fills.push({ kind: "fill", ...uses(NONE, [image]), rect, value, mask });
+    fills.push({ kind: "fill", ...uses(NONE, [image.slice]), target: image, rect, value, mask });
   });
   return loads.some(Boolean) ? [passCommand(target, label, loads), ...fills] : fills;
 }
@@ -107,7 +100,7 @@ export function clear(state: State, framebuffer: Framebuffer, options: ClearOpti
   const rect = intersect(whole(target), checkRect(action, "scissor", scissor));
   const channels = colorMask === undefined ? ALL_CHANNELS : checkColorMask(action, colorMask);
   checkInteger(action, "stencilMask", stencilMask, 0, ALL_BITS);
-  for (const image of target.images) checkWritable(action, image);
-  if (areaOf(rect) === 0 || isMinimized(state, target.images)) return;
+  for (const image of target.views) checkWritable(action, image);
+  if (areaOf(rect) === 0 || isMinimized(state, target.views)) return;
   enqueue(state, action, clearCommands(target, target.label, clears, rect, channels, stencilMask));
 }

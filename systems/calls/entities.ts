@@ -1,3 +1,4 @@
+import { checkOptional } from "../../resources/arguments.ts";
 import {
   Allocation,
   Attachments,
@@ -23,9 +24,11 @@ import { Backing, Followers, nameOf, type State } from "../../resources/state.ts
 import type { Watcher } from "../../resources/store.ts";
 import { attachmentsSystem } from "../attachments/attachments.ts";
 import { retire } from "../resize/resize.ts";
-import { checkEntity, checkOptional, checkWritable } from "./checks.ts";
+import { writeSize } from "../resize/sizes.ts";
+import { checkEntity, checkWritable } from "./checks.ts";
 import { detachEverywhere, setAttachments, writeAttachments } from "./framebuffers.ts";
-import { previousLabel, reconfigure, writeSize } from "./renderbuffers.ts";
+import { own } from "./own.ts";
+import { previousLabel, reconfigure } from "./renderbuffers.ts";
 
 const READ_ONLY: readonly AnyComponent[] = [Extent, Status, Allocation, Usage];
 const STORAGE_KEYS = new Map<AnyComponent, string>([[Format, "format"], [Size, "size"], [Samples, "samples"]]);
@@ -59,9 +62,9 @@ function writeLabel(state: State, entity: Entity, label: string | undefined): vo
   if (label === undefined) store.remove(entity, Label);
   else store.set(entity, Label, label);
   const image = store.get(entity, Backing);
-  if (image) image.label = label ?? "";
+  if (image) own(image.lineage).label = label ?? "";
   if (image && image.history?.current === image) {
-    writeLabel(state, image.history.previous.entity!, previousLabel(label));
+    writeLabel(state, image.history.previous.lineage.entity!, previousLabel(label));
   }
 }
 
@@ -105,7 +108,7 @@ export function watch(state: State, components: readonly AnyComponent[]): Watche
 
 function despawnRenderbuffer(state: State, image: Image): void {
   const { store } = state;
-  const entity = image.entity!;
+  const entity = image.lineage.entity!;
   // Those that followed it keep their size and contents, so that things can be torn down in any order.
   for (const follower of store.get(entity, Followers) ?? []) writeSize(state, follower, store.get(follower, Extent));
   writeSize(state, entity, undefined);

@@ -1,10 +1,11 @@
+import { checkArray, checkChoice, checkOptional, checkOptions } from "../../resources/arguments.ts";
 import { Attachments, type AttachmentsInput, type AttachmentsValue, Label } from "../../resources/components.ts";
 import type { Framebuffer, Renderbuffer } from "../../resources/entity.ts";
 import { refuse } from "../../resources/errors.ts";
 import { MAX_COLOR_ATTACHMENTS } from "../../resources/limits.ts";
 import type { AttachmentPoint, FramebufferOptions } from "../../resources/options.ts";
 import { Holders, nameOf, type State } from "../../resources/state.ts";
-import { checkArray, checkChoice, checkFramebuffer, checkOptional, checkOptions, checkRenderbuffer } from "./checks.ts";
+import { checkFramebuffer, checkRenderbuffer } from "./checks.ts";
 
 const KEYS = ["color", "depth", "stencil", "depthStencil"];
 const COLOR_POINTS = Array.from({ length: MAX_COLOR_ATTACHMENTS }, (_, index) => `color${index}`);
@@ -29,7 +30,7 @@ function checkAttachments(state: State, action: string, input: AttachmentsInput)
     );
   }
   const check = (value: Renderbuffer | null): Renderbuffer | null =>
-    value === null ? null : checkRenderbuffer(state, action, value).entity!;
+    value === null ? null : checkRenderbuffer(state, action, value).lineage.entity!;
   const colors = checkArray(action, "color", color, MAX_COLOR_ATTACHMENTS).map(check);
   return attachmentsOf(colors, check(depthStencil ?? depth), check(depthStencil ?? stencil));
 }

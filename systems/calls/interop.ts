@@ -1,20 +1,22 @@
+// The calls that share textures with other WebGPU code.
+import { checkOptional, checkOptions } from "../../resources/arguments.ts";
 import { NONE, uses } from "../../resources/commands.ts";
-import { Format, Samples, Usage } from "../../resources/components.ts";
 import type { Renderbuffer } from "../../resources/entity.ts";
 import { refuse, refuseValue } from "../../resources/errors.ts";
 import { sameSize, showSize } from "../../resources/geometry.ts";
-import { Image, newStorage } from "../../resources/image.ts";
+import { Image, imageName, type Lineage, newLineage } from "../../resources/image.ts";
 import type { ImportOptions } from "../../resources/options.ts";
-import { Backing, Followers, imageName, type State } from "../../resources/state.ts";
-import { hold } from "../allocation/ledger.ts";
-import type { Connection } from "../recovery/connection.ts";
-import { admitResize, applyResize, planFollowers } from "../resize/resize.ts";
-import type { Schedule } from "../schedule.ts";
-import { checkOptional, checkOptions, checkRenderbuffer } from "./checks.ts";
-import { enqueue } from "./queue.ts";
-import { checkFormat, spawnFor, writeSize } from "./renderbuffers.ts";
+import { Backing, Followers, type State } from "../../resources/state.ts";
+import { bindImported } from "../gpu/contents.ts";
+import { applyResize, planFollowers } from "../resize/resize.ts";
+import { writeSize } from "../resize/sizes.ts";
+import { admitResize } from "./admit_resize.ts";
+import { checkRenderbuffer } from "./checks.ts";
+import { own } from "./own.ts";
+import { enqueue, noteWrite, requireExact } from "./queue.ts";
+import { checkFormat, spawnFor } from "./renderbuffers.ts";
 
-function imageFor(state: State, action: string, texture: GPUTexture): Image {
+function imageFor(state: State, action: string, texture: GPUTexture, lineage: Lineage): Image {
   if (typeof texture?.createView !== "function") refuseValue("INVALID_VALUE", action, "expected a GPUTexture", texture);
   const format = checkFormat(state, action, texture.format);
   const needed = GPUTextureUsage.RENDER_ATTACHMENT | GPUTextureUsage.TEXTURE_BINDING;
@@ -24,21 +26,20 @@ function imageFor(state: State, action: string, texture: GPUTexture): Image {
   if (texture.dimension !== "2d" || texture.depthOrArrayLayers !== 1) {
     refuse("INVALID_OPERATION", action, "it must be a 2D texture with one layer");
   }
-  const known = state.knownTextures.get(texture);
-  if (known && !known.retired) refuse("INVALID_OPERATION", action, `it is already the texture of ${imageName(known)}`);
+  const known = state.queue.knownTextures.get(texture);
+  if (known && !known.sizing.retired) {
+    refuse("INVALID_OPERATION", action, `it is already the texture of ${imageName(known)}`);
+  }
 
   const storage = (texture.usage & GPUTextureUsage.STORAGE_BINDING) !== 0;
   const shape = { format, width: texture.width, height: texture.height, samples: texture.sampleCount };
-  const image = new Image(shape, Object.freeze({ sampled: true, storage, lifetime: "persistent", onResize: "clear" }));
-  image.imported = image.defined = true;
-  return image;
+  const usage = Object.freeze({ sampled: true, storage, lifetime: "persistent", onResize: "clear" });
+  return new Image(shape, { usage, imported: texture }, lineage, {});
 }
 
-function adopt(state: State, image: Image, texture: GPUTexture): void {
-  const storage = image.bound = newStorage(image, image);
-  storage.gpu = texture;
-  hold(state, image, storage);
-  state.knownTextures.set(texture, image);
+function adopt(state: State, image: Image): void {
+  bindImported(image);
+  own(state.queue).knownTextures.set(image.imported!, image);
 }
 
 /** Implements `world.importTexture`. */
@@ -46,12 +47,12 @@ export function importTexture(state: State, texture: GPUTexture, options: Import
   const action = "import a texture";
   checkOptions(action, "options", options, ["label"]);
   checkOptional(action, "label", options.label, "string");
-  const image = imageFor(state, action, texture);
+  const image = imageFor(state, action, texture, newLineage());
   state.store.reserve(1, action);
   const size = Object.freeze({ width: image.width, height: image.height });
   const entity = spawnFor(state, image, size, options.label ?? (texture.label || undefined));
   applyResize(state, [{ old: undefined, image }]);
-  adopt(state, image, texture);
+  adopt(state, image);
   return entity;
 }
 
@@ -61,52 +62,57 @@ export function replaceTexture(state: State, renderbuffer: Renderbuffer, texture
   const old = checkRenderbuffer(state, "replace a texture", renderbuffer);
   const action = `replace the texture of ${imageName(old)}`;
   if (!old.imported) refuse("INVALID_OPERATION", action, "it was not imported");
-  if (texture !== undefined && old.storage?.gpu === texture) return;
-  const image = imageFor(state, action, texture);
-  image.entity = renderbuffer;
-  image.label = old.label;
+  if (old.allocation.storage && old.imported === texture) return;
+  const image = imageFor(state, action, texture, old.lineage);
   const resized = !sameSize(old, image);
   const plan = planFollowers(state, resized ? store.get(renderbuffer, Followers) : [], image, [{ old, image }]);
   admitResize(state, action, plan);
   if (resized) writeSize(state, renderbuffer, Object.freeze({ width: image.width, height: image.height }));
-  if (image.format !== old.format) store.set(renderbuffer, Format, image.format.name);
-  if (image.samples !== old.samples) store.set(renderbuffer, Samples, image.samples);
-  store.set(renderbuffer, Usage, image.usage);
   applyResize(state, plan);
-  adopt(state, image, texture);
+  adopt(state, image);
+}
+
+/** What handing out a texture needs from the schedule. */
+export interface Committer {
+  checkNotCommitting(action: string): void;
+  checkHasDevice(action: string): void;
+  commit(): void;
 }
 
 /** Implements `world.texture`. */
-export function exportTexture(
-  state: State,
-  schedule: Schedule,
-  connection: Connection,
-  renderbuffer: Renderbuffer,
-): GPUTexture {
+export function exportTexture(state: State, schedule: Committer, renderbuffer: Renderbuffer): GPUTexture {
   let image = checkRenderbuffer(state, "hand out a texture", renderbuffer);
   const action = `hand out the texture of ${imageName(image)}`;
+  const { lifetime } = image.declared.usage;
   schedule.checkNotCommitting(action);
-  if (image.usage.lifetime !== "persistent") {
-    refuseValue("INVALID_OPERATION", action, 'its lifetime must be "persistent"', image.usage.lifetime);
+  if (lifetime !== "persistent") {
+    refuseValue("INVALID_OPERATION", action, 'its lifetime must be "persistent"', lifetime);
   }
   if (image.bytes === 0) refuse("INVALID_OPERATION", action, `it is ${showSize(image)}`);
-  if (!connection.gpu) refuse("DEVICE_LOST", action, connection.outage!.message);
+  schedule.checkHasDevice(action);
 
-  const isReady = (): boolean => image.defined && image.storage !== undefined && !image.padded;
+  const isReady = (): boolean => image.slice.device.defined && image.allocation.storage !== undefined && !image.padded;
   if (state.queue.length > 0 || !isReady()) {
     // Work that does nothing is enough to get the image exact storage and have it cleaned.
-    const { width, height } = image;
-    enqueue(state, action, [{ kind: "encode", ...uses([image], NONE), label: "", run: () => {}, width, height }]);
-    image.exact = image.group.exact = true;
+    const { width, height, slices } = image;
+    enqueue(state, action, [{
+      kind: "encode",
+      ...uses(slices, NONE),
+      bindings: NONE,
+      label: "",
+      run: () => {},
+      width,
+      height,
+    }]);
+    requireExact(image);
     schedule.commit();
     image = state.store.get(renderbuffer, Backing) ?? image;
     if (!isReady()) refuse("INVALID_OPERATION", action, "a system or callback changed it during the commit");
   }
-  image.exact = true;
+  own(image.queued).exact = own(image.queued).exported = true;
   // Others may write to it from now on, so a resize that keeps contents has something to keep.
-  image.writtenIn = state.frame;
-  const storage = image.storage!;
-  if (!image.imported) storage.access = "exported";
-  state.knownTextures.set(storage.gpu!, image);
-  return storage.gpu!;
+  for (const slice of image.slices) noteWrite(state, slice);
+  const texture = image.allocation.storage!.device.texture!;
+  own(state.queue).knownTextures.set(texture, image);
+  return texture;
 }

@@ -1,9 +1,11 @@
+import { checkArray, checkOptional, checkOptions } from "../../resources/arguments.ts";
 import {
   clearsAll,
   type ClearValue,
   type Command,
   NONE,
   passCommand,
+  slicesOf,
   type Target,
   transferCommand,
   uses,
@@ -12,18 +14,19 @@ import type { Framebuffer, Renderbuffer } from "../../resources/entity.ts";
 import { refuse, refuseValue } from "../../resources/errors.ts";
 import type { DrawCallback, EncodeCallback } from "../../resources/frame.ts";
 import { sameSize, showSize, translate, whole } from "../../resources/geometry.ts";
-import { type Image, scratchImage } from "../../resources/image.ts";
+import { imageName, scratchImage, type View } from "../../resources/image.ts";
 import type { EncodeOptions, PassOptions } from "../../resources/options.ts";
-import { imageName, type State } from "../../resources/state.ts";
+import type { State } from "../../resources/state.ts";
+import { followSize, tieSizesIfPaddable } from "../allocation/groups.ts";
 import { targetOf } from "../attachments/attachments.ts";
-import { isMinimized } from "../resize/resize.ts";
-import { checkArray, checkOptional, checkOptions, checkRenderbuffer, checkTarget, checkWritable } from "./checks.ts";
+import { isMinimized } from "../resize/sizes.ts";
+import { checkRenderbuffer, checkTarget, checkWritable } from "./checks.ts";
 import { checkClears, CLEAR_KEYS, clearCommands } from "./clears.ts";
-import { enqueue } from "./queue.ts";
+import { enqueue, requireExact } from "./queue.ts";
 
 const PASS_KEYS = ["clear", "reads", "resolve", "label"];
 
-function checkImages(state: State, action: string, name: string, list?: readonly Renderbuffer[]): readonly Image[] {
+function checkViews(state: State, action: string, name: string, list?: readonly Renderbuffer[]): readonly View[] {
   if (list === undefined) return NONE;
   return [...new Set(checkArray(action, name, list))].map((entity) => {
     const image = checkRenderbuffer(state, action, entity);
@@ -37,8 +40,8 @@ function checkResolves(
   action: string,
   target: Target,
   list: PassOptions["resolve"] = [],
-): [Image, Image][] {
-  const pairs: [Image, Image][] = [];
+): [View, View][] {
+  const pairs: [View, View][] = [];
   checkArray(action, "resolve", list).forEach((entity, index) => {
     if (entity === null) return;
     const into = checkWritable(action, checkRenderbuffer(state, action, entity));
@@ -63,23 +66,23 @@ function passWithStandIns(
   target: Target,
   label: string,
   clears: (ClearValue | undefined)[],
-  reads: readonly Image[],
+  reads: readonly View[],
   draw: DrawCallback,
 ): Command[] {
   const before: Command[] = [];
   const after: Command[] = [];
   const area = translate(whole(target));
-  const standIns = new Map<Image | null, Image>();
-  const fitting = target.images.find((image) => sameSize(image, target));
-  target.images.forEach((image, position) => {
+  const standIns = new Map<View | null, View>();
+  const fitting = target.views.find((image) => sameSize(image, target));
+  target.views.forEach((image, position) => {
     if (sameSize(image, target)) return;
     const standIn = scratchImage(image.format, target, image.samples);
-    if (fitting) standIn.follow(fitting);
+    if (fitting) followSize(standIn, fitting.image);
     standIns.set(image, standIn);
     if (!clearsAll(image, clears[position])) before.push(transferCommand(image, standIn, area));
     after.push(transferCommand(standIn, image, area));
   });
-  const swap = (image: Image | null): Image | null => standIns.get(image) ?? image;
+  const swap = (image: View | null): View | null => standIns.get(image) ?? image;
   const uniform = targetOf(target.color.map(swap), swap(target.depth), swap(target.stencil), label, target.name);
   return [...before, passCommand(uniform, label, clears, reads, draw), ...after];
 }
@@ -88,10 +91,10 @@ function passCommands(
   target: Target,
   label: string,
   clears: (ClearValue | undefined)[],
-  reads: readonly Image[],
+  reads: readonly View[],
   draw: DrawCallback | undefined,
 ): Command[] {
-  const clearsFirst = target.images.some((image, position) => clears[position] && image.format.clearsByDrawing);
+  const clearsFirst = target.views.some((image, position) => clears[position] && image.format.clearsByDrawing);
   if (target.uniform && !clearsFirst) return [passCommand(target, label, clears, draw && reads, draw)];
   if (!draw) return clearCommands(target, label, clears);
   if (!clearsFirst) return passWithStandIns(target, label, clears, reads, draw);
@@ -108,13 +111,13 @@ export function pass(state: State, framebuffer: Framebuffer, options: PassOption
   checkOptional(action, "draw", draw, "function");
   if (clear !== undefined) checkOptions(action, "clear", clear, CLEAR_KEYS);
   const clears = checkClears(action, target, clear ?? {});
-  for (const image of target.images) checkWritable(action, image);
-  const reads = checkImages(state, action, "reads", options.reads);
+  for (const image of target.views) checkWritable(action, image);
+  const reads = checkViews(state, action, "reads", options.reads);
   for (const image of reads) {
-    if (target.images.includes(image)) {
+    if (target.views.includes(image)) {
       refuse("INVALID_OPERATION", action, `${imageName(image)} cannot be sampled while it is being drawn into`);
     }
-    if (!image.usage.sampled) {
+    if (!image.image.declared.usage.sampled) {
       refuse(
         "INVALID_OPERATION",
         action,
@@ -123,13 +126,13 @@ export function pass(state: State, framebuffer: Framebuffer, options: PassOption
     }
   }
   const resolves = resolve === undefined ? undefined : checkResolves(state, action, target, resolve);
-  if (isMinimized(state, target.images)) return;
+  if (isMinimized(state, target.views)) return;
 
   const batch = passCommands(target, label, clears, reads, draw);
   if (!resolves) return enqueue(state, action, batch);
   const kept = resolves.filter(([, into]) => !isMinimized(state, [into]));
   enqueue(state, action, [...batch, ...kept.map(([source, into]) => transferCommand(source, into))]);
-  for (const [source, into] of kept) into.joinIfPaddable(source);
+  for (const [source, into] of kept) tieSizesIfPaddable(into.image, source.image);
 }
 
 /** Implements `world.encode`. */
@@ -139,13 +142,21 @@ export function encode(state: State, options: EncodeOptions, run: EncodeCallback
   const { label = "" } = options;
   checkOptional(action, "label", label, "string");
   if (typeof run !== "function") refuseValue("INVALID_VALUE", action, "the callback must be a function", run);
-  const writes = checkImages(state, action, "writes", options.writes).map((image) => checkWritable(action, image));
-  const reads = checkImages(state, action, "reads", options.reads).filter((image) => !writes.includes(image));
+  const writes = checkViews(state, action, "writes", options.writes).map((image) => checkWritable(action, image));
+  const reads = checkViews(state, action, "reads", options.reads).filter((image) => !writes.includes(image));
   if (isMinimized(state, writes)) return;
-  const { width, height } = writes[0] ?? reads[0] ?? state.viewport;
-  enqueue(state, action, [{ kind: "encode", ...uses(reads, writes), label, run, width, height }]);
+  const { width, height } = writes[0] ?? reads[0] ?? state.sizes.viewport;
+  enqueue(state, action, [{
+    kind: "encode",
+    ...uses(slicesOf(reads), slicesOf(writes)),
+    bindings: [...reads, ...writes],
+    label,
+    run,
+    width,
+    height,
+  }]);
   // The callback sees the texture itself, so padding would show unless the renderbuffer asked for it.
   for (const image of [...reads, ...writes]) {
-    if (image.usage.sampled !== "padded") image.exact = image.group.exact = true;
+    if (image.image.declared.usage.sampled !== "padded") requireExact(image.image);
   }
 }

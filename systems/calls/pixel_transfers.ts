@@ -1,14 +1,16 @@
+import { checkChoice, checkInteger, checkOptional, checkOptions } from "../../resources/arguments.ts";
 import { type Command, NONE, transferCommand, uses } from "../../resources/commands.ts";
 import type { Renderbuffer } from "../../resources/entity.ts";
 import { refuse, refuseValue } from "../../resources/errors.ts";
 import { type Aspect, type FormatInfo, formatInfo, integerRange } from "../../resources/formats.ts";
 import { areaOf, type Dimensions, type Rect, sameSize, showSize, translate, whole } from "../../resources/geometry.ts";
-import { type Image, scratchImage } from "../../resources/image.ts";
+import { type Image, imageName, scratchImage, type View } from "../../resources/image.ts";
 import type { PresentOptions, Region } from "../../resources/options.ts";
 import { arrayTypeOf, encodeRows, type PixelArray, type Pixels } from "../../resources/pixels.ts";
-import { imageName, type State } from "../../resources/state.ts";
-import { isMinimized } from "../resize/resize.ts";
-import { checkChoice, checkInteger, checkOptional, checkOptions, checkRenderbuffer, checkWritable } from "./checks.ts";
+import type { State } from "../../resources/state.ts";
+import { followSize } from "../allocation/groups.ts";
+import { isMinimized } from "../resize/sizes.ts";
+import { checkRenderbuffer, checkWritable } from "./checks.ts";
 import { enqueue } from "./queue.ts";
 
 /** Pixels to write: an array alone, or with its size, as a read gives it. */
@@ -25,7 +27,7 @@ interface Part {
 }
 
 /** What the region leaves out comes from `pixels`, so that a read can be written back as it is. */
-function checkRegion(action: string, image: Image, region: Region, pixels?: Partial<Pixels>): Part {
+function checkRegion(action: string, image: View, region: Region, pixels?: Partial<Pixels>): Part {
   checkOptions(action, "region", region, ["x", "y", "width", "height", "aspect"]);
   const { aspects } = image.format;
   const { x = 0, y = 0, aspect = aspects.find((one) => one === pixels?.aspect) ?? aspects[0] } = region;
@@ -48,15 +50,15 @@ function checkRegion(action: string, image: Image, region: Region, pixels?: Part
   return { rect: { x, y, width, height }, aspect, carrier };
 }
 
-function copiesDirectly(image: Image, usage: "COPY_SRC" | "COPY_DST"): boolean {
-  const allowed = !image.imported || ((image.storage?.gpu?.usage ?? 0) & GPUTextureUsage[usage]) !== 0;
+function copiesDirectly(image: View, usage: "COPY_SRC" | "COPY_DST"): boolean {
+  const { imported } = image.image;
+  const allowed = !imported || (imported.usage & GPUTextureUsage[usage]) !== 0;
   return allowed && image.format.isColor && image.samples === 1;
 }
 
 /** A scratch image for all of `image` resolved, and the command that fills it. */
-function resolved(image: Image): [Image, Command] {
-  const scratch = scratchImage(image.format, image);
-  scratch.follow(image);
+function resolved(image: View): [Image, Command] {
+  const scratch = followSize(scratchImage(image.format, image), image.image);
   return [scratch, transferCommand(image, scratch)];
 }
 
@@ -78,20 +80,20 @@ export function read(state: State, renderbuffer: Renderbuffer, region: Region): 
     });
   }
   const batch: Command[] = [];
-  let source = image;
+  let source: View = image;
   let part = rect;
   if (image.samples > 1 && image.format.resolvable) {
     [source, batch[0]] = resolved(image);
   } else if (!copiesDirectly(image, "COPY_SRC")) {
     source = scratchImage(carrier, rect);
-    if (sameSize(rect, image)) source.follow(image);
+    if (sameSize(rect, image)) followSize(source.image, image);
     batch.push(transferCommand(image, source, translate(rect), [aspect]));
     part = whole(rect);
   }
   const { promise, resolve, reject } = Promise.withResolvers<Pixels>();
-  batch.push({ kind: "read", ...uses([source], NONE), rect: part, format, aspect, resolve, reject });
+  batch.push({ kind: "read", ...uses([source.slice], NONE), source, rect: part, format, aspect, resolve, reject });
   // Reading a transient image as early as possible keeps it from holding its texture for the rest of the frame.
-  enqueue(state, action, batch, image.transient ? { after: image.lastUse as Command | undefined } : undefined);
+  enqueue(state, action, batch, image.transient ? { after: image.slice.queued.lastUse } : undefined);
   // The failure is also thrown or fired as an event, so a read that nobody awaits must not end the process.
   promise.catch(() => {});
   return promise;
@@ -130,9 +132,9 @@ export function write(state: State, renderbuffer: Renderbuffer, pixels: PixelSou
   checkValues(action, data, part);
   if (length === 0) return;
 
-  const rows = encodeRows(carrier, rect, data);
-  const upload = (into: Image, at: Rect): Command => {
-    return { kind: "upload", ...uses(NONE, [into], Number(sameSize(at, into))), rect: at, rows };
+  const payload = { bytes: encodeRows(carrier, rect, data) };
+  const upload = (into: View, at: Rect): Command => {
+    return { kind: "upload", ...uses(NONE, [into.slice], Number(sameSize(at, into))), target: into, rect: at, payload };
   };
   if (copiesDirectly(image, "COPY_DST")) return enqueue(state, action, [upload(image, rect)]);
   const scratch = scratchImage(carrier, rect);
@@ -162,7 +164,7 @@ export function present(
   if (image.bytes === 0) refuse("INVALID_OPERATION", action, `it is ${showSize(image)}`);
   if (isMinimized(state, [image])) return;
   const batch: Command[] = [];
-  let source = image;
+  let source: View = image;
   if (image.samples > 1 && image.format.resolvable) [source, batch[0]] = resolved(image);
-  enqueue(state, action, [...batch, { kind: "present", ...uses([source], NONE), context, linear, srgb }]);
+  enqueue(state, action, [...batch, { kind: "present", ...uses([source.slice], NONE), source, context, linear, srgb }]);
 }

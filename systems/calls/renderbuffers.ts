@@ -1,30 +1,19 @@
-import { Format, Label, type RelativeSize, Samples, Size, Usage, type UsageValue } from "../../resources/components.ts";
+import { checkChoice, checkInteger, checkNumber, checkOptional, checkOptions } from "../../resources/arguments.ts";
+import { NONE } from "../../resources/commands.ts";
+import { Label, type RelativeSize, Size, type UsageValue } from "../../resources/components.ts";
 import type { Renderbuffer } from "../../resources/entity.ts";
 import { refuse, refuseValue } from "../../resources/errors.ts";
 import { type FormatInfo, FORMATS } from "../../resources/formats.ts";
-import type { Dimensions } from "../../resources/geometry.ts";
-import type { Image } from "../../resources/image.ts";
+import { areaOf, type Dimensions, sameSize } from "../../resources/geometry.ts";
+import { type Image, imageName } from "../../resources/image.ts";
 import { MAX_SAMPLES, MAX_SIZE_DEPTH } from "../../resources/limits.ts";
 import type { RenderbufferOptions, StorageOptions } from "../../resources/options.ts";
-import { Followers, imageName, nameOf, type State } from "../../resources/state.ts";
-import {
-  admitResize,
-  applyResize,
-  extentOf,
-  floorForgivingly,
-  planFollowers,
-  planImages,
-  planReshape,
-} from "../resize/resize.ts";
-import {
-  checkChoice,
-  checkInteger,
-  checkNumber,
-  checkOptional,
-  checkOptions,
-  checkRenderbuffer,
-  checkWritable,
-} from "./checks.ts";
+import { Followers, nameOf, type State } from "../../resources/state.ts";
+import { applyResize, applyViewport, planFollowers, planImages, planReshape } from "../resize/resize.ts";
+import { extentOf, floorForgivingly, writeSize } from "../resize/sizes.ts";
+import { admitResize } from "./admit_resize.ts";
+import { checkRenderbuffer, checkWritable } from "./checks.ts";
+import { own } from "./own.ts";
 
 type SizeValue = Dimensions | RelativeSize;
 
@@ -95,7 +84,7 @@ function checkSize(state: State, action: string, size: SizeValue, subject?: Rend
   if (size.of === undefined) return Object.freeze({ scale });
 
   const parent = checkRenderbuffer(state, action, size.of);
-  const of = (parent.history?.current ?? parent).entity!;
+  const of = (parent.history?.current ?? parent).lineage.entity!;
   const chain: Renderbuffer[] = [];
   for (let link: Renderbuffer | undefined = of; link !== undefined; link = parentOf(state, link)) {
     chain.push(link);
@@ -120,33 +109,13 @@ function checkUsage(action: string, options: RenderbufferOptions): UsageValue {
   return Object.freeze({ sampled, storage, lifetime, onResize });
 }
 
-/** The set that holds the renderbuffers following whatever `size` is relative to. */
-function followersFor({ store, viewportFollowers }: State, size: SizeValue | undefined): Set<Renderbuffer> | undefined {
-  if (!size || !("scale" in size)) return undefined;
-  if (size.of === undefined) return viewportFollowers;
-  if (!store.has(size.of, Followers)) store.set(size.of, Followers, new Set());
-  return store.get(size.of, Followers);
-}
-
-/** Sets `Size`, or with none only stops following, and keeps the index of followers right. */
-export function writeSize(state: State, entity: Renderbuffer, size: SizeValue | undefined): void {
-  const before = followersFor(state, state.store.get(entity, Size));
-  const after = followersFor(state, size);
-  if (before !== after) before?.delete(entity);
-  after?.add(entity);
-  if (size) state.store.set(entity, Size, size);
-}
-
 /** Makes the entity of a planned image, with every component that is not derived. */
 export function spawnFor(state: State, image: Image, size: SizeValue, label: string | undefined): Renderbuffer {
   const { store } = state;
-  const entity = image.entity = store.spawn() as Renderbuffer;
-  store.set(entity, Format, image.format.name);
-  store.set(entity, Samples, image.samples);
-  store.set(entity, Usage, image.usage);
-  if (label !== undefined) store.set(entity, Label, image.label = label);
-  if (image.history?.previous === image) store.set(entity, Size, size);
-  else writeSize(state, entity, size);
+  const lineage = own(image.lineage);
+  const entity = lineage.entity = store.spawn() as Renderbuffer;
+  if (label !== undefined) store.set(entity, Label, lineage.label = label);
+  writeSize(state, entity, size, image.history?.previous !== image);
   return entity;
 }
 
@@ -166,7 +135,7 @@ export function createRenderbuffer(state: State, options: RenderbufferOptions): 
   const size = checkSize(state, action, asked);
   const usage = checkUsage(action, options);
   if (usage.storage) checkStorageUsage(state, action, format, samples);
-  const plan = planImages(format, extentOf(state, size), samples, usage);
+  const plan = planImages(format, extentOf(state, size), samples, { usage });
   state.store.reserve(plan.length, action);
   admitResize(state, action, plan);
 
@@ -194,15 +163,11 @@ export function reconfigure(state: State, renderbuffer: Renderbuffer, changes: P
   const format = changes.format === undefined ? old.format : checkFormat(state, action, changes.format);
   const samples = checkSamples(action, format, changes.samples === undefined ? old.samples : changes.samples);
   const size = changes.size === undefined ? oldSize : checkSize(state, action, changes.size, renderbuffer);
-  if (old.usage.storage) checkStorageUsage(state, action, format, samples);
+  if (old.declared.usage.storage) checkStorageUsage(state, action, format, samples);
   const plan = planReshape(state, old, format, extentOf(state, size), samples);
   admitResize(state, action, plan);
 
   if (!sameSizeValue(oldSize, size)) writeSize(state, renderbuffer, size);
-  for (const { entity } of old.history ? [old, old.history.previous] : [old]) {
-    if (format !== old.format) store.set(entity!, Format, format.name);
-    if (samples !== old.samples) store.set(entity!, Samples, samples);
-  }
   applyResize(state, plan);
 }
 
@@ -210,20 +175,16 @@ export function reconfigure(state: State, renderbuffer: Renderbuffer, changes: P
 export function resizeViewport(state: State, width: number, height: number): void {
   const action = "resize the viewport";
   const viewport = Object.freeze(checkDimensions(action, width, height, Infinity));
-  if (viewport.width === 0 || viewport.height === 0) return void (state.minimized = true);
-  if (viewport.width !== state.viewport.width || viewport.height !== state.viewport.height) {
-    const plan = planFollowers(state, state.viewportFollowers, viewport);
-    admitResize(state, action, plan);
-    state.viewport = viewport;
-    applyResize(state, plan);
-  }
-  state.minimized = false;
+  const changes = areaOf(viewport) > 0 && !sameSize(viewport, state.sizes.viewport);
+  const plan = changes ? planFollowers(state, state.sizes.viewportFollowers, viewport) : NONE;
+  if (changes) admitResize(state, action, plan);
+  applyViewport(state, viewport, plan);
 }
 
 /** Implements `world.previous`. */
 export function previousOf(state: State, renderbuffer: Renderbuffer): Renderbuffer {
   const image = checkRenderbuffer(state, "get a previous frame", renderbuffer);
-  if (image.history?.current === image) return image.history.previous.entity!;
+  if (image.history?.current === image) return image.history.previous.lineage.entity!;
   const rule = image.history ? "it is a previous frame itself" : 'its lifetime is not "history"';
   refuse("INVALID_OPERATION", `get the previous frame of ${imageName(image)}`, rule);
 }

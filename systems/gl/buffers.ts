@@ -1,3 +1,4 @@
+// Choosing and invalidating the buffers of a framebuffer.
 import { refuse, refuseValue } from "../../resources/errors.ts";
 import { GL_CONSTANTS as GL } from "./constants.ts";
 import { type Context, refuseEnum, toList, toRect } from "./context.ts";

@@ -1,7 +1,7 @@
+import { checkChoice, checkOptions } from "../../resources/arguments.ts";
 import type { Framebuffer, Renderbuffer } from "../../resources/entity.ts";
 import { refuseValue } from "../../resources/errors.ts";
 import { MAX_ENTITIES } from "../../resources/limits.ts";
-import { checkChoice, checkOptions } from "../calls/checks.ts";
 import { World } from "../world.ts";
 import { blitFramebuffer } from "./blit.ts";
 import { drawBuffers, invalidate, readBuffer } from "./buffers.ts";

@@ -14,8 +14,10 @@ import {
   scalarOf,
 } from "../../resources/formats.ts";
 import { type Dimensions, type Mapping, type Rect, sameSize, translationOf } from "../../resources/geometry.ts";
-import type { Image } from "../../resources/image.ts";
+import type { View } from "../../resources/image.ts";
 import { rowPitch } from "../../resources/pixels.ts";
+import { textureSize } from "./contents.ts";
+import { own } from "./own.ts";
 import { beginOn, ensureDefined } from "./passes.ts";
 import type { Recorder } from "./recorder.ts";
 import { OPAQUE, PARAM_WORDS, type ShaderSource, type Variant } from "./shaders.ts";
@@ -30,7 +32,7 @@ export interface Surface {
 
 /** The side of a blit that is read, and how. */
 export interface BlitSource {
-  readonly image: Image;
+  readonly image: View;
   readonly aspect: Aspect;
   readonly mapping: Mapping;
   readonly linear: boolean;
@@ -72,7 +74,7 @@ export function drawBlit(
   const placement = [rect.x, rect.y, x.start, y.start, x.step, y.step, x.unit, y.unit];
   bindParams(recorder, pass, rect, [...placement, image.width - 1, image.height - 1, flags, 0, ...greatest]);
   const entries = [{ binding: 0, resource: recorder.view(image, from) }];
-  pass.setBindGroup(1, bindGroups.get(pipelines.sourceLayout(source), entries, image.label));
+  pass.setBindGroup(1, bindGroups.get(pipelines.sourceLayout(source), entries, image.lineage.label));
 
   if (to !== "stencil") return draw(recorder, pass, variantOf(target, to, ALL_CHANNELS, source));
   pass.setStencilReference(0);
@@ -82,14 +84,14 @@ export function drawBlit(
 }
 
 /** Prepares an image for a copy. Padding is always cleaned, because a NaN left there would get through filtering. */
-function prepareForCopy(recorder: Recorder, image: Image, written: Dimensions): void {
-  if (sameSize(written, image.bound!)) recorder.define(image);
+function prepareForCopy(recorder: Recorder, image: View, written: Dimensions): void {
+  if (sameSize(written, textureSize(image))) recorder.define(image.slice);
   else ensureDefined(recorder, image);
 }
 
 function tryCopy(
   recorder: Recorder,
-  { reads: [source], writes: [target], mapping, aspects }: TransferCommand,
+  { source, target, mapping, aspects }: TransferCommand,
 ): boolean {
   const origin = translationOf(mapping);
   if (!origin || !storesAlike(source, target) || source.samples !== target.samples) return false;
@@ -101,8 +103,8 @@ function tryCopy(
   if (source.samples > 1 || !source.format.isColor) {
     // WebGPU copies these only as whole textures.
     const isWhole = sameSize(rect, source) && sameSize(rect, target) && aspects.length === source.format.aspects.length;
-    if (!isWhole || !sameSize(source.bound!, target.bound!)) return false;
-    size = source.bound!;
+    if (!isWhole || !sameSize(textureSize(source), textureSize(target))) return false;
+    size = textureSize(source);
   }
   prepareForCopy(recorder, target, size);
   recorder.encoder.copyTextureToTexture(
@@ -115,11 +117,11 @@ function tryCopy(
 
 /** Records a transfer in the cheapest way that WebGPU has for it: a copy, a resolve, or else a draw. */
 export function encodeTransfer(recorder: Recorder, command: TransferCommand): void {
-  const { reads: [image], writes: [target], mapping, linear } = command;
-  if (command.carry && !image.defined) return;
+  const { source: image, target, mapping, linear } = command;
+  if (command.carry && !image.slice.device.defined) return;
   ensureDefined(recorder, image);
   if (tryCopy(recorder, command)) return;
-  if (isPlainResolve(command) && sameSize(image.bound!, target.bound!)) {
+  if (isPlainResolve(command) && sameSize(textureSize(image), textureSize(target))) {
     return beginOn(recorder, image, "Framewright resolve", target).end();
   }
   const pass = beginOn(recorder, target, "Framewright blit");
@@ -131,7 +133,7 @@ export function encodeTransfer(recorder: Recorder, command: TransferCommand): vo
 }
 
 /** Records a scissored or masked clear. The value reaches the shader as raw bits, so 32-bit integers stay exact. */
-export function encodeFill(recorder: Recorder, { writes: [image], rect, value, mask }: FillCommand): void {
+export function encodeFill(recorder: Recorder, { target: image, rect, value, mask }: FillCommand): void {
   const words = new Uint32Array(PARAM_WORDS);
   const numbers = image.format.isInteger ? words : new Float32Array(words.buffer);
   numbers.set(value.color ?? [value.depth ?? 0], VALUE_WORD);
@@ -150,10 +152,10 @@ export function encodeFill(recorder: Recorder, { writes: [image], rect, value, m
 
 /** Records an upload. It goes through a buffer, since `writeTexture` would overtake the commands before it. */
 export function encodeUpload(recorder: Recorder, command: UploadCommand): void {
-  const { writes: [image], rect } = command;
+  const { target: image, rect } = command;
   const { device } = recorder.tools;
-  const rows = command.rows!;
-  command.rows = undefined;
+  const rows = command.payload.bytes!;
+  own(command.payload).bytes = undefined;
   prepareForCopy(recorder, image, rect);
   const bytesPerRow = rowPitch(image.format, rect.width);
   const band = Math.floor(device.limits.maxBufferSize! / bytesPerRow);

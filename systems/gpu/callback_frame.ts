@@ -3,8 +3,8 @@ import type { Renderbuffer } from "../../resources/entity.ts";
 import { refuse, refuseValue } from "../../resources/errors.ts";
 import type { BindingEntry, Frame } from "../../resources/frame.ts";
 import type { Dimensions } from "../../resources/geometry.ts";
-import type { Image } from "../../resources/image.ts";
-import { imageName } from "../../resources/state.ts";
+import { imageName, type View } from "../../resources/image.ts";
+import { textureSize } from "./contents.ts";
 import type { Recorder } from "./recorder.ts";
 
 /** Names a handle that a callback used without declaring it. */
@@ -40,8 +40,9 @@ class CallbackFrame implements Frame {
 
   uvScale(renderbuffer: Renderbuffer): [number, number] {
     this.#open();
-    const { width, height, bound } = this.#declared(renderbuffer);
-    return [width / bound!.width, height / bound!.height];
+    const view = this.#declared(renderbuffer);
+    const { width, height } = textureSize(view);
+    return [view.width / width, view.height / height];
   }
 
   bindGroup(layout: GPUBindGroupLayout, entries: readonly BindingEntry[]): GPUBindGroup {
@@ -62,11 +63,10 @@ class CallbackFrame implements Frame {
       refuse("INVALID_OPERATION", `use the frame of ${commandName(this.#command)}`, "its callback has returned");
   }
 
-  #declared(renderbuffer: Renderbuffer): Image {
+  #declared(renderbuffer: Renderbuffer): View {
     const command = this.#command;
-    const matches = (image: Image): boolean => image.entity !== undefined && image.entity === renderbuffer;
     const isPass = command.kind === "pass";
-    return command.reads.find(matches) ?? (isPass ? undefined : command.writes.find(matches)) ?? refuse(
+    return command.bindings.find(({ lineage }) => lineage.entity === renderbuffer) ?? refuse(
       "INVALID_OPERATION",
       `use ${this.#name(renderbuffer)} in ${commandName(command)}`,
       `it must be listed in reads${isPass ? "" : " or writes"}`,

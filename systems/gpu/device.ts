@@ -1,3 +1,4 @@
+// Getting a device, checking it, and hearing from it.
 import { messageOf, refuse, refuseValue } from "../../resources/errors.ts";
 import { type Limits, MAX_COLOR_ATTACHMENTS } from "../../resources/limits.ts";
 
@@ -40,6 +41,11 @@ export async function requestDevice(action: string): Promise<GPUDevice> {
   } catch (error) {
     refuse("DEVICE_LOST", action, `the adapter gave no device: ${messageOf(error)}`);
   }
+}
+
+/** Destroys a device that {@linkcode requestDevice} gave. */
+export function destroyDevice(device: GPUDevice): void {
+  device.destroy();
 }
 
 /** Reads what a device can do. It refuses anything that is not a device. */

@@ -1,12 +1,21 @@
-import { type Command, commandName, hasCallback, type ReadCommand, type Step } from "../../resources/commands.ts";
+import {
+  type Command,
+  commandName,
+  hasCallback,
+  isCarry,
+  type ReadCommand,
+  type Step,
+  type StorageStep,
+} from "../../resources/commands.ts";
 import { messageOf, type RenderError } from "../../resources/errors.ts";
-import type { Storage } from "../../resources/image.ts";
 import type { Counters } from "../../resources/stats.ts";
+import type { Storage } from "../../resources/storage.ts";
 import type { Failure, Reports, Submission } from "../../resources/submission.ts";
-import { judge } from "../recovery/verdict.ts";
 import { BindGroups } from "./bind_groups.ts";
 import { encodeFill, encodeTransfer, encodeUpload } from "./blits.ts";
 import { type Namer, runCallback } from "./callback_frame.ts";
+import { bind, handOver } from "./contents.ts";
+import { own } from "./own.ts";
 import { Params } from "./params.ts";
 import { encodePass, ensureDefined } from "./passes.ts";
 import { Pipelines } from "./pipelines.ts";
@@ -26,8 +35,8 @@ export interface GpuHost {
   readonly budget: number;
   readonly counters: Counters;
   readonly name: Namer;
-  /** Takes a submission whose outcome will be known later. Returns when that has been dealt with. */
-  submitted(submission: Submission, outcome: Promise<Failure | undefined>): Promise<void>;
+  /** Takes a submission that the device will report on later. Returns when that has been dealt with. */
+  submitted(submission: Submission, reports: Reports): Promise<void>;
   /** Takes work that is known, now, never to run. */
   abandoned(submission: Submission, thrown: Thrown): void;
   report(error: RenderError): void;
@@ -90,7 +99,7 @@ export class Gpu {
       const step = steps[index];
       if (!("writes" in step)) {
         this.#changeStorage(step);
-      } else if (step.kind === "transfer" && step.carry) {
+      } else if (isCarry(step)) {
         try {
           encodeTransfer(this.#recorderFor(step, true), step);
         } catch (error) {
@@ -154,7 +163,7 @@ export class Gpu {
     this.#tools.bindGroups.clear();
   }
 
-  #changeStorage(step: Exclude<Step, Command>): void {
+  #changeStorage(step: StorageStep): void {
     const { device, counters } = this.#tools;
     switch (step.kind) {
       case "create": {
@@ -164,13 +173,9 @@ export class Gpu {
         break;
       }
       case "bind":
-        step.image.bound = step.storage;
-        step.image.defined = false;
-        break;
+        return bind(step.image, step.storage);
       case "handOver":
-        step.backup.bound = step.image.bound;
-        step.backup.defined = step.image.defined;
-        break;
+        return handOver(step.from, step.to);
       case "destroy":
         if (!this.#recorder?.uses(step.storage)) return destroyTexture(counters, step.storage);
         this.#doomed.push(step.storage);
@@ -183,7 +188,7 @@ export class Gpu {
     if (this.#recorder && this.#recorder.submission.carrying !== carrying) this.#close(true);
     const recorder = this.#recorder ??= new Recorder(this.#tools, this.#frame, this.#reads, carrying);
     this.#claimCreations();
-    recorder.submission.commands.push(command);
+    own(recorder.submission).commands.push(command);
     return recorder;
   }
 
@@ -197,11 +202,10 @@ export class Gpu {
     switch (command.kind) {
       case "pass":
         // Deno zeroes a texture that one command buffer discards, even if the next one in the submit redraws it.
-        if (this.#frame < this.#isolateUntil) command.discards = 0;
-        encodePass(recorder, command, this.#host.name);
+        encodePass(recorder, command, this.#frame < this.#isolateUntil ? 0 : command.plan.discards, this.#host.name);
         break;
       case "encode":
-        for (const image of [...command.reads, ...command.writes]) ensureDefined(recorder, image);
+        for (const image of command.bindings) ensureDefined(recorder, image);
         runCallback(recorder, command, this.#host.name, command.run, recorder.encoder);
         break;
       case "transfer":
@@ -220,8 +224,8 @@ export class Gpu {
   }
 
   #abandon(rest: readonly Step[], thrown: Thrown): void {
-    const recorded = this.#recorder?.submission;
-    const skipped = rest.filter((step) => "writes" in step && !(step.kind === "transfer" && step.carry)) as Command[];
+    const recorded = this.#recorder && own(this.#recorder.submission);
+    const skipped = rest.filter((step) => "writes" in step && !isCarry(step)) as Command[];
     const commands = [...recorded?.commands.splice(0) ?? [], ...skipped];
     const fresh = recorded?.fresh.splice(0) ?? [];
     this.#host.abandoned({ frame: this.#frame, commands, fresh, reads: this.#reads, carrying: false }, thrown);
@@ -239,6 +243,6 @@ export class Gpu {
     if (recorder) this.#unawaitedSubmits++;
     const submission = recorder?.submission ??
       { frame: this.#frame, commands: [], fresh: [], reads: this.#reads, carrying: false };
-    this.#confirmed = this.#host.submitted(submission, judge(submission, reports));
+    this.#confirmed = this.#host.submitted(submission, reports);
   }
 }

@@ -1,3 +1,4 @@
+// The uniform data of the world's own shaders.
 import { PARAM_WORDS } from "./shaders.ts";
 
 /** The largest offset alignment that a device may ask for. */

@@ -1,7 +1,8 @@
 import type { ClearValue, PassCommand } from "../../resources/commands.ts";
 import { sameSize } from "../../resources/geometry.ts";
-import type { Image } from "../../resources/image.ts";
+import type { View } from "../../resources/image.ts";
 import { type Namer, runCallback } from "./callback_frame.ts";
+import { textureSize } from "./contents.ts";
 import type { Recorder } from "./recorder.ts";
 
 const TRANSPARENT = [0, 0, 0, 0];
@@ -10,12 +11,12 @@ const OPAQUE_BLACK = [0, 0, 0, 1];
 /** New storage may hold anything, so its first pass clears instead of loading. That is how it comes to be clean. */
 function colorAttachment(
   recorder: Recorder,
-  image: Image,
+  image: View,
   clear: ClearValue | undefined,
   storeOp: GPUStoreOp,
 ): GPURenderPassColorAttachment {
   const view = recorder.view(image);
-  const hasContents = recorder.define(image);
+  const hasContents = recorder.define(image.slice);
   if (hasContents && !clear) return { view, loadOp: "load", storeOp };
   const clearValue = clear?.color ?? (image.format.hiddenAlpha ? OPAQUE_BLACK : TRANSPARENT);
   return { view, loadOp: "clear", clearValue, storeOp };
@@ -23,12 +24,12 @@ function colorAttachment(
 
 function depthStencilAttachment(
   recorder: Recorder,
-  image: Image,
+  image: View,
   clear: ClearValue | undefined,
   storeOp: GPUStoreOp,
 ): GPURenderPassDepthStencilAttachment {
   const attachment: GPURenderPassDepthStencilAttachment = { view: recorder.view(image) };
-  const hasContents = recorder.define(image);
+  const hasContents = recorder.define(image.slice);
   if (image.format.depthBits) {
     attachment.depthLoadOp = hasContents && clear?.depth === undefined ? "load" : "clear";
     attachment.depthClearValue = clear?.depth ?? 1;
@@ -43,7 +44,7 @@ function depthStencilAttachment(
 }
 
 /** Begins a pass of the world's own into one image. */
-export function beginOn(recorder: Recorder, image: Image, label: string, resolveInto?: Image): GPURenderPassEncoder {
+export function beginOn(recorder: Recorder, image: View, label: string, resolveInto?: View): GPURenderPassEncoder {
   if (!image.format.isColor) {
     const depthStencil = depthStencilAttachment(recorder, image, undefined, "store");
     return recorder.beginPass({ label, colorAttachments: [], depthStencilAttachment: depthStencil });
@@ -53,20 +54,20 @@ export function beginOn(recorder: Recorder, image: Image, label: string, resolve
   return recorder.beginPass({ label, colorAttachments: [color] });
 }
 
-function addResolve(recorder: Recorder, attachment: GPURenderPassColorAttachment, target: Image): void {
+function addResolve(recorder: Recorder, attachment: GPURenderPassColorAttachment, target: View): void {
   attachment.resolveTarget = recorder.view(target);
-  recorder.define(target);
+  recorder.define(target.slice);
 }
 
 /** Cleans an image that is about to be read, or written in part, if nothing has filled it yet. */
-export function ensureDefined(recorder: Recorder, image: Image): void {
-  if (!image.defined) beginOn(recorder, image, "Framewright clean").end();
+export function ensureDefined(recorder: Recorder, image: View): void {
+  if (!image.slice.device.defined) beginOn(recorder, image, "Framewright clean").end();
 }
 
 /** Records a pass of the user's. */
-export function encodePass(recorder: Recorder, command: PassCommand, name: Namer): void {
-  const { target, clears, discards, resolves, draw } = command;
-  for (const image of command.reads) ensureDefined(recorder, image);
+export function encodePass(recorder: Recorder, command: PassCommand, discards: number, name: Namer): void {
+  const { target, clears, plan: { resolves }, draw } = command;
+  for (const image of command.bindings) ensureDefined(recorder, image);
 
   const colorAttachments: (GPURenderPassColorAttachment | null)[] = [];
   let position = 0;
@@ -77,7 +78,7 @@ export function encodePass(recorder: Recorder, command: PassCommand, name: Namer
     }
     const attachment = colorAttachment(recorder, image, clears[position], storeOpOf(discards, position));
     const resolve = resolves?.[position];
-    if (resolve) addResolve(recorder, attachment, resolve.writes[0]);
+    if (resolve) addResolve(recorder, attachment, resolve.target);
     colorAttachments.push(attachment);
     position++;
   }
@@ -92,7 +93,7 @@ export function encodePass(recorder: Recorder, command: PassCommand, name: Namer
   const pass = recorder.beginPass(descriptor);
   try {
     if (!draw) return;
-    if (!sameSize(target.images[0].bound!, target)) {
+    if (!sameSize(textureSize(target.views[0]), target)) {
       pass.setViewport(0, 0, target.width, target.height, 0, 1);
       pass.setScissorRect(0, 0, target.width, target.height);
     }

@@ -1,13 +1,8 @@
+import { cached } from "../../resources/cache.ts";
 import { PARAM_WORDS, shaderCode, type ShaderSource, type Variant } from "./shaders.ts";
 
 const LABEL = "Framewright blit";
 const SAMPLE_TYPES = { f32: "unfilterable-float", u32: "uint", i32: "sint" } as const;
-
-function cached<Value>(cache: Map<string, Value>, key: string, make: () => Value): Value {
-  let value = cache.get(key);
-  if (!value) cache.set(key, value = make());
-  return value;
-}
 
 /** The world's own pipelines, compiled on first use and shared by all worlds on a device. */
 export class Pipelines {

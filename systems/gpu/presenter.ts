@@ -2,7 +2,7 @@ import type { PresentCommand } from "../../resources/commands.ts";
 import { messageOf, RenderError } from "../../resources/errors.ts";
 import { formatInfo } from "../../resources/formats.ts";
 import { areaOf, type Dimensions, sameSize, stretch, whole } from "../../resources/geometry.ts";
-import { imageName } from "../../resources/state.ts";
+import { imageName } from "../../resources/image.ts";
 import { drawBlit } from "./blits.ts";
 import { ensureDefined } from "./passes.ts";
 import type { Recorder } from "./recorder.ts";
@@ -30,7 +30,7 @@ export class Presenter {
   }
 
   encode(recorder: Recorder, command: PresentCommand): void {
-    const { reads: [image], context } = command;
+    const { source: image, context } = command;
     if (areaOf(canvasOf(context)) === 0) return;
     const texture = this.#acquired.get(context) ?? this.#acquire(recorder.tools.device, command);
     if (!texture) return;
@@ -60,7 +60,7 @@ export class Presenter {
     this.#acquired.clear();
   }
 
-  #acquire(device: GPUDevice, { reads: [image], context }: PresentCommand): GPUTexture | undefined {
+  #acquire(device: GPUDevice, { source: image, context }: PresentCommand): GPUTexture | undefined {
     const failures = this.#failures.get(context) ?? 0;
     try {
       const current = context.getConfiguration();

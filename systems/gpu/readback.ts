@@ -38,7 +38,7 @@ interface Batch {
 }
 
 /** The staging bytes of a read. */
-export function stagedBytes({ reads: [image], rect }: ReadCommand): number {
+export function stagedBytes({ source: image, rect }: ReadCommand): number {
   return rowPitch(image.format, rect.width) * rect.height;
 }
 
@@ -63,7 +63,7 @@ export class Readback {
 
   /** Records a read. `bytesToCome` is what this read and the frame's later ones need together. */
   encode(recorder: Recorder, command: ReadCommand, bytesToCome: number): void {
-    const { reads: [image], rect } = command;
+    const { source: image, rect } = command;
     const batch: Batch = this.#open ??= { chunks: [], reads: new Map(), weight: 0 };
     const bands: Band[] = [];
     const bytesPerRow = rowPitch(image.format, rect.width);
@@ -161,7 +161,7 @@ export class Readback {
 function deliver({ chunks, reads }: Batch): void {
   const mapped = new Map(chunks.map((chunk) => [chunk, chunk.buffer.getMappedRange(0, chunk.used)]));
   for (const [command, bands] of reads) {
-    const { reads: [{ format }], rect: { width, height }, aspect } = command;
+    const { source: { format }, rect: { width, height }, aspect } = command;
     const data = new (arrayTypeOf(format))(areaOf(command.rect) * format.channels);
     const pitch = rowPitch(format, width);
     for (const { chunk, offset, firstRow, rows } of bands) {

@@ -1,11 +1,13 @@
 import type { Command, ReadCommand } from "../../resources/commands.ts";
 import { messageOf } from "../../resources/errors.ts";
 import type { Aspect } from "../../resources/formats.ts";
-import type { Image, Storage } from "../../resources/image.ts";
+import type { Slice, View } from "../../resources/image.ts";
 import type { Counters } from "../../resources/stats.ts";
+import type { Storage } from "../../resources/storage.ts";
 import type { Reports, Submission } from "../../resources/submission.ts";
 import type { BindGroups } from "./bind_groups.ts";
 import { catchErrors } from "./device.ts";
+import { own } from "./own.ts";
 import type { Params } from "./params.ts";
 import type { Pipelines } from "./pipelines.ts";
 import { relabel, textureOf, viewOf } from "./textures.ts";
@@ -34,7 +36,7 @@ export class Recorder {
   readonly #invalid: () => Promise<GPUError | undefined>;
   #encoder: GPUCommandEncoder | undefined;
 
-  constructor(tools: Toolkit, frame: number, reads: ReadCommand[], carrying: boolean) {
+  constructor(tools: Toolkit, frame: number, reads: readonly ReadCommand[], carrying: boolean) {
     this.tools = tools;
     this.submission = { frame, commands: [], fresh: [], reads, carrying };
     this.#outOfMemory = catchErrors(tools.device, "out-of-memory");
@@ -50,27 +52,27 @@ export class Recorder {
     return this.encoder.beginRenderPass(descriptor);
   }
 
-  texture(image: Image): GPUTexture {
+  texture(image: View): GPUTexture {
     return textureOf(this.#use(image), image);
   }
 
   /** A view to attach or, given a plane, to sample. */
-  view(image: Image, aspect?: Aspect): GPUTextureView {
+  view(image: View, aspect?: Aspect): GPUTextureView {
     const onePlane = aspect !== undefined && image.format.aspects.length > 1;
     return viewOf(this.#use(image), image, !onePlane ? "all" : aspect === "depth" ? "depth-only" : "stencil-only");
   }
 
-  /** Notes that a command is about to fill or clean an image. Returns whether it had contents before. */
-  define(image: Image): boolean {
-    if (image.defined) return true;
-    image.defined = true;
-    this.submission.fresh.push(image);
+  /** Notes that a command is about to fill or clean a slice. Returns whether it had contents before. */
+  define(slice: Slice): boolean {
+    if (slice.device.defined) return true;
+    own(slice.device).defined = true;
+    own(this.submission).fresh.push(slice);
     return false;
   }
 
   /** Whether destroying `storage` must wait for this submit. */
   uses(storage: Storage): boolean {
-    return storage.usedIn === this.#id;
+    return storage.device.usedIn === this.#id;
   }
 
   /** Ends the encoder after `command`, so that an error in it can be told from the others'. */
@@ -118,10 +120,11 @@ export class Recorder {
     this.#encoder = undefined;
   }
 
-  #use(image: Image): Storage {
-    const storage = image.bound!;
-    storage.usedIn = this.#id;
-    if (storage.label !== image.label && !image.imported) relabel(storage, image.label);
+  #use({ image }: View): Storage {
+    const storage = image.device.storage!;
+    const { label } = image.lineage;
+    own(storage.device).usedIn = this.#id;
+    if (storage.device.label !== label && !image.imported) relabel(storage, label);
     return storage;
   }
 }

@@ -2,18 +2,21 @@ import type { Renderbuffer } from "../../resources/entity.ts";
 import { messageOf, refuse, RenderError, show } from "../../resources/errors.ts";
 import { RenderErrorEvent } from "../../resources/events.ts";
 import { showSize } from "../../resources/geometry.ts";
-import type { Image } from "../../resources/image.ts";
-import { Backing, imageName, nameOf, type State } from "../../resources/state.ts";
+import { type Image, imageName } from "../../resources/image.ts";
+import { nameOf, type State } from "../../resources/state.ts";
 import { type Counters, newCounters } from "../../resources/stats.ts";
-import type { Failure, Submission } from "../../resources/submission.ts";
+import type { Entry, Failure } from "../../resources/submission.ts";
 import { newPlan, type Plan } from "../allocation/ledger.ts";
 import { planRelief, planReset } from "../allocation/upkeep.ts";
 import { resolveAll } from "../attachments/attachments.ts";
-import { forgetUses, takeQueue } from "../calls/queue.ts";
-import { checkCapable, limitsOf, requestDevice, watchLoss } from "../gpu/device.ts";
+import { dropQueue } from "../calls/queue.ts";
+import { bind } from "../gpu/contents.ts";
+import { checkCapable, destroyDevice, limitsOf, requestDevice, watchLoss } from "../gpu/device.ts";
 import { Gpu, type Thrown } from "../gpu/gpu.ts";
 import { Journal } from "./journal.ts";
+import { own } from "./own.ts";
 import { confirm, recover } from "./recovery.ts";
+import { judge } from "./verdict.ts";
 
 /** Pauses before each try at a new device, in milliseconds. A driver that has just been reset needs a moment. */
 const RECONNECT_DELAYS = [0, 100, 500, 2000];
@@ -56,20 +59,12 @@ export class Connection {
 
   /** Fires `error`, and the more specific event if there is one. */
   report(error: RenderError, lost: readonly Image[] = []): void {
-    const renderbuffers = [...new Set(lost.map(({ entity }) => entity))]
+    const renderbuffers = [...new Set(lost.map(({ lineage }) => lineage.entity))]
       .filter((entity): entity is Renderbuffer => this.#state.store.alive(entity));
     const specific = error.code === "OUT_OF_MEMORY" ? ["outofmemory"] : error === this.outage ? ["devicelost"] : [];
     for (const type of ["error", ...specific]) {
       this.#events.dispatchEvent(new RenderErrorEvent(type, error, renderbuffers));
     }
-  }
-
-  /** Drops all queued commands, and rejects the reads among them. */
-  dropQueue(error: RenderError): void {
-    const commands = takeQueue(this.#state);
-    for (const command of commands) if (command.kind === "read") command.reject(error);
-    forgetUses(commands);
-    for (const image of this.#state.store.values(Backing)) if (image.history) image.history.writtenIn = undefined;
   }
 
   /** Carries on with another device. Resolves once that is known to be capable. */
@@ -78,9 +73,9 @@ export class Connection {
     const state = this.#state;
     const limits = limitsOf(device, action);
     if (device === this.device) refuse("INVALID_OPERATION", action, "the world already has this one");
-    for (const image of state.store.values(Backing)) {
+    for (const image of state.images) {
       const { feature, storage } = image.format;
-      const needs = [feature, image.usage.storage && storage].find((name) =>
+      const needs = [feature, image.declared.usage.storage && storage].find((name) =>
         typeof name === "string" && !limits.features.has(name)
       );
       if (needs) refuse("INVALID_OPERATION", action, `${imageName(image)} needs the feature "${needs}"`);
@@ -89,7 +84,7 @@ export class Connection {
       }
     }
     this.leave(new RenderError("DEVICE_LOST", "The device was replaced before the pixels were read"));
-    state.limits = limits;
+    own(state.link).limits = limits;
     resolveAll(state);
     const capable = checkCapable(device, action);
     this.#join(device, owned, capable.catch((error) => this.#lose(device, error)));
@@ -102,12 +97,13 @@ export class Connection {
     clearTimeout(this.#timer);
     this.#stopWatching?.();
     this.#journal?.close();
-    this.dropQueue(error);
-    this.maintain((plan) => planReset(plan, this.#state.store.values(Backing)));
+    dropQueue(this.#state, error);
+    this.maintain(planReset);
+    for (const image of this.#state.images) bind(image, undefined);
     this.gpu?.dispose(error);
     this.gpu = undefined;
     this.outage = error;
-    if (this.#ownsDevice) this.device.destroy();
+    if (this.#ownsDevice) destroyDevice(this.device);
     this.#ownsDevice = false;
   }
 
@@ -121,9 +117,13 @@ export class Connection {
       budget: state.budget,
       counters: this.counters,
       name: (handle) => state.store.alive(handle) ? nameOf(state, handle) : show(handle),
-      submitted: (submission, outcome) => journal.add(submission, outcome),
+      submitted: (submission, reports) => journal.add(submission, judge(submission, reports)),
       abandoned: (submission, thrown) => {
-        recover(newPlan(state), submission, { error: errorFor(thrown), dropped: true, refusals: [] });
+        recover(newPlan(state), { ...submission, __owner: undefined }, {
+          error: errorFor(thrown),
+          dropped: true,
+          refusals: [],
+        });
       },
       // Listeners must not run in the middle of a plan.
       report: (error) => queueMicrotask(() => this.report(error)),
@@ -133,14 +133,19 @@ export class Connection {
     });
   }
 
-  #settle(submission: Submission, failure: Failure | undefined): void {
+  #settle(submission: Entry, failure: Failure | undefined): void {
     if (!failure) return void (submission.carrying && this.maintain((plan) => confirm(plan, submission)));
     const error = submission.cause ?? failure.error;
     this.gpu!.forgetAfter(failure);
     const lost = this.maintain((plan) => {
       recover(plan, submission, { ...failure, error });
       if (submission.carrying) confirm(plan, submission);
-      if (error.code === "OUT_OF_MEMORY") planRelief(plan, submission);
+      if (error.code === "OUT_OF_MEMORY") {
+        planRelief(
+          plan,
+          submission.forgotten || submission.commands.some(({ reads }) => reads[0]?.image.origin),
+        );
+      }
     });
     if (!submission.cause || lost.length > 0) this.report(error, lost);
   }
@@ -149,7 +154,7 @@ export class Connection {
     if (device !== this.device || !this.gpu) return;
     const owned = this.#ownsDevice;
     this.leave(error);
-    this.report(error, this.#state.store.values(Backing).filter((image) => !image.transient));
+    this.report(error, this.#state.images.filter((image) => !image.transient));
     if (owned) this.#reconnect(error, 0);
   }
 
@@ -169,7 +174,7 @@ export class Connection {
           this.report(new RenderError("DEVICE_LOST", messageOf(error), { cause: error }));
         }
       }
-      device?.destroy();
+      if (device) destroyDevice(device);
     }, RECONNECT_DELAYS[attempt]);
   }
 }

@@ -1,7 +1,8 @@
+// Turns the device's reports on a submission into one failure, and names who is to blame.
 import { type Command, commandName, hasCallback } from "../../resources/commands.ts";
 import { RenderError, showBytes } from "../../resources/errors.ts";
 import { showSize } from "../../resources/geometry.ts";
-import { imageName } from "../../resources/state.ts";
+import { imageName } from "../../resources/image.ts";
 import type { Failure, Reports, Submission } from "../../resources/submission.ts";
 
 const SUSPECTS_NAMED = 12;

@@ -1,13 +1,15 @@
-import { carryCommand, type Command } from "../../resources/commands.ts";
-import { Allocation, Extent, type RelativeSize, Size, type UsageValue } from "../../resources/components.ts";
+// The resize system. It plans new images, which the calls admit, and then puts them in place.
+import { NONE } from "../../resources/commands.ts";
+import { Extent, Format, type RelativeSize, Samples, Size, Usage } from "../../resources/components.ts";
 import type { Renderbuffer } from "../../resources/entity.ts";
-import { refuseValue } from "../../resources/errors.ts";
 import type { FormatInfo } from "../../resources/formats.ts";
-import { type Dimensions, sameSize } from "../../resources/geometry.ts";
-import { Image, type ImageShape } from "../../resources/image.ts";
-import { Backing, Followers, imageName, type State } from "../../resources/state.ts";
-import { refuseOverBudget } from "../calls/budget.ts";
-import { enqueue } from "../calls/queue.ts";
+import { areaOf, type Dimensions, sameSize } from "../../resources/geometry.ts";
+import { type Declaration, History, Image, type ImageShape, newLineage } from "../../resources/image.ts";
+import { Backing, Followers, type State } from "../../resources/state.ts";
+import { tieSizes } from "../allocation/groups.ts";
+import { dismiss, welcome } from "../allocation/ledger.ts";
+import { own } from "./own.ts";
+import { scaled } from "./sizes.ts";
 
 /** An image to put in the place of another. A history renderbuffer has one for each of its two images. */
 export interface Replacement {
@@ -15,70 +17,30 @@ export interface Replacement {
   readonly image: Image;
 }
 
-/** Rounds down, but lets 100 × 0.29, which is 28.999999999999996, be 29. */
-export function floorForgivingly(value: number): number {
-  return Math.floor(value + 1e-7);
-}
-
-function scaled(base: Dimensions, scale: number): Dimensions {
-  return {
-    width: Math.max(1, floorForgivingly(base.width * scale)),
-    height: Math.max(1, floorForgivingly(base.height * scale)),
-  };
-}
-
-/** The pixels that `size` comes to now. */
-export function extentOf(state: State, size: Dimensions | RelativeSize): Dimensions {
-  if (!("scale" in size)) return size;
-  return scaled(size.of === undefined ? state.viewport : state.store.get(size.of, Extent)!, size.scale);
-}
-
-/** Whether work that writes to these images is skipped, because one follows a viewport that has no area. */
-export function isMinimized(state: State, images: readonly Image[]): boolean {
-  return state.minimized && images.some((image) => followsViewport(state, image.entity));
-}
-
-function followsViewport({ store }: State, entity: Renderbuffer | undefined): boolean {
-  while (entity !== undefined) {
-    const size = store.get(entity, Size);
-    if (!size || !("scale" in size)) return false;
-    if (size.of === undefined) return true;
-    entity = size.of;
-  }
-  return false;
-}
-
 function shapeOf(format: FormatInfo, extent: Dimensions, samples: number): ImageShape {
   return { format, width: extent.width, height: extent.height, samples };
 }
 
 /** Plans the first image of a new renderbuffer, and its twin if it has a history. */
-export function planImages(format: FormatInfo, extent: Dimensions, samples: number, usage: UsageValue): Replacement[] {
-  const images = Array.from({ length: usage.lifetime === "history" ? 2 : 1 }, () => {
-    const image = new Image(shapeOf(format, extent, samples), usage);
-    image.group.exact = true;
-    return image;
-  });
-  if (images.length === 2) pairUp(images[0], images[1]);
-  return images.map((image) => ({ old: undefined, image }));
+export function planImages(
+  format: FormatInfo,
+  extent: Dimensions,
+  samples: number,
+  declared: Declaration,
+): Replacement[] {
+  const make = (history?: History): Image =>
+    new Image(shapeOf(format, extent, samples), declared, newLineage(), { history });
+  if (declared.usage.lifetime !== "history") return [{ old: undefined, image: make() }];
+  const { current, previous } = new History(make);
+  return [{ old: undefined, image: current }, { old: undefined, image: previous }];
 }
 
-function pairUp(current: Image, previous: Image): void {
-  current.history = previous.history = { current, previous };
-  previous.join(current);
-}
-
-function successor(state: State, old: Image, shape: ImageShape): Image {
-  const image = new Image(shape, old.usage);
-  image.entity = old.entity;
-  image.label = old.label;
-  image.trail = old.trail;
-  image.exact ||= old.exact;
+function successor(state: State, old: Image, shape: ImageShape, history?: History): Image {
+  const { steadySince } = old.allocation;
   // Sizes that were passed through before any use say nothing about the future.
-  const wasUsed = old.trail.size !== undefined || old.lastUse !== undefined || old.resizedIn > -Infinity;
-  image.resizedIn = wasUsed && !sameSize(old, shape) ? state.frame : old.resizedIn;
-  image.group.exact = image.exact || image.resizedIn === -Infinity;
-  return image;
+  const wasUsed = old.lineage.trail.size !== undefined || old.isQueued || steadySince > -Infinity;
+  const resizedIn = wasUsed && !sameSize(old, shape) ? state.frame : steadySince;
+  return new Image(shape, old.declared, old.lineage, { resizedIn, exact: old.queued.exact, history });
 }
 
 /** Plans a new shape for one renderbuffer, and new extents for those that follow it. Changes nothing. */
@@ -93,14 +55,14 @@ export function planReshape(
   const resized = !sameSize(old, extent);
   if (!resized && old.format === format && old.samples === samples) return plan;
   const shape = shapeOf(format, extent, samples);
-  const image = successor(state, old, shape);
-  plan.push({ old, image });
-  if (old.history) {
-    const previous = successor(state, old.history.previous, shape);
-    pairUp(image, previous);
-    plan.push({ old: old.history.previous, image: previous });
+  const before = old.history;
+  if (before) {
+    const { current, previous } = new History((history, side) => successor(state, before[side], shape, history));
+    plan.push({ old, image: current }, { old: before.previous, image: previous });
+  } else {
+    plan.push({ old, image: successor(state, old, shape) });
   }
-  if (resized) planFollowers(state, state.store.get(old.entity!, Followers), extent, plan);
+  if (resized) planFollowers(state, state.store.get(old.lineage.entity!, Followers), extent, plan);
   return plan;
 }
 
@@ -111,7 +73,7 @@ export function planFollowers(
   base: Dimensions,
   plan: Replacement[] = [],
 ): Replacement[] {
-  for (const entity of followers ?? []) {
+  for (const entity of followers ?? NONE) {
     const old = state.store.get(entity, Backing)!;
     const { scale } = state.store.get(entity, Size) as RelativeSize;
     planReshape(state, old, old.format, scaled(base, scale), old.samples, plan);
@@ -119,61 +81,42 @@ export function planFollowers(
   return plan;
 }
 
-function lastingBytes(image: Image | undefined): number {
+/** What an image counts against the budget for as long as it exists. */
+export function lastingBytes(image: Image | undefined): number {
   return !image || image.transient || image.imported ? 0 : image.bytes;
 }
 
-/** Refuses a plan that breaks the device's limits or the budget. Otherwise queues the copies that keep contents. */
-export function admitResize(state: State, action: string, plan: readonly Replacement[]): void {
-  const { maxSize } = state.limits;
-  const carries: Command[] = [];
-  let total = state.requiredBytes;
-  let asked = 0;
-  let largestTransient = 0;
-  for (const { old, image } of plan) {
-    if (image.width > maxSize || image.height > maxSize) {
-      const side = image.width > maxSize ? "width" : "height";
-      const subject = old ? `the ${side} of ${imageName(image)}` : side;
-      refuseValue("INVALID_VALUE", action, `${subject} must be at most ${maxSize}`, image[side]);
-    }
-    total += lastingBytes(image) - lastingBytes(old);
-    asked += lastingBytes(image);
-    if (image.transient && image.bytes > (old?.bytes ?? 0)) largestTransient = Math.max(largestTransient, image.bytes);
-    if (old && keepsContents(old, image)) carries.push(carryCommand(old, image));
-  }
-  // A copy needs the old image and the new one at once.
-  const base = carries.reduce((sum, carry) => sum + carry.reads[0].bytes, total);
-  const peak = Math.max(base, total + largestTransient);
-  if (peak > state.budget) refuseOverBudget(state, action, asked + largestTransient, peak);
-  if (carries.length > 0) enqueue(state, action, carries, { base });
-}
-
-function keepsContents(old: Image, image: Image): boolean {
-  const written = (old.history?.current ?? old).writtenIn >= 0;
-  return image.usage.onResize !== "clear" && written && image.bytes > 0 && old.bytes > 0 &&
-    old.format === image.format && old.samples === image.samples;
-}
-
-/** The resize system: gives each renderbuffer of an admitted plan its new image and `Extent`. */
+/** Gives each renderbuffer of an admitted plan its new image, and the components that describe it. */
 export function applyResize(state: State, plan: readonly Replacement[]): void {
+  const { store } = state;
+  const sizes = own(state.sizes);
   for (const { old, image } of plan) {
-    const entity = image.entity!;
+    const entity = image.lineage.entity!;
     if (old) retire(state, old);
-    state.requiredBytes += lastingBytes(image);
-    if (lastingBytes(image) > 0) state.unplaced.add(image);
-    state.store.set(entity, Backing, image);
+    sizes.requiredBytes += lastingBytes(image);
+    if (image.history?.previous === image) tieSizes(image, image.history.current);
+    store.set(entity, Backing, image);
+    if (image.format !== old?.format) store.set(entity, Format, image.format.name);
+    if (image.samples !== old?.samples) store.set(entity, Samples, image.samples);
+    if (image.declared !== old?.declared) store.set(entity, Usage, image.declared.usage);
+    welcome(state, image);
     if (old && sameSize(old, image)) continue;
-    if (old) state.resizedIn = state.frame;
-    state.store.set(entity, Extent, Object.freeze({ width: image.width, height: image.height }));
+    if (old) sizes.resizedIn = state.frame;
+    store.set(entity, Extent, Object.freeze({ width: image.width, height: image.height }));
   }
+}
+
+/** Takes a viewport whose plan was admitted. One with no area leaves every size as it is. */
+export function applyViewport(state: State, viewport: Dimensions, plan: readonly Replacement[]): void {
+  const sizes = own(state.sizes);
+  sizes.minimized = areaOf(viewport) === 0;
+  if (!sizes.minimized) sizes.viewport = viewport;
+  applyResize(state, plan);
 }
 
 /** Ends an image's time with its entity. Queued commands can still use it. */
 export function retire(state: State, image: Image): void {
-  image.retired = true;
-  state.requiredBytes -= lastingBytes(image);
-  state.unplaced.delete(image);
-  state.store.remove(image.entity!, Allocation);
-  image.lastStorage?.tenants.delete(image);
-  if (image.storage || image.backup) state.retired.push(image);
+  own(image.sizing).retired = true;
+  own(state.sizes).requiredBytes -= lastingBytes(image);
+  dismiss(state, image);
 }

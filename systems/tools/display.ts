@@ -1,8 +1,9 @@
+// How each kind of pixel is mapped to what a screen can show.
+import { checkInteger } from "../../resources/arguments.ts";
 import { refuseValue } from "../../resources/errors.ts";
 import { FORMATS } from "../../resources/formats.ts";
 import { areaOf } from "../../resources/geometry.ts";
 import type { Pixels } from "../../resources/pixels.ts";
-import { checkInteger } from "../calls/checks.ts";
 
 /** The values that become black and white. */
 export type Range = readonly [black: number, white: number];

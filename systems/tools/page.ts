@@ -1,3 +1,4 @@
+// The inspector's HTML.
 import type { Renderbuffer } from "../../resources/entity.ts";
 import type { Snapshot, TargetRow } from "./snapshot.ts";
 import type { Thumbnail } from "./thumbnails.ts";

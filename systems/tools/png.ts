@@ -14,9 +14,9 @@
  * @module
  */
 import { encode } from "fast-png";
+import { checkArray, checkNumber, checkOptions } from "../../resources/arguments.ts";
 import { refuseValue } from "../../resources/errors.ts";
 import type { Pixels } from "../../resources/pixels.ts";
-import { checkArray, checkNumber, checkOptions } from "../calls/checks.ts";
 import { toDisplay } from "./display.ts";
 
 /** Options of {@linkcode toPng}. */

@@ -1,3 +1,4 @@
+// What the inspectors show, gathered from the world.
 import { Allocation, Attachments, Extent, Format, Label, Samples, Usage } from "../../resources/components.ts";
 import { type Entity, type Framebuffer, type Renderbuffer, slotOf } from "../../resources/entity.ts";
 import { showBytes } from "../../resources/errors.ts";

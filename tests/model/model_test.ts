@@ -16,15 +16,15 @@ Deno.test("random programs with injected faults agree with a model on the CPU", 
 
 const PLANTED = {
   "a reused texture is not cleaned": [
-    "systems/gpu/gpu.ts",
-    "step.image.defined = false;",
-    "step.image.defined = step.image.format.isColor;",
+    "systems/gpu/contents.ts",
+    "image.slices.forEach(forgetContents);",
+    "for (const slice of image.slices) slice.device.defined = image.format.isColor;",
     /pixel/,
   ],
   "two overlapping transients share a texture": [
     "systems/allocation/placement.ts",
     "  hold(state, image, storage);",
-    "  hold(state, image, storage); if (image.transient && image.entity) pool.add(storage);",
+    "  hold(state, image, storage); if (image.transient && image.lineage.entity) pool.add(storage);",
     /pixel|not injected|rejected for no fault/,
   ],
   "a dropped frame counts as done": [

@@ -1,0 +1,35 @@
+// Who may write what. Every record is read-only, and only the system that it names can open it.
+
+/** The systems that write state. */
+export type SystemName = "schedule" | "calls" | "resize" | "allocation" | "gpu" | "recovery";
+
+/** A record whose fields `System` alone writes. */
+export interface Owned<System extends SystemName> {
+  /** Carries the owner. Never present at run time. */
+  readonly __owner?: System;
+}
+
+/** An object of which others see only the members that change nothing. */
+export type Guarded<Full, Readable extends keyof Full> = Readonly<Pick<Full, Readable>> & { readonly __full: Full };
+
+type Opened<Value> = Value extends { readonly __full: infer Full } ? Full
+  : Value extends ReadonlyMap<infer Key, infer Item> ? Map<Key, Item>
+  : Value extends ReadonlySet<infer Item> ? Set<Item>
+  : Value extends readonly (infer Item)[] ? Item[]
+  : Value;
+
+/** A record as its owner sees it. */
+export type Writable<Record> = { -readonly [Key in keyof Record]: Opened<Record[Key]> };
+
+/** Opens the records of one system, and no others. */
+export type Opener<System extends SystemName> = <Record extends Owned<System>>(record: Record) => Writable<Record>;
+
+/** The body of every {@linkcode Opener}. It changes only the type. */
+export function openRecord<Record>(record: Record): Writable<Record> {
+  return record as Writable<Record>;
+}
+
+/** Hides the members of an object that change it. */
+export function guard<Full>(full: Full): Guarded<Full, keyof Full> {
+  return full as Guarded<Full, keyof Full>;
+}

@@ -1,0 +1,22 @@
+import type { Dimensions } from "./geometry.ts";
+import type { Image } from "./image.ts";
+import type { StorageOf } from "./records.ts";
+
+/** One texture. It exists as a plan first, and is made when the gpu system reaches it. */
+export type Storage = StorageOf<Image>;
+
+let storagesMade = 0;
+
+/** Describes a texture of `size` for `image`. */
+export function newStorage(image: Image, { width, height }: Dimensions): Storage {
+  const bytes = image.imported ? 0 : image.bytesAt(width, height);
+  return {
+    width,
+    height,
+    bytes,
+    summary: Object.freeze({ width, height, bytes, texture: ++storagesMade }),
+    kind: image.kind,
+    allocation: { owner: undefined, tenants: new Set(), pooledIn: 0 },
+    device: { texture: image.imported, label: image.lineage.label, views: new Map(), usedIn: -1 },
+  };
+}

@@ -1,0 +1,39 @@
+// Which images must get textures of one size.
+import type { Image } from "../../resources/image.ts";
+import type { SizeGroup } from "../../resources/records.ts";
+import { own } from "./own.ts";
+
+/** The group that an image belongs to now. */
+export function groupOf({ allocation }: Image): SizeGroup {
+  while (allocation.group.parent) own(allocation).group = allocation.group.parent;
+  return allocation.group;
+}
+
+/** Asks for one texture size for two images that have the same extent. */
+export function tieSizes(a: Image, b: Image): void {
+  let smaller = own(groupOf(a));
+  let larger = own(groupOf(b));
+  if (smaller === larger) return;
+  // Hanging the smaller under the larger keeps the chains short, however long a member lives.
+  if (smaller.bytesPerPixel > larger.bytesPerPixel) [smaller, larger] = [larger, smaller];
+  smaller.parent = larger;
+  larger.exact ||= smaller.exact;
+  larger.size ??= smaller.size;
+  larger.bytesPerPixel += smaller.bytesPerPixel;
+}
+
+/** Ties the two sides of a resolve, unless that would cost either its padding: a shader can resolve between any sizes. */
+export function tieSizesIfPaddable(a: Image, b: Image): void {
+  if (!groupOf(a).exact && !groupOf(b).exact) tieSizes(a, b);
+}
+
+/** Gives a scratch image the texture size of `leader`, without weighing on its group. */
+export function followSize(scratch: Image, leader: Image): Image {
+  own(scratch.allocation).group = groupOf(leader);
+  return scratch;
+}
+
+/** From now on, neither the image nor those tied to it get padding. */
+export function forbidPadding(image: Image): void {
+  own(groupOf(image)).exact = true;
+}

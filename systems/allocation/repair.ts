@@ -1,0 +1,44 @@
+// The changes of storage that recovery asks for.
+import type { Image } from "../../resources/image.ts";
+import type { State } from "../../resources/state.ts";
+import type { Refusal } from "../../resources/submission.ts";
+import { destroy, hold, type Plan, release, unhold, welcome } from "./ledger.ts";
+import { own } from "./own.ts";
+
+/** The next commit tries once more unasked. After that, only a use of the image does. */
+function retry(state: State, image: Image): void {
+  if (!image.sizing.retired && image.allocation.refusals <= 1) welcome(state, image);
+}
+
+/** Lets go of a texture that the device would not make. Returns the image that held it. */
+export function discardRefused(plan: Plan, { storage, image }: Refusal): Image | undefined {
+  const { state } = plan;
+  const { owner } = storage.allocation;
+  own(image.allocation).refusals++;
+  if (owner) {
+    unhold(state, owner);
+    own(state.allocation).backups.delete(owner);
+    retry(state, owner);
+  }
+  if (owner || state.allocation.pool.all.has(storage)) destroy(plan, storage);
+  return owner;
+}
+
+/** Brings an image's contents back from a backup that is still held. */
+export function restoreFrom(plan: Plan, image: Image, backup: Image): void {
+  const { state } = plan;
+  const allocation = own(state.allocation);
+  allocation.backups.delete(backup);
+  release(plan, image);
+  if (image.sizing.retired) allocation.retired.push(image);
+  if (backup.origin !== image) {
+    own(image.allocation).backup = backup;
+    allocation.restoring.add(image);
+    return retry(state, image);
+  }
+  // Giving padding back failed, so the image keeps its padded texture and tries again when it has settled anew.
+  hold(state, image, unhold(state, backup));
+  plan.steps.push({ kind: "handOver", from: backup, to: image });
+  allocation.unplaced.delete(image);
+  own(image.allocation).steadySince = state.frame;
+}

@@ -1,0 +1,4 @@
+import { type Opener, openRecord } from "../../resources/ownership.ts";
+
+/** Opens a record of the gpu system for writing. Only this folder may import it. */
+export const own: Opener<"gpu"> = openRecord;

@@ -1,0 +1,69 @@
+// Relative sizes: who follows whom, and what that comes to in pixels.
+import { Extent, type RelativeSize, Size } from "../../resources/components.ts";
+import type { Renderbuffer } from "../../resources/entity.ts";
+import type { Dimensions } from "../../resources/geometry.ts";
+import type { View } from "../../resources/image.ts";
+import { Followers, type State } from "../../resources/state.ts";
+import { own } from "./own.ts";
+
+/** Rounds down, but lets 100 × 0.29, which is 28.999999999999996, be 29. */
+export function floorForgivingly(value: number): number {
+  return Math.floor(value + 1e-7);
+}
+
+/** The pixels of a relative size, beside something of size `base`. */
+export function scaled(base: Dimensions, scale: number): Dimensions {
+  return {
+    width: Math.max(1, floorForgivingly(base.width * scale)),
+    height: Math.max(1, floorForgivingly(base.height * scale)),
+  };
+}
+
+/** The pixels that `size` comes to now. */
+export function extentOf(state: State, size: Dimensions | RelativeSize): Dimensions {
+  if (!("scale" in size)) return size;
+  return scaled(size.of === undefined ? state.sizes.viewport : state.store.get(size.of, Extent)!, size.scale);
+}
+
+/** Whether work that writes to these views is skipped, because one follows a viewport that has no area. */
+export function isMinimized(state: State, views: readonly View[]): boolean {
+  return state.sizes.minimized && views.some(({ lineage }) => followsViewport(state, lineage.entity));
+}
+
+function followsViewport({ store }: State, entity: Renderbuffer | undefined): boolean {
+  while (entity !== undefined) {
+    const size = store.get(entity, Size);
+    if (!size || !("scale" in size)) return false;
+    if (size.of === undefined) return true;
+    entity = size.of;
+  }
+  return false;
+}
+
+/** The set that holds the renderbuffers following whatever `size` is relative to. */
+function followersFor(
+  { store, sizes }: State,
+  size: Dimensions | RelativeSize | undefined,
+): Set<Renderbuffer> | undefined {
+  if (!size || !("scale" in size)) return undefined;
+  if (size.of === undefined) return own(sizes).viewportFollowers;
+  if (!store.has(size.of, Followers)) store.set(size.of, Followers, new Set());
+  return store.get(size.of, Followers);
+}
+
+/**
+ * Sets `Size`, or with none only stops following, and keeps the index of followers right. What is resized along with
+ * its leader, as a previous frame is, stays out of the index.
+ */
+export function writeSize(
+  state: State,
+  entity: Renderbuffer,
+  size: Dimensions | RelativeSize | undefined,
+  indexed: boolean = true,
+): void {
+  const before = followersFor(state, state.store.get(entity, Size));
+  const after = indexed ? followersFor(state, size) : undefined;
+  if (before !== after) before?.delete(entity);
+  after?.add(entity);
+  if (size) state.store.set(entity, Size, size);
+}
