@@ -1,5 +1,5 @@
 import type { RenderError } from "./errors.ts";
-import type { Aspect, FormatName } from "./formats.ts";
+import type { Aspect, ClearValue, FormatName } from "./formats.ts";
 import type { DrawCallback, EncodeCallback } from "./frame.ts";
 import {
   type Dimensions,
@@ -9,6 +9,7 @@ import {
   sameSize,
   stretch,
   translate,
+  translationOf,
   whole,
 } from "./geometry.ts";
 import { type History, type Image, imageName, type Slice, type View } from "./image.ts";
@@ -31,13 +32,6 @@ export interface Target extends Dimensions {
   readonly label: string;
   /** The framebuffer, as messages call it. */
   readonly name: string;
-}
-
-/** What to clear one image to. Planes that are left out are kept. */
-export interface ClearValue {
-  color?: number[];
-  depth?: number;
-  stencil?: number;
 }
 
 /** What the allocation system has decided about a command. */
@@ -101,6 +95,8 @@ export interface TransferCommand extends Uses {
   readonly linear: boolean;
   /** It keeps contents across a change of storage, so it must survive a dropped frame. */
   readonly carry: boolean;
+  /** The source holds only these clear values, so clearing the target again does as well, and is exact. */
+  readonly plain?: ClearValue;
   /** The history that it advances. */
   readonly history: History | undefined;
 }
@@ -160,8 +156,16 @@ export type Command =
   | ReadCommand
   | PresentCommand;
 
+/** The next command replaces all of `image`, so its contents were not moved. Should that fail, `backup` has them. */
+export interface Waiver {
+  readonly kind: "waive";
+  readonly image: Image;
+  readonly backup: Image;
+}
+
 /** A line of a storage plan that is no command. */
 export type StorageStep =
+  | Waiver
   | { readonly kind: "create"; readonly storage: Storage; readonly image: Image }
   | { readonly kind: "bind"; readonly storage: Storage; readonly image: Image }
   | { readonly kind: "handOver"; readonly from: Image; readonly to: Image }
@@ -260,6 +264,21 @@ export function carryCommand(source: Image, target: Image): TransferCommand {
 export function isPlainResolve({ source, target, mapping: { rect, x, y } }: TransferCommand): boolean {
   return source.samples > 1 && target.samples === 1 && source.format.resolvable && storesAlike(source, target) &&
     sameSize(source, target) && sameSize(rect, target) && x.step === x.unit && y.step === y.unit;
+}
+
+/** Whether WebGPU can do this transfer as a copy of all planes and samples, given textures of one size. */
+export function isWholeCopy({ source, target, mapping, covers }: TransferCommand): boolean {
+  return covers !== 0 && sameSize(source, target) && source.samples === target.samples && storesAlike(source, target) &&
+    translationOf(mapping) !== undefined;
+}
+
+/** The same render area in other views, which have one size. */
+export function withViews(target: Target, swap: (view: View) => View): Target {
+  const views = target.views.map(swap);
+  const swapAny = (view: View | null): View | null => view && views[target.views.indexOf(view)];
+  const [depth, stencil] = [target.depth, target.stencil].map(swapAny);
+  const slices = views.map(({ slice }) => slice);
+  return { ...target, views, slices, color: target.color.map(swapAny), depth, stencil, uniform: true };
 }
 
 /** Whether the bytes of `source` mean the same in `target`. */

@@ -1,5 +1,5 @@
 import type { Renderbuffer } from "./entity.ts";
-import type { RenderError } from "./errors.ts";
+import { refuseValue, type RenderError } from "./errors.ts";
 
 /** Tells of a failure that no call could throw, because the device reported it later. */
 export class RenderErrorEvent extends Event {
@@ -28,6 +28,23 @@ export interface WorldEventMap {
   devicerestored: Event;
 }
 
+/** Returns the options as an object of the world's own, which the caller cannot change later. */
+function checkListener(action: string, type: unknown, listener: unknown, options: unknown): AddEventListenerOptions {
+  if (typeof type !== "string") refuseValue("INVALID_VALUE", action, "type must be a string", type);
+  if (
+    listener !== null && listener !== undefined && typeof listener !== "function" &&
+    typeof (listener as EventListenerObject).handleEvent !== "function"
+  ) {
+    refuseValue("INVALID_VALUE", action, "the listener must be a function, or have handleEvent", listener);
+  }
+  if (typeof options !== "object" || !options) return { capture: Boolean(options) };
+  const { capture, once, passive, signal } = options as AddEventListenerOptions;
+  if (signal !== undefined && !(signal instanceof AbortSignal)) {
+    refuseValue("INVALID_VALUE", action, "signal must be an AbortSignal", signal);
+  }
+  return { capture, once, passive, signal };
+}
+
 /** An `EventTarget` with a world's event types, which logs the errors that nobody listens for. */
 export class WorldEvents extends EventTarget {
   /** `EventTarget` does not tell whether anyone listens, so error listeners are noted here as well. */
@@ -46,8 +63,11 @@ export class WorldEvents extends EventTarget {
     options?: boolean | AddEventListenerOptions,
   ): void;
   override addEventListener(type: string, listener: unknown, options?: boolean | AddEventListenerOptions): void {
-    super.addEventListener(type, listener as EventListener, options);
-    if (type === "error" && listener) this.#errorListeners.set(listener, typeof options === "object" ? options : {});
+    const settings = checkListener("add a listener", type, listener, options);
+    super.addEventListener(type, listener as EventListener, settings);
+    if (type === "error" && listener && !this.#errorListeners.has(listener)) {
+      this.#errorListeners.set(listener, settings);
+    }
   }
 
   /** Stops listening to one of the world's events. */
@@ -63,12 +83,17 @@ export class WorldEvents extends EventTarget {
     options?: boolean | EventListenerOptions,
   ): void;
   override removeEventListener(type: string, listener: unknown, options?: boolean | EventListenerOptions): void {
-    super.removeEventListener(type, listener as EventListener, options);
+    super.removeEventListener(
+      type,
+      listener as EventListener,
+      checkListener("remove a listener", type, listener, options),
+    );
     if (type === "error") this.#errorListeners.delete(listener);
   }
 
   /** Dispatches an event, and logs it if it is an error that nobody hears. */
   override dispatchEvent(event: Event): boolean {
+    if (!(event instanceof Event)) refuseValue("INVALID_VALUE", "dispatch an event", "expected an Event", event);
     if (event.type === "error" && event instanceof RenderErrorEvent) {
       let heard = false;
       for (const [listener, { once, signal }] of this.#errorListeners) {

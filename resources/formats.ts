@@ -19,6 +19,13 @@ export type FormatName = GLFormatName | GPUTextureFormat;
 /** One plane of an image. */
 export type Aspect = "color" | "depth" | "stencil";
 
+/** What to clear one image to. Planes that are left out are kept. */
+export interface ClearValue {
+  color?: number[];
+  depth?: number;
+  stencil?: number;
+}
+
 /** The write mask for all of red, green, blue and alpha. */
 export const ALL_CHANNELS = 0xf;
 
@@ -55,6 +62,8 @@ export interface FormatInfo {
   readonly resolvable: boolean;
   /** It is cleared by a draw, because SwiftShader's load operation clamps its values to 8 bits. */
   readonly clearsByDrawing: boolean;
+  /** A trip through a shader can move a value by a step. Only a copy of the whole texture is exact. */
+  readonly drifts: boolean;
   /** `true`, `false`, or the feature that storage usage needs. */
   readonly storage: boolean | string;
   /** What it adds to `maxColorAttachmentBytesPerSample`, and the alignment it starts on. */
@@ -147,6 +156,7 @@ function expand([gpu, glNames, type, bits, traits = {}]: Row): FormatInfo[] {
     alignment: isColor ? bits[0] / 8 : 1,
     feature: undefined,
     clearsByDrawing: false,
+    drifts: traits.depthBits === 24,
     ...traits,
   };
   // OpenGL has no multisampled integers. WebGPU has some, so its own names keep them.
@@ -166,6 +176,12 @@ export function formatInfo(name: FormatName): FormatInfo {
 export function integerRange(format: FormatInfo, channel: number): [min: number, max: number] {
   const bits = format.bits[channel] || format.bits[0];
   return format.type === "sint" ? [-(2 ** (bits - 1)), 2 ** (bits - 1) - 1] : [0, 2 ** bits - 1];
+}
+
+/** Whether a load operation may not clear to this value exactly. Direct3D 12 takes integers through a 32-bit float. */
+export function needsDrawing(format: FormatInfo, value: ClearValue | undefined): boolean {
+  if (!format.isInteger || !value?.color) return false;
+  return format.clearsByDrawing || value.color.some((channel) => Math.fround(channel) !== channel);
 }
 
 /** The WGSL scalar that a shader reads from a colour format, or writes to it. */

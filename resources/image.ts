@@ -43,7 +43,7 @@ export interface View extends ImageShape {
 /** One level of one layer of an image. Uses, cleanliness and taint are tracked for each. */
 export class Slice {
   readonly image: Image;
-  readonly queued: SliceQueued = { lastUse: undefined, writtenIn: -1 };
+  readonly queued: SliceQueued = { lastUse: undefined, writtenIn: -1, skippedIn: -1 };
   readonly allocation: SliceAllocation = { sweep: -1, needed: false };
   readonly device: SliceOnDevice;
 
@@ -125,6 +125,7 @@ export class Image implements View {
         size: undefined,
         bytesPerPixel: this.bytesAt(1, 1),
       },
+      plain: undefined,
       steadySince: resizedIn,
       refusals: 0,
       sweep: -1,

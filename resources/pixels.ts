@@ -1,5 +1,6 @@
 import type { Aspect, FormatInfo, FormatName } from "./formats.ts";
 import type { Dimensions } from "./geometry.ts";
+import { decodeHalves, encodeHalves, fromSmallFloat, toSmallFloat } from "./small_floats.ts";
 
 /** The arrays that pixels come in. */
 export type PixelArray = Uint8Array | Int8Array | Uint16Array | Int16Array | Uint32Array | Int32Array | Float32Array;
@@ -34,26 +35,6 @@ export function rowPitch(format: FormatInfo, width: number): number {
 const isPacked = (format: FormatInfo): boolean => format.bits[0] % 8 !== 0;
 const isHalf = (format: FormatInfo): boolean => format.type === "float" && format.bits[0] === 16;
 
-/** Decodes an unsigned float that has 5 bits of exponent. */
-function fromSmallFloat(code: number, mantissaBits: number): number {
-  const exponent = code >> mantissaBits;
-  const fraction = (code & (2 ** mantissaBits - 1)) / 2 ** mantissaBits;
-  if (exponent === 31) return fraction ? NaN : Infinity;
-  return exponent ? (1 + fraction) * 2 ** (exponent - 15) : fraction * 2 ** -14;
-}
-
-/** Encodes the nearest such float. Negative values become zero, and finite ones stay finite. */
-function toSmallFloat(value: number, mantissaBits: number): number {
-  const infinity = 31 << mantissaBits;
-  if (Number.isNaN(value)) return infinity + 1;
-  if (value === Infinity) return infinity;
-  if (value <= 0) return 0;
-  const exponent = Math.max(-14, Math.floor(Math.log2(value)));
-  // The implicit leading one carries into the exponent field, which is why the bias is 14 here.
-  const code = ((exponent + 14) << mantissaBits) + Math.round(value * 2 ** (mantissaBits - exponent));
-  return Math.min(code, infinity - 1);
-}
-
 /** Between RGBA and the stored bytes, in either direction. */
 function fixChannels(format: FormatInfo, bytes: Uint8Array): void {
   if (format.hiddenAlpha) { for (let i = 3; i < bytes.length; i += 4) bytes[i] = 255; }
@@ -68,7 +49,7 @@ function fixChannels(format: FormatInfo, bytes: Uint8Array): void {
 export function decodeRow(format: FormatInfo, row: Uint8Array, data: PixelArray, first: number): void {
   const at = first * format.channels;
   if (isHalf(format)) {
-    data.set(new Float16Array(row.buffer, row.byteOffset, row.length / 2), at);
+    decodeHalves(new Uint16Array(row.buffer, row.byteOffset, row.length / 2), data as Float32Array, at);
   } else if (isPacked(format)) {
     new Uint32Array(row.buffer, row.byteOffset, row.length / 4).forEach((word, pixel) => {
       for (let channel = 0; channel < 4; channel++) {
@@ -93,7 +74,7 @@ export function encodeRows(format: FormatInfo, size: Dimensions, data: PixelArra
   for (let y = 0; y < size.height; y++) {
     const values = data.subarray(y * rowLength, (y + 1) * rowLength);
     if (isHalf(format)) {
-      new Float16Array(stored.buffer, y * pitch, rowLength).set(values);
+      encodeHalves(values as Float32Array, new Uint16Array(stored.buffer, y * pitch, rowLength));
     } else if (isPacked(format)) {
       const words = new Uint32Array(stored.buffer, y * pitch, size.width);
       for (let i = rowLength - 1; i >= 0; i--) {

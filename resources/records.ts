@@ -1,6 +1,7 @@
 // What each system knows about an image, a slice or a texture. `Image` is a parameter, since images hold these.
 import type { AllocationValue } from "./components.ts";
 import type { Renderbuffer } from "./entity.ts";
+import type { ClearValue } from "./formats.ts";
 import type { Dimensions } from "./geometry.ts";
 import type { Owned } from "./ownership.ts";
 
@@ -63,6 +64,8 @@ export interface ImageAllocation<Image> extends Owned<"allocation"> {
   /** Holds the contents that a failed resize should have carried into this image. */
   readonly backup: Image | undefined;
   readonly group: SizeGroup;
+  /** As far as has been planned, it holds nothing but these clear values. Planes that are left out are clean. */
+  readonly plain: ClearValue | undefined;
   /** The frame from which its size counts as unchanged. */
   readonly steadySince: number;
   /** How often the device has refused it a texture. */
@@ -82,6 +85,8 @@ export interface SliceQueued extends Owned<"calls"> {
   readonly lastUse: { readonly position: number } | undefined;
   /** The frame of the last command that wrote to it, or -1. */
   readonly writtenIn: number;
+  /** For a transient slice, the frame in which it lacks drawing that was skipped. */
+  readonly skippedIn: number;
 }
 
 /** What the allocation system knows about a slice, as it sweeps a frame from its end. */

@@ -27,6 +27,9 @@ export interface QueueState extends Owned<"calls"> {
   readonly commands: readonly Command[];
   /** Their number, with those that follow another. */
   readonly length: number;
+  readonly hasReads: boolean;
+  /** The last frame in which any drawing was skipped. */
+  readonly skippedIn: number;
   /** The bytes of exact storage that must exist along the queue. Kept only under a budget. */
   readonly demand: Guarded<Peaks, "peak" | "at"> | undefined;
   /** The image of every texture that was ever imported or handed out, so that none is imported twice. */
@@ -56,7 +59,7 @@ export interface AllocationState extends Owned<"allocation"> {
   readonly backups: ReadonlyMap<Image, number>;
   /** Images whose `backup` waits to be carried into them again. */
   readonly restoring: ReadonlySet<Image>;
-  readonly pool: Guarded<Pool, "bytes" | "all" | "shelf" | "smallestFit">;
+  readonly pool: Guarded<Pool, "bytes" | "size" | "oldest" | "newest" | "has" | "any" | "smallestFit">;
   /** Bytes of all planned storage, pool and backups included. */
   readonly heldBytes: number;
   readonly paddingBytes: number;
@@ -64,6 +67,13 @@ export interface AllocationState extends Owned<"allocation"> {
   readonly unpadReserve: number;
   /** No padding is added before this frame. */
   readonly exactUntil: number;
+  /** No padding can be given back before this frame. */
+  readonly settleAt: number;
+  /** The storage that transient images hold now. */
+  readonly transientBytes: number;
+  /** The most that has lately been, and in which frame. */
+  readonly transientPeak: number;
+  readonly transientPeakIn: number;
 }
 
 /** What the schedule knows about the world. */
@@ -88,7 +98,14 @@ export class State {
   readonly budget: number;
   readonly link: LinkState;
   readonly clock: ClockState = { frame: 0, spent: undefined };
-  readonly queue: QueueState = { commands: [], length: 0, demand: undefined, knownTextures: guard(new WeakMap()) };
+  readonly queue: QueueState = {
+    commands: [],
+    length: 0,
+    hasReads: false,
+    skippedIn: -1,
+    demand: undefined,
+    knownTextures: guard(new WeakMap()),
+  };
   readonly sizes: SizeState = {
     viewport: { width: 1, height: 1 },
     minimized: false,
@@ -107,6 +124,10 @@ export class State {
     paddingBytes: 0,
     unpadReserve: 0,
     exactUntil: 0,
+    settleAt: 0,
+    transientBytes: 0,
+    transientPeak: 0,
+    transientPeakIn: 0,
   };
 
   constructor(limits: Limits, budget: number = Infinity) {

@@ -1,38 +1,41 @@
+import { cached } from "./cache.ts";
 import { type AnyComponent, type Component, type Entity, slotOf } from "./entity.ts";
 import { refuse } from "./errors.ts";
 import { MAX_ENTITIES } from "./limits.ts";
+import { DISPOSE } from "./runtime.ts";
 
 /** Collects the entities whose watched components were set or removed. */
 export interface Watcher extends Disposable {
   /** Returns each entity that changed since the last call, once. Despawned ones are left out. */
   drain(): Entity[];
+  /** Stops watching, as `using` does. */
+  dispose(): void;
 }
+
+const PAGE_BITS = 8;
+const PAGE_MASK = 2 ** PAGE_BITS - 1;
+
+/** Despawning looks through the first this many components, which include the built-in ones. Of others it keeps note. */
+const COMMON_COMPONENTS = 32;
 
 /** One component's values as a sparse set: constant time to add, find and remove, and dense to iterate. */
 class Column {
   readonly entities: Entity[] = [];
   readonly values: unknown[] = [];
-  watchers: Set<Entity>[] = [];
-  #rows = new Int32Array(64);
+  readonly watchers = new Set<Set<Entity>>();
+  /** The row of each slot, in pages, so that a rare component stays small in a large world. */
+  readonly #rows: (Int32Array | undefined)[] = [];
 
   rowOf(entity: Entity): number {
-    const row = this.#rows[slotOf(entity)] ?? 0;
+    const row = this.#rows[slotOf(entity) >> PAGE_BITS]?.[entity & PAGE_MASK] ?? 0;
     return row < this.entities.length && this.entities[row] === entity ? row : -1;
   }
 
   set(entity: Entity, value: unknown): void {
     let row = this.rowOf(entity);
-    if (row < 0) {
-      const slot = slotOf(entity);
-      if (slot >= this.#rows.length) {
-        const grown = new Int32Array(slot * 2);
-        grown.set(this.#rows);
-        this.#rows = grown;
-      }
-      row = this.#rows[slot] = this.entities.push(entity) - 1;
-    }
+    if (row < 0) this.#setRow(entity, row = this.entities.push(entity) - 1);
     this.values[row] = value;
-    for (const changed of this.watchers) changed.add(entity);
+    if (this.watchers.size > 0) { for (const changed of this.watchers) changed.add(entity); }
   }
 
   remove(entity: Entity): boolean {
@@ -43,9 +46,19 @@ class Column {
     if (last !== entity) {
       this.entities[row] = last;
       this.values[row] = lastValue;
-      this.#rows[slotOf(last)] = row;
+      this.#setRow(last, row);
     }
     return true;
+  }
+
+  /** Leaves no trace of a despawned entity. */
+  forget(entity: Entity): void {
+    this.remove(entity);
+    if (this.watchers.size > 0) { for (const changed of this.watchers) changed.delete(entity); }
+  }
+
+  #setRow(entity: Entity, row: number): void {
+    (this.#rows[slotOf(entity) >> PAGE_BITS] ??= new Int32Array(PAGE_MASK + 1))[entity & PAGE_MASK] = row;
   }
 }
 
@@ -58,6 +71,8 @@ export class Store {
   /** The next handle of each free slot. */
   readonly #free: Entity[] = [];
   readonly #columns: (Column | undefined)[] = [];
+  /** The uncommon columns that each entity has ever been in. */
+  readonly #uncommon = new Map<Entity, Set<Column>>();
   /** Stores start far apart in the generations, so a handle from another world is as dead as a stale one. */
   readonly #firstGeneration = 1 + (Math.imul(storesMade++, 0x9e3779b1) >>> 1);
 
@@ -75,11 +90,9 @@ export class Store {
   }
 
   despawn(entity: Entity): void {
-    for (const column of this.#columns) {
-      if (!column) continue;
-      column.remove(entity);
-      for (const changed of column.watchers) changed.delete(entity);
-    }
+    for (let id = 0; id < COMMON_COMPONENTS; id++) this.#columns[id]?.forget(entity);
+    for (const column of this.#uncommon.get(entity) ?? []) column.forget(entity);
+    this.#uncommon.delete(entity);
     this.#handles[slotOf(entity)] = 0;
     // A slot that has used up its generations is never handed out again.
     if (Number.isSafeInteger(entity + MAX_ENTITIES)) this.#free.push((entity + MAX_ENTITIES) as Entity);
@@ -100,7 +113,9 @@ export class Store {
   }
 
   set<T>(entity: Entity, component: Component<T, unknown>, value: T): void {
-    this.#column(component).set(entity, value);
+    const column = this.#column(component);
+    column.set(entity, value);
+    if (component.id >= COMMON_COMPONENTS) cached(this.#uncommon, entity, () => new Set()).add(column);
   }
 
   remove(entity: Entity, component: AnyComponent): void {
@@ -125,7 +140,11 @@ export class Store {
   watch(components: readonly AnyComponent[]): Watcher {
     const changed = new Set<Entity>();
     const columns = components.map((component) => this.#column(component));
-    for (const column of columns) column.watchers.push(changed);
+    for (const column of columns) column.watchers.add(changed);
+    const dispose = (): void => {
+      for (const column of columns) column.watchers.delete(changed);
+      changed.clear();
+    };
     return {
       drain(): Entity[] {
         if (changed.size === 0) return [];
@@ -133,10 +152,8 @@ export class Store {
         changed.clear();
         return entities;
       },
-      [Symbol.dispose](): void {
-        for (const column of columns) column.watchers = column.watchers.filter((other) => other !== changed);
-        changed.clear();
-      },
+      dispose,
+      [DISPOSE]: dispose,
     };
   }
 

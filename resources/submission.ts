@@ -1,5 +1,5 @@
 // What passes between the gpu system and recovery.
-import type { Command, ReadCommand } from "./commands.ts";
+import type { Command, ReadCommand, Waiver } from "./commands.ts";
 import type { RenderError } from "./errors.ts";
 import type { Image, Slice } from "./image.ts";
 import type { Owned } from "./ownership.ts";
@@ -11,10 +11,17 @@ export interface Submission extends Owned<"gpu"> {
   readonly commands: readonly Command[];
   /** The slices whose storage it was the first to fill or clean. */
   readonly fresh: readonly Slice[];
+  /** The slices whose old contents were left elsewhere, because it replaces them. */
+  readonly waived: readonly Waiver[];
   /** All reads of its frame. A frame that was split shares this list between its submissions. */
   readonly reads: readonly ReadCommand[];
   /** It only carries contents to new storage, so no mistake of the user's can make it fail. */
   readonly carrying: boolean;
+}
+
+/** A submission with nothing in it yet. */
+export function newSubmission(frame: number, reads: readonly ReadCommand[], carrying: boolean): Submission {
+  return { frame, commands: [], fresh: [], waived: [], reads, carrying };
 }
 
 /** A texture that the device would not make. */
@@ -45,20 +52,4 @@ export interface Reports {
   readonly rejected?: Promise<{ message: string } | undefined>;
   /** The errors of commands that had an encoder to themselves. */
   readonly isolated?: readonly Promise<{ command: Command; message: string } | undefined>[];
-}
-
-/** What recovery knows about a submission. It is kept until the device has said whether that ran. */
-export interface Entry extends Owned<"recovery"> {
-  readonly frame: number;
-  readonly commands: readonly Command[];
-  /** The slices that hold another's pixels unless it ran. */
-  readonly fresh: readonly Slice[];
-  readonly reads: readonly ReadCommand[];
-  readonly carrying: boolean;
-  /** The next one that is still unconfirmed. */
-  readonly next?: Entry;
-  /** An earlier failure that explains this one's, should it fail. */
-  readonly cause?: RenderError;
-  /** Its commands were let go to bound memory. */
-  readonly forgotten?: boolean;
 }

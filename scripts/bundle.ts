@@ -20,6 +20,8 @@ export async function bundle(entry: URL, name: string): Promise<{ code: string; 
       outfile: `dist/${name}`,
       bundle: true,
       format: "esm",
+      // The first browser with WebGPU, and the oldest Node that is tested.
+      target: ["chrome113", "node20"],
       charset: "utf8",
       minify: true,
       sourcemap: "linked",

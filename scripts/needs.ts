@@ -9,8 +9,13 @@ export interface Need {
   readonly packages: readonly string[];
   /** What to do on other systems. */
   readonly elsewhere: string;
-  /** Outside CI, the task can go on without it. */
+  /** It exists only on Linux. There, and only in CI, the task cannot go on without it. */
   readonly optional?: boolean;
+}
+
+/** Whether a need is worth looking for on an operating system. */
+export function appliesTo({ optional }: Need, os: string): boolean {
+  return !optional || os === "linux";
 }
 
 /** Tries code in a new process, since a process finds its drivers only once. */

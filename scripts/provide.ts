@@ -7,7 +7,7 @@
  */
 import $ from "dax";
 import { tmpdir } from "node:os";
-import { type Need, NEEDS } from "./needs.ts";
+import { appliesTo, type Need, NEEDS } from "./needs.ts";
 
 /** Returns whether apt was there to do it. */
 async function install(packages: readonly string[]): Promise<boolean> {
@@ -24,7 +24,7 @@ async function install(packages: readonly string[]): Promise<boolean> {
 }
 
 async function provide(need: Need): Promise<void> {
-  if (await need.problem() === undefined) return;
+  if (!appliesTo(need, Deno.build.os) || await need.problem() === undefined) return;
   $.logWarn("Missing:", need.what);
   const installed = await install(need.packages);
   const problem = await need.problem();

@@ -1,5 +1,7 @@
-import type { Step } from "../resources/commands.ts";
+import { cached } from "../resources/cache.ts";
+import { NONE, type Step } from "../resources/commands.ts";
 import { refuse, RenderError } from "../resources/errors.ts";
+import type { Image } from "../resources/image.ts";
 import type { Stage } from "../resources/options.ts";
 import { type Opener, openRecord } from "../resources/ownership.ts";
 import type { State } from "../resources/state.ts";
@@ -7,8 +9,8 @@ import { allocationSystem } from "./allocation/allocation.ts";
 import { newPlan, type Plan } from "./allocation/ledger.ts";
 import { planUpkeep } from "./allocation/upkeep.ts";
 import { attachmentsSystem } from "./attachments/attachments.ts";
-import { drainQueue, dropQueue, queuedCommands } from "./calls/queue.ts";
-import type { Thrown } from "./gpu/gpu.ts";
+import { drainQueue, dropQueue } from "./calls/queue.ts";
+import type { Thrown } from "./gpu/run.ts";
 import { isWorthTracing } from "./gpu/trace.ts";
 import { type Connection, errorFor } from "./recovery/connection.ts";
 
@@ -23,6 +25,14 @@ interface UserSystem {
   readonly run: () => unknown;
 }
 
+function attempt(run: () => unknown, where: string): Thrown | undefined {
+  try {
+    run();
+  } catch (value) {
+    return { value, where };
+  }
+}
+
 /** Runs the systems, in order, for each commit. */
 export class Schedule {
   disposed = false;
@@ -30,8 +40,7 @@ export class Schedule {
   lastSteps: readonly Step[] = [];
   readonly #state: State;
   readonly #connection: Connection;
-  /** Replaced, never changed, so that a system can add or remove systems. */
-  #systems: readonly UserSystem[] = [];
+  readonly #systems = new Map<Stage, Set<UserSystem>>();
   #committing = false;
   #disposeAfterCommit = false;
   #commitRequested = false;
@@ -44,8 +53,8 @@ export class Schedule {
 
   /** Adds a system, and returns what removes it. */
   add(system: UserSystem): () => void {
-    this.#systems = [...this.#systems, system];
-    return () => void (this.#systems = this.#systems.filter((other) => other !== system));
+    const systems = cached(this.#systems, system.stage, () => new Set()).add(system);
+    return () => void systems.delete(system);
   }
 
   /** Refuses a call that would change storage under the frame being committed. */
@@ -61,8 +70,13 @@ export class Schedule {
     if (outage) refuse("DEVICE_LOST", action, outage.message);
   }
 
-  commit(): void {
-    const thrown = this.#commit();
+  scrub(image: Image): void {
+    this.#connection.gpu?.scrub(image);
+  }
+
+  /** `last` may queue work once the systems have run. */
+  commit(last?: () => void): void {
+    const thrown = this.#commit(last);
     if (!thrown) return;
     // The error stays the user's own, and gains only a note of where it came from.
     if (thrown.value instanceof Error) Reflect.set(thrown.value, "thrownIn", thrown.where);
@@ -72,7 +86,7 @@ export class Schedule {
   /** Commits once the caller's synchronous code has ended, if a read is still waiting then. */
   requestCommit(): void {
     const commit = (): void => {
-      if (this.disposed || !queuedCommands(this.#state).some(({ kind }) => kind === "read")) return;
+      if (this.disposed || !this.#state.queue.hasReads) return;
       const thrown = this.#commit();
       if (thrown) this.#connection.report(errorFor(thrown));
     };
@@ -98,18 +112,18 @@ export class Schedule {
     this.#connection.leave(new RenderError("INVALID_OPERATION", "The world was disposed before the pixels were read"));
   }
 
-  #commit(): Thrown | undefined {
+  #commit(last?: () => void): Thrown | undefined {
     this.checkNotCommitting("commit");
     this.#committing = true;
     try {
-      return this.#runFrame();
+      return this.#runFrame(last);
     } finally {
       this.#committing = false;
       if (this.#disposeAfterCommit) this.dispose();
     }
   }
 
-  #runFrame(): Thrown | undefined {
+  #runFrame(last?: () => void): Thrown | undefined {
     const state = this.#state;
     const connection = this.#connection;
     const clock = own(state.clock);
@@ -131,7 +145,7 @@ export class Schedule {
     };
     const { commands } = state.queue;
     allocate();
-    if (!thrown && this.#systems.some(({ stage }) => stage === "gpu")) {
+    if (!thrown && this.#systems.get("gpu")?.size) {
       const used = commands.flatMap(({ reads, writes }) => [...reads, ...writes]).map(({ image }) => image);
       clock.spent = new Set(used.filter((image) => image.transient));
       thrown = this.#runStage("gpu");
@@ -139,8 +153,14 @@ export class Schedule {
       allocate();
     }
 
+    if (!thrown && last) {
+      thrown = attempt(last, "handing out a texture");
+      allocate();
+    }
+
     // From here on, what callbacks queue belongs to the next frame.
     thrown = gpu.run(plan.steps, clock.frame++, thrown);
+    connection.recoverAbandoned();
     if (isWorthTracing(plan.steps)) this.lastSteps = plan.steps;
     gpu.age(state.frame);
     connection.maintain(planUpkeep);
@@ -156,13 +176,11 @@ export class Schedule {
   }
 
   #runStage(stage: Stage): Thrown | undefined {
-    for (const system of this.#systems) {
-      if (system.stage !== stage) continue;
-      try {
-        system.run();
-      } catch (value) {
-        return { value, where: `the system ${system.name ? `"${system.name}" ` : ""}before "${stage}"` };
-      }
+    const systems = this.#systems.get(stage);
+    // A copy, so that a system can add or remove systems.
+    for (const system of systems ? [...systems] : NONE) {
+      const thrown = attempt(system.run, `the system ${system.name ? `"${system.name}" ` : ""}before "${stage}"`);
+      if (thrown) return thrown;
     }
   }
 }

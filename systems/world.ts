@@ -7,6 +7,7 @@ import type { DrawCallback, EncodeCallback } from "../resources/frame.ts";
 import type { Dimensions } from "../resources/geometry.ts";
 import type { Limits } from "../resources/limits.ts";
 import type { Pixels } from "../resources/pixels.ts";
+import { DISPOSE } from "../resources/runtime.ts";
 import { State } from "../resources/state.ts";
 import type { Stats, TraceEntry } from "../resources/stats.ts";
 import type { Watcher } from "../resources/store.ts";
@@ -24,6 +25,7 @@ import { createRenderbuffer, previousOf, reconfigure, resizeViewport } from "./c
 import { checkCapable, destroyDevice, limitsOf, requestDevice } from "./gpu/device.ts";
 import { traceOf } from "./gpu/trace.ts";
 import { Connection } from "./recovery/connection.ts";
+import { breathe, paced } from "./recovery/pacing.ts";
 import { Schedule, STAGES } from "./schedule.ts";
 import type * as Options from "../resources/options.ts";
 
@@ -65,6 +67,13 @@ export class World extends WorldEvents implements Disposable {
 
   #checkLive(): void {
     if (this.#schedule.disposed) refuse("INVALID_OPERATION", "use the world", "it has been disposed");
+  }
+
+  /** Lets the commit that a read has asked for come first, and the event loop turn, also once disposed. */
+  async #pause(): Promise<void> {
+    const wasLive = !this.#schedule.disposed;
+    await breathe();
+    if (!wasLive) this.#checkLive();
   }
 
   get #state(): State {
@@ -209,7 +218,7 @@ export class World extends WorldEvents implements Disposable {
   read(renderbuffer: Renderbuffer, region: Options.Region = {}): Promise<Pixels> {
     const pixels = read(this.#state, renderbuffer, region);
     this.#schedule.requestCommit();
-    return pixels;
+    return paced(pixels);
   }
 
   /** Queues an upload of pixels in the form that {@linkcode World.read} gives. They are copied at once. */
@@ -230,16 +239,14 @@ export class World extends WorldEvents implements Disposable {
 
   /** Back-pressure: resolves at once while the device keeps up, and otherwise when it has caught up enough. */
   async ready(): Promise<void> {
-    this.#checkLive();
-    // The commit that a read has asked for comes first.
-    await undefined;
+    await this.#pause();
+    await this.#connection.catchUp();
     await this.#connection.gpu?.ready();
   }
 
   /** Resolves when all committed work has run, and any error in it has been reported. */
   async idle(): Promise<void> {
-    this.#checkLive();
-    await undefined;
+    await this.#pause();
     await this.#connection.gpu?.idle();
   }
 
@@ -307,7 +314,7 @@ export class World extends WorldEvents implements Disposable {
   }
 
   /** The same as {@linkcode World.dispose}, for `using`. */
-  [Symbol.dispose](): void {
+  [DISPOSE](): void {
     this.dispose();
   }
 }

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { storedDepth } from "./support/depth.ts";
 import { colorTarget, worldTest } from "./support/harness.ts";
 import { assertPixels, BLUE, bytes, CLEAN, gradient, GREEN, image, RED } from "./support/pixels.ts";
 
@@ -89,7 +90,7 @@ worldTest(
     world.clear(source, { depth: 0.25, stencil: 1 });
     world.clear(target, { stencil: 2 });
     world.blit(source, target, { aspects: ["depth"] });
-    assertPixels(await world.read(to), [0.25], 1e-6);
+    assertPixels(await world.read(to), [await storedDepth(world, "DEPTH_COMPONENT24", 0.25)]);
     assertPixels(await world.read(to, { aspect: "stencil" }), [2]);
   },
 );

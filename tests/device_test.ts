@@ -124,7 +124,7 @@ const isSoftware = /llvmpipe/.test((await navigator.gpu.requestAdapter())?.info.
 
 Deno.test(
   "really running out of memory rejects the frame, keeps the rest and recovers",
-  { ignore: !isSoftware },
+  { ignore: !isSoftware || linuxOnly.ignore },
   async () => {
     const script = fileURLToPath(import.meta.resolve("./support/exhaust_memory.ts"));
     const args = ["-c", 'ulimit -d 2000000 && exec "$0" run "$1"', Deno.execPath(), script];

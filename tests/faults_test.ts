@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { Allocation, Size } from "@framewright/framewright";
+import { storedDepth } from "./support/depth.ts";
 import {
   assertRefused,
   assertRejected,
@@ -282,7 +283,7 @@ Deno.test("failing each allocation of a frame in turn loses nothing, and the nex
 
       const [color, depths] = await Promise.all(frame());
       assertPixels(color, bytes(GREEN));
-      assertPixels(depths, [0.5], 1e-4);
+      assertPixels(depths, [await storedDepth(world, "DEPTH_COMPONENT16", 0.5)]);
       for (const one of [canvas, smooth, output]) assert.equal(world.get(one, Allocation).width, 44);
       assertPixels(await world.read(canvas), (x, y) => x < 40 && y < 30 ? gradient(x, y) : CLEAN);
       assertPixels(await world.read(bystander), gradient);

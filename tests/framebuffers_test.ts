@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { Label, Samples, Size } from "@framewright/framewright";
+import { storedDepth } from "./support/depth.ts";
 import { colorTarget, worldTest } from "./support/harness.ts";
 import { assertPixels, BLUE, bytes, drawCode, drawColor, gradient, GREEN, image, RED } from "./support/pixels.ts";
 
@@ -61,7 +62,7 @@ worldTest("the layout tests and writes depth", async ({ world }) => {
   world.pass(scene, {}, drawColor(world, scene, RED, { depth: 0.25 }));
   world.pass(scene, {}, drawColor(world, scene, GREEN, { depth: 0.5 }));
   assertPixels(await world.read(color), bytes(RED));
-  assertPixels(await world.read(depth), [0.25], 1e-6);
+  assertPixels(await world.read(depth), [await storedDepth(world, "DEPTH_COMPONENT24", 0.25)]);
 });
 
 worldTest("a plane that is not attached is left alone", async ({ world }) => {
@@ -73,7 +74,7 @@ worldTest("a plane that is not attached is left alone", async ({ world }) => {
   world.pass(depthOnly, { clear: { depth: 0.5, stencil: 1 } }, draw(depthOnly));
   assertPixels(await world.read(both, { aspect: "stencil" }), [0]);
   world.pass(stencilOnly, { clear: { depth: 0 } }, draw(stencilOnly, { depth: 0.1 }));
-  assertPixels(await world.read(both), [0.25], 1e-6);
+  assertPixels(await world.read(both), [await storedDepth(world, "DEPTH_COMPONENT24", 0.25)]);
   assertPixels(await world.read(both, { aspect: "stencil" }), [9]);
 });
 
@@ -91,7 +92,11 @@ for (const samples of [1, 4]) {
       let area;
       world.pass(target, {}, (pass, frame) => (area = [frame.width, frame.height], draw(pass)));
       assertPixels(await world.read(wide), (x, y) => x >= 2 && x < 5 ? bytes(RED) : gradient(x, y));
-      assertPixels(await world.read(tall), (x, y) => [x < 2 ? 0 : y < 4 ? 0.5 : 0.75], 1e-6);
+      const [drawn, written] = [
+        await storedDepth(world, "DEPTH_COMPONENT24", 0.5),
+        await storedDepth(world, "DEPTH_COMPONENT24", 0.75),
+      ];
+      assertPixels(await world.read(tall), (x, y) => [x < 2 ? 0 : y < 4 ? drawn : written]);
       assertPixels(await world.read(tall, { aspect: "stencil" }), (x, y) => [x + y * 30]);
       assert.deepEqual(area, [5, 4]);
 

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { Extent, Label, Size, World } from "@framewright/framewright";
+import { storedDepth } from "./support/depth.ts";
 import { assertRefused, colorTarget, worldTest } from "./support/harness.ts";
 import { assertPixels, BLUE, bytes, CLEAN, drawCode, gradient, GREEN, image, RED, sampler } from "./support/pixels.ts";
 
@@ -69,7 +70,7 @@ worldTest("write is the inverse of read for both planes", async ({ world }) => {
   const [from, to] = [0, 1].map(() => world.renderbuffer({ format: "DEPTH24_STENCIL8" }));
   world.clear(world.framebuffer({ depthStencil: from }), { depth: 0.25, stencil: 9 });
   for (const aspect of ["depth", "stencil"]) world.write(to, await world.read(from, { aspect }));
-  assertPixels(await world.read(to), [0.25], 1e-6);
+  assertPixels(await world.read(to), [await storedDepth(world, "DEPTH_COMPONENT24", 0.25)]);
   assertPixels(await world.read(to, { aspect: "stencil" }), [9]);
 });
 
@@ -107,7 +108,7 @@ worldTest("depth and stencil can be sampled", async ({ world }) => {
     pass.setBindGroup(0, frame.bindGroup(draw.pipeline.getBindGroupLayout(0), entries));
     draw(pass);
   });
-  assertPixels(await world.read(color), [0.5, 3], 1e-6);
+  assertPixels(await world.read(color), [await storedDepth(world, "DEPTH_COMPONENT24", 0.5), 3]);
 });
 
 worldTest("encode runs compute and copy work on exact, clean textures", async ({ world, device }) => {

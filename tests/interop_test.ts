@@ -1,20 +1,10 @@
 import assert from "node:assert/strict";
-import { decode } from "fast-png";
-import { Allocation, Extent, Size } from "@framewright/framewright";
+import { Allocation, Extent, Samples, Size } from "@framewright/framewright";
 import { assertRefused, colorTarget, commitFrames, plainDevice, takeErrors, worldTest } from "./support/harness.ts";
+import { canvasOf, shown } from "./support/outside.ts";
 import { assertPixels, BLUE, bytes, gradient, GREEN, image, RED, sampler } from "./support/pixels.ts";
 
 const ATTACH_AND_SAMPLE = GPUTextureUsage.RENDER_ATTACHMENT | GPUTextureUsage.TEXTURE_BINDING;
-
-async function shown(canvas) {
-  const png = decode(await (await canvas.convertToBlob()).bytes());
-  return { width: png.width, height: png.height, channels: png.channels, data: png.data };
-}
-
-function canvasOf(width, height) {
-  const canvas = new OffscreenCanvas(width, height);
-  return [canvas, canvas.getContext("webgpu")];
-}
 
 worldTest("a padded 4-sample target presents to an exact canvas at a pixel ratio of 2.75", async ({ world }) => {
   const [color] = colorTarget(world, { samples: 4 });
@@ -156,5 +146,90 @@ worldTest(
     world.despawn(color);
     world.commit();
     assert(!spy.live.has(texture));
+  },
+);
+
+for (const stage of ["resize", "gpu"]) {
+  worldTest(
+    `texture() gives the new texture when a "${stage}" system resizes in its commit`,
+    async ({ world, device }) => {
+      const [color] = colorTarget(world);
+      const remove = world.addSystem(stage, () => world.resize(3, 2));
+      const texture = world.texture(color);
+      remove();
+      assert.deepEqual([texture.width, world.texture(color)], [3, texture]);
+      device.queue.writeTexture({ texture }, Uint8Array.from(bytes(RED)), {}, [1, 1]);
+      assertPixels(await world.read(color, { width: 1, height: 1 }), bytes(RED));
+    },
+  );
+}
+
+worldTest("texture() does not throw when its commit despawns, resizes or disposes", ({ world }) => {
+  const [[a], [b, target], [c]] = [0, 1, 2].map(() => colorTarget(world));
+  const remove = world.addSystem("allocation", () => world.despawn(a));
+  assert.equal(world.texture(a).width, 8);
+  remove();
+  world.pass(target, {}, () => world.resize(3, 3));
+  assert.equal(world.texture(b).width, 8);
+  world.pass(target, {}, () => world.dispose());
+  assert.equal(world.texture(c).width, 3);
+});
+
+worldTest("a texture that reports no samples, as a window's does, has one", async ({ world, device }) => {
+  const texture = device.createTexture({ size: [2, 2], format: "rgba8unorm", usage: ATTACH_AND_SAMPLE });
+  Object.defineProperties(texture, { sampleCount: { value: 0 }, mipLevelCount: { value: 0 } });
+  const imported = world.importTexture(texture);
+  world.clear(world.framebuffer({ color: [imported] }), { color: RED });
+  assert.equal(world.get(imported, Samples), 1);
+  assertPixels(await world.read(imported), bytes(RED));
+  texture.destroy();
+});
+
+const UNUSABLE = {
+  "is too large": [
+    (world, canvas) => canvas.width = world.limits.maxSize + 1,
+    /canvas is too large: the device allows/,
+  ],
+  "cannot be drawn into": [
+    ({ device }, _, context) => context.configure({ device, format: "rgba8unorm", usage: GPUTextureUsage.COPY_SRC }),
+    /8×6 canvas is configured with a usage that lacks RENDER_ATTACHMENT/,
+  ],
+};
+
+for (const [fault, [spoil, message]] of Object.entries(UNUSABLE)) {
+  worldTest(`a canvas that ${fault} costs only its picture, and is named once`, async ({ world, errors }) => {
+    const [color, target] = colorTarget(world, { label: "scene" });
+    const [[bad, badContext], [good, goodContext]] = [canvasOf(8, 6), canvasOf(8, 6)];
+    spoil(world, bad, badContext);
+    const frame = (value) => {
+      world.pass(target, { clear: { color: value } }, () => {});
+      for (const context of [badContext, goodContext]) world.present(color, context);
+      return world.read(color);
+    };
+    for (const value of [RED, GREEN]) assertPixels(await frame(value), bytes(value));
+    assertPixels(await shown(good), bytes(GREEN));
+    const [event, ...more] = takeErrors(errors, "INVALID_OPERATION");
+    assert.match(event.error.message, /^Cannot present "scene": the /);
+    assert.match(event.error.message, message);
+    assert.deepEqual(more, []);
+
+    bad.width = 8;
+    badContext.unconfigure();
+    await frame(BLUE);
+    assertPixels(await shown(bad), bytes(BLUE));
+  });
+}
+
+worldTest(
+  "a canvas whose texture the device refuses is named, and left alone until it changes",
+  async ({ world, device, errors }) => {
+    const [color, target] = colorTarget(world, { label: "scene" });
+    const [, context] = canvasOf(8, 6);
+    context.configure({ device, format: "rgba8unorm", viewFormats: ["r8unorm"] });
+    const frame = () => (world.clear(target, { color: RED }), world.present(color, context), world.read(color));
+    await frame().catch(() => {});
+    await world.idle();
+    assert.match(takeErrors(errors, "INVALID_OPERATION")[0].error.message, /8×6 canvas was refused by the device/);
+    assertPixels(await frame(), bytes(RED));
   },
 );

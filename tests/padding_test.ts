@@ -191,7 +191,7 @@ for (
 ) {
   worldTest(`${how} gives back pool and padding, and loses no sample, depth or stencil`, async ({ world, spy }) => {
     const [color, target] = colorTarget(world, { format: "R32F", samples: 4 });
-    const depth = world.renderbuffer({ format: "DEPTH24_STENCIL8", samples: 4 });
+    const depth = world.renderbuffer({ format: "DEPTH32F_STENCIL8", samples: 4 });
     const shader = (body) => `@fragment fn fragment(@builtin(sample_index) i: u32) -> @location(0) vec4f { ${body} }`;
     drag(world);
     world.pass(target, {}, drawCode(world, target, shader("return vec4f(f32(i) * 4);")));
@@ -200,10 +200,10 @@ for (
     world.commit();
     assert(isPadded(world, color) && isPadded(world, depth) && world.stats().paddingBytes > 0);
     giveBack(world);
-    assert.equal(spy.bytes, 41 * 31 * 32);
+    assert.equal(spy.bytes, 41 * 31 * 48);
     world.pass(target, {}, drawCode(world, target, shader("if (i != 0) { discard; } return vec4f(40);")));
     assertPixels(await world.read(color), [16]);
-    assertPixels(await world.read(depth), (x) => [x / 64], 1e-6);
+    assertPixels(await world.read(depth), (x) => [x / 64]);
     assertPixels(await world.read(depth, { aspect: "stencil" }), (x, y) => [x + y * 7]);
   });
 }

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { inspectHtml, inspectText } from "@framewright/framewright/inspect";
 import { toPng } from "@framewright/framewright/png";
 import { decodePng } from "./support/files.ts";
-import { assertRefused, colorTarget, worldTest } from "./support/harness.ts";
+import { assertRefused, colorTarget, withWorld, worldTest } from "./support/harness.ts";
 import { assertPixels, bytes, gradient, GREEN, image, RED } from "./support/pixels.ts";
 
 const grey = (...values) => values.map((value) => [value, value, value, 255]);
@@ -113,6 +113,29 @@ worldTest(
 
     const later = await inspectHtml(world);
     assert.deepEqual(thumbnailsIn(later).map(([alt]) => alt), ["depth of z", "stencil of z"]);
-    assert.match(later, /Transient: inspect before the commit[^]*<td class="held" rowspan="2">a<\/td>/);
+    assert.match(later, /Transient: inspect before the commit[^]*left:0.00%;width:40.00%">a 1-2</);
   },
 );
+
+worldTest("inspecting beside a history keeps the last frame's passes", async ({ world }) => {
+  const [, target] = colorTarget(world, { lifetime: "history" });
+  world.pass(target, { label: "accumulate" }, () => {});
+  world.commit();
+  for (let time = 0; time < 2; time++) assert.match(await inspectHtml(world), /1\. accumulate/);
+});
+
+Deno.test("ten times the transients make about ten times the page and the text", async () => {
+  const lengths = [];
+  for (const count of [20, 200]) {
+    await withWorld({}, async ({ world }) => {
+      const all = Array.from(
+        { length: count },
+        (_, i) => colorTarget(world, { lifetime: "transient", size: { width: i + 1, height: 1 } }),
+      );
+      for (const [, target] of all) world.clear(target, { color: RED });
+      world.encode({ reads: all.map(([color]) => color) }, () => {});
+      lengths.push([(await inspectHtml(world)).length, inspectText(world).length]);
+    });
+  }
+  for (const kind of [0, 1]) assert(lengths[1][kind] < 11 * lengths[0][kind], `${lengths}`);
+});

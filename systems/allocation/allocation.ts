@@ -1,10 +1,22 @@
-import { type Command, isCarry, isPlainResolve, NONE, type PassCommand } from "../../resources/commands.ts";
+import {
+  type Command,
+  hasBit,
+  isCarry,
+  isPlainResolve,
+  isWholeCopy,
+  NONE,
+  type PassCommand,
+  type TransferCommand,
+} from "../../resources/commands.ts";
 import { sameSize } from "../../resources/geometry.ts";
 import type { Image } from "../../resources/image.ts";
+import { agreeInSize, passBesidePinned } from "./agreement.ts";
+import { groupOf } from "./groups.ts";
 import { keepAsBackup, type Plan, release } from "./ledger.ts";
 import { markLifetimes } from "./lifetimes.ts";
 import { own } from "./own.ts";
-import { hasRoom, place, unpad } from "./placement.ts";
+import { isResizing } from "./padding.ts";
+import { hasRoom, move, place, placeIn, unpad } from "./placement.ts";
 import { releaseRetired } from "./upkeep.ts";
 
 /**
@@ -16,26 +28,58 @@ export function allocationSystem(plan: Plan, commands: readonly Command[]): void
   releaseRetired(plan);
   // Restoring first frees the backups, which the budget has no place for.
   for (const image of allocation.restoring) if (image.isQueued || allocation.unplaced.has(image)) place(plan, image, 0);
-  markLifetimes(commands);
+  markLifetimes(plan.state, commands);
   for (let index = 0; index < commands.length; index++) {
     const command = commands[index];
-    for (const { image } of command.reads) provide(plan, image, command.demand);
-    for (const { image } of command.writes) provide(plan, image, command.demand);
+    const { reads, writes, covers, demand } = command;
+    for (const { image } of reads) provide(plan, image, demand, false);
+    if (command.kind === "transfer") matchSource(plan, command);
+    else writes.forEach(({ image }, position) => provide(plan, image, demand, hasBit(covers, position)));
     const first = index;
-    if (command.kind === "pass") {
+    if (command.kind !== "pass") {
+      steps.push(command);
+    } else if (agreeInSize(plan, command)) {
       while (foldResolve(plan, command, commands[index + 1])) index++;
-      agreeInSize(plan, command);
+      steps.push(command);
+    } else {
+      passBesidePinned(plan, command);
     }
-    steps.push(command);
+    noteContents(command);
     for (let done = first; done <= index; done++) releaseEnded(plan, commands[done]);
   }
   own(allocation).retired.length = 0;
   for (const image of allocation.unplaced) place(plan, image, 0);
 }
 
-function provide(plan: Plan, image: Image, demand: number): void {
-  if (!image.allocation.storage) place(plan, image, demand);
-  else if (image.queued.exact && image.padded) unpad(plan, image);
+function provide(plan: Plan, image: Image, demand: number, covered: boolean): void {
+  if (!image.allocation.storage) return place(plan, image, demand);
+  if (!image.padded) return;
+  // Padding that could not be given back with the contents goes when those are replaced.
+  const isDue = covered && image.format.drifts && (groupOf(image).exact || !isResizing(plan.state, image));
+  if (isDue || image.queued.exact) unpad(plan, image, covered);
+}
+
+/** Provides for a transfer's target. If only a copy of the whole texture is exact, it gets the source's size. */
+function matchSource(plan: Plan, command: TransferCommand): void {
+  const { source, target: { image }, covers, demand } = command;
+  const size = source.image.allocation.storage!;
+  const mayMatch = !source.image.padded || !(image.queued.exact || image.history);
+  if (!image.format.drifts || command.carry || !isWholeCopy(command) || !mayMatch) {
+    return provide(plan, image, demand, covers !== 0);
+  }
+  const { storage } = image.allocation;
+  if (!storage) placeIn(plan, image, { width: size.width, height: size.height });
+  else if (!sameSize(storage, size)) move(plan, image, size, true);
+}
+
+/** Keeps track of depth that holds nothing but clear values, and so can still be moved. */
+function noteContents(command: Command): void {
+  command.writes.forEach(({ image }, position) => {
+    if (!image.format.drifts) return;
+    const before = hasBit(command.covers, position) ? {} : image.allocation.plain;
+    const onlyClears = command.kind === "pass" && !command.draw;
+    own(image.allocation).plain = onlyClears && before ? { ...before, ...command.clears[position] } : undefined;
+  });
 }
 
 /** Makes a resolve that directly follows a pass part of it, if it can be. */
@@ -49,20 +93,11 @@ function foldResolve(plan: Plan, pass: PassCommand, next: Command | undefined): 
   const storage = source.image.allocation.storage!;
   // The target now exists beside the pass's other images, which the budget was never asked about.
   if (!target.image.allocation.storage && !hasRoom(plan.state, storage.bytes)) return false;
-  provide(plan, target.image, next.demand);
+  provide(plan, target.image, next.demand, true);
   if (!sameSize(storage, target.image.allocation.storage!)) return false;
   (decided.resolves ??= [])[position] = next;
   if (next.plan.spendsSource && !source.image.isShared) decided.discards |= 1 << position;
   return true;
-}
-
-/** Images that were placed apart can meet in a pass with different padding. Then all of them lose it. */
-function agreeInSize(plan: Plan, { writes, plan: { resolves } }: PassCommand): void {
-  if (writes.length === 1 && !resolves) return;
-  const slices = resolves ? [...writes, ...resolves.flatMap((resolve) => resolve?.writes ?? [])] : writes;
-  const size = slices[0].image.allocation.storage!;
-  if (slices.every(({ image }) => sameSize(image.allocation.storage!, size))) return;
-  for (const { image } of slices) if (image.padded) unpad(plan, image);
 }
 
 function releaseEnded(plan: Plan, command: Command): void {

@@ -5,7 +5,9 @@ import type { Dimensions } from "../../resources/geometry.ts";
 import type { Image } from "../../resources/image.ts";
 import type { State } from "../../resources/state.ts";
 import { newStorage, type Storage } from "../../resources/storage.ts";
+import { forbidPadding } from "./groups.ts";
 import { own } from "./own.ts";
+import { SETTLE_FRAMES } from "./padding.ts";
 
 /** A storage plan being written. The functions here are its bookkeeping, and decide nothing. */
 export interface Plan {
@@ -22,6 +24,8 @@ export function newPlan(state: State): Plan {
 
 /** Notes a new image. If it lasts, the next commit gives it storage. An imported one has it at once. */
 export function welcome(state: State, image: Image): void {
+  // Padding that cannot be given back at any moment has no place under a budget, or between the two sides of a history.
+  if (image.format.drifts && !image.transient && (state.budget !== Infinity || image.history)) forbidPadding(image);
   if (image.imported) hold(state, image, newStorage(image, image));
   else if (!image.transient && image.bytes > 0) own(state.allocation).unplaced.add(image);
 }
@@ -78,8 +82,10 @@ export function hold(state: State, image: Image, storage: Storage): void {
     allocation.padded.add(image);
     allocation.paddingBytes += storage.bytes - image.bytes;
     allocation.unpadReserve = Math.max(allocation.unpadReserve, image.bytes);
+    allocation.settleAt = Math.min(allocation.settleAt, record.steadySince + SETTLE_FRAMES);
   }
-  if (!image.transient) evictTenants(state, storage);
+  if (image.transient) countTransient(state, storage.bytes);
+  else evictTenants(state, storage);
   if (image.sizing.retired || record.lastStorage === storage) return;
   if (image.transient) {
     if (record.lastStorage) own(record.lastStorage.allocation).tenants.delete(image);
@@ -89,11 +95,22 @@ export function hold(state: State, image: Image, storage: Storage): void {
   showAllocation(state, image, storage);
 }
 
+function countTransient(state: State, bytes: number): void {
+  const allocation = own(state.allocation);
+  allocation.transientBytes += bytes;
+  const isOutdated = bytes > 0 && state.frame - allocation.transientPeakIn > SETTLE_FRAMES;
+  if (!isOutdated && allocation.transientBytes < allocation.transientPeak) return;
+  allocation.transientPeak = allocation.transientBytes;
+  allocation.transientPeakIn = state.frame;
+}
+
 /** Stops counting an image's padding as something that could be given back. */
 function forgetPadding(state: State, image: Image): void {
   const allocation = own(state.allocation);
   if (!allocation.padded.delete(image)) return;
   allocation.paddingBytes -= image.allocation.storage!.bytes - image.bytes;
+  // Those tied to it may have been waiting for it.
+  if (image.format.drifts && !image.transient) allocation.settleAt = 0;
   if (allocation.padded.size === 0) allocation.unpadReserve = 0;
 }
 
@@ -101,6 +118,7 @@ function forgetPadding(state: State, image: Image): void {
 export function unhold(state: State, image: Image): Storage {
   const storage = image.allocation.storage!;
   forgetPadding(state, image);
+  if (image.transient) countTransient(state, -storage.bytes);
   own(image.allocation).storage = own(storage.allocation).owner = undefined;
   if (!image.sizing.retired && !image.transient) showAllocation(state, image, undefined);
   return storage;

@@ -1,6 +1,8 @@
 // Finds, in one sweep from a frame's end, where contents stop mattering.
 import { type Command, hasBit } from "../../resources/commands.ts";
 import type { Image, Slice } from "../../resources/image.ts";
+import type { State } from "../../resources/state.ts";
+import { forbidPadding } from "./groups.ts";
 import { own } from "./own.ts";
 
 let sweep = 0;
@@ -30,7 +32,7 @@ function noteEnd(command: Command, slice: Slice): void {
 }
 
 /** Writes into each command's plan what it may discard, and which images end with it. */
-export function markLifetimes(commands: readonly Command[]): void {
+export function markLifetimes(state: State, commands: readonly Command[]): void {
   sweep++;
   for (let index = commands.length - 1; index >= 0; index--) {
     const command = commands[index];
@@ -44,6 +46,8 @@ export function markLifetimes(commands: readonly Command[]): void {
     for (let position = 0; position < writes.length; position++) {
       const slice = writes[position];
       if (position < 31 && !isNeeded(slice) && !slice.image.isShared) plan.discards |= 1 << position;
+      // A budget may want the padding back between two uses.
+      if (state.budget !== Infinity && slice.image.format.drifts && isNeeded(slice)) forbidPadding(slice.image);
       noteEnd(command, slice);
       setNeeded(slice, !hasBit(command.covers, position));
     }

@@ -69,7 +69,7 @@ export function chooseSize(state: State, image: Image): Dimensions {
   }
   if (contains(had, image)) {
     const { outgrown } = trail;
-    if (outgrown && contains(outgrown, image) && isSnug(outgrown, image) && pool.shelf(kind, outgrown)?.size) {
+    if (outgrown && contains(outgrown, image) && isSnug(outgrown, image) && pool.any(kind, outgrown)) {
       return outgrown;
     }
     return isSnug(had, image) ? had : exact;

@@ -1,15 +1,13 @@
 // Gives one image a texture, within the budget.
-import { carryCommand } from "../../resources/commands.ts";
+import { carryCommand, NONE } from "../../resources/commands.ts";
 import { areaOf, type Dimensions, sameSize } from "../../resources/geometry.ts";
 import { Image, newLineage } from "../../resources/image.ts";
 import type { State } from "../../resources/state.ts";
 import { forbidPadding, groupOf } from "./groups.ts";
-import { create, destroy, hold, keepAsBackup, type Plan, release, takeBackup, unhold } from "./ledger.ts";
+import { hold, keepAsBackup, type Plan, release, takeBackup, unhold } from "./ledger.ts";
 import { own } from "./own.ts";
 import { chooseSize, extendTrail, isResizing } from "./padding.ts";
-
-/** The pool may always hold this much, so that a mix of batch jobs finds its sizes again. */
-const MIN_POOL_LIMIT = 256 * 2 ** 20;
+import { obtain } from "./pooling.ts";
 
 /** Whether `bytes` more fit in the budget once the pool is emptied, leaving `reserve` free. */
 export function hasRoom(state: State, bytes: number, reserve: number = state.allocation.unpadReserve): boolean {
@@ -42,13 +40,18 @@ function sizeFor(state: State, image: Image, demand: number): Dimensions {
 
 /** Gives storage to an image that has none. `demand` is the exact storage that the command using it needs. */
 export function place(plan: Plan, image: Image, demand: number): void {
+  placeIn(plan, image, sizeFor(plan.state, image, demand));
+}
+
+/** Gives storage of a certain size to an image that has none. */
+export function placeIn(plan: Plan, image: Image, size: Dimensions): void {
   const { state } = plan;
-  const size = sizeFor(state, image, demand);
   if (sameSize(size, image)) makeRoom(plan, image);
   acquire(plan, image, size, extendTrail(image, size));
   own(state.allocation).unplaced.delete(image);
   const backup = takeBackup(state, image);
   if (!backup) return;
+  own(image.allocation).plain = undefined;
   plan.steps.push(carryCommand(backup, image));
   keepAsBackup(plan, backup);
 }
@@ -69,46 +72,42 @@ function makeRoom(plan: Plan, image: Image): void {
 }
 
 function acquire(plan: Plan, image: Image, size: Dimensions, abandoned: readonly Dimensions[]): void {
-  const { state } = plan;
-  const { pool } = own(state.allocation);
-  const { lastStorage } = image.allocation;
-  const shelf = pool.shelf(image.kind, size);
-  // Getting the same texture every frame keeps a transient image's bind groups valid.
-  let storage = lastStorage && shelf?.has(lastStorage) ? lastStorage : shelf?.values().next().value;
-  if (storage) {
-    pool.take(storage);
-  } else {
-    for (const old of abandoned) for (const spare of pool.shelf(image.kind, old) ?? []) destroy(plan, spare);
-    const bytes = image.bytesAt(size.width, size.height);
-    const limit = Math.max(MIN_POOL_LIMIT, state.sizes.requiredBytes);
-    for (const spare of pool.all) {
-      const overBudget = state.allocation.heldBytes + bytes > state.budget;
-      if (!overBudget && pool.bytes <= limit) break;
-      if (overBudget || spare.allocation.tenants.size === 0) destroy(plan, spare);
-    }
-    storage = create(plan, image, size);
-  }
-  hold(state, image, storage);
+  const storage = obtain(plan, image, size, abandoned);
+  hold(plan.state, image, storage);
+  own(image.allocation).plain = image.format.drifts ? {} : undefined;
   plan.steps.push({ kind: "bind", image, storage });
 }
 
-/** Moves a padded image into exact storage, with its contents. */
-export function unpad(plan: Plan, image: Image): void {
+/** Whether an image must stay in its padded texture, because its contents would not come through a move unchanged. */
+export function isPinned(image: Image): boolean {
+  return image.format.drifts && image.padded && !image.allocation.plain;
+}
+
+/** Moves an image into storage of another size. `covered` says that the next command replaces all of its contents. */
+export function move(plan: Plan, image: Image, { width, height }: Dimensions, covered: boolean = false): void {
   const { state } = plan;
+  const { plain } = image.allocation;
   if (!hasRoom(state, image.bytes, 0)) releaseBackups(plan);
   const backup = new Image(image, image.declared, newLineage(), { internal: true, origin: image });
   hold(state, backup, unhold(state, image));
   plan.steps.push({ kind: "handOver", from: image, to: backup });
-  forbidPadding(image);
-  const size = own(image.lineage.trail).size = { width: image.width, height: image.height };
-  acquire(plan, image, size, []);
-  plan.steps.push(carryCommand(backup, image));
+  acquire(plan, image, own(image.lineage.trail).size = { width, height }, NONE);
+  own(image.allocation).plain = plain;
+  plan.steps.push(
+    covered && image.format.drifts ? { kind: "waive", image, backup } : { ...carryCommand(backup, image), plain },
+  );
   keepAsBackup(plan, backup);
 }
 
-/** Gives back all padding. */
+/** Moves a padded image into exact storage. */
+export function unpad(plan: Plan, image: Image, covered: boolean = false): void {
+  forbidPadding(image);
+  move(plan, image, image, covered);
+}
+
+/** Gives back all padding that can be. */
 export function unpadAll(plan: Plan): void {
-  for (const image of plan.state.allocation.padded) unpad(plan, image);
+  for (const image of plan.state.allocation.padded) if (!isPinned(image)) unpad(plan, image);
 }
 
 /** Stops waiting for the device to confirm the copies made before frame `before`. */

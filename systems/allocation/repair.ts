@@ -1,5 +1,5 @@
 // The changes of storage that recovery asks for.
-import type { Image } from "../../resources/image.ts";
+import type { Image, Slice } from "../../resources/image.ts";
 import type { State } from "../../resources/state.ts";
 import type { Refusal } from "../../resources/submission.ts";
 import { destroy, hold, type Plan, release, unhold, welcome } from "./ledger.ts";
@@ -20,7 +20,7 @@ export function discardRefused(plan: Plan, { storage, image }: Refusal): Image |
     own(state.allocation).backups.delete(owner);
     retry(state, owner);
   }
-  if (owner || state.allocation.pool.all.has(storage)) destroy(plan, storage);
+  if (owner || state.allocation.pool.has(storage)) destroy(plan, storage);
   return owner;
 }
 
@@ -37,8 +37,14 @@ export function restoreFrom(plan: Plan, image: Image, backup: Image): void {
     return retry(state, image);
   }
   // Giving padding back failed, so the image keeps its padded texture and tries again when it has settled anew.
+  own(image.allocation).steadySince = state.frame;
+  own(image.allocation).plain = undefined;
   hold(state, image, unhold(state, backup));
   plan.steps.push({ kind: "handOver", from: backup, to: image });
   allocation.unplaced.delete(image);
-  own(image.allocation).steadySince = state.frame;
+}
+
+/** Stops relying on what a slice was last cleared to, since that clear may not have run. */
+export function doubtContents({ image }: Slice): void {
+  own(image.allocation).plain = undefined;
 }

@@ -6,7 +6,7 @@ import {
   checkOptions,
   checkRect,
 } from "../../resources/arguments.ts";
-import { type Command, isPlainResolve, type Target, transferCommand } from "../../resources/commands.ts";
+import { type Command, isPlainResolve, isWholeCopy, type Target, transferCommand } from "../../resources/commands.ts";
 import type { Framebuffer } from "../../resources/entity.ts";
 import { refuse } from "../../resources/errors.ts";
 import { type Aspect, scalarOf } from "../../resources/formats.ts";
@@ -15,10 +15,9 @@ import { imageName, scratchImage, type View } from "../../resources/image.ts";
 import { MAX_COLOR_ATTACHMENTS } from "../../resources/limits.ts";
 import type { BlitOptions } from "../../resources/options.ts";
 import type { State } from "../../resources/state.ts";
-import { followSize, tieSizesIfPaddable } from "../allocation/groups.ts";
-import { isMinimized } from "../resize/sizes.ts";
+import { followSize, tieSizes, tieSizesIfPaddable } from "../allocation/groups.ts";
 import { checkTarget, checkWritable } from "./checks.ts";
-import { enqueue } from "./queue.ts";
+import { enqueueUnlessSkipped } from "./skipping.ts";
 
 const KEYS = ["from", "to", "flipX", "flipY", "filter", "aspects", "readBuffer", "drawBuffers", "scissor"];
 
@@ -92,7 +91,7 @@ export function blit(state: State, sourceEntity: Framebuffer, targetEntity: Fram
   }
   const clip = intersect(whole(target), checkRect(action, "scissor", scissor));
   const mapping = stretch(checkRect(action, "from", from), checkRect(action, "to", to), source, clip, flipX, flipY);
-  if (!mapping || isMinimized(state, target.views)) return;
+  if (!mapping) return;
 
   // An image cannot be read and written at once, so one that is both is read from a copy.
   const batch: Command[] = [];
@@ -105,8 +104,9 @@ export function blit(state: State, sourceEntity: Framebuffer, targetEntity: Fram
   const transfers = routes.map(({ from, to, aspects }) =>
     transferCommand(copies.get(from) ?? from, to, mapping, aspects, linear)
   );
-  enqueue(state, action, [...batch, ...transfers]);
+  if (!enqueueUnlessSkipped(state, action, [...batch, ...transfers], target.views)) return;
   for (const transfer of transfers) {
+    if (transfer.target.format.drifts && isWholeCopy(transfer)) tieSizes(transfer.target.image, transfer.source.image);
     if (isPlainResolve(transfer)) tieSizesIfPaddable(transfer.target.image, transfer.source.image);
   }
 }

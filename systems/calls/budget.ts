@@ -9,11 +9,14 @@ const HOLDERS_NAMED = 5;
 
 /** Throws `OUT_OF_MEMORY`, naming what was asked for and who holds the most. */
 export function refuseOverBudget(state: State, action: string, asked: number, total: number): never {
-  const holders = state.images
-    .filter((image) => image.bytes > 0 && !image.imported && (!image.transient || image.isQueued))
-    .sort((a, b) => b.bytes - a.bytes)
-    .slice(0, HOLDERS_NAMED)
-    .map((image) => `${imageName(image)} (${showBytes(image.bytes)})`);
+  const largest: Image[] = [];
+  for (const image of state.images) {
+    const counts = !image.imported && (!image.transient || image.isQueued);
+    if (!counts || image.bytes <= (largest[HOLDERS_NAMED - 1]?.bytes ?? 0)) continue;
+    largest.push(image);
+    largest.sort((a, b) => b.bytes - a.bytes).splice(HOLDERS_NAMED);
+  }
+  const holders = largest.map((image) => `${imageName(image)} (${showBytes(image.bytes)})`);
   refuse(
     "OUT_OF_MEMORY",
     action,

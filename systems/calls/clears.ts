@@ -1,15 +1,21 @@
 import { checkArray, checkInteger, checkNumber, checkOptions, checkRect } from "../../resources/arguments.ts";
-import { type ClearValue, type Command, NONE, passCommand, type Target, uses } from "../../resources/commands.ts";
+import { type Command, NONE, passCommand, type Target, uses } from "../../resources/commands.ts";
 import type { Framebuffer } from "../../resources/entity.ts";
 import { refuseValue } from "../../resources/errors.ts";
-import { ALL_BITS, ALL_CHANNELS, FLOAT32_MAX, integerRange } from "../../resources/formats.ts";
+import {
+  ALL_BITS,
+  ALL_CHANNELS,
+  type ClearValue,
+  FLOAT32_MAX,
+  integerRange,
+  needsDrawing,
+} from "../../resources/formats.ts";
 import { areaOf, intersect, type Rect, sameSize, whole } from "../../resources/geometry.ts";
 import { imageName, type View } from "../../resources/image.ts";
 import type { ClearOptions, ClearValues, Color } from "../../resources/options.ts";
 import type { State } from "../../resources/state.ts";
-import { isMinimized } from "../resize/sizes.ts";
 import { checkTarget, checkWritable } from "./checks.ts";
-import { enqueue } from "./queue.ts";
+import { enqueueUnlessSkipped } from "./skipping.ts";
 
 /** The keys of a pass's `clear`. */
 export const CLEAR_KEYS = ["color", "depth", "stencil"];
@@ -76,7 +82,7 @@ export function clearCommands(
     const masked = value.color
       ? (colorMask & present) !== present
       : value.stencil !== undefined && stencilMask !== ALL_BITS;
-    if (!masked && !image.format.clearsByDrawing && target.uniform && sameSize(rect, target)) return value;
+    if (!masked && !needsDrawing(image.format, value) && target.uniform && sameSize(rect, target)) return value;
     const mask = value.color ? colorMask & present : stencilMask;
     fills.push({ kind: "fill", ...uses(NONE, [image.slice]), target: image, rect, value, mask });
   });
@@ -101,6 +107,11 @@ export function clear(state: State, framebuffer: Framebuffer, options: ClearOpti
   const channels = colorMask === undefined ? ALL_CHANNELS : checkColorMask(action, colorMask);
   checkInteger(action, "stencilMask", stencilMask, 0, ALL_BITS);
   for (const image of target.views) checkWritable(action, image);
-  if (areaOf(rect) === 0 || isMinimized(state, target.views)) return;
-  enqueue(state, action, clearCommands(target, target.label, clears, rect, channels, stencilMask));
+  if (areaOf(rect) === 0) return;
+  enqueueUnlessSkipped(
+    state,
+    action,
+    clearCommands(target, target.label, clears, rect, channels, stencilMask),
+    target.views,
+  );
 }

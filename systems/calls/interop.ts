@@ -3,10 +3,12 @@ import { checkOptional, checkOptions } from "../../resources/arguments.ts";
 import { NONE, uses } from "../../resources/commands.ts";
 import type { Renderbuffer } from "../../resources/entity.ts";
 import { refuse, refuseValue } from "../../resources/errors.ts";
+import type { EncodeCallback } from "../../resources/frame.ts";
 import { sameSize, showSize } from "../../resources/geometry.ts";
 import { Image, imageName, type Lineage, newLineage } from "../../resources/image.ts";
 import type { ImportOptions } from "../../resources/options.ts";
 import { Backing, Followers, type State } from "../../resources/state.ts";
+import { RENDER_ATTACHMENT, STORAGE_BINDING, TEXTURE_BINDING } from "../../resources/usages.ts";
 import { bindImported } from "../gpu/contents.ts";
 import { applyResize, planFollowers } from "../resize/resize.ts";
 import { writeSize } from "../resize/sizes.ts";
@@ -19,7 +21,7 @@ import { checkFormat, spawnFor } from "./renderbuffers.ts";
 function imageFor(state: State, action: string, texture: GPUTexture, lineage: Lineage): Image {
   if (typeof texture?.createView !== "function") refuseValue("INVALID_VALUE", action, "expected a GPUTexture", texture);
   const format = checkFormat(state, action, texture.format);
-  const needed = GPUTextureUsage.RENDER_ATTACHMENT | GPUTextureUsage.TEXTURE_BINDING;
+  const needed = RENDER_ATTACHMENT | TEXTURE_BINDING;
   if ((texture.usage & needed) !== needed) {
     refuse("INVALID_OPERATION", action, "its usage must include RENDER_ATTACHMENT and TEXTURE_BINDING");
   }
@@ -31,8 +33,9 @@ function imageFor(state: State, action: string, texture: GPUTexture, lineage: Li
     refuse("INVALID_OPERATION", action, `it is already the texture of ${imageName(known)}`);
   }
 
-  const storage = (texture.usage & GPUTextureUsage.STORAGE_BINDING) !== 0;
-  const shape = { format, width: texture.width, height: texture.height, samples: texture.sampleCount };
+  const storage = (texture.usage & STORAGE_BINDING) !== 0;
+  // In Deno a window's texture reports no samples.
+  const shape = { format, width: texture.width, height: texture.height, samples: texture.sampleCount || 1 };
   const usage = Object.freeze({ sampled: true, storage, lifetime: "persistent", onResize: "clear" });
   return new Image(shape, { usage, imported: texture }, lineage, {});
 }
@@ -76,12 +79,15 @@ export function replaceTexture(state: State, renderbuffer: Renderbuffer, texture
 export interface Committer {
   checkNotCommitting(action: string): void;
   checkHasDevice(action: string): void;
-  commit(): void;
+  /** Cleans an image's texture now, if it has one that still holds another's pixels. */
+  scrub(image: Image): void;
+  /** Commits, and calls `last` when the systems have run. */
+  commit(last: () => void): void;
 }
 
 /** Implements `world.texture`. */
 export function exportTexture(state: State, schedule: Committer, renderbuffer: Renderbuffer): GPUTexture {
-  let image = checkRenderbuffer(state, "hand out a texture", renderbuffer);
+  const image = checkRenderbuffer(state, "hand out a texture", renderbuffer);
   const action = `hand out the texture of ${imageName(image)}`;
   const { lifetime } = image.declared.usage;
   schedule.checkNotCommitting(action);
@@ -91,28 +97,41 @@ export function exportTexture(state: State, schedule: Committer, renderbuffer: R
   if (image.bytes === 0) refuse("INVALID_OPERATION", action, `it is ${showSize(image)}`);
   schedule.checkHasDevice(action);
 
-  const isReady = (): boolean => image.slice.device.defined && image.allocation.storage !== undefined && !image.padded;
-  if (state.queue.length > 0 || !isReady()) {
-    // Work that does nothing is enough to get the image exact storage and have it cleaned.
-    const { width, height, slices } = image;
+  let texture = image.allocation.storage?.device.texture;
+  const handOut = (chosen: Image): void => {
+    requireExact(chosen);
+    own(chosen.queued).exported = true;
+    // Others may write to it from now on, so a resize that keeps contents has something to keep.
+    for (const slice of chosen.slices) noteWrite(state, slice);
+  };
+  // Work that only looks at the texture is enough to get the image exact storage and have it cleaned.
+  const fetch = (chosen: Image): void => {
+    const { width, height, slices } = chosen;
+    const run: EncodeCallback = (_, frame) =>
+      own(state.queue).knownTextures.set(texture = frame.texture(renderbuffer), chosen);
     enqueue(state, action, [{
       kind: "encode",
       ...uses(slices, NONE),
-      bindings: NONE,
+      bindings: [chosen],
       label: "",
-      run: () => {},
+      run,
       width,
       height,
     }]);
-    requireExact(image);
-    schedule.commit();
-    image = state.store.get(renderbuffer, Backing) ?? image;
-    if (!isReady()) refuse("INVALID_OPERATION", action, "a system or callback changed it during the commit");
+    handOut(chosen);
+  };
+  if (texture && state.queue.length === 0 && !image.padded) {
+    handOut(image);
+    schedule.scrub(image);
+    own(state.queue).knownTextures.set(texture, image);
+    return texture;
   }
-  own(image.queued).exact = own(image.queued).exported = true;
-  // Others may write to it from now on, so a resize that keeps contents has something to keep.
-  for (const slice of image.slices) noteWrite(state, slice);
-  const texture = image.allocation.storage!.device.texture!;
-  own(state.queue).knownTextures.set(texture, image);
-  return texture;
+  fetch(image);
+  if (texture) schedule.scrub(image);
+  schedule.commit(() => {
+    // If a system has resized it, the new texture is the one to have. If one has despawned it, the old one remains.
+    const now = state.store.get(renderbuffer, Backing);
+    if (now && now !== image && now.bytes > 0) fetch(now);
+  });
+  return texture!;
 }

@@ -1,28 +1,19 @@
 import { checkArray, checkOptional, checkOptions } from "../../resources/arguments.ts";
-import {
-  clearsAll,
-  type ClearValue,
-  type Command,
-  NONE,
-  passCommand,
-  slicesOf,
-  type Target,
-  transferCommand,
-  uses,
-} from "../../resources/commands.ts";
+import { type Command, NONE, slicesOf, type Target, transferCommand, uses } from "../../resources/commands.ts";
 import type { Framebuffer, Renderbuffer } from "../../resources/entity.ts";
 import { refuse, refuseValue } from "../../resources/errors.ts";
 import type { DrawCallback, EncodeCallback } from "../../resources/frame.ts";
-import { sameSize, showSize, translate, whole } from "../../resources/geometry.ts";
-import { imageName, scratchImage, type View } from "../../resources/image.ts";
+import { sameSize, showSize } from "../../resources/geometry.ts";
+import { imageName, type View } from "../../resources/image.ts";
 import type { EncodeOptions, PassOptions } from "../../resources/options.ts";
 import type { State } from "../../resources/state.ts";
-import { followSize, tieSizesIfPaddable } from "../allocation/groups.ts";
-import { targetOf } from "../attachments/attachments.ts";
+import { tieSizesIfPaddable } from "../allocation/groups.ts";
 import { isMinimized } from "../resize/sizes.ts";
 import { checkRenderbuffer, checkTarget, checkWritable } from "./checks.ts";
-import { checkClears, CLEAR_KEYS, clearCommands } from "./clears.ts";
-import { enqueue, requireExact } from "./queue.ts";
+import { checkClears, CLEAR_KEYS } from "./clears.ts";
+import { requireExact } from "./queue.ts";
+import { enqueueUnlessSkipped, skip } from "./skipping.ts";
+import { passCommands } from "./stand_ins.ts";
 
 const PASS_KEYS = ["clear", "reads", "resolve", "label"];
 
@@ -61,46 +52,6 @@ function checkResolves(
   return pairs;
 }
 
-/** WebGPU refuses attachments of different sizes, so those larger than the render area are drawn through stand-ins. */
-function passWithStandIns(
-  target: Target,
-  label: string,
-  clears: (ClearValue | undefined)[],
-  reads: readonly View[],
-  draw: DrawCallback,
-): Command[] {
-  const before: Command[] = [];
-  const after: Command[] = [];
-  const area = translate(whole(target));
-  const standIns = new Map<View | null, View>();
-  const fitting = target.views.find((image) => sameSize(image, target));
-  target.views.forEach((image, position) => {
-    if (sameSize(image, target)) return;
-    const standIn = scratchImage(image.format, target, image.samples);
-    if (fitting) followSize(standIn, fitting.image);
-    standIns.set(image, standIn);
-    if (!clearsAll(image, clears[position])) before.push(transferCommand(image, standIn, area));
-    after.push(transferCommand(standIn, image, area));
-  });
-  const swap = (image: View | null): View | null => standIns.get(image) ?? image;
-  const uniform = targetOf(target.color.map(swap), swap(target.depth), swap(target.stencil), label, target.name);
-  return [...before, passCommand(uniform, label, clears, reads, draw), ...after];
-}
-
-function passCommands(
-  target: Target,
-  label: string,
-  clears: (ClearValue | undefined)[],
-  reads: readonly View[],
-  draw: DrawCallback | undefined,
-): Command[] {
-  const clearsFirst = target.views.some((image, position) => clears[position] && image.format.clearsByDrawing);
-  if (target.uniform && !clearsFirst) return [passCommand(target, label, clears, draw && reads, draw)];
-  if (!draw) return clearCommands(target, label, clears);
-  if (!clearsFirst) return passWithStandIns(target, label, clears, reads, draw);
-  return [...clearCommands(target, label, clears), ...passCommands(target, label, [], reads, draw)];
-}
-
 /** Implements `world.pass`. */
 export function pass(state: State, framebuffer: Framebuffer, options: PassOptions, draw?: DrawCallback): void {
   const target = checkTarget(state, "render to", framebuffer);
@@ -126,13 +77,15 @@ export function pass(state: State, framebuffer: Framebuffer, options: PassOption
     }
   }
   const resolves = resolve === undefined ? undefined : checkResolves(state, action, target, resolve);
-  if (isMinimized(state, target.views)) return;
-
   const batch = passCommands(target, label, clears, reads, draw);
-  if (!resolves) return enqueue(state, action, batch);
-  const kept = resolves.filter(([, into]) => !isMinimized(state, [into]));
-  enqueue(state, action, [...batch, ...kept.map(([source, into]) => transferCommand(source, into))]);
-  for (const [source, into] of kept) tieSizesIfPaddable(into.image, source.image);
+  if (!resolves) return void enqueueUnlessSkipped(state, action, batch, target.views);
+  const skipped: Command[] = [];
+  for (const [source, into] of resolves) {
+    (isMinimized(state, [into]) ? skipped : batch).push(transferCommand(source, into));
+  }
+  const queued = enqueueUnlessSkipped(state, action, batch, target.views);
+  if (skipped.length > 0) skip(state, skipped);
+  if (queued) { for (const [source, into] of resolves) tieSizesIfPaddable(into.image, source.image); }
 }
 
 /** Implements `world.encode`. */
@@ -143,20 +96,22 @@ export function encode(state: State, options: EncodeOptions, run: EncodeCallback
   checkOptional(action, "label", label, "string");
   if (typeof run !== "function") refuseValue("INVALID_VALUE", action, "the callback must be a function", run);
   const writes = checkViews(state, action, "writes", options.writes).map((image) => checkWritable(action, image));
-  const reads = checkViews(state, action, "reads", options.reads).filter((image) => !writes.includes(image));
-  if (isMinimized(state, writes)) return;
+  const written = new Set(writes);
+  const reads = checkViews(state, action, "reads", options.reads).filter((view) => !written.has(view));
   const { width, height } = writes[0] ?? reads[0] ?? state.sizes.viewport;
-  enqueue(state, action, [{
+  const bindings = [...reads, ...writes];
+  const command: Command = {
     kind: "encode",
     ...uses(slicesOf(reads), slicesOf(writes)),
-    bindings: [...reads, ...writes],
+    bindings,
     label,
     run,
     width,
     height,
-  }]);
+  };
+  if (!enqueueUnlessSkipped(state, action, [command], writes)) return;
   // The callback sees the texture itself, so padding would show unless the renderbuffer asked for it.
-  for (const image of [...reads, ...writes]) {
+  for (const image of bindings) {
     if (image.image.declared.usage.sampled !== "padded") requireExact(image.image);
   }
 }

@@ -7,11 +7,13 @@ import { areaOf, type Dimensions, type Rect, sameSize, showSize, translate, whol
 import { type Image, imageName, scratchImage, type View } from "../../resources/image.ts";
 import type { PresentOptions, Region } from "../../resources/options.ts";
 import { arrayTypeOf, encodeRows, type PixelArray, type Pixels } from "../../resources/pixels.ts";
+import { deferred } from "../../resources/runtime.ts";
 import type { State } from "../../resources/state.ts";
+import { COPY_DST, COPY_SRC } from "../../resources/usages.ts";
 import { followSize } from "../allocation/groups.ts";
-import { isMinimized } from "../resize/sizes.ts";
 import { checkRenderbuffer, checkWritable } from "./checks.ts";
 import { enqueue } from "./queue.ts";
+import { enqueueUnlessSkipped } from "./skipping.ts";
 
 /** Pixels to write: an array alone, or with its size, as a read gives it. */
 export type PixelSource =
@@ -50,9 +52,9 @@ function checkRegion(action: string, image: View, region: Region, pixels?: Parti
   return { rect: { x, y, width, height }, aspect, carrier };
 }
 
-function copiesDirectly(image: View, usage: "COPY_SRC" | "COPY_DST"): boolean {
+function copiesDirectly(image: View, usage: number): boolean {
   const { imported } = image.image;
-  const allowed = !imported || (imported.usage & GPUTextureUsage[usage]) !== 0;
+  const allowed = !imported || (imported.usage & usage) !== 0;
   return allowed && image.format.isColor && image.samples === 1;
 }
 
@@ -84,18 +86,16 @@ export function read(state: State, renderbuffer: Renderbuffer, region: Region): 
   let part = rect;
   if (image.samples > 1 && image.format.resolvable) {
     [source, batch[0]] = resolved(image);
-  } else if (!copiesDirectly(image, "COPY_SRC")) {
+  } else if (!copiesDirectly(image, COPY_SRC)) {
     source = scratchImage(carrier, rect);
     if (sameSize(rect, image)) followSize(source.image, image);
     batch.push(transferCommand(image, source, translate(rect), [aspect]));
     part = whole(rect);
   }
-  const { promise, resolve, reject } = Promise.withResolvers<Pixels>();
+  const { promise, resolve, reject } = deferred<Pixels>();
   batch.push({ kind: "read", ...uses([source.slice], NONE), source, rect: part, format, aspect, resolve, reject });
   // Reading a transient image as early as possible keeps it from holding its texture for the rest of the frame.
   enqueue(state, action, batch, image.transient ? { after: image.slice.queued.lastUse } : undefined);
-  // The failure is also thrown or fired as an event, so a read that nobody awaits must not end the process.
-  promise.catch(() => {});
   return promise;
 }
 
@@ -123,6 +123,9 @@ export function write(state: State, renderbuffer: Renderbuffer, pixels: PixelSou
     refuseValue("INVALID_VALUE", action, `${image.format.name} ${aspect} needs a ${type.name}`, data);
   }
   if (sized && !sameSize(sized, rect)) {
+    for (const side of ["width", "height"] as const) {
+      checkInteger(action, `the ${side} of the pixels`, sized[side], 0, Infinity);
+    }
     refuse("INVALID_VALUE", action, `the pixels are ${showSize(sized)} and the region is ${showSize(rect)}`);
   }
   const length = areaOf(rect) * carrier.channels;
@@ -136,7 +139,7 @@ export function write(state: State, renderbuffer: Renderbuffer, pixels: PixelSou
   const upload = (into: View, at: Rect): Command => {
     return { kind: "upload", ...uses(NONE, [into.slice], Number(sameSize(at, into))), target: into, rect: at, payload };
   };
-  if (copiesDirectly(image, "COPY_DST")) return enqueue(state, action, [upload(image, rect)]);
+  if (copiesDirectly(image, COPY_DST)) return enqueue(state, action, [upload(image, rect)]);
   const scratch = scratchImage(carrier, rect);
   const transfer = transferCommand(scratch, image, translate(whole(rect), rect.x, rect.y), [aspect]);
   enqueue(state, action, [upload(scratch, whole(rect)), transfer]);
@@ -151,7 +154,7 @@ export function present(
 ): void {
   const image = checkRenderbuffer(state, "present a renderbuffer", renderbuffer);
   const action = `present ${imageName(image)}`;
-  if (typeof context?.getCurrentTexture !== "function") {
+  if (typeof context?.getCurrentTexture !== "function" || !("canvas" in context && context.canvas)) {
     refuseValue("INVALID_VALUE", action, 'expected the result of getContext("webgpu")', context);
   }
   checkOptions(action, "options", options, ["filter", "srgb"]);
@@ -162,9 +165,9 @@ export function present(
     refuseValue("INVALID_OPERATION", action, "only normalised and float colour can be shown", image.format.name);
   }
   if (image.bytes === 0) refuse("INVALID_OPERATION", action, `it is ${showSize(image)}`);
-  if (isMinimized(state, [image])) return;
   const batch: Command[] = [];
   let source: View = image;
   if (image.samples > 1 && image.format.resolvable) [source, batch[0]] = resolved(image);
-  enqueue(state, action, [...batch, { kind: "present", ...uses([source.slice], NONE), source, context, linear, srgb }]);
+  batch.push({ kind: "present", ...uses([source.slice], NONE), source, context, linear, srgb });
+  enqueueUnlessSkipped(state, action, batch, [image]);
 }

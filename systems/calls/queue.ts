@@ -45,6 +45,7 @@ export function enqueue(state: State, action: string, batch: readonly Command[],
     if (leader) (own(leader).followers ??= []).push(command);
     own(command).position = leader?.position ?? queue.commands.push(command) - 1;
     if (command.kind === "pass") foldClears(command);
+    queue.hasReads ||= command.kind === "read";
     for (const slice of command.reads) noteUse(command, slice);
     for (const slice of command.writes) {
       noteUse(command, slice);
@@ -72,6 +73,7 @@ function noteUse(command: Command, { queued, image }: Slice): void {
 /** Notes that a slice has contents of this frame. */
 export function noteWrite({ frame }: State, { queued, image }: Slice): void {
   own(queued).writtenIn = frame;
+  own(queued).skippedIn = -1;
   if (image.history?.current === image) own(image.history).writtenIn = frame;
 }
 
@@ -114,6 +116,7 @@ export function drainQueue(state: State, consume: (commands: readonly Command[])
   }
   queue.commands = [];
   queue.length = 0;
+  queue.hasReads = false;
   queue.demand = undefined;
   consume(commands);
   for (const { reads, writes } of commands) {

@@ -92,7 +92,8 @@ function checkSize(state: State, action: string, size: SizeValue, subject?: Rend
     const names = [subject, ...chain].map((entity) => nameOf(state, entity));
     refuse("INVALID_OPERATION", action, `relative sizes must not form a cycle: ${names.join(" follows ")}`);
   }
-  const depth = chain.length + (subject === undefined ? 0 : depthBelow(state, subject));
+  const depth = chain.length +
+    (subject === undefined || parentOf(state, subject) === of ? 0 : depthBelow(state, subject));
   checkNumber(action, "the depth of relative sizes", depth, 0, MAX_SIZE_DEPTH);
   return Object.freeze({ scale, of });
 }

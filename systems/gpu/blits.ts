@@ -1,6 +1,7 @@
 import {
   type FillCommand,
   isPlainResolve,
+  isWholeCopy,
   storesAlike,
   type TransferCommand,
   type UploadCommand,
@@ -16,11 +17,12 @@ import {
 import { type Dimensions, type Mapping, type Rect, sameSize, translationOf } from "../../resources/geometry.ts";
 import type { View } from "../../resources/image.ts";
 import { rowPitch } from "../../resources/pixels.ts";
+import { BUFFER_USAGE, COPY_DST, COPY_SRC } from "../../resources/usages.ts";
 import { textureSize } from "./contents.ts";
 import { own } from "./own.ts";
 import { beginOn, ensureDefined } from "./passes.ts";
 import type { Recorder } from "./recorder.ts";
-import { OPAQUE, PARAM_WORDS, type ShaderSource, type Variant } from "./shaders.ts";
+import { OPAQUE, PARAM_WORDS, ROUND_TO_HALF, ROUND_TO_PACKED, type ShaderSource, type Variant } from "./shaders.ts";
 
 const VALUE_WORD = 12;
 
@@ -36,11 +38,15 @@ export interface BlitSource {
   readonly aspect: Aspect;
   readonly mapping: Mapping;
   readonly linear: boolean;
-  readonly flags: number;
+  readonly finish: number;
 }
 
 function variantOf({ format, samples }: Surface, aspect: Aspect, mask: number, source?: ShaderSource): Variant {
   return { source, aspect, scalar: aspect === "color" ? scalarOf(format) : "f32", format: format.gpu, samples, mask };
+}
+
+function roundingFor({ type, bits }: FormatInfo): number {
+  return type !== "float" ? 0 : bits[0] === 16 ? ROUND_TO_HALF : bits[0] === 11 ? ROUND_TO_PACKED : 0;
 }
 
 function bindParams({ tools }: Recorder, pass: GPURenderPassEncoder, rect: Rect, words: ArrayLike<number>): void {
@@ -60,7 +66,7 @@ function draw(recorder: Recorder, pass: GPURenderPassEncoder, variant: Variant, 
 export function drawBlit(
   recorder: Recorder,
   pass: GPURenderPassEncoder,
-  { image, aspect: from, mapping: { rect, x, y }, linear, flags }: BlitSource,
+  { image, aspect: from, mapping: { rect, x, y }, linear, finish }: BlitSource,
   target: Surface,
   to: Aspect,
 ): void {
@@ -68,11 +74,12 @@ export function drawBlit(
   const scalar = from === "color" ? scalarOf(image.format) : from === "depth" ? "f32" : "u32";
   const blends = from === "color" && scalar === "f32";
   const sampling = image.samples === 1 ? "single" : target.samples > 1 ? "each" : blends ? "mean" : "first";
-  const source: ShaderSource = { scalar, sampling, linear };
-  if (image.format.hiddenAlpha || target.format.hiddenAlpha) flags |= OPAQUE;
+  if (image.format.hiddenAlpha || target.format.hiddenAlpha) finish |= OPAQUE;
+  if (linear || sampling === "mean" || image.format.gpu !== target.format.gpu) finish |= roundingFor(target.format);
+  const source: ShaderSource = { scalar, sampling, linear, isStencil: from === "stencil", finish };
   const greatest = [0, 1, 2, 3].map((channel) => integerRange(target.format, channel)[1]);
   const placement = [rect.x, rect.y, x.start, y.start, x.step, y.step, x.unit, y.unit];
-  bindParams(recorder, pass, rect, [...placement, image.width - 1, image.height - 1, flags, 0, ...greatest]);
+  bindParams(recorder, pass, rect, [...placement, image.width - 1, image.height - 1, 0, 0, ...greatest]);
   const entries = [{ binding: 0, resource: recorder.view(image, from) }];
   pass.setBindGroup(1, bindGroups.get(pipelines.sourceLayout(source), entries, image.lineage.label));
 
@@ -91,19 +98,19 @@ function prepareForCopy(recorder: Recorder, image: View, written: Dimensions): v
 
 function tryCopy(
   recorder: Recorder,
-  { source, target, mapping, aspects }: TransferCommand,
+  command: TransferCommand,
 ): boolean {
+  const { source, target, mapping } = command;
   const origin = translationOf(mapping);
   if (!origin || !storesAlike(source, target) || source.samples !== target.samples) return false;
   const from = recorder.texture(source);
   const to = recorder.texture(target);
-  if (!(from.usage & GPUTextureUsage.COPY_SRC && to.usage & GPUTextureUsage.COPY_DST)) return false;
+  if (!(from.usage & COPY_SRC && to.usage & COPY_DST)) return false;
   const { rect } = mapping;
   let size: Dimensions = rect;
   if (source.samples > 1 || !source.format.isColor) {
     // WebGPU copies these only as whole textures.
-    const isWhole = sameSize(rect, source) && sameSize(rect, target) && aspects.length === source.format.aspects.length;
-    if (!isWhole || !sameSize(textureSize(source), textureSize(target))) return false;
+    if (!isWholeCopy(command) || !sameSize(textureSize(source), textureSize(target))) return false;
     size = textureSize(source);
   }
   prepareForCopy(recorder, target, size);
@@ -119,14 +126,15 @@ function tryCopy(
 export function encodeTransfer(recorder: Recorder, command: TransferCommand): void {
   const { source: image, target, mapping, linear } = command;
   if (command.carry && !image.slice.device.defined) return;
+  if (command.plain) return beginOn(recorder, target, "Framewright move", command.plain).end();
   ensureDefined(recorder, image);
   if (tryCopy(recorder, command)) return;
   if (isPlainResolve(command) && sameSize(textureSize(image), textureSize(target))) {
-    return beginOn(recorder, image, "Framewright resolve", target).end();
+    return beginOn(recorder, image, "Framewright resolve", undefined, target).end();
   }
   const pass = beginOn(recorder, target, "Framewright blit");
   for (const aspect of command.aspects) {
-    const source = { image, aspect: image.format.isColor ? "color" : aspect, mapping, linear, flags: 0 };
+    const source = { image, aspect: image.format.isColor ? "color" : aspect, mapping, linear, finish: 0 };
     drawBlit(recorder, pass, source, target, target.format.isColor ? "color" : aspect);
   }
   pass.end();
@@ -161,7 +169,7 @@ export function encodeUpload(recorder: Recorder, command: UploadCommand): void {
   const band = Math.floor(device.limits.maxBufferSize! / bytesPerRow);
   for (let y = 0; y < rect.height; y += band) {
     const bytes = rows.subarray(y * bytesPerRow, (y + band) * bytesPerRow);
-    const usage = GPUBufferUsage.COPY_SRC | GPUBufferUsage.COPY_DST;
+    const usage = BUFFER_USAGE.COPY_SRC | BUFFER_USAGE.COPY_DST;
     const buffer = device.createBuffer({ label: "Framewright upload", size: bytes.length, usage });
     recorder.temporaries.push(buffer);
     device.queue.writeBuffer(buffer, 0, bytes);

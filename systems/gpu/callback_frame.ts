@@ -1,3 +1,4 @@
+import { checkInteger } from "../../resources/arguments.ts";
 import { commandName, type EncodeCommand, type PassCommand } from "../../resources/commands.ts";
 import type { Renderbuffer } from "../../resources/entity.ts";
 import { refuse, refuseValue } from "../../resources/errors.ts";
@@ -5,10 +6,14 @@ import type { BindingEntry, Frame } from "../../resources/frame.ts";
 import type { Dimensions } from "../../resources/geometry.ts";
 import { imageName, type View } from "../../resources/image.ts";
 import { textureSize } from "./contents.ts";
+import { withDevice } from "./device.ts";
 import type { Recorder } from "./recorder.ts";
 
 /** Names a handle that a callback used without declaring it. */
 export type Namer = (handle: unknown) => string;
+
+/** More bindings than this are worth an index. */
+const SEARCHED_BINDINGS = 8;
 
 /** The `frame` of one callback. It reaches only the images that the command declared. */
 class CallbackFrame implements Frame {
@@ -17,6 +22,7 @@ class CallbackFrame implements Frame {
   recorder: Recorder | undefined;
   readonly #command: PassCommand | EncodeCommand;
   readonly #name: Namer;
+  #index: Map<unknown, View> | undefined;
 
   constructor(recorder: Recorder, command: PassCommand | EncodeCommand, size: Dimensions, name: Namer) {
     this.width = size.width;
@@ -49,13 +55,19 @@ class CallbackFrame implements Frame {
     const action = "make a bind group";
     if (!layout || typeof layout !== "object") refuseValue("INVALID_VALUE", action, "expected a layout", layout);
     if (!Array.isArray(entries)) refuseValue("INVALID_VALUE", action, "entries must be an array", entries);
-    const resolved = entries.map((entry: BindingEntry) => {
+    const resolved: GPUBindGroupEntry[] = [];
+    for (const entry of entries as readonly BindingEntry[]) {
       const resource = entry?.resource;
-      if (typeof resource === "number") return { binding: entry.binding, resource: this.view(resource, entry.aspect) };
-      if (typeof resource === "object" && resource) return { binding: entry.binding, resource };
-      refuseValue("INVALID_VALUE", action, "each entry needs a resource", entry);
-    });
-    return this.#open().tools.bindGroups.get(layout, resolved, this.#command.label);
+      if (typeof resource !== "number" && (typeof resource !== "object" || !resource)) {
+        refuseValue("INVALID_VALUE", action, "each entry needs a resource", entry);
+      }
+      resolved.push({
+        binding: checkInteger(action, "binding", entry.binding, 0, 2 ** 32 - 1),
+        resource: typeof resource === "number" ? this.view(resource, entry.aspect) : resource,
+      });
+    }
+    const { bindGroups } = this.#open().tools;
+    return withDevice(action, () => bindGroups.get(layout, resolved, this.#command.label));
   }
 
   #open(): Recorder {
@@ -63,10 +75,16 @@ class CallbackFrame implements Frame {
       refuse("INVALID_OPERATION", `use the frame of ${commandName(this.#command)}`, "its callback has returned");
   }
 
+  #find(renderbuffer: Renderbuffer): View | undefined {
+    const { bindings } = this.#command;
+    if (bindings.length <= SEARCHED_BINDINGS) return bindings.find(({ lineage }) => lineage.entity === renderbuffer);
+    return (this.#index ??= new Map(bindings.map((view) => [view.lineage.entity, view]))).get(renderbuffer);
+  }
+
   #declared(renderbuffer: Renderbuffer): View {
     const command = this.#command;
     const isPass = command.kind === "pass";
-    return command.bindings.find(({ lineage }) => lineage.entity === renderbuffer) ?? refuse(
+    return this.#find(renderbuffer) ?? refuse(
       "INVALID_OPERATION",
       `use ${this.#name(renderbuffer)} in ${commandName(command)}`,
       `it must be listed in reads${isPass ? "" : " or writes"}`,

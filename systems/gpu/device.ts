@@ -1,6 +1,7 @@
 // Getting a device, checking it, and hearing from it.
-import { messageOf, refuse, refuseValue } from "../../resources/errors.ts";
+import { messageOf, refuse, refuseValue, RenderError } from "../../resources/errors.ts";
 import { type Limits, MAX_COLOR_ATTACHMENTS } from "../../resources/limits.ts";
+import { denoVersion } from "../../resources/runtime.ts";
 
 /** What the formats need, and what users' own pipelines most often want. */
 const USEFUL_FEATURES = [
@@ -19,17 +20,24 @@ const USEFUL_FEATURES = [
   "texture-compression-astc",
 ];
 
-const DRIVER_ADVICE = "install your GPU's Vulkan driver or Mesa's software one (mesa-vulkan-drivers on Debian and " +
-  "Ubuntu), and do not set DENO_WEBGPU_BACKEND=gl";
+function driverAdvice(): string {
+  const os = (globalThis as { Deno?: { build?: { os?: string } } }).Deno?.build?.os;
+  if (!os) return "check that WebGPU and hardware acceleration are turned on, and that the GPU's driver is up to date";
+  const install = os === "linux"
+    ? "install your GPU's Vulkan driver or Mesa's software one (mesa-vulkan-drivers on Debian and Ubuntu)"
+    : "install or update your GPU's driver";
+  return `${install}, and do not set DENO_WEBGPU_BACKEND=gl`;
+}
 
 /** Requests a device with all of its adapter's limits. Each call takes a new adapter, as browsers demand. */
 export async function requestDevice(action: string): Promise<GPUDevice> {
   const gpu = globalThis.navigator?.gpu;
   if (!gpu) {
-    refuse("DEVICE_LOST", action, "this runtime has no WebGPU; use Deno, or a browser page on HTTPS or localhost");
+    const rule = "this runtime has no WebGPU; use Deno, or a browser page on HTTPS or localhost, or pass a device";
+    refuse("DEVICE_LOST", action, rule);
   }
   const adapter = await gpu.requestAdapter();
-  if (!adapter) refuse("DEVICE_LOST", action, `WebGPU found no adapter; ${DRIVER_ADVICE}`);
+  if (!adapter) refuse("DEVICE_LOST", action, `WebGPU found no adapter; ${driverAdvice()}`);
   const requiredLimits: Record<string, number> = {};
   for (const name in adapter.limits) {
     const value = adapter.limits[name as keyof GPUSupportedLimits];
@@ -50,7 +58,9 @@ export function destroyDevice(device: GPUDevice): void {
 
 /** Reads what a device can do. It refuses anything that is not a device. */
 export function limitsOf(device: GPUDevice, action: string): Limits {
-  if (typeof device?.createTexture !== "function") refuseValue("INVALID_VALUE", action, "expected a GPUDevice", device);
+  if (typeof device?.createTexture !== "function" || !device.limits || !device.features) {
+    refuseValue("INVALID_VALUE", action, "expected a GPUDevice", device);
+  }
   const { limits } = device;
   return Object.freeze({
     maxSize: limits.maxTextureDimension2D!,
@@ -75,6 +85,16 @@ export function catchErrors(device: GPUDevice, ...filters: GPUErrorFilter[]): ()
       // Some implementations reject on a lost device, which is reported on its own.
       () => undefined,
     );
+}
+
+/** Makes a call that hands the user's values to the device, which throws at once for those of the wrong type. */
+export function withDevice<Result>(action: string, call: () => Result): Result {
+  try {
+    return call();
+  } catch (cause) {
+    if (cause instanceof RenderError) throw cause;
+    throw new RenderError("INVALID_VALUE", `Cannot ${action}: ${messageOf(cause)}`, { cause });
+  }
 }
 
 /** Core WebGPU can do all of this. OpenGL backends cannot load from depth, and often cannot render to `r32float`. */
@@ -102,7 +122,8 @@ export async function checkCapable(device: GPUDevice, action: string): Promise<v
   refuse(
     "DEVICE_LOST",
     action,
-    "the device lacks core WebGPU abilities, as happens when Deno finds no Vulkan driver and falls back to OpenGL; " +
-      `${DRIVER_ADVICE} (the device said: ${error.message})`,
+    `the device lacks core WebGPU abilities${
+      denoVersion() ? ", as happens when Deno finds no Vulkan driver and falls back to OpenGL" : ""
+    }; ${driverAdvice()} (the device said: ${error.message})`,
   );
 }

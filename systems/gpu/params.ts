@@ -1,4 +1,5 @@
 // The uniform data of the world's own shaders.
+import { BUFFER_USAGE } from "../../resources/usages.ts";
 import { PARAM_WORDS } from "./shaders.ts";
 
 /** The largest offset alignment that a device may ask for. */
@@ -21,7 +22,7 @@ export class Params {
       buffer: this.#device.createBuffer({
         label: "Framewright parameters",
         size: SLOT_BYTES * SLOTS_PER_BUFFER,
-        usage: GPUBufferUsage.UNIFORM | GPUBufferUsage.COPY_DST,
+        usage: BUFFER_USAGE.UNIFORM | BUFFER_USAGE.COPY_DST,
       }),
       words: new Uint32Array(SLOT_BYTES * SLOTS_PER_BUFFER / 4),
     };

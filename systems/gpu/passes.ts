@@ -1,4 +1,5 @@
-import type { ClearValue, PassCommand } from "../../resources/commands.ts";
+import type { PassCommand } from "../../resources/commands.ts";
+import type { ClearValue } from "../../resources/formats.ts";
 import { sameSize } from "../../resources/geometry.ts";
 import type { View } from "../../resources/image.ts";
 import { type Namer, runCallback } from "./callback_frame.ts";
@@ -44,12 +45,18 @@ function depthStencilAttachment(
 }
 
 /** Begins a pass of the world's own into one image. */
-export function beginOn(recorder: Recorder, image: View, label: string, resolveInto?: View): GPURenderPassEncoder {
+export function beginOn(
+  recorder: Recorder,
+  image: View,
+  label: string,
+  clear?: ClearValue,
+  resolveInto?: View,
+): GPURenderPassEncoder {
   if (!image.format.isColor) {
-    const depthStencil = depthStencilAttachment(recorder, image, undefined, "store");
+    const depthStencil = depthStencilAttachment(recorder, image, clear, "store");
     return recorder.beginPass({ label, colorAttachments: [], depthStencilAttachment: depthStencil });
   }
-  const color = colorAttachment(recorder, image, undefined, "store");
+  const color = colorAttachment(recorder, image, clear, "store");
   if (resolveInto) addResolve(recorder, color, resolveInto);
   return recorder.beginPass({ label, colorAttachments: [color] });
 }

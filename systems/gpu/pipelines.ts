@@ -1,4 +1,5 @@
 import { cached } from "../../resources/cache.ts";
+import { FRAGMENT_STAGE } from "../../resources/usages.ts";
 import { PARAM_WORDS, shaderCode, type ShaderSource, type Variant } from "./shaders.ts";
 
 const LABEL = "Framewright blit";
@@ -39,7 +40,8 @@ export class Pipelines {
 
   get(variant: Variant): GPURenderPipeline {
     const { source, aspect, scalar, format, samples, mask } = variant;
-    const shader = `${source?.scalar} ${source?.sampling} ${source?.linear} ${aspect} ${scalar}`;
+    const shader =
+      `${source?.scalar} ${source?.sampling} ${source?.linear} ${source?.isStencil} ${source?.finish} ${aspect} ${scalar}`;
     return cached(this.#pipelines, `${shader} ${format} ${samples} ${mask}`, () => {
       const device = this.#device;
       const module = cached(this.#modules, shader, () => {
@@ -65,7 +67,7 @@ export class Pipelines {
 
   #layout(key: string, entry: Partial<GPUBindGroupLayoutEntry>): GPUBindGroupLayout {
     return cached(this.#layouts, key, () => {
-      const entries = [{ binding: 0, visibility: GPUShaderStage.FRAGMENT, ...entry }];
+      const entries = [{ binding: 0, visibility: FRAGMENT_STAGE, ...entry }];
       return this.#device.createBindGroupLayout({ label: LABEL, entries });
     });
   }

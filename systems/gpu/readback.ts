@@ -149,7 +149,7 @@ export class Readback {
     }
     this.inFlight -= batch.reads.size;
     this.#weight -= batch.weight;
-    this.#wake();
+    if (this.#weight < MAX_BYTES_IN_FLIGHT) this.#wake();
   }
 
   #wake(): void {

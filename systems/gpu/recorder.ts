@@ -1,4 +1,4 @@
-import type { Command, ReadCommand } from "../../resources/commands.ts";
+import type { Command } from "../../resources/commands.ts";
 import { messageOf } from "../../resources/errors.ts";
 import type { Aspect } from "../../resources/formats.ts";
 import type { Slice, View } from "../../resources/image.ts";
@@ -36,9 +36,9 @@ export class Recorder {
   readonly #invalid: () => Promise<GPUError | undefined>;
   #encoder: GPUCommandEncoder | undefined;
 
-  constructor(tools: Toolkit, frame: number, reads: readonly ReadCommand[], carrying: boolean) {
+  constructor(tools: Toolkit, submission: Submission) {
     this.tools = tools;
-    this.submission = { frame, commands: [], fresh: [], reads, carrying };
+    this.submission = submission;
     this.#outOfMemory = catchErrors(tools.device, "out-of-memory");
     this.#invalid = catchErrors(tools.device, "internal", "validation");
   }

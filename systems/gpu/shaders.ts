@@ -8,6 +8,9 @@ export interface ShaderSource {
   /** One sample a pixel; or several, of which it takes the first, the mean, or the one being written. */
   readonly sampling: "single" | "first" | "mean" | "each";
   readonly linear: boolean;
+  readonly isStencil: boolean;
+  /** What is done to normalised and float colour on its way out. */
+  readonly finish: number;
 }
 
 /** One of the world's own pipelines: a blit, or without a source a clear. */
@@ -22,17 +25,27 @@ export interface Variant {
   readonly mask: number;
 }
 
-/** Bits of `Params.flags`. */
-export const OPAQUE = 1;
+/** Bits of {@linkcode ShaderSource.finish}, in the order in which they are done. This one changes the primaries. */
+export const TO_DISPLAY_P3 = 1;
 /** Encodes linear light as sRGB, for a target whose format does not. */
 export const ENCODE_SRGB = 2;
+/** Colour is premultiplied, both before and after the encoding. */
+export const PREMULTIPLIED = 4;
+/** Sets alpha to one. */
+export const OPAQUE = 8;
+/** Exchanges red and blue. */
+export const SWAP_RED_AND_BLUE = 16;
+/** Rounds to the nearest half float. A device may round towards zero, which darkens what is filtered again and again. */
+export const ROUND_TO_HALF = 32;
+/** The same for floats of 11, 11 and 10 bits. */
+export const ROUND_TO_PACKED = 64;
 
 /** The words of `Params`. */
 export const PARAM_WORDS = 16;
 
 const COMMON = `
 struct Params {
-  origin: vec2u, start: vec2u, step: vec2u, unit: vec2u, last: vec2i, flags: u32,
+  origin: vec2u, start: vec2u, step: vec2u, unit: vec2u, last: vec2i,
   // The bits of a clear value, or the greatest value of each channel of an integer target.
   value: vec4u,
 }
@@ -75,19 +88,49 @@ const LINEAR = `
 
 const BLEND = `
 fn blend(a: vec4f, b: vec4f, share: f32) -> vec4f {
-  return select(mix(a, b, share), a, share == 0);
+  return select(a + (b - a) * share, a, (a == b) | vec4(share == 0));
 }`;
 
-const CONVERT: Record<Scalar, string> = {
-  f32: `
-  if ((params.flags & ${OPAQUE}) != 0) { value.a = 1; }
-  if ((params.flags & ${ENCODE_SRGB}) != 0) {
-    let light = max(value.rgb, vec3f());
-    value = vec4f(select(1.055 * pow(light, vec3f(1 / 2.4)) - 0.055, light * 12.92, light <= vec3f(0.0031308)), value.a);
-  }`,
-  u32: "value = min(value, params.value);",
-  i32: "value = clamp(value, -vec4i(params.value) - 1, vec4i(params.value));",
-};
+// Direct3D 12 loads stencil into green, with zero in red. Elsewhere green is zero or the same as red.
+const STENCIL = "value = vec4(max(value.r, value.g));";
+
+/** Rounds each channel to the given bits of mantissa. Floats this small have the exponents from -14 to 15. */
+function roundTo(mantissa: string): string {
+  return `{
+    let exponent = max((bitcast<vec4u>(value) >> vec4u(23)) & vec4u(255), vec4u(113)) - vec4u(${mantissa});
+    let steps = round(value * bitcast<vec4f>((254 - exponent) << vec4u(23)));
+    value = select(value, steps * bitcast<vec4f>(exponent << vec4u(23)), abs(value) < vec4f(64512));
+  }`;
+}
+
+const FINISHES: readonly [bit: number, code: string][] = [
+  [
+    TO_DISPLAY_P3,
+    "value = vec4f(mat3x3f(0.822462, 0.033194, 0.017083, 0.177538, 0.966806, 0.072397, 0, 0, 0.91052) * value.rgb, value.a);",
+  ],
+  [
+    PREMULTIPLIED,
+    "let alpha = saturate(value.a); value = select(vec4f(), vec4f(value.rgb / alpha, alpha), alpha > 0);",
+  ],
+  // Negative values are colours outside the gamut, which a float canvas can show.
+  [
+    ENCODE_SRGB,
+    `let light = abs(value.rgb);
+    let encoded = select(1 + 1.055 * (pow(light, vec3f(1 / 2.4)) - 1), light * 12.92, light <= vec3f(0.0031308));
+    value = vec4f(select(encoded, -encoded, value.rgb < vec3f()), value.a);`,
+  ],
+  [PREMULTIPLIED, "value = vec4f(value.rgb * alpha, alpha);"],
+  [OPAQUE, "value.a = 1;"],
+  [SWAP_RED_AND_BLUE, "value = value.bgra;"],
+  [ROUND_TO_HALF, roundTo("10")],
+  [ROUND_TO_PACKED, roundTo("6, 6, 5, 10")],
+];
+
+function convert(scalar: Scalar, finish: number): string {
+  if (scalar === "u32") return "value = min(value, params.value);";
+  if (scalar === "i32") return "value = clamp(value, -vec4i(params.value) - 1, vec4i(params.value));";
+  return FINISHES.filter(([bit]) => finish & bit).map(([, code]) => code).join("\n");
+}
 
 /** The WGSL of a variant. Format, sample count and mask are not part of it. */
 export function shaderCode({ source, aspect, scalar }: Variant): string {
@@ -103,7 +146,7 @@ export function shaderCode({ source, aspect, scalar }: Variant): string {
   }
   // A shader cannot write stencil values, so each bit gets a draw that skips the pixels where the bit is zero.
   const result = {
-    color: `${CONVERT[scalar]}\n  return value;`,
+    color: `${convert(scalar, source.finish)}\n  return value;`,
     depth: "return saturate(value.r);",
     stencil: "if (((value.r >> pixel.bit) & 1) == 0) { discard; }",
   }[aspect];
@@ -119,6 +162,7 @@ fn fetch(texel: vec2i, sample: i32) -> vec4<${source.scalar}> {
 @fragment fn fragment(pixel: Pixel${each ? ", @builtin(sample_index) index: u32" : ""}) ${output} {
   let sample = ${each ? "i32(index)" : "0"};
   ${source.linear ? LINEAR : NEAREST}
+  ${source.isStencil ? STENCIL : ""}
   ${result}
 }`;
 }

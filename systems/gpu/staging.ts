@@ -1,3 +1,5 @@
+import { BUFFER_USAGE } from "../../resources/usages.ts";
+
 const MIN_BUFFER_BYTES = 2 ** 16;
 
 /** Idle buffers beyond this are destroyed. It is what a loop under back-pressure needs to make none. */
@@ -28,7 +30,7 @@ export class Staging {
     if (buffer) {
       this.#idleBytes -= size;
     } else {
-      const usage = GPUBufferUsage.MAP_READ | GPUBufferUsage.COPY_DST;
+      const usage = BUFFER_USAGE.MAP_READ | BUFFER_USAGE.COPY_DST;
       this.#all.add(buffer = this.#device.createBuffer({ label: "Framewright readback", size, usage }));
       this.bytes += size;
     }

@@ -5,6 +5,7 @@ import { type Image, imageName, type View } from "../../resources/image.ts";
 import type { Counters } from "../../resources/stats.ts";
 import type { Storage } from "../../resources/storage.ts";
 import type { ExplainedRefusal } from "../../resources/submission.ts";
+import { COPY_DST, COPY_SRC, RENDER_ATTACHMENT, STORAGE_BINDING, TEXTURE_BINDING } from "../../resources/usages.ts";
 import { catchErrors } from "./device.ts";
 import { own } from "./own.ts";
 
@@ -16,8 +17,8 @@ export function createTexture(
   image: Image,
 ): Promise<ExplainedRefusal | undefined> {
   // Every texture can do everything, so that any can be pooled for any image and blitted or read without warning.
-  const usage = GPUTextureUsage.RENDER_ATTACHMENT | GPUTextureUsage.TEXTURE_BINDING | GPUTextureUsage.COPY_SRC |
-    GPUTextureUsage.COPY_DST | (image.declared.usage.storage ? GPUTextureUsage.STORAGE_BINDING : 0);
+  const usage = RENDER_ATTACHMENT | TEXTURE_BINDING | COPY_SRC |
+    COPY_DST | (image.declared.usage.storage ? STORAGE_BINDING : 0);
   const caught = catchErrors(device, "validation", "out-of-memory");
   let thrown: string | undefined;
   try {

@@ -7,7 +7,8 @@ import type { Storage } from "../../resources/storage.ts";
 /** Whether a plan does more than read. Frames that only read are left out, so that inspecting hides nothing. */
 export function isWorthTracing(steps: readonly Step[]): boolean {
   return steps.some((step) =>
-    "writes" in step && (step.kind === "transfer" ? step.target.lineage.entity !== undefined : step.kind !== "read")
+    "writes" in step &&
+    (step.kind === "transfer" ? !step.history && step.target.lineage.entity !== undefined : step.kind !== "read")
   );
 }
 

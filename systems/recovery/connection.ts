@@ -1,3 +1,4 @@
+import { NONE } from "../../resources/commands.ts";
 import type { Renderbuffer } from "../../resources/entity.ts";
 import { messageOf, refuse, RenderError, show } from "../../resources/errors.ts";
 import { RenderErrorEvent } from "../../resources/events.ts";
@@ -5,17 +6,17 @@ import { showSize } from "../../resources/geometry.ts";
 import { type Image, imageName } from "../../resources/image.ts";
 import { nameOf, type State } from "../../resources/state.ts";
 import { type Counters, newCounters } from "../../resources/stats.ts";
-import type { Entry, Failure } from "../../resources/submission.ts";
 import { newPlan, type Plan } from "../allocation/ledger.ts";
 import { planRelief, planReset } from "../allocation/upkeep.ts";
 import { resolveAll } from "../attachments/attachments.ts";
 import { dropQueue } from "../calls/queue.ts";
 import { bind } from "../gpu/contents.ts";
 import { checkCapable, destroyDevice, limitsOf, requestDevice, watchLoss } from "../gpu/device.ts";
-import { Gpu, type Thrown } from "../gpu/gpu.ts";
-import { Journal } from "./journal.ts";
+import { Gpu } from "../gpu/gpu.ts";
+import type { Thrown } from "../gpu/run.ts";
+import { type Entry, entryOf, Journal } from "./journal.ts";
 import { own } from "./own.ts";
-import { confirm, recover } from "./recovery.ts";
+import { confirm, type Damage, recover } from "./recovery.ts";
 import { judge } from "./verdict.ts";
 
 /** Pauses before each try at a new device, in milliseconds. A driver that has just been reset needs a moment. */
@@ -25,6 +26,10 @@ const RECONNECT_DELAYS = [0, 100, 500, 2000];
 export function errorFor({ value, where }: Thrown): RenderError {
   const code = value instanceof RenderError ? value.code : "INVALID_OPERATION";
   return new RenderError(code, `The frame was dropped because ${where} threw: ${messageOf(value)}`, { cause: value });
+}
+
+function wasUnpadding({ forgotten, commands, waived }: Entry): boolean {
+  return forgotten || waived.length > 0 || commands.some(({ reads }) => reads[0]?.image.origin);
 }
 
 /** A world's tie to its device: it runs plans there, hears of failures, and outlives the device. */
@@ -39,6 +44,8 @@ export class Connection {
   readonly #events: EventTarget;
   #ownsDevice = false;
   #journal: Journal | undefined;
+  /** Work that was abandoned in this frame, and the last entry before it. */
+  #abandoned: { entry: Entry; after: Entry | undefined } | undefined;
   #stopWatching: (() => void) | undefined;
   #timer: ReturnType<typeof setTimeout> | undefined;
 
@@ -49,12 +56,27 @@ export class Connection {
     this.#join(device, owned, Promise.resolve());
   }
 
-  /** Runs a plan that only moves storage. Returns the images that lost their contents by it. */
-  maintain(write: (plan: Plan) => void): Image[] {
+  /** Runs a plan that only moves storage. Returns what `write` did. */
+  maintain<Result>(write: (plan: Plan) => Result): Result {
     const plan = newPlan(this.#state);
-    write(plan);
+    const result = write(plan);
     if (plan.steps.length > 0) this.gpu?.run(plan.steps, this.#state.frame);
-    return plan.lost;
+    return result;
+  }
+
+  /** Waits while the device's answers are far behind. */
+  async catchUp(): Promise<void> {
+    for (let lag; (lag = this.#journal!.lag(this.#state.frame));) await lag;
+  }
+
+  /** Deals with the work that a throw has just kept from running. */
+  recoverAbandoned(): void {
+    if (!this.#abandoned) return;
+    const { entry, after } = this.#abandoned;
+    this.#abandoned = undefined;
+    const { reports } = this.#recover([entry], this.#journal!.after(after));
+    // The throw tells of itself. Listeners must not run in the middle of a commit.
+    for (const [error, lost] of reports) if (lost.length > 0) queueMicrotask(() => this.report(error, lost));
   }
 
   /** Fires `error`, and the more specific event if there is one. */
@@ -109,7 +131,7 @@ export class Connection {
 
   #join(device: GPUDevice, owned: boolean, checked: Promise<void>): void {
     const state = this.#state;
-    const journal = this.#journal = new Journal(checked, (submission, failure) => this.#settle(submission, failure));
+    const journal = this.#journal = new Journal(checked, (answered, unanswered) => this.#settle(answered, unanswered));
     this.device = device;
     this.#ownsDevice = owned;
     this.outage = undefined;
@@ -119,11 +141,8 @@ export class Connection {
       name: (handle) => state.store.alive(handle) ? nameOf(state, handle) : show(handle),
       submitted: (submission, reports) => journal.add(submission, judge(submission, reports)),
       abandoned: (submission, thrown) => {
-        recover(newPlan(state), { ...submission, __owner: undefined }, {
-          error: errorFor(thrown),
-          dropped: true,
-          refusals: [],
-        });
+        const failure = { error: errorFor(thrown), dropped: true, refusals: NONE };
+        this.#abandoned = { entry: { ...entryOf(submission), failure }, after: journal.last };
       },
       // Listeners must not run in the middle of a plan.
       report: (error) => queueMicrotask(() => this.report(error)),
@@ -133,21 +152,31 @@ export class Connection {
     });
   }
 
-  #settle(submission: Entry, failure: Failure | undefined): void {
-    if (!failure) return void (submission.carrying && this.maintain((plan) => confirm(plan, submission)));
-    const error = submission.cause ?? failure.error;
-    this.gpu!.forgetAfter(failure);
-    const lost = this.maintain((plan) => {
-      recover(plan, submission, { ...failure, error });
-      if (submission.carrying) confirm(plan, submission);
-      if (error.code === "OUT_OF_MEMORY") {
-        planRelief(
-          plan,
-          submission.forgotten || submission.commands.some(({ reads }) => reads[0]?.image.origin),
-        );
-      }
+  #settle(answered: readonly Entry[], unanswered: readonly Entry[]): void {
+    const [first] = answered;
+    if (!first.failure) {
+      if (first.carrying || first.waived.length > 0) this.maintain((plan) => confirm(plan, first));
+      return;
+    }
+    const failed = answered.filter(({ failure }) => failure);
+    const starved = failed.filter(({ failure, cause }) => (cause ?? failure!.error).code === "OUT_OF_MEMORY");
+    this.gpu!.forgetAfterFailure(
+      starved.length > 0,
+      failed.some(({ failure }) => failure!.error.code !== "OUT_OF_MEMORY"),
+    );
+    const { reports } = this.#recover(answered, unanswered);
+    this.maintain((plan) => {
+      for (const entry of answered) confirm(plan, entry);
+      if (starved.length > 0) planRelief(plan, starved.some(wasUnpadding));
     });
-    if (!submission.cause || lost.length > 0) this.report(error, lost);
+    for (const [error, lost] of reports) this.report(error, lost);
+  }
+
+  #recover(entries: readonly Entry[], unanswered: readonly Entry[]): Damage {
+    const damage = this.maintain((plan) => recover(plan, entries, unanswered));
+    for (const image of damage.shared) this.gpu!.scrub(image);
+    for (const context of damage.canvases) this.gpu!.scrubCanvas(context);
+    return damage;
   }
 
   #lose(device: GPUDevice, error: RenderError): void {

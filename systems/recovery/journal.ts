@@ -1,5 +1,8 @@
-import type { Entry, Failure, Submission } from "../../resources/submission.ts";
-import { own } from "./own.ts";
+import { type Command, NONE, type ReadCommand, type Waiver } from "../../resources/commands.ts";
+import type { RenderError } from "../../resources/errors.ts";
+import type { Slice } from "../../resources/image.ts";
+import { type Deferred, deferred } from "../../resources/runtime.ts";
+import type { Failure, Submission } from "../../resources/submission.ts";
 
 /** A loop that never yields never hears from the device. Beyond this many commands, the oldest are let go. */
 const MAX_REMEMBERED_COMMANDS = 2 ** 14;
@@ -7,46 +10,141 @@ const MAX_REMEMBERED_COMMANDS = 2 ** 14;
 /** The latest submissions are remembered however large they are, since a device answers a few frames late. */
 const MIN_REMEMBERED_SUBMISSIONS = 8;
 
+/** Back-pressure waits for answers that are this many frames old, or behind this many commands. */
+const MAX_LAG_FRAMES = 2;
+const MAX_LAG_COMMANDS = MAX_REMEMBERED_COMMANDS / 4;
+
+/** A submission, kept until the device has said whether it ran. */
+export interface Entry {
+  readonly frame: number;
+  readonly reads: readonly ReadCommand[];
+  readonly carrying: boolean;
+  readonly waived: readonly Waiver[];
+  commands: readonly Command[];
+  /** The slices that hold another's pixels unless it ran. */
+  fresh: readonly Slice[];
+  /** The same, for slices that it would repair after an earlier failure. */
+  repairs?: Slice[];
+  /** Its commands were let go to bound memory. */
+  forgotten?: boolean;
+  /** An earlier failure that explains this one's, should it fail. */
+  cause?: RenderError;
+  answered?: boolean;
+  failure?: Failure;
+  next?: Entry;
+  /** Resolves once its answer has been dealt with. */
+  readonly settled: Deferred<void>;
+}
+
+/** The entry of a submission. */
+export function entryOf({ frame, reads, carrying, waived, commands, fresh }: Submission): Entry {
+  return { frame, reads, carrying, waived, commands, fresh, settled: deferred() };
+}
+
+/** Deals with some answered entries, in order. Only if the first has failed can others have. */
+export type Settle = (answered: readonly Entry[], unanswered: readonly Entry[]) => void;
+
 /** The submissions that the device has not yet confirmed, in order. */
 export class Journal {
-  readonly #settle: (submission: Entry, failure: Failure | undefined) => void;
+  readonly #settle: Settle;
+  #first: Entry | undefined;
   #last: Entry | undefined;
   #oldestRemembered: Entry | undefined;
   #remembered = 0;
   #rememberedCommands = 0;
-  #tail: Promise<void>;
+  /** After a failure: how far the answers have come, and the entry whose answer is waited for. */
+  #gathering: { reached: Entry; readonly until: Entry } | undefined;
+  #started = false;
   #closed = false;
 
-  /** `settle` gets each outcome in the order of submission, and none before `start` has settled. */
-  constructor(start: Promise<void>, settle: (submission: Entry, failure: Failure | undefined) => void) {
-    this.#tail = start;
+  /** Nothing is settled before `start` is. */
+  constructor(start: Promise<void>, settle: Settle) {
     this.#settle = settle;
+    start.then(() => {
+      this.#started = true;
+      this.#advance();
+    });
+  }
+
+  /** The entry that was added last, unless it has been settled. */
+  get last(): Entry | undefined {
+    return this.#last;
   }
 
   /** Returns when this submission and all before it have been settled. */
-  add(sent: Submission, outcome: Promise<Failure | undefined>): Promise<void> {
-    const submission: Entry = { ...sent, __owner: undefined, fresh: [...sent.fresh] };
-    if (this.#last) own(this.#last).next = submission;
-    this.#last = submission;
-    this.#oldestRemembered ??= submission;
+  add(submission: Submission, outcome: Promise<Failure | undefined>): Promise<void> {
+    const entry = entryOf(submission);
+    if (this.#last) this.#last.next = entry;
+    this.#first ??= entry;
+    this.#last = entry;
+    this.#oldestRemembered ??= entry;
     this.#remembered++;
-    this.#rememberedCommands += submission.commands.length;
+    this.#rememberedCommands += entry.commands.length;
     while (this.#rememberedCommands > MAX_REMEMBERED_COMMANDS && this.#remembered > MIN_REMEMBERED_SUBMISSIONS) {
-      const oldest = own(this.#dropOldest());
+      const oldest = this.#dropOldest();
       oldest.forgotten = true;
-      oldest.commands = [];
+      oldest.commands = NONE;
       oldest.fresh = oldest.fresh.filter(({ image }) => !image.transient && !image.sizing.retired);
     }
-    return this.#tail = this.#tail.then(() => outcome).then((failure) => {
-      if (submission === this.#oldestRemembered) this.#dropOldest();
-      if (submission === this.#last) this.#last = undefined;
-      if (!this.#closed) this.#settle(submission, failure);
+    outcome.then((failure) => {
+      entry.answered = true;
+      entry.failure = failure;
+      this.#advance();
     });
+    return entry.settled.promise;
+  }
+
+  /** The entries that came after `entry`, or all of them. */
+  after(entry: Entry | undefined): Entry[] {
+    const entries: Entry[] = [];
+    for (let next = entry ? entry.next : this.#first; next; next = next.next) entries.push(next);
+    return entries;
+  }
+
+  /** What to wait for if the device's answers are far behind `frame`. */
+  lag(frame: number): Promise<void> | undefined {
+    const first = this.#first;
+    if (first && (frame - first.frame > MAX_LAG_FRAMES || this.#rememberedCommands > MAX_LAG_COMMANDS)) {
+      return first.settled.promise;
+    }
   }
 
   /** Ignores all outcomes from now on, because the device is gone. */
   close(): void {
     this.#closed = true;
+  }
+
+  #advance(): void {
+    while (this.#started && this.#first?.answered) {
+      const last = this.#first.failure ? this.#gather(this.#first) : this.#first;
+      if (!last) return;
+      const answered = [this.#shift()];
+      while (answered.at(-1) !== last) answered.push(this.#shift());
+      try {
+        if (!this.#closed) this.#settle(answered, answered[0].failure ? this.after(undefined) : NONE);
+      } finally {
+        for (const { settled } of answered) settled.resolve();
+      }
+    }
+  }
+
+  /** Recovery walks all later work, so it waits for the answers that are on their way and deals with them at once. */
+  #gather(failed: Entry): Entry | undefined {
+    const gathering = this.#gathering ??= { reached: failed, until: this.#last! };
+    while (gathering.reached !== gathering.until) {
+      if (!gathering.reached.next!.answered) return undefined;
+      gathering.reached = gathering.reached.next!;
+    }
+    this.#gathering = undefined;
+    return gathering.until;
+  }
+
+  #shift(): Entry {
+    const first = this.#first!;
+    if (first === this.#oldestRemembered) this.#dropOldest();
+    if (first === this.#last) this.#last = undefined;
+    this.#first = first.next;
+    return first;
   }
 
   #dropOldest(): Entry {

@@ -1,63 +1,108 @@
-// What to do once a submission is known to have run or failed.
-import type { Image, Slice } from "../../resources/image.ts";
+// What to do once submissions are known to have run or failed.
+import { cached } from "../../resources/cache.ts";
+import { NONE, type ReadCommand } from "../../resources/commands.ts";
+import type { RenderError } from "../../resources/errors.ts";
+import type { Image } from "../../resources/image.ts";
 import type { State } from "../../resources/state.ts";
-import type { Entry, Failure } from "../../resources/submission.ts";
+import type { Failure, Refusal } from "../../resources/submission.ts";
 import { type Plan, release } from "../allocation/ledger.ts";
-import { discardRefused, restoreFrom } from "../allocation/repair.ts";
+import { discardRefused, doubtContents, restoreFrom } from "../allocation/repair.ts";
 import { queuedCommands } from "../calls/queue.ts";
 import { forgetContents } from "../gpu/contents.ts";
-import { own } from "./own.ts";
+import type { Entry } from "./journal.ts";
 import { Taint } from "./taint.ts";
 
-/** After a submission ran: its backups are no longer needed. */
-export function confirm(plan: Plan, submission: Entry): void {
-  for (const { reads: [{ image }] } of submission.commands) {
-    if (plan.state.allocation.backups.has(image)) release(plan, image);
-  }
+/** What failures have left to be done. */
+export interface Damage {
+  /** The failures to tell of, each with the images that are clean because of it. */
+  readonly reports: Map<RenderError, Image[]>;
+  /** What others can see, and so must really be cleaned. */
+  readonly shared: Set<Image>;
+  readonly canvases: ReadonlySet<GPUCanvasContext>;
+}
+
+/** After a submission is settled: the backups that it made are no longer needed. */
+export function confirm(plan: Plan, { carrying, commands, waived }: Entry): void {
+  const sources = carrying ? commands.map(({ reads }) => reads[0].image) : waived.map(({ backup }) => backup);
+  for (const image of sources) if (plan.state.allocation.backups.has(image)) release(plan, image);
+}
+
+/** A texture that is only being retried, and that nothing uses, is no reason to fail the other targets' reads. */
+function onlyRetries({ dropped, refusals }: Failure, refusedBefore: ReadonlySet<Image>): boolean {
+  return !dropped && refusals.length > 0 &&
+    refusals.every(({ image }) => image.allocation.refusals > 0 || refusedBefore.has(image));
 }
 
 /**
- * Brings the world back in line with what really ran. Reads that would show unrendered pixels are rejected, images
- * that were never cleaned are cleaned on their next use, and contents that did not reach new storage come back from
- * their backups. Images that lose their contents are added to `plan.lost`.
+ * Brings the world back in line with what really ran, in one walk over the entries, of which the first has failed.
+ * Reads that would show unrendered pixels are rejected, slices that were never cleaned are cleaned on their next use,
+ * and contents that did not reach new storage come back from their backups.
  */
-export function recover(plan: Plan, submission: Entry, { error, dropped, refusals }: Failure): void {
+export function recover(plan: Plan, entries: readonly Entry[], unanswered: readonly Entry[]): Damage {
   const { state } = plan;
-  // A texture that is only being retried, and that nothing uses, is no reason to fail the other targets' reads.
-  const onlyRetries = !dropped && refusals.length > 0 && refusals.every(({ image }) => image.allocation.refusals > 0);
-  if (!onlyRetries) { for (const read of submission.reads) read.reject(error); }
+  const taint = new Taint();
+  const damage: Damage = { reports: new Map(), shared: new Set(), canvases: taint.canvases };
+  const refused = new Set<Image>();
+  const refusals: [Refusal, RenderError][] = [];
+  const rejected = new Set<readonly ReadCommand[]>();
+  const reject = ({ reads }: Entry, error: RenderError): void => {
+    if (!rejected.has(reads)) { for (const read of reads) read.reject(error); }
+    rejected.add(reads);
+  };
+  const firstError = entries[0].cause ?? entries[0].failure!.error;
+  let outOfMemory: RenderError | undefined;
+  let forgotten = false;
 
-  const taint = new Taint(error);
-  for (const { image } of refusals) taint.spoil(image.slice);
-  taint.start(submission, dropped);
-  let forgotten = submission.forgotten;
-  for (let later = submission.next; later; later = later.next) {
-    if (error.code === "OUT_OF_MEMORY") own(later).cause ??= error;
-    forgotten ||= later.forgotten;
-    if (forgotten) { for (const read of later.reads) read.reject(error); }
-    taint.followSubmitted(later);
-  }
-  if (forgotten) spoilAllWrittenSince(state, taint, submission.frame);
+  [...entries, ...unanswered].forEach((entry, index) => {
+    const failure = index < entries.length ? entry.failure : undefined;
+    const error = (entry.cause ??= outOfMemory) ?? failure?.error ?? firstError;
+    forgotten ||= entry.forgotten === true;
+    if (forgotten || (failure && !onlyRetries(failure, refused))) reject(entry, error);
+    if (failure?.dropped) taint.followDropped(entry, error);
+    else taint.followSubmitted(entry);
+    if (!failure) return;
+    if (!entry.cause) damage.reports.set(error, []);
+    if (error.code === "OUT_OF_MEMORY") outOfMemory ??= error;
+    for (const refusal of failure.refusals) {
+      refused.add(refusal.image);
+      refusals.push([refusal, error]);
+      for (const slice of refusal.image.slices) taint.spoil(slice, error);
+    }
+  });
+  if (forgotten) spoilAllWrittenSince(state, taint, entries[0].frame, firstError);
   taint.followQueued(queuedCommands(state));
 
-  for (const refusal of refusals) {
-    const owner = discardRefused(plan, refusal);
-    if (owner && !taint.garbage.has(owner.slice)) taint.spoil(owner.slice);
+  for (const [refusal, error] of refusals) {
+    for (const slice of discardRefused(plan, refusal)?.slices ?? NONE) taint.spoil(slice, error);
   }
-  for (const [slice, backup] of taint.garbage) restore(plan, slice, backup);
+  repair(plan, taint, damage);
+  return damage;
 }
 
-function spoilAllWrittenSince(state: State, taint: Taint, frame: number): void {
-  for (const { slice } of state.images) {
-    if (slice.queued.writtenIn >= frame && !taint.garbage.has(slice)) taint.spoil(slice);
+function spoilAllWrittenSince(state: State, taint: Taint, frame: number, error: RenderError): void {
+  for (const { slices } of state.images) {
+    for (const slice of slices) if (slice.queued.writtenIn >= frame) taint.spoil(slice, error);
   }
 }
 
-function restore(plan: Plan, slice: Slice, backup: Image | undefined): void {
-  const { image } = slice;
-  if (image.imported) return;
-  forgetContents(slice);
-  if (image.transient || image.allocation.backup || (image.sizing.retired && !image.isQueued)) return;
-  if (backup?.slice.device.defined && plan.state.allocation.backups.has(backup)) restoreFrom(plan, image, backup);
-  else plan.lost.push(image);
+function repair(plan: Plan, { garbage }: Taint, { reports, shared }: Damage): void {
+  const { allocation, queue } = plan.state;
+  for (const slice of garbage.keys()) {
+    forgetContents(slice);
+    doubtContents(slice);
+  }
+  const restored = new Set<Image>();
+  for (const [{ image }, { error, backup }] of garbage) {
+    if (image.isShared) shared.add(image);
+    if (image.transient || image.allocation.backup || restored.has(image)) continue;
+    // A texture that was imported again belongs to another renderbuffer by now.
+    const holder = image.imported ? queue.knownTextures.get(image.imported)! : image;
+    if (holder.sizing.retired && !holder.isQueued) continue;
+    if (backup && allocation.backups.has(backup) && backup.slices.some(({ device }) => device.defined)) {
+      restoreFrom(plan, image, backup);
+      restored.add(image);
+    } else {
+      cached(reports, error, () => []).push(holder);
+    }
+  }
 }

@@ -1,63 +1,70 @@
-import { type Command, hasBit } from "../../resources/commands.ts";
+import { type Command, hasBit, isCarry, NONE, type TransferCommand } from "../../resources/commands.ts";
 import type { RenderError } from "../../resources/errors.ts";
 import type { Image, Slice } from "../../resources/image.ts";
-import type { Entry } from "../../resources/submission.ts";
+import { doubtContents } from "../allocation/repair.ts";
 import { advanceAgain } from "../calls/queue.ts";
 import { forgetContents } from "../gpu/contents.ts";
-import { own } from "./own.ts";
+import type { Entry } from "./journal.ts";
 
 /** A pass and the resolves folded into it, as the separate commands that they were. */
 function unfold(commands: readonly Command[]): Command[] {
-  return commands.flatMap((command) =>
-    command.plan.resolves
-      ? [
-        command,
-        ...command.plan.resolves.filter((resolve) => resolve !== undefined).sort((a, b) => a.position - b.position),
-      ]
-      : command
-  );
+  return commands.flatMap((command) => {
+    const resolves = command.plan.resolves?.filter((resolve) => resolve !== undefined);
+    return resolves ? [command, ...resolves.sort((a, b) => a.position - b.position)] : command;
+  });
 }
 
-/** Follows a failure through the work that was issued before it was known, and rejects the reads that it reaches. */
+/** Why a slice may show what never was its own, and the backup that has its contents, if any does. */
+export interface Spoilage {
+  readonly error: RenderError;
+  readonly backup: Image | undefined;
+}
+
+/** The slice that a backup's slice stands for: that of the image whose texture it took, or itself. */
+function standsFor(slice: Slice): Slice {
+  return slice.image.origin?.slice ?? slice;
+}
+
+/** Follows failures through the work that was issued before they were known, and rejects the reads that they reach. */
 export class Taint {
-  /** Images that lack work which was meant for them. */
-  readonly #stale = new Set<Slice>();
-  /** Images that may show what never was theirs, each with the backup that has its contents, if any does. */
-  readonly garbage = new Map<Slice, Image | undefined>();
-  readonly #error: RenderError;
+  /** Slices that may show what never was theirs. */
+  readonly garbage = new Map<Slice, Spoilage>();
+  /** Canvases that were last given such a slice to show. */
+  readonly canvases = new Set<GPUCanvasContext>();
+  /** Slices that lack work which was meant for them. */
+  readonly #stale = new Map<Slice, RenderError>();
 
-  constructor(error: RenderError) {
-    this.#error = error;
+  /** Marks a slice as garbage, unless it is already. */
+  spoil(slice: Slice, error: RenderError, backup?: Image): void {
+    this.#stale.set(slice, error);
+    if (!this.garbage.has(slice)) this.garbage.set(slice, { error, backup });
   }
 
-  spoil(image: Slice, backup?: Image): void {
-    this.#stale.add(image);
-    this.garbage.set(image, backup);
-  }
-
-  /** Starts from the submission that failed. Unless it was `dropped`, only images spoiled before this are affected. */
-  start(submission: Entry, dropped: boolean): void {
-    if (dropped) { for (const image of submission.fresh) this.spoil(image); }
-    const carried = new Map<Image, Image>();
-    for (const command of unfold(submission.commands)) {
-      const [source] = command.reads;
-      const [target] = command.writes;
-      if (submission.carrying && this.garbage.has(target)) {
-        // In a chain of carries, only the first source still has the contents.
-        const backup = carried.get(source.image.origin ?? source.image) ?? source.image;
-        carried.set(target.image, backup);
-        this.spoil(target, backup);
-      }
-      if (!dropped) continue;
-      if (!submission.carrying) { for (const image of command.writes) this.#stale.add(image); }
-      if (command.kind === "transfer" && command.history) advanceAgain(command.history, submission.frame);
+  /** Goes through a submission of which nothing ran. */
+  followDropped(entry: Entry, error: RenderError): void {
+    for (const { image, backup } of entry.waived) this.spoil(image.slice, error, backup);
+    for (const command of unfold(entry.commands)) {
+      if (isCarry(command)) this.#dropCarry(command, error);
+      else for (const slice of command.writes) this.#stale.set(slice, error);
+      command.writes.forEach(doubtContents);
+      if (command.kind === "transfer" && command.history) advanceAgain(command.history, entry.frame);
     }
+    for (const slice of [...entry.fresh, ...entry.repairs ?? NONE]) this.spoil(slice, error);
   }
 
-  /** Goes through a later submission, which ran, or will be judged on its own. */
-  followSubmitted(submission: Entry): void {
-    if (!submission.carrying) { for (const image of submission.fresh) this.#heal(image); }
-    for (const command of unfold(submission.commands)) this.#follow(command, submission);
+  /** Goes through a submission that ran, or will be judged later. */
+  followSubmitted(entry: Entry): void {
+    for (const { image, backup } of entry.waived) {
+      if (this.garbage.has(image.slice) && backup.origin) forgetContents(backup.slice);
+    }
+    for (const slice of entry.carrying ? NONE : entry.fresh) {
+      this.#stale.delete(slice);
+      this.garbage.delete(slice);
+    }
+    for (const command of unfold(entry.commands)) {
+      if (isCarry(command)) this.#followCarry(command);
+      else this.#follow(command, entry);
+    }
   }
 
   /** Goes through commands that have not run. They will find clean images, so only staleness travels on. */
@@ -65,33 +72,42 @@ export class Taint {
     for (const command of commands) this.#follow(command);
   }
 
-  #heal(image: Slice): void {
-    this.#stale.delete(image);
-    this.garbage.delete(image);
+  /** In a chain of carries, only the first source still has the contents. */
+  #dropCarry(command: TransferCommand, error: RenderError): void {
+    this.#followCarry(command);
+    // A carry out of a slice that had nothing yet was never recorded.
+    if (command.source.slice.device.defined) this.spoil(command.target.slice, error, command.source.image);
   }
 
-  #follow(command: Command, submission?: Entry): void {
-    const { reads, writes } = command;
-    if (submission?.carrying) {
-      const source = reads[0].image.origin?.slice ?? reads[0];
-      if (this.#stale.has(source)) this.#stale.add(writes[0]);
-      if (!this.garbage.has(source)) return;
-      this.spoil(writes[0], this.garbage.get(source));
-      if (reads[0].image.origin) forgetContents(reads[0]);
-      return;
+  #followCarry({ source, target }: TransferCommand): void {
+    const from = standsFor(source.slice);
+    const stale = this.#stale.get(from);
+    const spoilage = this.garbage.get(from);
+    if (stale) this.#stale.set(target.slice, stale);
+    if (!spoilage) return;
+    this.garbage.set(target.slice, spoilage);
+    if (from !== source.slice) forgetContents(source.slice);
+  }
+
+  #follow(command: Command, entry?: Entry): void {
+    const { reads, writes, covers } = command;
+    let stale: RenderError | undefined;
+    let garbage: Spoilage | undefined;
+    for (const slice of reads) {
+      stale ??= this.#stale.get(slice);
+      garbage ??= this.garbage.get(slice);
     }
-    const inputs = [...reads, ...writes.filter((_, index) => !hasBit(command.covers, index))];
-    const stale = inputs.some((image) => this.#stale.has(image));
-    const garbage = reads.some((image) => this.garbage.has(image));
-    if (stale && command.kind === "read") command.reject(this.#error);
-    for (const [index, image] of writes.entries()) {
-      if (hasBit(command.covers, index)) {
-        this.#stale.delete(image);
-        // Should that submission fail too, this image is garbage after all.
-        if (submission && this.garbage.delete(image)) own(submission).fresh.push(image);
+    writes.forEach((slice, index) => stale ??= hasBit(covers, index) ? undefined : this.#stale.get(slice));
+    if (stale && command.kind === "read") command.reject(stale);
+    if (entry && command.kind === "present") this.canvases[garbage ? "add" : "delete"](command.context);
+    writes.forEach((slice, index) => {
+      if (hasBit(covers, index)) {
+        this.#stale.delete(slice);
+        // Should that submission fail too, this slice is garbage after all.
+        if (entry && this.garbage.delete(slice)) (entry.repairs ??= []).push(slice);
       }
-      if (stale) this.#stale.add(image);
-      if (garbage && submission) this.spoil(image);
-    }
+      if (stale) this.#stale.set(slice, stale);
+      if (garbage && entry) this.garbage.set(slice, { error: garbage.error, backup: undefined });
+    });
   }
 }

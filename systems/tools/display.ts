@@ -18,6 +18,7 @@ const FARTHEST_SHADE = 0.85;
 
 const linear = (black: number, white: number): Curve => (value) => (value - black) / (white - black || 1);
 const srgb = (light: number): number => light <= 0.0031308 ? light * 12.92 : 1.055 * light ** (1 / 2.4) - 0.055;
+const fromSrgb = (code: number): number => code <= 0.04045 ? code / 12.92 : ((code + 0.055) / 1.055) ** 2.4;
 
 /** The least and greatest finite value below `limit`, outside alpha. */
 function extremesOf({ data, channels }: Pixels, limit: number = Infinity): [min: number, max: number] {
@@ -45,20 +46,46 @@ function floatCurve(pixels: Pixels): Curve {
   return (light) => light === Infinity ? 1 : srgb(light * (1 + light / white ** 2) / (1 + light));
 }
 
-/** How a readback's colour is shown, and the value at which its alpha is opaque, if its alpha means anything. */
-function curveOf(pixels: Pixels): [Curve, opaque?: number] {
-  const format = FORMATS.get(pixels.format);
-  if (pixels.aspect === "depth") return [depthCurve(pixels)];
-  if (pixels.data instanceof Float32Array) return [floatCurve(pixels), 1];
-  if (pixels.aspect !== "stencil" && (format ? format.type === "unorm" : pixels.data instanceof Uint8Array)) {
-    return format?.bits[0] === 10 ? [linear(0, 1023), 3] : [linear(0, 255), 255];
-  }
+/** The stored value that means one in a channel of normalised colour. Other pixels have none. */
+function unitOf({ format, aspect, data }: Pixels, channel: number): number | undefined {
+  const info = FORMATS.get(format);
+  if (aspect === "depth" || aspect === "stencil" || data instanceof Float32Array) return undefined;
+  if (!info) return data instanceof Uint8Array ? 255 : undefined;
+  return info.type === "unorm" ? 2 ** (info.bits[channel] || info.bits[0]) - 1 : undefined;
+}
+
+/** The value at which alpha is opaque, if alpha means anything. */
+function opaqueOf(pixels: Pixels): number | undefined {
+  return pixels.data instanceof Float32Array ? 1 : unitOf(pixels, 3);
+}
+
+function curveOf(pixels: Pixels): Curve {
+  if (pixels.aspect === "depth") return depthCurve(pixels);
+  if (pixels.data instanceof Float32Array) return floatCurve(pixels);
+  const unit = unitOf(pixels, 0);
+  if (unit) return linear(0, unit);
   const [min, max] = extremesOf(pixels);
-  return [linear(Math.min(0, min), max)];
+  return linear(Math.min(0, min), max);
+}
+
+/** Divides colour by alpha. An sRGB format was multiplied as linear light, and is divided so. */
+function unpremultiply(pixels: Pixels, opaque: number): Pixels {
+  const data = pixels.data.slice();
+  const unit = unitOf(pixels, 0);
+  const isEncoded = FORMATS.get(pixels.format)?.srgb;
+  for (let i = 0; i < data.length; i++) {
+    const alpha = Math.min(1, data[i | 3] / opaque);
+    if (i % 4 === 3 || !(alpha > 0)) continue;
+    const value = isEncoded ? srgb(fromSrgb(data[i] / 255) / alpha) * 255 : data[i] / alpha;
+    data[i] = unit ? Math.min(unit, Math.round(value)) : value;
+  }
+  return { ...pixels, data };
 }
 
 function checkPixels(action: string, pixels: Pixels): void {
-  if (!ArrayBuffer.isView(pixels?.data)) refuseValue("INVALID_VALUE", action, "expected the result of a read", pixels);
+  if (!ArrayBuffer.isView(pixels?.data) || typeof (pixels.data[0] ?? 0) !== "number") {
+    refuseValue("INVALID_VALUE", action, "expected the result of a read", pixels);
+  }
   checkInteger(action, "width", pixels.width, 1, Infinity);
   checkInteger(action, "height", pixels.height, 1, Infinity);
   const length = areaOf(pixels) * checkInteger(action, "channels", pixels.channels, 1, 4);
@@ -68,11 +95,12 @@ function checkPixels(action: string, pixels: Pixels): void {
 }
 
 /** Turns any readback into 8-bit RGBA for people to look at. One channel becomes grey, and NaN becomes magenta. */
-export function toDisplay(action: string, pixels: Pixels, range?: Range): Uint8ClampedArray {
+export function toDisplay(action: string, pixels: Pixels, range?: Range, premultiplied?: boolean): Uint8ClampedArray {
   checkPixels(action, pixels);
+  const opaque = opaqueOf(pixels);
+  if (premultiplied && opaque && pixels.channels === 4) pixels = unpremultiply(pixels, opaque);
   const { data, channels } = pixels;
-  const [automatic, opaque] = curveOf(pixels);
-  const curve = range ? linear(...range) : automatic;
+  const curve = range ? linear(...range) : curveOf(pixels);
   const rgba = new Uint8ClampedArray(areaOf(pixels) * 4);
   for (let from = 0, to = 0; from < data.length; from += channels, to += 4) {
     let broken = false;

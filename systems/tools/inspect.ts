@@ -16,6 +16,7 @@
  */
 import { Format } from "../../resources/components.ts";
 import type { Renderbuffer } from "../../resources/entity.ts";
+import { refuseValue } from "../../resources/errors.ts";
 import type { World } from "../world.ts";
 import { pageOf } from "./page.ts";
 import { snapshotOf } from "./snapshot.ts";
@@ -29,15 +30,25 @@ function printable(text: string): string {
   );
 }
 
+/** A longer cell pushes the rest of its own row aside, and does not widen every other. */
+const MAX_COLUMN_WIDTH = 80;
+
 function table(headings: readonly string[], rows: readonly string[][]): string[] {
   if (rows.length === 0) return [];
   const cells = [headings, ...rows].map((row) => row.map(printable));
-  const widths = headings.map((_, column) => cells.reduce((most, row) => Math.max(most, row[column].length), 0));
+  const widths = headings.map((_, column) =>
+    cells.reduce((most, row) => row[column].length > MAX_COLUMN_WIDTH ? most : Math.max(most, row[column].length), 0)
+  );
   return [cells.map((row) => row.map((cell, column) => cell.padEnd(widths[column])).join("  ").trimEnd()).join("\n")];
+}
+
+function checkWorld(world: World): void {
+  if (typeof world?.trace !== "function") refuseValue("INVALID_VALUE", "inspect", "expected a World", world);
 }
 
 /** Tables of the renderbuffers, the framebuffers, the last frame and its shared storage. It changes nothing. */
 export function inspectText(world: World): string {
+  checkWorld(world);
   const { summary, targets, framebuffers, steps, shared } = snapshotOf(world);
   return [
     summary,
@@ -72,6 +83,7 @@ export function inspectText(world: World): string {
  * frame, so call it in place of `commit()` to see the transient ones too.
  */
 export async function inspectHtml(world: World): Promise<string> {
+  checkWorld(world);
   const inFrame = world.stats().queuedCommands > 0;
   const pending = world.query<Renderbuffer>(Format).map(async (entity) => {
     return [entity, await thumbnailsOf(world, entity, inFrame)] as const;

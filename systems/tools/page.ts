@@ -35,7 +35,9 @@ const STYLE = new Markup(`
   .scroll { overflow-x: auto } table { border-collapse: collapse; width: 100% }
   th, td { text-align: left; padding: 5px 10px; min-width: 8ch; border-bottom: 1px solid #2b303d }
   .complete { color: #74d99f } .incomplete { color: #ff9a8a }
-  .held { background: #2c4a7a; border: 3px solid #14161c; border-radius: 8px; vertical-align: top }
+  .bars { position: relative; width: 90% }
+  .held { position: absolute; inset: 2px auto; box-sizing: border-box; padding: 2px 6px; overflow: hidden;
+    white-space: nowrap; text-overflow: ellipsis; background: #2c4a7a; border: 1px solid #14161c; border-radius: 6px }
 `);
 
 function targetCard(target: TargetRow, thumbnails: readonly Thumbnail[] = []): Markup {
@@ -54,17 +56,26 @@ function table(headings: readonly string[], rows: Content[]): Markup {
   return markup`<div class="scroll"><table><tr>${head}</tr>${rows.map((row) => markup`<tr>${row}</tr>`)}</table></div>`;
 }
 
-/** The frame's steps, with a column for each transient texture that shows who held it when. */
-function frameTable({ steps, shared }: Snapshot): Markup {
-  const rows = steps.map(({ name, reads, writes }, index) => [
-    markup`<td>${index + 1}. ${name}</td><td>${reads}</td><td>${writes}</td>`,
-    [...shared.values()].map((tenancies) => {
-      const held = tenancies.find(({ first, last }) => first <= index && index <= last);
-      if (!held) return markup`<td></td>`;
-      return held.first === index ? markup`<td class="held" rowspan="${held.last - index + 1}">${held.name}</td>` : "";
-    }),
-  ]);
-  return table(["step", "reads", "writes", ...[...shared.keys()].map((texture) => `texture ${texture}`)], rows);
+function stepTable({ steps }: Snapshot): Markup {
+  const rows = steps.map(({ name, reads, writes }, index) =>
+    markup`<td>${index + 1}. ${name}</td><td>${reads}</td><td>${writes}</td>`
+  );
+  return table(["step", "reads", "writes"], rows);
+}
+
+/** A row for each transient texture, with a bar for each holder that spans its steps. */
+function sharingTable({ steps, shared }: Snapshot): Markup {
+  const share = (count: number): string => (100 * count / steps.length).toFixed(2);
+  const rows = [...shared].map(([texture, tenancies]) => {
+    const bars = tenancies.map(({ name, first, last }) => {
+      const text = `${name} ${first + 1}-${last + 1}`;
+      return markup`<span class="held" title="${text}" style="left:${share(first)}%;width:${
+        share(last - first + 1)
+      }%">${text}</span>`;
+    });
+    return markup`<td>${texture}</td><td class="bars">${bars}</td>`;
+  });
+  return table(["texture", "held by, in steps"], rows);
 }
 
 /** The inspector's page. It has no script and loads nothing. */
@@ -87,7 +98,9 @@ export function pageOf(snapshot: Snapshot, thumbnails: ReadonlyMap<Renderbuffer,
 <h2>Framebuffers</h2>
 ${table(["name", "attachments", "status"], framebuffers)}
 <h2>Last frame</h2>
-${frameTable(snapshot)}
+${stepTable(snapshot)}
+<h2>Transient storage</h2>
+${sharingTable(snapshot)}
 </html>
 `.source;
 }

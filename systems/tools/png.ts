@@ -14,7 +14,7 @@
  * @module
  */
 import { encode } from "fast-png";
-import { checkArray, checkNumber, checkOptions } from "../../resources/arguments.ts";
+import { checkArray, checkNumber, checkOptional, checkOptions } from "../../resources/arguments.ts";
 import { refuseValue } from "../../resources/errors.ts";
 import type { Pixels } from "../../resources/pixels.ts";
 import { toDisplay } from "./display.ts";
@@ -23,6 +23,8 @@ import { toDisplay } from "./display.ts";
 export interface PngOptions {
   /** The values that become black and white, with a straight line between. By default it depends on the pixels. */
   readonly range?: readonly [black: number, white: number];
+  /** The colour is multiplied by its alpha, as blending and resolving leave it. A PNG's is not, so it is divided. */
+  readonly premultiplied?: boolean;
 }
 
 /**
@@ -31,14 +33,15 @@ export interface PngOptions {
  */
 export function toPng(pixels: Pixels, options: PngOptions = {}): Uint8Array<ArrayBuffer> {
   const action = "make a PNG";
-  checkOptions(action, "options", options, ["range"]);
-  const { range } = options;
+  checkOptions(action, "options", options, ["range", "premultiplied"]);
+  const { range, premultiplied } = options;
+  checkOptional(action, "premultiplied", premultiplied, "boolean");
   if (range !== undefined) {
     const [black, white] = checkArray(action, "range", range, 2);
     if (checkNumber(action, "range[0]", black, -Infinity) === checkNumber(action, "range[1]", white, -Infinity)) {
       refuseValue("INVALID_VALUE", action, "the ends of range must differ", range);
     }
   }
-  const data = toDisplay(action, pixels, range);
+  const data = toDisplay(action, pixels, range, premultiplied);
   return new Uint8Array(encode({ width: pixels.width, height: pixels.height, channels: 4, data }));
 }

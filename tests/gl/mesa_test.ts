@@ -14,7 +14,7 @@ let mesa;
 try {
   mesa = openMesa();
 } catch (error) {
-  if (Deno.env.get("CI")) throw error;
+  if (Deno.env.get("CI") && Deno.build.os === "linux") throw error;
   console.warn(`Skipping the tests against Mesa, which cannot be loaded: ${error.message}`);
 }
 

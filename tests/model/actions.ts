@@ -1,8 +1,9 @@
 // The random calls of the model test. Each is made on the real world first, and on the model only if that accepts it.
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
-import { image, invalidDraw, pipelineFor } from "../support/pixels.ts";
-import { CLEAN } from "./model.ts";
+import { image, invalidDraw } from "../support/pixels.ts";
+import { MIXED, UNSURE } from "./model.ts";
+import { clearOf, colorOf, paint, pipelineOf, samplingEntries } from "./painting.ts";
 
 const pick = fc.nat(1000);
 const side = fc.integer({ min: 1, max: 30 });
@@ -19,47 +20,36 @@ const rect = fc.record({
   height: side,
 });
 
-export const colorOf = (id) => id === CLEAN ? [0, 0, 0, 0] : [id, 255 - id, 0, 255];
-export const depthOf = (id) => 1 - id / 256;
-
+const overlaps = (area, rect) =>
+  !rect || (rect.x < area.width && rect.y < area.height && rect.x + rect.width > 0 && rect.y + rect.height > 0);
 const from = (list, index) => list[index % list.length];
 const isDepth = (buffer) => buffer.format !== "RGBA8";
-const clearOf = (id) => ({ color: colorOf(id).map((value) => value / 255), depth: depthOf(id), stencil: id });
 const inside = (area, x, y) => x >= area.x && x < area.x + area.width && y >= area.y && y < area.y + area.height;
 
-const pipelines = new Map();
-
-/** Draws the call's number, which arrives as the blend constant and stencil reference, or copies a source. */
-function pipelineOf(world, framebuffer, copies) {
-  const layout = world.layout(framebuffer);
-  const key = JSON.stringify([layout, copies]);
-  if (!pipelines.has(key)) {
-    const points = layout.targets.flatMap((target, index) => target ? [index] : []);
-    const value = copies ? "textureLoad(source, vec2i(in.position.xy), 0)" : "vec4f(1)";
-    const outputs = points.length === 0 ? "@fragment fn fragment() {}" : `
-      struct Out { ${points.map((i) => `@location(${i}) c${i}: vec4f`)} }
-      @fragment fn fragment(in: In) -> Out { return Out(${points.map(() => value)}); }`;
-    const face = { passOp: copies ? "keep" : "replace" };
-    const constant = { srcFactor: "constant", dstFactor: "zero" };
-    pipelines.set(
-      key,
-      pipelineFor(world, framebuffer, `@group(0) @binding(0) var source: texture_2d<f32>; ${outputs}`, {
-        blend: copies ? undefined : { color: constant, alpha: constant },
-        depthStencil: layout.depthStencil &&
-          { depthCompare: "always", depthWriteEnabled: !copies, stencilFront: face, stencilBack: face },
-      }),
-    );
-  }
-  return pipelines.get(key);
-}
-
-/** Makes a call that needs complete framebuffers. Returns them resolved, or nothing if it was refused or skipped. */
-function onTargets({ model, world }, targets, call) {
+/**
+ * Makes a call that needs complete framebuffers, and writes to the last. Returns them resolved, or nothing if it was
+ * refused or skipped. `call` returns the pictures that it reads and the buffers that it writes, or false.
+ */
+function onTargets({ model, world, seen }, targets, call) {
   if (targets.includes(undefined)) return [];
   const resolved = targets.map((target) => model.resolve(target));
   assert.deepEqual(targets.map(({ entity }) => world.status(entity).complete), resolved.map(Boolean));
-  if (resolved.includes(undefined) || call(...resolved) === false) return [];
-  return model.isSkipped(resolved.at(-1).all) ? [] : resolved;
+  const queued = world.stats().queuedCommands;
+  const uses = !resolved.includes(undefined) && call(...resolved);
+  if (uses === false) return [];
+  const { all } = resolved.at(-1);
+  const { reads = [], writes = all } = uses ?? {};
+  const ran = world.stats().queuedCommands > queued;
+  const mustSkip = model.isMinimized(all) || reads.some(({ skipped }) => skipped);
+  assert(!(ran && mustSkip), "work ran that should have been skipped");
+  // Drawing over a part of what was skipped may be skipped too.
+  if (!ran && (mustSkip || writes.some(({ picture }) => picture.skipped))) {
+    seen.skipped++;
+    model.skip(writes);
+    return [];
+  }
+  for (const { picture } of writes) picture.skipped = false;
+  return resolved;
 }
 
 function sizeFor(buffers, { of, ...rest }) {
@@ -75,7 +65,7 @@ function resize({ model, world }, width, height) {
 }
 
 const create = {
-  depth: fc.constantFrom(false, false, false, true),
+  depth: fc.constantFrom(false, false, true),
   samples: fc.constantFrom(1, 1, 4),
   sampled: fc.constantFrom(false, "padded", "padded", true),
   lifetime: fc.constantFrom("persistent", "persistent", "transient", "transient", "history"),
@@ -95,12 +85,39 @@ export const ACTIONS = {
     const entity = world.framebuffer(depth ? { depthStencil: buffer.entity } : { color: [buffer.entity] });
     model.targets.push({ entity, [depth ? "depthStencil" : "color0"]: buffer });
   }],
+  import: [
+    1,
+    { width: fc.oneof(side, fc.constant(20)), height: fc.constant(16) },
+    ({ model, world, imports }, size) => {
+      const descriptor = { size, format: "rgba8unorm", usage: 0x15 };
+      const texture = GPUDevice.prototype.createTexture.call(world.device, descriptor);
+      const buffer = {
+        format: "RGBA8",
+        samples: 1,
+        sampled: true,
+        size,
+        texture,
+        imported: true,
+        entity: world.importTexture(texture),
+      };
+      imports.push(texture);
+      model.add(buffer);
+      model.targets.push({ entity: world.framebuffer({ color: [buffer.entity] }), color0: buffer });
+    },
+  ],
+  handOut: [1, { buffer: pick }, (run, args) => {
+    const buffer = from(
+      run.model.buffers.filter((one) => one.lifetime === "persistent" && one.samples === 1 && !isDepth(one)),
+      args.buffer,
+    );
+    if (buffer) run.commit(() => buffer.texture = run.world.texture(buffer.entity));
+  }],
   despawn: [1, { buffer: pick }, ({ model, world }, args) => {
     const buffer = from(model.buffers, args.buffer);
     if (buffer) world.despawn(buffer.entity), model.remove(buffer);
   }],
   attach: [
-    2,
+    3,
     { target: pick, buffer: pick, second: fc.boolean(), detach: fc.constantFrom(false, false, true) },
     ({ model, world }, args) => {
       const [target, buffer] = [from(model.targets, args.target), from(model.buffers, args.buffer)];
@@ -116,12 +133,13 @@ export const ACTIONS = {
   }],
   jump: [
     1,
-    { width: fc.oneof(side, side, fc.constant(0)), height: side },
+    { width: side, height: side },
     (run, to) => resize(run, to.width, to.height),
   ],
+  minimize: [1, {}, (run) => resize(run, 0, 0)],
   setSize: [1, { buffer: pick, size }, ({ model, world, library }, args) => {
     const buffer = from(model.buffers, args.buffer);
-    if (!buffer) return;
+    if (!buffer || buffer.imported) return;
     const [modelSize, realSize] = sizeFor(model.buffers.slice(0, model.buffers.indexOf(buffer)), args.size);
     world.set(buffer.entity, library.Size, realSize);
     buffer.size = modelSize;
@@ -129,7 +147,10 @@ export const ACTIONS = {
   }],
   clear: [4, { target: pick, scissor: fc.option(rect, { nil: undefined, freq: 2 }) }, (run, { scissor, ...args }) => {
     const [target, id] = [from(run.model.targets, args.target), run.nextId()];
-    const [area] = onTargets(run, [target], () => run.world.clear(target.entity, { ...clearOf(id), scissor }));
+    const [area] = onTargets(run, [target], (area) => {
+      run.world.clear(target.entity, { ...clearOf(id), scissor });
+      if (!overlaps(area, scissor)) return false;
+    });
     const valueAt = (x, y) => !scissor || inside(scissor, x, y) ? id : undefined;
     for (const { picture } of area?.all ?? []) picture.paint(area, valueAt, run.model.frame);
   }],
@@ -142,25 +163,36 @@ export const ACTIONS = {
       picture.width === source.picture.width && picture.height === source.picture.height;
     const into = from([undefined, ...model.buffers.filter(fits)], args.resolve);
     const [area] = onTargets(run, [target], () => {
-      const pipeline = pipelineOf(world, target.entity, false);
       const options = { clear: args.clear ? clearOf(background) : undefined, resolve: into && [into.entity] };
-      world.pass(target.entity, options, (pass, { width, height }) => {
-        // The triangle is at depth 0.5, which this viewport maps to the call's own depth.
-        pass.setViewport(0, 0, Math.ceil(width / 2), height, depthOf(id), depthOf(id));
-        pass.setPipeline(pipeline);
-        pass.setBlendConstant(clearOf(id).color);
-        pass.setStencilReference(id);
-        pass.draw(3);
-      });
+      world.pass(target.entity, options, paint(pipelineOf(world, target.entity, "paint"), id, id, 0.5));
     });
+    if (into && model.resolve(target) && (!area || model.isMinimized([into]))) model.skip([into]);
     if (!area) return;
     const valueAt = (x) => x < Math.ceil(area.width / 2) ? id : args.clear ? background : undefined;
     for (const { picture } of area.all) picture.paint(area, valueAt, model.frame);
-    if (into && !model.isSkipped([into])) {
+    if (into && !model.isMinimized([into])) {
+      into.picture.skipped = false;
       into.picture.paintFrom(source.picture, source.picture, (x, y) => source.picture.at(x, y), model.frame);
     }
   }],
-  sample: [4, { target: pick, buffer: pick, previous: fc.boolean() }, (run, args) => {
+  // Draws colour where the depth equals that of an earlier call, as after a depth prepass.
+  decal: [3, { target: pick, pixel: pick }, (run, args) => {
+    const { model, world } = run;
+    const [target, id] = [from(model.targets.filter((one) => one.depthStencil), args.target), run.nextId()];
+    const depth = target?.depthStencil.picture;
+    const match = depth && from(depth.pixels, args.pixel);
+    if (!(match >= 0) || depth.drift > 0) return;
+    const [area] = onTargets(run, [target], () => {
+      world.pass(target.entity, {}, paint(pipelineOf(world, target.entity, "decal"), id, match, 1));
+    });
+    const valueAt = (x, y) => depth.at(x, y) === match ? id : depth.at(x, y) < 0 ? UNSURE : undefined;
+    for (const { picture } of area?.colors ?? []) {
+      picture.mayHold.add(id);
+      picture.paint(area, valueAt, model.frame);
+    }
+    if (area) depth.paint(area, () => undefined, model.frame);
+  }],
+  sample: [4, { target: pick, buffer: pick, previous: fc.boolean(), stretch: fc.boolean() }, (run, args) => {
     const { model, world } = run;
     const target = from(model.targets, args.target);
     const buffer = from(model.buffers.filter((one) => one.sampled && one.samples === 1 && !isDepth(one)), args.buffer);
@@ -170,15 +202,26 @@ export const ACTIONS = {
       : [buffer.entity, buffer.picture];
     const [area] = onTargets(run, [target], ({ all, colors }) => {
       if (colors.length === 0 || all.some((one) => one.entity === entity)) return false;
-      const pipeline = pipelineOf(world, target.entity, true);
+      const pipeline = pipelineOf(world, target.entity, args.stretch ? "sample" : "load");
       world.pass(target.entity, { reads: [entity] }, (pass, frame) => {
-        pass.setViewport(0, 0, Math.min(frame.width, source.width), Math.min(frame.height, source.height), 0, 1);
+        const entries = args.stretch ? samplingEntries(run, entity, frame) : [{ binding: 0, resource: entity }];
+        if (!args.stretch) {
+          pass.setViewport(0, 0, Math.min(frame.width, source.width), Math.min(frame.height, source.height), 0, 1);
+        }
         pass.setPipeline(pipeline);
-        pass.setBindGroup(0, frame.bindGroup(pipeline.getBindGroupLayout(0), [{ binding: 0, resource: entity }]));
+        pass.setBindGroup(0, frame.bindGroup(pipeline.getBindGroupLayout(0), entries));
         pass.draw(3);
       });
+      return { reads: [source] };
     });
-    const valueAt = (x, y) => x < source.width && y < source.height ? source.at(x, y) : undefined;
+    // Where a pixel's centre falls on or near the border between two texels, either may be taken.
+    const texel = (at, from, to) => {
+      const place = (at + 0.5) * from / to;
+      return Math.abs(place - Math.round(place)) < 0.01 ? NaN : Math.floor(place);
+    };
+    const valueAt = args.stretch
+      ? (x, y) => source.at(texel(x, source.width, area.width), texel(y, source.height, area.height)) ?? MIXED
+      : (x, y) => x < source.width && y < source.height ? source.at(x, y) : undefined;
     for (const { picture } of area?.colors ?? []) picture.paintFrom(source, area, valueAt, model.frame);
     // Depth that was garbage or never cleaned is in doubt with the rest of the pass.
     for (const { picture } of area?.all ?? []) picture.paintFrom(source, area, () => undefined, model.frame);
@@ -189,8 +232,8 @@ export const ACTIONS = {
     (run, args) => {
       const { model, world } = run;
       const [source, target] = [from(model.targets, args.source), from(model.targets, args.target)];
-      let pairs;
-      const [a, b] = onTargets(run, [source, target], (a, b) => {
+      let pairs, sourceAt;
+      const [, b] = onTargets(run, [source, target], (a, b) => {
         const color = a.colors.length > 0 && b.colors.length > 0;
         const depth = source.depthStencil && target.depthStencil;
         pairs = [
@@ -204,16 +247,23 @@ export const ACTIONS = {
           to: args.rects?.[1],
           flipX: args.flipX,
         });
-      });
-      if (!b) return;
-      const [f, t] = args.rects ?? [a, b].map(({ width, height }) => ({ x: 0, y: 0, width, height }));
-      for (const [before, { picture }] of pairs.map(([one, other]) => [one.picture.copy(), other])) {
-        picture.paintFrom(before, b, (x, y) => {
+        const [f, t] = args.rects ?? [a, b].map(({ width, height }) => ({ x: 0, y: 0, width, height }));
+        sourceAt = (x, y) => {
           const column = args.flipX ? t.x + t.width - 1 - x : x - t.x;
           const u = f.x + Math.floor((2 * column + 1) * f.width / (2 * t.width));
           const v = f.y + Math.floor((2 * (y - t.y) + 1) * f.height / (2 * t.height));
-          return inside(t, x, y) && u >= 0 && v >= 0 && u < a.width && v < a.height ? before.at(u, v) : undefined;
-        }, model.frame);
+          return inside(t, x, y) && u >= 0 && v >= 0 && u < a.width && v < a.height && [u, v];
+        };
+        const reaches = Array.from({ length: b.width * b.height }).some((_, i) =>
+          sourceAt(i % b.width, Math.floor(i / b.width))
+        );
+        return reaches && pairs.length > 0 &&
+          { reads: pairs.map(([one]) => one.picture), writes: pairs.map(([, other]) => other) };
+      });
+      if (!b) return;
+      for (const [before, { picture }] of pairs.map(([one, other]) => [one.picture.copy(), other])) {
+        picture.paintFrom(before, b, (x, y) => sourceAt(x, y) ? before.at(...sourceAt(x, y)) : undefined, model.frame);
+        picture.drift = Math.max(picture.drift, before.drift + 1);
       }
     },
   ],
@@ -225,6 +275,7 @@ export const ACTIONS = {
     const valueAt = (x, y) => ids[(x + y * 2) % 3 ? 0 : 1];
     run.world.write(buffer.entity, image(area.width, area.height, (x, y) => colorOf(valueAt(x, y))));
     buffer.picture.paint(area, valueAt, run.model.frame);
+    buffer.picture.skipped = false;
   }],
   read: [7, { buffer: pick, previous: fc.boolean(), stencil: fc.boolean() }, (run, args) => {
     const buffer = from(run.model.buffers, args.buffer);
@@ -233,17 +284,23 @@ export const ACTIONS = {
   commit: [6, {}, (run) => run.commit()],
   rest: [1, {}, (run) => Array.from({ length: 50 }, () => run.commit())],
   trim: [1, {}, ({ world }) => world.trim()],
-  // The only action that yields, so the runner makes it itself.
+  // The actions that yield, which the runner makes itself.
   settle: [1, {}],
-  badDraw: [1, { target: pick, throws: fc.boolean() }, (run, { throws, ...args }) => {
-    const target = from(run.model.targets, args.target);
+  wait: [2, { how: fc.constantFrom("ready", "idle", "read") }],
+  badDraw: [2, { target: pick, throws: fc.boolean(), clear: fc.boolean() }, (run, { throws, ...args }) => {
+    const [target, id] = [from(run.model.targets, args.target), run.nextId()];
     const draw = (pass) => {
       run.noteFault(throws ? "thrown" : "invalid");
       if (throws) throw new Error("injected");
       invalidDraw(pass);
     };
-    const [area] = onTargets(run, [target], () => run.world.pass(target.entity, {}, draw));
-    for (const { picture } of area?.all ?? []) picture.paint(area, () => undefined, run.model.frame);
+    const [area] = onTargets(
+      run,
+      [target],
+      () => run.world.pass(target.entity, { clear: args.clear ? clearOf(id) : undefined }, draw),
+    );
+    // The clear may run apart from the draw, when stand-ins split them.
+    for (const { picture } of area?.all ?? []) picture.paint(area, () => args.clear ? id : undefined, run.model.frame);
   }],
   refuse: [1, { after: fc.nat(3) }, (run, { after }) => {
     run.spy.refuse = () => after-- === 0 && (run.noteFault("refused"), true);

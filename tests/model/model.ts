@@ -1,7 +1,7 @@
 // A world on the CPU that knows nothing of textures, pools or padding. A pixel is the number of the call that drew it.
 
 export const CLEAN = 0;
-/** A pixel that a failed frame may or may not have drawn. It can be any value that its picture has ever held. */
+/** A pixel that a failed frame may or may not have drawn. It can be any value that its picture may hold. */
 export const UNSURE = -1;
 /** A pixel that filtering has mixed. */
 export const MIXED = -2;
@@ -11,9 +11,14 @@ export class Picture {
     this.width = width;
     this.height = height;
     this.pixels = new Int16Array(width * height);
-    this.everHeld = new Set([CLEAN]);
+    /** What it held when the device last had answered everything, and all that was drawn since. */
+    this.mayHold = new Set([CLEAN]);
     /** The last frame whose failure would leave it unsure. */
     this.drawnIn = -1;
+    /** How many moves that the user asked for may each have changed its depth by a step. */
+    this.drift = 0;
+    /** It is transient, and lacks drawing that was skipped. */
+    this.skipped = false;
   }
 
   at(x, y) {
@@ -25,7 +30,7 @@ export class Picture {
     for (let y = 0; y < Math.min(area.height, this.height); y++) {
       for (let x = 0; x < Math.min(area.width, this.width); x++) {
         const value = valueAt(x, y);
-        if (value !== undefined) this.everHeld.add(this.pixels[y * this.width + x] = value);
+        if (value !== undefined) this.mayHold.add(this.pixels[y * this.width + x] = value);
       }
     }
     this.drawnIn = Math.max(this.drawnIn, frame);
@@ -33,21 +38,24 @@ export class Picture {
 
   /** Paints from another picture, and inherits all that it may hold. */
   paintFrom(source, area, valueAt, frame) {
-    for (const value of source.everHeld) this.everHeld.add(value);
+    for (const value of source.mayHold) this.mayHold.add(value);
     this.paint(area, valueAt, frame);
   }
 
   resized(width, height, mode) {
     const next = new Picture(width, height);
+    if (mode === "clear") return next;
     const isFlat = this.pixels.every((value) => value === this.pixels[0]) && this.pixels[0] !== UNSURE;
+    if (mode === "rescale" || (width <= this.width && height <= this.height)) next.mayHold.clear();
     if (mode === "keep") next.paintFrom(this, this, (x, y) => this.at(x, y), this.drawnIn);
-    if (mode === "rescale") next.paintFrom(this, next, () => isFlat ? this.pixels[0] : MIXED, this.drawnIn);
-    if (mode === "rescale" && this.everHeld.size > 1) next.everHeld.add(MIXED);
+    else next.paintFrom(this, next, () => isFlat ? this.pixels[0] : MIXED, this.drawnIn);
+    if (mode === "rescale" && this.mayHold.size > 1) next.mayHold.add(MIXED);
+    next.drift = this.drift + 1;
     return next;
   }
 
   copy() {
-    return this.resized(this.width, this.height, "keep");
+    return Object.assign(this.resized(this.width, this.height, "keep"), { drift: this.drift });
   }
 }
 
@@ -55,7 +63,7 @@ export class Model {
   viewport = { width: 20, height: 16 };
   minimized = false;
   frame = 0;
-  /** Each has its options, its `entity`, a `picture`, and with a history a `previous` one. */
+  /** Each has its options, its `entity`, a `picture`, with a history a `previous` one, and if shared a `texture`. */
   buffers = [];
   /** Each has its `entity`, and the buffers at `color0`, `color1` and `depthStencil`. */
   targets = [];
@@ -83,6 +91,7 @@ export class Model {
       if (width === buffer.picture.width && height === buffer.picture.height) continue;
       buffer.picture = buffer.picture.resized(width, height, buffer.onResize);
       buffer.previous &&= buffer.previous.resized(width, height, buffer.onResize);
+      buffer.texture = undefined;
     }
   }
 
@@ -94,9 +103,13 @@ export class Model {
     for (const target of this.targets) for (const point in target) if (target[point] === buffer) target[point] = null;
   }
 
-  isSkipped(buffers) {
+  isMinimized(buffers) {
     const follows = ({ size }) => size.scale && (!size.of || follows(size.of));
     return this.minimized && buffers.some(follows);
+  }
+
+  skip(buffers) {
+    for (const { lifetime, picture } of buffers) picture.skipped ||= lifetime === "transient";
   }
 
   /** The attached buffers and render area, or nothing if the framebuffer is incomplete. */
@@ -112,18 +125,32 @@ export class Model {
   commit() {
     this.frame++;
     for (const buffer of this.buffers) {
-      if (buffer.previous) buffer.previous = buffer.picture.copy();
-      if (buffer.lifetime === "transient") buffer.picture = new Picture(buffer.picture.width, buffer.picture.height);
+      const { picture, previous } = buffer;
+      if (previous) {
+        buffer.previous = picture.copy();
+        // The copy is made with the next use, and is dropped with it.
+        for (const value of previous.mayHold) buffer.previous.mayHold.add(value);
+        buffer.previous.drift = Math.max(picture.drift, previous.drift);
+      }
+      if (buffer.lifetime === "transient") buffer.picture = new Picture(picture.width, picture.height);
     }
   }
 
-  /** After a failure: whatever was drawn from that frame on, or was reported lost, is unsure. */
+  /** After a failure: whatever was drawn from that frame on is unsure. Only what was reported lost may be clean. */
   doubt(frame, lost = []) {
     for (const buffer of this.buffers) {
       const reported = lost.includes(buffer.entity) || lost.includes(buffer.previousEntity);
       for (const picture of [buffer.picture, buffer.previous]) {
         if (picture && (reported || picture.drawnIn >= frame)) picture.pixels.fill(UNSURE);
+        if (reported) picture?.mayHold.add(CLEAN);
       }
+    }
+  }
+
+  /** Once the device has answered everything, no failure can bring back what has been drawn over. */
+  confirm() {
+    for (const { picture, previous } of this.buffers) {
+      if (!previous && !picture.pixels.includes(UNSURE)) picture.mayHold = new Set(picture.pixels);
     }
   }
 }

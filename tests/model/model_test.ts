@@ -11,6 +11,7 @@ const numRuns = Number(Deno.env.get("RUNS") ?? 300);
 Deno.test("random programs with injected faults agree with a model on the CPU", async () => {
   const seen = newTally();
   await fc.assert(fc.asyncProperty(programs, (program) => runProgram(library, program, seen)), { seed, numRuns });
+  if (Deno.env.get("RUNS")) console.log(seen);
   for (const [what, count] of Object.entries(seen)) assert(count >= numRuns / 10, `only ${count} of ${what}`);
 });
 
@@ -23,13 +24,13 @@ const PLANTED = {
   ],
   "two overlapping transients share a texture": [
     "systems/allocation/placement.ts",
-    "  hold(state, image, storage);",
-    "  hold(state, image, storage); if (image.transient && image.lineage.entity) pool.add(storage);",
+    "  hold(plan.state, image, storage);",
+    "  hold(plan.state, image, storage); if (image.transient && image.lineage.entity) plan.state.allocation.pool.add(storage);",
     /pixel|not injected|rejected for no fault/,
   ],
   "a dropped frame counts as done": [
     "systems/recovery/taint.ts",
-    "for (const image of submission.fresh) this.spoil(image);",
+    "for (const slice of [...entry.fresh, ...entry.repairs ?? NONE]) this.spoil(slice, error);",
     "",
     /pixel/,
   ],

@@ -1,30 +1,45 @@
 // Runs one random program on a real world and on the model, and compares them.
 import assert from "node:assert/strict";
+import { storedDepth } from "../support/depth.ts";
 import { sharedDevice } from "../support/harness.ts";
+import { peek } from "../support/outside.ts";
 import { spyOn } from "../support/spy.ts";
-import { ACTIONS, colorOf, depthOf } from "./actions.ts";
+import { ACTIONS } from "./actions.ts";
 import { MIXED, Model, UNSURE } from "./model.ts";
+import { colorOf, depthOf } from "./painting.ts";
+
+/** What the device reads back for the depth of each call. */
+let depths;
+
+async function measureDepths(library, device) {
+  using world = await library.World.create({ device });
+  return await Promise.all(Array.from({ length: 256 }, (_, id) => storedDepth(world, "DEPTH24_STENCIL8", depthOf(id))));
+}
 
 function checkPixels({ width, height, data, aspect }, picture, seen) {
   assert.deepEqual([width, height], [picture.width, picture.height]);
   const isValue = {
     color: (i, id) => colorOf(id).every((channel, c) => data[i * 4 + c] === channel),
-    depth: (i, id) => Math.abs(data[i] - depthOf(id)) < 1e-5,
+    depth: (i, id) => Math.abs(data[i] - depths[id]) <= picture.drift * 2 ** -23,
     stencil: (i, id) => data[i] === id,
   }[aspect];
   picture.pixels.forEach((id, i) => {
-    const allowed = id === UNSURE ? [...picture.everHeld] : [id];
+    const allowed = id === UNSURE ? [...picture.mayHold] : [id];
     if (allowed.some((one) => one === MIXED || isValue(i, one))) return;
     const actual = aspect === "color" ? data.subarray(i * 4, i * 4 + 4) : data[i];
     assert.fail(
       `${aspect} pixel ${i % width},${Math.floor(i / width)} is ${actual}, not from call ${allowed.join(" or ")}`,
     );
   });
-  if (picture.pixels.some((id) => id > 0)) seen.drawnReads++;
+  if (!picture.pixels.some((id) => id > 0)) return;
+  seen.drawnReads++;
+  if (aspect === "depth" && picture.drift === 0) seen.exactDepthReads++;
 }
 
 class Run {
   model = new Model();
+  /** The textures that were made to be imported. */
+  imports = [];
   #id = 0;
   #reads = [];
   #events = [];
@@ -33,7 +48,13 @@ class Run {
 
   constructor(library, world, spy, seen) {
     Object.assign(this, { library, world, spy, seen });
-    world.addEventListener("error", (event) => this.#events.push(event));
+    world.addEventListener("error", (event) => {
+      this.#events.push(event);
+      this.model.doubt(this.#faults[0]?.frame ?? Infinity, event.lost);
+      // A texture that the device refused is replaced.
+      if (event.error.code !== "OUT_OF_MEMORY") return;
+      for (const buffer of this.model.buffers) if (!buffer.imported) buffer.texture = undefined;
+    });
   }
 
   nextId() {
@@ -49,26 +70,34 @@ class Run {
     const [entity, picture] = previous && buffer.previous
       ? [buffer.previousEntity, buffer.previous]
       : [buffer.entity, buffer.picture];
-    this.#reads.push({
-      promise: this.world.read(entity, { aspect }),
-      picture: picture.copy(),
-      frame: this.model.frame,
-    });
+    const promise = this.world.read(entity, { aspect });
+    this.#reads.push({ promise, picture: picture.copy(), frame: this.model.frame });
   }
 
-  commit() {
-    const { frame } = this.model;
+  /** Makes a call that may commit. */
+  commit(call = () => this.world.commit()) {
+    const { frames, submits } = this.world.stats();
+    const faults = this.#faults.length;
     try {
-      this.world.commit();
+      call();
     } catch (error) {
       if (error.message !== "injected") throw error;
-      this.model.doubt(frame);
+      this.model.doubt(this.model.frame);
     }
-    this.model.commit();
-    if (this.world.stats().paddingBytes > 0) this.seen.paddedFrames++;
+    const after = this.world.stats();
+    if (after.frames > frames) this.model.commit();
+    if (after.paddingBytes > 0) this.seen.paddedFrames++;
+    if (this.#faults.length > faults && after.submits > submits + 1) this.seen.splitFaults++;
   }
 
-  /** Lets the device answer. Until now nothing has yielded, so every read either shows the model or rejects. */
+  /** Commits and yields, in one of the ways that a loop can. */
+  async wait(how) {
+    this.commit();
+    if (how === "read") await this.#reads.at(-1)?.promise.catch(() => {});
+    else await this.world[how]();
+  }
+
+  /** Lets the device answer everything. Every read so far either shows the model or has rejected. */
   async settle() {
     this.commit();
     let faults;
@@ -89,29 +118,42 @@ class Run {
       );
       checkPixels(pixels, picture, this.seen);
     }
-    const late = this.#faults.splice(0).filter(({ kind }) => kind !== "thrown");
+    const kinds = this.#faults.splice(0).map(({ kind }) => kind);
     const events = this.#events.splice(0);
     for (const { error } of events) {
-      const kind = error.code === "OUT_OF_MEMORY" ? "refused" : /ipeline must be set/.test(error.message) && "invalid";
-      assert(late.some((fault) => fault.kind === kind), `the device reported what was not injected: ${error.message}`);
+      const kind = error.code === "OUT_OF_MEMORY"
+        ? "refused"
+        : /ipeline must be set/.test(error.message)
+        ? "invalid"
+        : error.cause?.message === "injected" && "thrown";
+      assert(kinds.includes(kind), `the device reported what was not injected: ${error.message}`);
     }
-    if (late.some(({ kind }) => kind === "refused")) assert(events.length > 0, "a refusal went unreported");
-    if (late.length > 0) this.model.doubt(late[0].frame, events.flatMap(({ lost }) => lost));
+    if (kinds.includes("refused")) assert(events.length > 0, "a refusal went unreported");
+    this.model.confirm();
+    await Promise.all(
+      this.model.buffers.filter(({ texture }) => texture).map(async ({ texture, picture }) => {
+        checkPixels(await peek(this.world.device, texture), picture, this.seen);
+        this.seen.sharedTextures++;
+      }),
+    );
   }
 }
 
 /** Counts of what the programs reached, so that a test can show that they reached it. */
 export function newTally() {
-  return { drawnReads: 0, paddedFrames: 0, overBudget: 0, thrown: 0, invalid: 0, refused: 0 };
+  const kinds =
+    "drawnReads exactDepthReads paddedFrames overBudget thrown invalid refused splitFaults sharedTextures skipped";
+  return Object.fromEntries(kinds.split(" ").map((kind) => [kind, 0]));
 }
 
 export async function runProgram(library, { budget, calls }, seen = newTally()) {
   const device = await sharedDevice();
+  depths ??= await measureDepths(library, device);
   const spy = spyOn(device);
   const world = await library.World.create({ device, budget, width: 20, height: 16 });
+  const run = new Run(library, world, spy, seen);
   try {
-    const run = new Run(library, world, spy, seen);
-    const readAll = () => run.model.buffers.map((_, buffer) => ["read", { buffer, stencil: buffer % 2 === 0 }]);
+    const readAll = (stencil) => () => run.model.buffers.map((_, buffer) => ["read", { buffer, stencil }]);
     const perform = (name, args) => {
       try {
         ACTIONS[name][2](run, args);
@@ -120,9 +162,10 @@ export async function runProgram(library, { budget, calls }, seen = newTally()) 
         seen.overBudget++;
       }
     };
-    for (const list of [() => calls, readAll, () => [["settle"]], readAll, () => [["settle"]]]) {
+    for (const list of [() => calls, readAll(true), () => [["settle"]], readAll(false), () => [["settle"]]]) {
       for (const [name, args] of list()) {
         if (name === "settle") await run.settle();
+        else if (name === "wait") await run.wait(args.how);
         else perform(name, args);
         assert.deepEqual([world.stats().bytes, world.stats().textures], [spy.bytes, spy.live.size]);
         assert(spy.peakBytes <= budget, `${spy.peakBytes} bytes exceed the budget`);
@@ -131,6 +174,7 @@ export async function runProgram(library, { budget, calls }, seen = newTally()) 
   } finally {
     world.dispose();
     spy.restore();
+    for (const texture of run.imports) texture.destroy();
   }
   assert.deepEqual([spy.live.size, spy.buffers.size], [0, 0], "nothing is alive after disposal");
 }

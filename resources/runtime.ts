@@ -1,0 +1,39 @@
+// What differs between the JavaScript runtimes that have WebGPU.
+
+/** A promise, and the means to settle it. */
+export interface Deferred<Value> {
+  readonly promise: Promise<Value>;
+  readonly resolve: (value: Value) => void;
+  readonly reject: (error: unknown) => void;
+}
+
+/** `Promise.withResolvers`, which came after WebGPU. */
+export function deferred<Value>(): Deferred<Value> {
+  let resolve!: (value: Value) => void;
+  let reject!: (error: unknown) => void;
+  const promise = new Promise<Value>((onValue, onError) => {
+    resolve = onValue;
+    reject = onError;
+  });
+  return { promise, resolve, reject };
+}
+
+/** `Symbol.dispose`, or where that is missing, what compilers look for when they lower `using`. */
+export const DISPOSE: typeof Symbol.dispose = Symbol.dispose ?? Symbol.for("Symbol.dispose");
+
+/** The version of Deno that this runs on, if it does. */
+export function denoVersion(): string | undefined {
+  return (globalThis as { Deno?: { version?: { deno?: string } } }).Deno?.version?.deno;
+}
+
+/** Calls back from the event loop, without the delay of a timer. */
+export function inNextTask(callback: () => void): void {
+  const { setImmediate } = globalThis as { setImmediate?: (callback: () => void) => unknown };
+  if (setImmediate) return void setImmediate(callback);
+  const { port1, port2 } = new MessageChannel();
+  port1.onmessage = (): void => {
+    port1.close();
+    callback();
+  };
+  port2.postMessage(0);
+}

@@ -1,0 +1,67 @@
+// Turns a user's pass into commands that WebGPU accepts.
+import {
+  clearsAll,
+  type Command,
+  passCommand,
+  type Target,
+  transferCommand,
+  withViews,
+} from "../../resources/commands.ts";
+import { type ClearValue, needsDrawing } from "../../resources/formats.ts";
+import type { DrawCallback } from "../../resources/frame.ts";
+import { sameSize, translate, whole } from "../../resources/geometry.ts";
+import { scratchImage, type View } from "../../resources/image.ts";
+import { followSize, tieSizes } from "../allocation/groups.ts";
+import { clearCommands } from "./clears.ts";
+
+/**
+ * WebGPU refuses attachments of different sizes, so all but one size are drawn through stand-ins. That size is the
+ * render area's or, if the depth would not come back from a stand-in unchanged, the depth's.
+ */
+function passWithStandIns(
+  target: Target,
+  label: string,
+  clears: readonly (ClearValue | undefined)[],
+  bindings: readonly View[],
+  draw: DrawCallback,
+): Command[] {
+  const before: Command[] = [];
+  const after: Command[] = [];
+  const area = translate(whole(target));
+  const leader = target.views.find(({ format }) => format.drifts) ??
+    target.views.find((view) => sameSize(view, target));
+  const size = leader ?? target;
+  const loads = [...clears];
+  const swapped = withViews(target, (view) => {
+    const position = target.views.indexOf(view);
+    if (sameSize(view, size)) {
+      if (sameSize(view, target)) return view;
+      // A load operation would clear beyond the render area.
+      before.push(...clearCommands(target, label, clears.map((value, i) => i === position ? value : undefined)));
+      loads[position] = undefined;
+      return view;
+    }
+    const standIn = scratchImage(view.format, size, view.samples);
+    if (leader) followSize(standIn, leader.image);
+    if (!clearsAll(view, clears[position])) before.push(transferCommand(view, standIn, area));
+    after.push(transferCommand(standIn, view, area));
+    return standIn;
+  });
+  for (const { image } of swapped.views) tieSizes(image, swapped.views[0].image);
+  return [...before, passCommand(swapped, label, loads, bindings, draw), ...after];
+}
+
+/** The commands of a pass, less its resolves. */
+export function passCommands(
+  target: Target,
+  label: string,
+  clears: readonly (ClearValue | undefined)[],
+  bindings: readonly View[],
+  draw: DrawCallback | undefined,
+): Command[] {
+  const clearsFirst = target.views.some(({ format }, position) => needsDrawing(format, clears[position]));
+  if (target.uniform && !clearsFirst) return [passCommand(target, label, clears, draw && bindings, draw)];
+  if (!draw) return clearCommands(target, label, clears);
+  if (!clearsFirst) return passWithStandIns(target, label, clears, bindings, draw);
+  return [...clearCommands(target, label, clears), ...passCommands(target, label, [], bindings, draw)];
+}

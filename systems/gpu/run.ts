@@ -1,0 +1,224 @@
+// One storage plan on its way to the device.
+import {
+  type Command,
+  commandName,
+  hasCallback,
+  isCarry,
+  type PassCommand,
+  type ReadCommand,
+  type Step,
+  type StorageStep,
+  type Waiver,
+} from "../../resources/commands.ts";
+import { messageOf, type RenderError } from "../../resources/errors.ts";
+import type { Counters } from "../../resources/stats.ts";
+import type { Storage } from "../../resources/storage.ts";
+import { newSubmission, type Reports, type Submission } from "../../resources/submission.ts";
+import { encodeFill, encodeTransfer, encodeUpload } from "./blits.ts";
+import { type Namer, runCallback } from "./callback_frame.ts";
+import type { Canvases } from "./canvases.ts";
+import { bind, forgetContents, handOver } from "./contents.ts";
+import { own } from "./own.ts";
+import { encodePass, ensureDefined } from "./passes.ts";
+import { encodePresent } from "./present.ts";
+import { type Readback, stagedBytes } from "./readback.ts";
+import { Recorder, type Toolkit } from "./recorder.ts";
+import { createTexture, destroyTexture } from "./textures.ts";
+
+/** Something that was thrown during a commit, and where. It drops the frame. */
+export interface Thrown {
+  readonly value: unknown;
+  readonly where: string;
+}
+
+/** Where the gpu system reports to. */
+export interface GpuHost {
+  readonly budget: number;
+  readonly counters: Counters;
+  readonly name: Namer;
+  /** Takes a submission that the device will report on later. Returns when that has been dealt with. */
+  submitted(submission: Submission, reports: Reports): Promise<void>;
+  /** Takes work that is known, now, never to run. */
+  abandoned(submission: Submission, thrown: Thrown): void;
+  report(error: RenderError): void;
+}
+
+/** What a run works with. */
+export interface Workshop {
+  readonly host: GpuHost;
+  readonly tools: Toolkit;
+  readonly readback: Readback;
+  readonly canvases: Canvases;
+}
+
+/** Textures that wait for a submit before they can be destroyed force one at this many bytes. */
+const MAX_DOOMED_BYTES = 256 * 2 ** 20;
+
+/** Runs a plan, normally in one submit. */
+export class Run {
+  /** Settles when all its submissions have been dealt with. */
+  confirmed: Promise<void> | undefined;
+  submits = 0;
+  readonly reads: ReadCommand[] = [];
+  readonly #shop: Workshop;
+  readonly #steps: readonly Step[];
+  readonly #frame: number;
+  /** Each callback gets an encoder of its own. */
+  readonly #isolating: boolean;
+  /** It may take several submits, of which any can fail alone. */
+  #maySplit = false;
+  #stagedBytesToCome = 0;
+  #recorder: Recorder | undefined;
+  #carryError: string | undefined;
+  #creations: Reports["creations"][number][] = [];
+  /** Textures made and contents waived since the last command. They belong to the submit of the next. */
+  readonly #unclaimed: Reports["creations"][number][] = [];
+  readonly #waivers: Waiver[] = [];
+  readonly #doomed: Storage[] = [];
+  #doomedBytes = 0;
+
+  constructor(shop: Workshop, steps: readonly Step[], frame: number, isolating: boolean) {
+    this.#shop = shop;
+    this.#steps = steps;
+    this.#frame = frame;
+    this.#isolating = isolating;
+    for (const step of steps) {
+      this.#maySplit ||= step.kind === "destroy" || isCarry(step);
+      if (step.kind !== "read") continue;
+      this.reads.push(step);
+      this.#stagedBytesToCome += stagedBytes(step);
+    }
+  }
+
+  /**
+   * Once something has thrown, here or before, the commands are dropped, but storage still changes hands as planned
+   * and contents are still carried. Returns what was thrown.
+   */
+  execute(thrown: Thrown | undefined): Thrown | undefined {
+    const steps = this.#steps;
+    if (thrown) this.#abandon(steps, thrown);
+    for (let index = 0; index < steps.length; index++) {
+      const step = steps[index];
+      if (!("writes" in step)) {
+        this.#changeStorage(step);
+      } else if (isCarry(step)) {
+        try {
+          encodeTransfer(this.#recorderFor(step, true), step);
+        } catch (error) {
+          this.#carryError = messageOf(error);
+        }
+      } else if (!thrown) {
+        try {
+          this.#encode(this.#recorderFor(step, false), step);
+        } catch (value) {
+          this.#abandon(steps.slice(index + 1), thrown = { value, where: commandName(step) });
+        }
+      }
+    }
+    this.#claimCreations();
+    this.#close(true);
+    return thrown;
+  }
+
+  #changeStorage(step: StorageStep): void {
+    const { host, tools: { device, counters } } = this.#shop;
+    switch (step.kind) {
+      case "create": {
+        const overBudget = counters.bytes + step.storage.bytes > host.budget;
+        if (this.#doomedBytes > (overBudget ? 0 : MAX_DOOMED_BYTES)) this.#close(true);
+        return void this.#unclaimed.push(createTexture(device, counters, step.storage, step.image));
+      }
+      case "bind":
+        return bind(step.image, step.storage);
+      case "handOver":
+        return handOver(step.from, step.to);
+      case "waive":
+        return void this.#waivers.push(step);
+      case "destroy":
+        if (!this.#recorder?.uses(step.storage)) return destroyTexture(counters, step.storage);
+        this.#doomed.push(step.storage);
+        this.#doomedBytes += step.storage.bytes;
+    }
+  }
+
+  /** Carries get submits of their own: were one dropped with a faulty pass, the contents would be gone. */
+  #recorderFor(command: Command, carrying: boolean): Recorder {
+    if (this.#recorder && this.#recorder.submission.carrying !== carrying) this.#close(true);
+    const recorder = this.#recorder ??= new Recorder(
+      this.#shop.tools,
+      newSubmission(this.#frame, this.reads, carrying),
+    );
+    const submission = own(recorder.submission);
+    this.#claimCreations();
+    if (!carrying && this.#waivers.length > 0) submission.waived.push(...this.#waivers.splice(0));
+    submission.commands.push(command);
+    return recorder;
+  }
+
+  #claimCreations(): void {
+    if (this.#unclaimed.length === 0) return;
+    for (const creation of this.#unclaimed.splice(0)) this.#creations.push(creation);
+  }
+
+  #discardsOf({ writes, plan: { discards } }: PassCommand): number {
+    // Deno zeroes a texture that one command buffer discards, even if the next one in the submit redraws it.
+    if (this.#isolating) return 0;
+    if (!this.#maySplit || discards === 0) return discards;
+    // What would overwrite a lasting image may be in a later submit, and be dropped when this one has run.
+    return writes.reduce((mask, { image }, position) => image.transient ? mask : mask & ~(1 << position), discards);
+  }
+
+  #encode(recorder: Recorder, command: Command): void {
+    const { host, readback, canvases } = this.#shop;
+    switch (command.kind) {
+      case "pass":
+        encodePass(recorder, command, this.#discardsOf(command), host.name);
+        break;
+      case "encode":
+        for (const view of command.bindings) ensureDefined(recorder, view);
+        runCallback(recorder, command, host.name, command.run, recorder.encoder);
+        break;
+      case "transfer":
+        return encodeTransfer(recorder, command);
+      case "fill":
+        return encodeFill(recorder, command);
+      case "upload":
+        return encodeUpload(recorder, command);
+      case "present":
+        return encodePresent(recorder, canvases, command);
+      case "read":
+        readback.encode(recorder, command, this.#stagedBytesToCome);
+        this.#stagedBytesToCome -= stagedBytes(command);
+    }
+    if (this.#isolating && hasCallback(command)) recorder.isolate(command);
+  }
+
+  #abandon(rest: readonly Step[], thrown: Thrown): void {
+    const dropped = own(newSubmission(this.#frame, this.reads, false));
+    const recorded = this.#recorder && own(this.#recorder.submission);
+    if (recorded) {
+      recorded.fresh.splice(0).forEach(forgetContents);
+      dropped.commands = recorded.commands.splice(0);
+      dropped.waived = recorded.waived.splice(0);
+    }
+    for (const step of rest) {
+      if (step.kind === "waive") dropped.waived.push(step);
+      else if ("writes" in step && !isCarry(step)) dropped.commands.push(step);
+    }
+    this.#close(false);
+    this.#shop.host.abandoned(dropped, thrown);
+  }
+
+  #close(run: boolean): void {
+    const recorder = this.#recorder;
+    if (!recorder && this.#creations.length === 0) return;
+    const { host, tools } = this.#shop;
+    const reports = { ...recorder?.close(run, this.#carryError), creations: this.#creations };
+    this.#recorder = this.#carryError = undefined;
+    this.#creations = [];
+    for (const storage of this.#doomed.splice(0)) destroyTexture(tools.counters, storage);
+    this.#doomedBytes = 0;
+    if (recorder) this.submits++;
+    this.confirmed = host.submitted(recorder?.submission ?? newSubmission(this.#frame, this.reads, false), reports);
+  }
+}
