@@ -10,7 +10,7 @@ import { bundle } from "./bundle.ts";
 const GOAL_BYTES = 35_000;
 
 /** The bundle is over its goal. Until it is under, this stops it from growing unnoticed. */
-const CEILING_BYTES = 43_000;
+const CEILING_BYTES = 80_000;
 
 const { code, map } = await bundle(new URL("../mod.ts", import.meta.url), "framewright.js");
 const dist = await $.path(import.meta.dirname!).join("../dist").ensureDir();

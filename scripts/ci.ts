@@ -23,6 +23,7 @@ const STEPS = [
   [deno, "task", "test:window"],
   [deno, "task", "test:browser"],
   [deno, "task", "test:package"],
+  [deno, "task", "test:released"],
   [deno, "task", "soak", "--frames", "20000"],
   [deno, "task", "bench", "--check"],
 ];

@@ -1,0 +1,62 @@
+// Takes each release's manual and examples from git, and type-checks and runs them against today's source.
+import assert from "node:assert/strict";
+import $ from "dax";
+import { inTempFolder, ROOT } from "../support/files.ts";
+
+const RELEASES = ["6448fe3"];
+const TODAYS = ["mod.ts", "resources", "systems", "scripts"];
+
+const deno = (folder, ...args) => $`${Deno.execPath()} ${args}`.cwd(folder).env({ NO_COLOR: "1" });
+
+/** Runs tests, and fails if there were fewer than `least`. */
+async function assertPass(folder, least, ...args) {
+  const { code, combined } = await deno(folder, "test", "-A", ...args).captureCombined().quiet().noThrow();
+  assert.equal(code, 0, combined);
+  assert(Number(/^ok \| (\d+) passed/m.exec(combined)[1]) >= least, combined);
+}
+
+/** Every name that a module exports, as a value or as a type. */
+async function namesIn(folder, path) {
+  const { nodes } = await deno(folder, "doc", "--json", path).stderr("null").json();
+  return Object.values(nodes).flatMap(({ symbols }) => symbols).filter(({ declarations }) =>
+    declarations.some(({ declarationKind }) => declarationKind === "export")
+  ).map(({ name }) => name);
+}
+
+for (const release of RELEASES) {
+  Deno.test(`programs written for ${release} keep working`, (t) =>
+    inTempFolder(async (folder) => {
+      await $`git archive ${release} | tar -x -C ${folder}`.cwd(ROOT);
+      const [released, today] = await Promise.all([folder, ROOT].map((root) => root.join("deno.json").readJson()));
+
+      await t.step("its exports and tasks are all there", async () => {
+        for (const [name, path] of Object.entries(released.exports)) {
+          const [before, now] = [await namesIn(folder, path), await namesIn(ROOT, today.exports[name])];
+          assert(before.length > 0);
+          assert.deepEqual(before.filter((one) => !now.includes(one)), [], name);
+        }
+        assert.deepEqual(Object.keys(released.tasks).filter((task) => !(task in today.tasks)), []);
+      });
+
+      // The examples in its doc comments are part of its manual.
+      const sources = await $`git grep -l ${"```ts"} ${release} -- mod.ts resources systems`.cwd(ROOT).lines();
+      const comments = sources.map((name) =>
+        folder.join(name.slice(release.length + 1)).readTextSync().replace(/^ \* ?/gm, "")
+      );
+      await folder.join("docs/comments.md").writeText(
+        comments.flatMap((text) => text.match(/^```ts[^]*?^```/gm)).join("\n\n"),
+      );
+      for (const part of TODAYS) {
+        await folder.join(part).remove({ recursive: true });
+        await ROOT.join(part).copy(folder.join(part));
+      }
+      await folder.join("deno.json").writeJson({ ...released, exports: today.exports });
+
+      await t.step("its snippets type-check and run", () => assertPass(folder, 15, "--doc", "README.md", "docs/"));
+      await t.step("its examples type-check", async () => void await deno(folder, "check", "--quiet", "examples"));
+      await t.step("its examples pass its own tests of them", async () => {
+        await assertPass(folder, 7, "--no-check", "tests/examples_test.ts", "tests/end_to_end/window_test.ts");
+        await assertPass(folder, 1, "--no-check", "--filter", "browser example", "tests/end_to_end/browser_test.ts");
+      });
+    }));
+}
