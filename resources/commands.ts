@@ -250,12 +250,13 @@ export function transferCommand(
 }
 
 /** Takes a renderbuffer's contents from its old image into its new one. Neither may be empty. */
-export function carryCommand(source: Image, target: Image): TransferCommand {
+export function carryCommand(source: Image, target: Image, kept: Dimensions = source): TransferCommand {
   const { format, declared: { usage } } = target;
+  if (usage.onResize === "rescale") kept = source;
   const rescale = usage.onResize === "rescale" && !sameSize(source, target);
   const mapping = rescale
     ? stretch(whole(source), whole(target), source)
-    : translate(intersect(whole(source), whole(target)));
+    : translate(intersect(whole(kept), whole(target)));
   const linear = rescale && format.isColor && !format.isInteger;
   return { ...transferCommand(source, target, mapping, format.aspects, linear), carry: true };
 }

@@ -55,6 +55,13 @@ export interface ImageSizing extends Owned<"resize"> {
   readonly retired: boolean;
 }
 
+/** An image that holds another's contents. */
+export interface Backup<Image> {
+  readonly image: Image;
+  /** The part of it that sizes in between have not cropped away. */
+  readonly kept: Dimensions;
+}
+
 /** What the allocation system knows about an image. */
 export interface ImageAllocation<Image> extends Owned<"allocation"> {
   /** Its storage, as far as has been planned. */
@@ -62,7 +69,7 @@ export interface ImageAllocation<Image> extends Owned<"allocation"> {
   /** For a transient image, the storage it had last. */
   readonly lastStorage: StorageOf<Image> | undefined;
   /** Holds the contents that a failed resize should have carried into this image. */
-  readonly backup: Image | undefined;
+  readonly backup: Backup<Image> | undefined;
   readonly group: SizeGroup;
   /** As far as has been planned, it holds nothing but these clear values. Planes that are left out are clean. */
   readonly plain: ClearValue | undefined;

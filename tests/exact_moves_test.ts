@@ -192,3 +192,15 @@ Deno.test("every colour format comes through settling unchanged, with every samp
       world.despawn(color);
     }
   }));
+
+worldTest(
+  "under a budget, lasting 24-bit depth is not padded before it is drawn either",
+  { ...START, budget: 2 ** 20 },
+  ({ world }) => {
+    const [depth, other] = ["DEPTH_COMPONENT24", "DEPTH_COMPONENT32F"].map((format) => world.renderbuffer({ format }));
+    world.commit();
+    world.resize(64, 64);
+    world.commit();
+    assert.deepEqual([isPadded(world, depth), isPadded(world, other)], [false, true]);
+  },
+);

@@ -334,3 +334,20 @@ worldTest("a createTexture that throws is out of memory too", async ({ world, sp
   takeErrors(errors, "OUT_OF_MEMORY");
   assertPixels(await world.read(color), CLEAN);
 });
+
+worldTest(
+  "contents that come back from a backup lack what a size in between had cropped",
+  async ({ world, spy, errors }) => {
+    const [canvas] = colorTarget(world, { onResize: "keep" });
+    world.write(canvas, image(8, 6, gradient));
+    world.commit();
+    spy.refuse = () => true;
+    world.resize(3, 2);
+    world.resize(30, 20);
+    world.commit();
+    spy.refuse = undefined;
+    await world.idle();
+    assert.deepEqual(takeErrors(errors, "OUT_OF_MEMORY").flatMap(({ lost }) => lost), []);
+    assertPixels(await world.read(canvas), (x, y) => x < 3 && y < 2 ? gradient(x, y) : CLEAN);
+  },
+);

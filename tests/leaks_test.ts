@@ -162,3 +162,27 @@ worldTest("while minimised, a resolve that is skipped takes its readers along", 
   world.blit(resolvedTarget, target);
   assertPixels(await world.read(color), bytes(RED));
 });
+
+worldTest(
+  "a new imported texture is still zero after a dropped frame whose passes were being told apart",
+  async ({ world, device, errors }) => {
+    const descriptor = { size: [8, 6], format: "rgba8unorm", usage: USAGE };
+    const [color, target] = colorTarget(world);
+    for (let round = 0; round < 10; round++) {
+      // The driver's memory is magenta for the next texture.
+      const [owner, ownerTarget] = colorTarget(world);
+      world.clear(ownerTarget, { color: MAGENTA });
+      await world.read(owner);
+      world.despawn(owner);
+      world.trim();
+      await world.idle();
+      const texture = device.createTexture(descriptor);
+      world.pass(world.framebuffer({ color: [world.importTexture(texture)] }), {}, () => {});
+      world.pass(target, {}, invalidDraw);
+      await assertRejected(world.read(color), "INVALID_OPERATION");
+      assertPixels(await peek(device, texture), CLEAN);
+      texture.destroy();
+    }
+    lostIn(errors);
+  },
+);

@@ -3,6 +3,7 @@ import type { Step } from "../../resources/commands.ts";
 import { Allocation } from "../../resources/components.ts";
 import type { Dimensions } from "../../resources/geometry.ts";
 import type { Image } from "../../resources/image.ts";
+import type { Backup } from "../../resources/records.ts";
 import type { State } from "../../resources/state.ts";
 import { newStorage, type Storage } from "../../resources/storage.ts";
 import { forbidPadding } from "./groups.ts";
@@ -125,7 +126,7 @@ export function unhold(state: State, image: Image): Storage {
 }
 
 /** Ends an image's wait for its backup, and returns that. */
-export function takeBackup(state: State, image: Image): Image | undefined {
+export function takeBackup(state: State, image: Image): Backup<Image> | undefined {
   const { backup } = image.allocation;
   if (!backup) return undefined;
   own(image.allocation).backup = undefined;
@@ -139,7 +140,7 @@ export function release(plan: Plan, image: Image): void {
   const { backups, pool } = own(state.allocation);
   backups.delete(image);
   const backup = takeBackup(state, image);
-  if (backup) release(plan, backup);
+  if (backup) release(plan, backup.image);
   if (!image.allocation.storage) return;
   const storage = unhold(state, image);
   if (image.imported) return;

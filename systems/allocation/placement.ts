@@ -52,8 +52,8 @@ export function placeIn(plan: Plan, image: Image, size: Dimensions): void {
   const backup = takeBackup(state, image);
   if (!backup) return;
   own(image.allocation).plain = undefined;
-  plan.steps.push(carryCommand(backup, image));
-  keepAsBackup(plan, backup);
+  plan.steps.push(carryCommand(backup.image, image, backup.kept));
+  keepAsBackup(plan, backup.image);
 }
 
 /** Frees what yields to the budget, cheapest first. What is left was admitted at its call, and so fits. */
@@ -66,7 +66,7 @@ function makeRoom(plan: Plan, image: Image): void {
   releaseBackups(plan);
   for (const waiting of state.allocation.restoring) {
     if (hasRoom(state, image.bytes)) return;
-    release(plan, takeBackup(state, waiting)!);
+    release(plan, takeBackup(state, waiting)!.image);
     plan.lost.push(waiting);
   }
 }

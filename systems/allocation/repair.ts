@@ -1,5 +1,6 @@
 // The changes of storage that recovery asks for.
 import type { Image, Slice } from "../../resources/image.ts";
+import type { Backup } from "../../resources/records.ts";
 import type { State } from "../../resources/state.ts";
 import type { Refusal } from "../../resources/submission.ts";
 import { destroy, hold, type Plan, release, unhold, welcome } from "./ledger.ts";
@@ -25,14 +26,14 @@ export function discardRefused(plan: Plan, { storage, image }: Refusal): Image |
 }
 
 /** Brings an image's contents back from a backup that is still held. */
-export function restoreFrom(plan: Plan, image: Image, backup: Image): void {
+export function restoreFrom(plan: Plan, image: Image, { image: backup, kept }: Backup<Image>): void {
   const { state } = plan;
   const allocation = own(state.allocation);
   allocation.backups.delete(backup);
   release(plan, image);
   if (image.sizing.retired) allocation.retired.push(image);
   if (backup.origin !== image) {
-    own(image.allocation).backup = backup;
+    own(image.allocation).backup = { image: backup, kept };
     allocation.restoring.add(image);
     return retry(state, image);
   }

@@ -5,7 +5,7 @@ import { newSubmission } from "../../resources/submission.ts";
 import { BindGroups } from "./bind_groups.ts";
 import { Canvases } from "./canvases.ts";
 import { Params } from "./params.ts";
-import { ensureDefined } from "./passes.ts";
+import { beginOn, ensureDefined } from "./passes.ts";
 import { Pipelines } from "./pipelines.ts";
 import { encodeBlank } from "./present.ts";
 import { Readback } from "./readback.ts";
@@ -45,7 +45,9 @@ export class Gpu implements Workshop {
 
   /** Runs a plan. Returns what was thrown, in it or before it. */
   run(steps: readonly Step[], frame: number, thrown?: Thrown): Thrown | undefined {
-    const run = new Run(this, steps, frame, frame < this.#isolateUntil);
+    const isolating = frame < this.#isolateUntil;
+    if (isolating) this.#initializeImports(steps);
+    const run = new Run(this, steps, frame, isolating);
     thrown = run.execute(thrown);
     this.#confirmed = run.confirmed ?? this.#confirmed;
     this.canvases.finish();
@@ -109,6 +111,17 @@ export class Gpu implements Workshop {
     this.readback.dispose(error);
     this.tools.params.clear();
     this.tools.bindGroups.clear();
+  }
+
+  /**
+   * If Deno drops a submit of several command buffers, it still counts the new textures in the valid ones as zeroed,
+   * and they then show what the driver had in that memory. The world's own are cleaned anyway.
+   */
+  #initializeImports(steps: readonly Step[]): void {
+    const used = new Set(steps.flatMap((step) => "writes" in step ? [...step.reads, ...step.writes] : []));
+    for (const { image } of used) {
+      if (image.imported) this.#aside((recorder) => beginOn(recorder, image, "Framewright clean").end());
+    }
   }
 
   /** A submit outside any frame. It fails only if the texture's owner has destroyed it, which leaves nothing to do. */

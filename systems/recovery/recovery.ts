@@ -98,7 +98,7 @@ function repair(plan: Plan, { garbage }: Taint, { reports, shared }: Damage): vo
     // A texture that was imported again belongs to another renderbuffer by now.
     const holder = image.imported ? queue.knownTextures.get(image.imported)! : image;
     if (holder.sizing.retired && !holder.isQueued) continue;
-    if (backup && allocation.backups.has(backup) && backup.slices.some(({ device }) => device.defined)) {
+    if (backup && allocation.backups.has(backup.image) && backup.image.slices.some(({ device }) => device.defined)) {
       restoreFrom(plan, image, backup);
       restored.add(image);
     } else {

@@ -1,6 +1,8 @@
 import { type Command, hasBit, isCarry, NONE, type TransferCommand } from "../../resources/commands.ts";
 import type { RenderError } from "../../resources/errors.ts";
+import { intersect, whole } from "../../resources/geometry.ts";
 import type { Image, Slice } from "../../resources/image.ts";
+import type { Backup } from "../../resources/records.ts";
 import { doubtContents } from "../allocation/repair.ts";
 import { advanceAgain } from "../calls/queue.ts";
 import { forgetContents } from "../gpu/contents.ts";
@@ -17,7 +19,7 @@ function unfold(commands: readonly Command[]): Command[] {
 /** Why a slice may show what never was its own, and the backup that has its contents, if any does. */
 export interface Spoilage {
   readonly error: RenderError;
-  readonly backup: Image | undefined;
+  readonly backup: Backup<Image> | undefined;
 }
 
 /** The slice that a backup's slice stands for: that of the image whose texture it took, or itself. */
@@ -35,14 +37,14 @@ export class Taint {
   readonly #stale = new Map<Slice, RenderError>();
 
   /** Marks a slice as garbage, unless it is already. */
-  spoil(slice: Slice, error: RenderError, backup?: Image): void {
+  spoil(slice: Slice, error: RenderError, backup?: Backup<Image>): void {
     this.#stale.set(slice, error);
     if (!this.garbage.has(slice)) this.garbage.set(slice, { error, backup });
   }
 
   /** Goes through a submission of which nothing ran. */
   followDropped(entry: Entry, error: RenderError): void {
-    for (const { image, backup } of entry.waived) this.spoil(image.slice, error, backup);
+    for (const { image, backup } of entry.waived) this.spoil(image.slice, error, { image: backup, kept: backup });
     for (const command of unfold(entry.commands)) {
       if (isCarry(command)) this.#dropCarry(command, error);
       else for (const slice of command.writes) this.#stale.set(slice, error);
@@ -76,16 +78,21 @@ export class Taint {
   #dropCarry(command: TransferCommand, error: RenderError): void {
     this.#followCarry(command);
     // A carry out of a slice that had nothing yet was never recorded.
-    if (command.source.slice.device.defined) this.spoil(command.target.slice, error, command.source.image);
+    const { source: { image, slice }, target, mapping } = command;
+    if (slice.device.defined) this.spoil(target.slice, error, { image, kept: mapping.rect });
   }
 
-  #followCarry({ source, target }: TransferCommand): void {
+  #followCarry({ source, target, mapping }: TransferCommand): void {
     const from = standsFor(source.slice);
     const stale = this.#stale.get(from);
     const spoilage = this.garbage.get(from);
     if (stale) this.#stale.set(target.slice, stale);
     if (!spoilage) return;
-    this.garbage.set(target.slice, spoilage);
+    const { error, backup } = spoilage;
+    this.garbage.set(target.slice, {
+      error,
+      backup: backup && { ...backup, kept: intersect(whole(backup.kept), mapping.rect) },
+    });
     if (from !== source.slice) forgetContents(source.slice);
   }
 
