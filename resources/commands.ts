@@ -1,18 +1,9 @@
 import type { RenderError } from "./errors.ts";
 import type { Aspect, ClearValue, FormatName } from "./formats.ts";
 import type { DrawCallback, EncodeCallback } from "./frame.ts";
-import {
-  type Dimensions,
-  intersect,
-  type Mapping,
-  type Rect,
-  sameSize,
-  stretch,
-  translate,
-  translationOf,
-  whole,
-} from "./geometry.ts";
+import type { Dimensions, Mapping, Rect } from "./geometry.ts";
 import { type History, type Image, imageName, type Slice, type View } from "./image.ts";
+import type { PassQueries } from "./options.ts";
 import type { Owned } from "./ownership.ts";
 import type { Pixels } from "./pixels.ts";
 import type { Storage } from "./storage.ts";
@@ -44,6 +35,8 @@ export interface CommandPlan extends Owned<"allocation"> {
   readonly ends: readonly Image[] | undefined;
   /** For each of a pass's `writes`, the resolve that was folded into it. */
   readonly resolves: readonly (TransferCommand | undefined)[] | undefined;
+  /** A scratch image through which the source goes, because a shader cannot bind that. */
+  readonly via: Image | undefined;
 }
 
 /** What every command declares, so that storage can be planned without knowing what it does. */
@@ -61,6 +54,16 @@ interface Uses extends Owned<"calls"> {
   readonly plan: CommandPlan;
 }
 
+/** What a pass does besides clearing. */
+export interface Drawing {
+  readonly draw: DrawCallback;
+  /** What the callback may bind. */
+  readonly bindings: readonly View[];
+  /** The depth-stencil view is among those, and so is attached read-only and not written. */
+  readonly readOnly: boolean;
+  readonly queries: PassQueries | undefined;
+}
+
 /** A render pass. */
 export interface PassCommand extends Uses {
   readonly kind: "pass";
@@ -68,9 +71,7 @@ export interface PassCommand extends Uses {
   readonly label: string;
   /** One for each of `writes`. */
   readonly clears: readonly (ClearValue | undefined)[];
-  /** What its callback may bind. */
-  readonly bindings: readonly View[];
-  readonly draw: DrawCallback | undefined;
+  readonly drawing: Drawing | undefined;
   /** It only cleared, and a later pass has taken that over. */
   readonly folded: boolean;
 }
@@ -84,6 +85,9 @@ export interface EncodeCommand extends Uses, Dimensions {
   readonly run: EncodeCallback;
 }
 
+/** How a transfer or a present gets a pixel from those that it falls between, or covers. */
+export type Filter = "nearest" | "linear" | "area";
+
 /** Moves pixels from one view to another: a copy, a resolve or a blit. */
 export interface TransferCommand extends Uses {
   readonly kind: "transfer";
@@ -92,9 +96,11 @@ export interface TransferCommand extends Uses {
   /** The planes involved. If only one side has colour, that colour stands for the depth or stencil of the other. */
   readonly aspects: readonly Aspect[];
   readonly mapping: Mapping;
-  readonly linear: boolean;
+  readonly filter: Filter;
   /** It keeps contents across a change of storage, so it must survive a dropped frame. */
   readonly carry: boolean;
+  /** For a carry: how much of the first level comes along. */
+  readonly kept?: Dimensions;
   /** The source holds only these clear values, so clearing the target again does as well, and is exact. */
   readonly plain?: ClearValue;
   /** The history that it advances. */
@@ -141,7 +147,7 @@ export interface PresentCommand extends Uses {
   readonly kind: "present";
   readonly source: View;
   readonly context: GPUCanvasContext;
-  readonly linear: boolean;
+  readonly filter: Filter;
   /** The values are linear light, which a canvas without an sRGB format needs encoded. */
   readonly srgb: boolean;
 }
@@ -178,7 +184,7 @@ export type Step = Command | StorageStep;
 export const NONE: readonly never[] = [];
 
 function newCommandPlan(): CommandPlan {
-  return { discards: 0, spendsSource: false, ends: undefined, resolves: undefined };
+  return { discards: 0, spendsSource: false, ends: undefined, resolves: undefined, via: undefined };
 }
 
 /** The common fields of a new command. */
@@ -213,15 +219,14 @@ export function passCommand(
   target: Target,
   label: string,
   clears: readonly (ClearValue | undefined)[],
-  bindings: readonly View[] = NONE,
-  draw?: DrawCallback,
+  drawing?: Drawing,
 ): PassCommand {
   let covers = 0;
   for (let i = 0; i < clears.length; i++) if (clearsAll(target.views[i], clears[i])) covers |= 1 << i;
   return {
     kind: "pass",
-    reads: slicesOf(bindings),
-    writes: target.slices,
+    reads: drawing ? slicesOf(drawing.bindings) : NONE,
+    writes: drawing?.readOnly ? target.slices.slice(0, -1) : target.slices,
     covers,
     position: -1,
     followers: undefined,
@@ -230,47 +235,9 @@ export function passCommand(
     target,
     label,
     clears,
-    bindings,
-    draw,
+    drawing,
     folded: false,
   };
-}
-
-/** A transfer between two different slices. By default it moves all of the source, unscaled. */
-export function transferCommand(
-  source: View,
-  target: View,
-  mapping: Mapping = translate(whole(source)),
-  aspects: readonly Aspect[] = source.format.aspects,
-  linear: boolean = false,
-): TransferCommand {
-  const covered = sameSize(mapping.rect, target) && aspects.length === target.format.aspects.length;
-  const common = uses([source.slice], [target.slice], Number(covered));
-  return { kind: "transfer", ...common, source, target, aspects, mapping, linear, carry: false, history: undefined };
-}
-
-/** Takes a renderbuffer's contents from its old image into its new one. Neither may be empty. */
-export function carryCommand(source: Image, target: Image, kept: Dimensions = source): TransferCommand {
-  const { format, declared: { usage } } = target;
-  if (usage.onResize === "rescale") kept = source;
-  const rescale = usage.onResize === "rescale" && !sameSize(source, target);
-  const mapping = rescale
-    ? stretch(whole(source), whole(target), source)
-    : translate(intersect(whole(kept), whole(target)));
-  const linear = rescale && format.isColor && !format.isInteger;
-  return { ...transferCommand(source, target, mapping, format.aspects, linear), carry: true };
-}
-
-/** Whether WebGPU can do this transfer as a resolve, given textures of one size. */
-export function isPlainResolve({ source, target, mapping: { rect, x, y } }: TransferCommand): boolean {
-  return source.samples > 1 && target.samples === 1 && source.format.resolvable && storesAlike(source, target) &&
-    sameSize(source, target) && sameSize(rect, target) && x.step === x.unit && y.step === y.unit;
-}
-
-/** Whether WebGPU can do this transfer as a copy of all planes and samples, given textures of one size. */
-export function isWholeCopy({ source, target, mapping, covers }: TransferCommand): boolean {
-  return covers !== 0 && sameSize(source, target) && source.samples === target.samples && storesAlike(source, target) &&
-    translationOf(mapping) !== undefined;
 }
 
 /** The same render area in other views, which have one size. */
@@ -280,11 +247,6 @@ export function withViews(target: Target, swap: (view: View) => View): Target {
   const [depth, stencil] = [target.depth, target.stencil].map(swapAny);
   const slices = views.map(({ slice }) => slice);
   return { ...target, views, slices, color: target.color.map(swapAny), depth, stencil, uniform: true };
-}
-
-/** Whether the bytes of `source` mean the same in `target`. */
-export function storesAlike(source: View, target: View): boolean {
-  return source.format.gpu === target.format.gpu && source.format.hiddenAlpha === target.format.hiddenAlpha;
 }
 
 /** A command as messages call it. */
@@ -299,5 +261,5 @@ export function commandName(command: Command): string {
 
 /** Whether a command runs code of the user's. */
 export function hasCallback(command: Command): boolean {
-  return command.kind === "encode" || (command.kind === "pass" && command.draw !== undefined);
+  return command.kind === "encode" || (command.kind === "pass" && command.drawing !== undefined);
 }

@@ -4,8 +4,12 @@ import type { Dimensions } from "./geometry.ts";
 
 /** A size as a multiple of the viewport's, or of another renderbuffer's. */
 export interface RelativeSize {
-  /** The factor for both width and height. */
+  /** The factor for the width, and by default for the height. */
   readonly scale: number;
+  /** The factor for the height. */
+  readonly scaleY?: number;
+  /** Which way to round a fraction of a pixel. `"down"` by default. */
+  readonly round?: "down" | "up";
   /** The renderbuffer to follow. The viewport by default. */
   readonly of?: Renderbuffer;
 }
@@ -20,6 +24,28 @@ export interface UsageValue {
   readonly lifetime: "persistent" | "transient" | "history";
   /** What a new size does to its contents: drop them, keep them at the top left, or stretch them. */
   readonly onResize: "clear" | "keep" | "rescale";
+}
+
+/** The levels and layers that a renderbuffer has at its present size. */
+export interface ShapeValue {
+  /** Mip levels. */
+  readonly levels: number;
+  /** Layers, which for a cube are its faces. */
+  readonly layers: number;
+  /** The view dimension with which it binds. */
+  readonly dimension: "2d" | "2d-array" | "cube" | "cube-array";
+}
+
+/** Which level and layer of which renderbuffer a part is. */
+export interface PartOfValue {
+  /** The whole. */
+  readonly whole: Renderbuffer;
+  /** The mip level. */
+  readonly level: number;
+  /** The layer, or the face of a cube. */
+  readonly layer: number;
+  /** The format in which it sees the bytes, if it was given one. */
+  readonly format?: FormatName;
 }
 
 /** What is attached to a framebuffer. */
@@ -78,6 +104,12 @@ export const Usage: Component<UsageValue, never> = defineComponent("Usage");
 
 /** Read-only: a renderbuffer's size in pixels. */
 export const Extent: Component<Dimensions, never> = defineComponent("Extent");
+
+/** Read-only: the levels and layers of a renderbuffer. It is absent from plain 2D ones, and from parts. */
+export const Shape: Component<ShapeValue, never> = defineComponent("Shape");
+
+/** Read-only: present on the handles that `world.part` gives. */
+export const PartOf: Component<PartOfValue, never> = defineComponent("PartOf");
 
 /** Read-only: whether a framebuffer is complete. */
 export const Status: Component<StatusValue, never> = defineComponent("Status");

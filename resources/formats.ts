@@ -14,14 +14,14 @@ export type GLFormatName =
   | "STENCIL_INDEX8";
 
 /** A renderbuffer format, by its OpenGL name or its WebGPU name. */
-export type FormatName = GLFormatName | GPUTextureFormat;
+export type FormatName = GLFormatName | GPUTextureFormat | `${"r" | "rg" | "rgba"}16${"unorm" | "snorm"}`;
 
 /** One plane of an image. */
 export type Aspect = "color" | "depth" | "stencil";
 
 /** What to clear one image to. Planes that are left out are kept. */
 export interface ClearValue {
-  color?: number[];
+  color?: readonly number[];
   depth?: number;
   stencil?: number;
 }
@@ -41,7 +41,7 @@ export interface FormatInfo {
   /** The WebGPU format behind it. */
   readonly gpu: GPUTextureFormat;
   /** How colour, or else depth, or else stencil values are stored. */
-  readonly type: "unorm" | "float" | "uint" | "sint";
+  readonly type: "unorm" | "snorm" | "float" | "uint" | "sint";
   /** Stored bits of red, green, blue and alpha. */
   readonly bits: readonly number[];
   readonly depthBits: number;
@@ -71,52 +71,76 @@ export interface FormatInfo {
   readonly alignment: number;
   /** The device feature that rendering to it needs. */
   readonly feature?: string;
+  /** `true`, `false`, or the feature that linear filtering needs. */
+  readonly filterable: boolean | string;
+  /** What a compatibility-mode device lacks: the format, or one of its uses. */
+  readonly coreOnly?: "format" | "multisample" | "storage";
 }
 
 type Traits = Partial<FormatInfo>;
-type Row = [gpu: GPUTextureFormat, gl: GLFormatName[], type: FormatInfo["type"], bits: number[], traits?: Traits];
+type Row = [
+  gpu: Exclude<FormatName, GLFormatName>,
+  gl: GLFormatName[],
+  type: FormatInfo["type"],
+  bits: number[],
+  traits?: Traits,
+];
 
 const STORAGE: Traits = { storage: true };
 const WIDE: Traits = { storage: true, multisample: false };
 const FOUR_BYTES: Traits = { cost: 8 };
-const PACKED: Traits = { cost: 8, alignment: 4 };
+const TIER1 = "texture-formats-tier1";
+const NARROW: Traits = { storage: TIER1 };
+const PACKED: Traits = { ...NARROW, cost: 8, alignment: 4 };
+const SIGNED: Traits = { ...NARROW, feature: TIER1 };
+const DEEP: Traits = { ...SIGNED, resolvable: false, filterable: false };
 
 // deno-fmt-ignore
 const ROWS: Row[] = [
-  ["r8unorm",         ["R8"],             "unorm", [8]],
-  ["r8uint",          ["R8UI"],           "uint",  [8]],
-  ["r8sint",          ["R8I"],            "sint",  [8]],
-  ["r16uint",         ["R16UI"],          "uint",  [16]],
-  ["r16sint",         ["R16I"],           "sint",  [16]],
-  ["r16float",        ["R16F"],           "float", [16]],
+  ["r8unorm",         ["R8"],             "unorm", [8], NARROW],
+  ["r8uint",          ["R8UI"],           "uint",  [8], NARROW],
+  ["r8sint",          ["R8I"],            "sint",  [8], NARROW],
+  ["r16uint",         ["R16UI"],          "uint",  [16], NARROW],
+  ["r16sint",         ["R16I"],           "sint",  [16], NARROW],
+  ["r16float",        ["R16F"],           "float", [16], NARROW],
   ["r32uint",         ["R32UI"],          "uint",  [32], WIDE],
   ["r32sint",         ["R32I"],           "sint",  [32], WIDE],
-  ["r32float",        ["R32F"],           "float", [32], { ...STORAGE, resolvable: false }],
-  ["rg8unorm",        ["RG8"],            "unorm", [8, 8]],
-  ["rg8uint",         ["RG8UI"],          "uint",  [8, 8]],
-  ["rg8sint",         ["RG8I"],           "sint",  [8, 8]],
-  ["rg16uint",        ["RG16UI"],         "uint",  [16, 16]],
-  ["rg16sint",        ["RG16I"],          "sint",  [16, 16]],
-  ["rg16float",       ["RG16F"],          "float", [16, 16]],
-  ["rg32uint",        ["RG32UI"],         "uint",  [32, 32], WIDE],
-  ["rg32sint",        ["RG32I"],          "sint",  [32, 32], WIDE],
-  ["rg32float",       ["RG32F"],          "float", [32, 32], WIDE],
+  ["r32float",        ["R32F"],           "float", [32], { ...STORAGE, resolvable: false, coreOnly: "multisample" }],
+  ["rg8unorm",        ["RG8"],            "unorm", [8, 8], NARROW],
+  ["rg8uint",         ["RG8UI"],          "uint",  [8, 8], NARROW],
+  ["rg8sint",         ["RG8I"],           "sint",  [8, 8], NARROW],
+  ["rg16uint",        ["RG16UI"],         "uint",  [16, 16], NARROW],
+  ["rg16sint",        ["RG16I"],          "sint",  [16, 16], NARROW],
+  ["rg16float",       ["RG16F"],          "float", [16, 16], NARROW],
+  ["rg32uint",        ["RG32UI"],         "uint",  [32, 32], { ...WIDE, coreOnly: "storage" }],
+  ["rg32sint",        ["RG32I"],          "sint",  [32, 32], { ...WIDE, coreOnly: "storage" }],
+  ["rg32float",       ["RG32F"],          "float", [32, 32], { ...WIDE, coreOnly: "storage" }],
   ["rgba8unorm",      ["RGBA8", "RGB5_A1", "RGBA4", "RGB8", "RGB565"],
                                           "unorm", [8, 8, 8, 8], { ...FOUR_BYTES, ...STORAGE }],
   ["rgba8unorm-srgb", ["SRGB8_ALPHA8"],   "unorm", [8, 8, 8, 8], { ...FOUR_BYTES, srgb: true }],
   ["bgra8unorm",      [],                 "unorm", [8, 8, 8, 8], { ...FOUR_BYTES, bgra: true, storage: "bgra8unorm-storage" }],
-  ["bgra8unorm-srgb", [],                 "unorm", [8, 8, 8, 8], { ...FOUR_BYTES, bgra: true, srgb: true }],
+  ["bgra8unorm-srgb", [],                 "unorm", [8, 8, 8, 8], { ...FOUR_BYTES, bgra: true, srgb: true, coreOnly: "format" }],
   ["rgba8uint",       ["RGBA8UI"],        "uint",  [8, 8, 8, 8], STORAGE],
   ["rgba8sint",       ["RGBA8I"],         "sint",  [8, 8, 8, 8], STORAGE],
   ["rgba16uint",      ["RGBA16UI"],       "uint",  [16, 16, 16, 16], STORAGE],
   ["rgba16sint",      ["RGBA16I"],        "sint",  [16, 16, 16, 16], STORAGE],
-  ["rgba16float",     ["RGBA16F"],        "float", [16, 16, 16, 16], STORAGE],
+  ["rgba16float",     ["RGBA16F"],        "float", [16, 16, 16, 16], { ...STORAGE, coreOnly: "multisample" }],
   ["rgba32uint",      ["RGBA32UI"],       "uint",  [32, 32, 32, 32], WIDE],
   ["rgba32sint",      ["RGBA32I"],        "sint",  [32, 32, 32, 32], WIDE],
   ["rgba32float",     ["RGBA32F"],        "float", [32, 32, 32, 32], WIDE],
   ["rgb10a2unorm",    ["RGB10_A2"],       "unorm", [10, 10, 10, 2], PACKED],
   ["rgb10a2uint",     ["RGB10_A2UI"],     "uint",  [10, 10, 10, 2], { ...PACKED, clearsByDrawing: true }],
   ["rg11b10ufloat",   ["R11F_G11F_B10F"], "float", [11, 11, 10], { ...PACKED, feature: "rg11b10ufloat-renderable" }],
+
+  ["r8snorm",         [],                 "snorm", [8], SIGNED],
+  ["rg8snorm",        [],                 "snorm", [8, 8], SIGNED],
+  ["rgba8snorm",      [],                 "snorm", [8, 8, 8, 8], { ...SIGNED, ...FOUR_BYTES, ...STORAGE }],
+  ["r16unorm",        [],                 "unorm", [16], DEEP],
+  ["r16snorm",        [],                 "snorm", [16], DEEP],
+  ["rg16unorm",       [],                 "unorm", [16, 16], DEEP],
+  ["rg16snorm",       [],                 "snorm", [16, 16], DEEP],
+  ["rgba16unorm",     [],                 "unorm", [16, 16, 16, 16], DEEP],
+  ["rgba16snorm",     [],                 "snorm", [16, 16, 16, 16], DEEP],
 
   ["depth16unorm",          ["DEPTH_COMPONENT16"],  "unorm", [], { bytes: 2, depthBits: 16 }],
   ["depth24plus",           ["DEPTH_COMPONENT24"],  "unorm", [], { bytes: 4, depthBits: 24 }],
@@ -136,7 +160,7 @@ function expand([gpu, glNames, type, bits, traits = {}]: Row): FormatInfo[] {
   const present = { color: isColor, depth: traits.depthBits, stencil: traits.stencilBits };
   const info: FormatInfo = {
     name: gpu,
-    gpu,
+    gpu: gpu as GPUTextureFormat,
     type,
     bits: [0, 1, 2, 3].map((channel) => bits[channel] ?? 0),
     depthBits: 0,
@@ -155,6 +179,8 @@ function expand([gpu, glNames, type, bits, traits = {}]: Row): FormatInfo[] {
     cost: bytes,
     alignment: isColor ? bits[0] / 8 : 1,
     feature: undefined,
+    filterable: isColor && !isInteger && (bits[0] < 32 || "float32-filterable"),
+    coreOnly: isInteger && traits.multisample !== false ? "multisample" : undefined,
     clearsByDrawing: false,
     drifts: traits.depthBits === 24,
     ...traits,
@@ -170,6 +196,17 @@ export const FORMATS: ReadonlyMap<string, FormatInfo> = new Map(ROWS.flatMap(exp
 /** The table's row for a name that is known to be in it. */
 export function formatInfo(name: FormatName): FormatInfo {
   return FORMATS.get(name)!;
+}
+
+/** The same bytes with sRGB's encoding if they lack it, and without if they have it. */
+export function twinOf({ gpu, srgb, hiddenAlpha }: FormatInfo): FormatInfo | undefined {
+  return hiddenAlpha ? undefined : FORMATS.get(srgb ? gpu.replace("-srgb", "") : `${gpu}-srgb`);
+}
+
+/** A clear colour as a texture of this format takes it. */
+export function storedColor({ bits, isInteger, hiddenAlpha }: FormatInfo, color: readonly number[]): number[] {
+  const stored = [color[0], color[1], color[2], hiddenAlpha ? 1 : color[3]];
+  return isInteger ? stored.map((value, channel) => bits[channel] ? value : 0) : stored;
 }
 
 /** The least and greatest value of one channel of an integer format. */

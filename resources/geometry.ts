@@ -46,6 +46,16 @@ export function areaOf(size: Dimensions): number {
   return size.width * size.height;
 }
 
+/** The size of a mip level. */
+export function levelSize({ width, height }: Dimensions, level: number): Dimensions {
+  return { width: width && Math.max(1, width >> level), height: height && Math.max(1, height >> level) };
+}
+
+/** How many levels a full chain of mipmaps has. */
+export function fullChain({ width, height }: Dimensions): number {
+  return 32 - Math.clz32(Math.max(1, width, height));
+}
+
 /** The rectangle from the origin to `size`. */
 export function whole(size: Dimensions): Rect {
   return { x: 0, y: 0, width: size.width, height: size.height };

@@ -1,7 +1,7 @@
-import type { UsageValue } from "./components.ts";
+import type { ShapeValue, UsageValue } from "./components.ts";
 import { slotOf } from "./entity.ts";
-import type { FormatInfo } from "./formats.ts";
-import { type Dimensions, sameSize } from "./geometry.ts";
+import type { ClearValue, FormatInfo } from "./formats.ts";
+import { areaOf, type Dimensions, fullChain, levelSize, sameSize } from "./geometry.ts";
 import type { Owned } from "./ownership.ts";
 import type {
   ImageAllocation,
@@ -26,8 +26,25 @@ export type Lineage = LineageOf<Image>;
 /** What a renderbuffer was created with, and hands on to each of its images. */
 export interface Declaration {
   readonly usage: UsageValue;
+  /** The most levels that it has. Its size may allow fewer. */
+  readonly levels: number;
+  readonly layers: number;
+  readonly dimension: ShapeValue["dimension"];
+  /** Its parts may see its bytes with or without sRGB. */
+  readonly twin: boolean;
+  readonly clean: ClearValue | undefined;
   /** The texture, if someone else owns it. */
   readonly imported?: GPUTexture;
+}
+
+/** The declaration of a plain 2D image. */
+export function plainDeclaration(usage: UsageValue): Declaration {
+  return { usage, levels: 1, layers: 1, dimension: "2d", twin: false, clean: undefined, imported: undefined };
+}
+
+/** Whether it is more than one 2D image, or binds as more. */
+export function isShaped({ levels, dimension }: Declaration): boolean {
+  return levels > 1 || dimension !== "2d";
 }
 
 /** What a renderbuffer handle stands for at one moment. */
@@ -43,14 +60,52 @@ export interface View extends ImageShape {
 /** One level of one layer of an image. Uses, cleanliness and taint are tracked for each. */
 export class Slice {
   readonly image: Image;
+  readonly level: number;
+  readonly layer: number;
   readonly queued: SliceQueued = { lastUse: undefined, writtenIn: -1, skippedIn: -1 };
   readonly allocation: SliceAllocation = { sweep: -1, needed: false };
   readonly device: SliceOnDevice;
 
-  constructor(image: Image) {
+  constructor(image: Image, level: number, layer: number) {
     this.image = image;
+    this.level = level;
+    this.layer = layer;
     this.device = { defined: image.imported !== undefined };
   }
+}
+
+/** A view of one slice. A level that the image's size does not have is 0×0. */
+export class Part implements View {
+  readonly image: Image;
+  readonly lineage: Lineage;
+  readonly format: FormatInfo;
+  readonly width: number;
+  readonly height: number;
+  readonly samples: number;
+  readonly slice: Slice;
+  readonly slices: readonly Slice[];
+
+  constructor(
+    image: Image,
+    level: number,
+    layer: number,
+    format: FormatInfo = image.format,
+    lineage: Lineage = image.lineage,
+  ) {
+    const exists = level < image.levels && layer < image.layers;
+    ({ width: this.width, height: this.height } = exists ? levelSize(image, level) : { width: 0, height: 0 });
+    this.image = image;
+    this.lineage = lineage;
+    this.format = format;
+    this.samples = image.samples;
+    this.slice = exists ? image.sliceAt(level, layer) : new Slice(image, level, layer);
+    this.slices = [this.slice];
+  }
+}
+
+/** A view of a slice, in its image's own format. */
+export function viewOfSlice({ image, level, layer }: Slice): View {
+  return image.slices.length === 1 ? image : new Part(image, level, layer);
 }
 
 /** Where an image comes from. */
@@ -75,6 +130,8 @@ export class Image implements View {
   readonly width: number;
   readonly height: number;
   readonly samples: number;
+  readonly levels: number;
+  readonly layers: number;
   readonly declared: Declaration;
   readonly lineage: Lineage;
   /** The bytes of exact storage. */
@@ -101,18 +158,22 @@ export class Image implements View {
     this.width = shape.width;
     this.height = shape.height;
     this.samples = shape.samples;
+    this.levels = declared.levels === 1 ? 1 : Math.min(declared.levels, fullChain(shape));
+    this.layers = declared.layers;
     this.declared = declared;
     this.lineage = lineage;
     this.bytes = this.bytesAt(shape.width, shape.height);
-    this.kind = kindOf(shape, usage);
+    this.kind = kindOf(this);
     this.transient = usage.lifetime === "transient";
     this.imported = declared.imported;
     this.history = descent.history;
     this.origin = descent.origin;
-    this.slice = new Slice(this);
-    this.slices = [this.slice];
+    const slices = this.slices = [this.slice = new Slice(this, 0, 0)];
+    for (let index = 1; index < this.levels * this.layers; index++) {
+      slices.push(new Slice(this, index % this.levels, Math.floor(index / this.levels)));
+    }
 
-    const exact = descent.exact || usage.sampled === true || (usage.storage && usage.sampled !== "padded");
+    const exact = descent.exact || mustBeExact(declared, shape.format);
     this.queued = { lastPosition: -1, exact, exported: false };
     this.sizing = { retired: internal };
     this.allocation = {
@@ -148,9 +209,15 @@ export class Image implements View {
     return this.imported !== undefined || this.queued.exported;
   }
 
+  sliceAt(level: number, layer: number): Slice {
+    return this.slices[layer * this.levels + level];
+  }
+
   /** The bytes of a texture of this size for it. */
   bytesAt(width: number, height: number): number {
-    return width * height * this.format.bytes * this.samples;
+    let pixels = width * height;
+    for (let level = 1; level < this.levels; level++) pixels += areaOf(levelSize({ width, height }, level));
+    return pixels * this.layers * this.format.bytes * this.samples;
   }
 }
 
@@ -168,20 +235,36 @@ export class History implements Owned<"calls"> {
   }
 }
 
+function mustBeExact(
+  { usage: { sampled, storage }, levels, layers, dimension, imported }: Declaration,
+  format: FormatInfo,
+): boolean {
+  // Levels and the faces of a cube are sampled across their edges, which padding would move.
+  return sampled === true || (storage && sampled !== "padded") || imported !== undefined || levels > 1 ||
+    dimension.startsWith("cube") || (layers > 1 && format.drifts);
+}
+
 const kinds = new Map<FormatInfo, string[]>();
 
 /** Kinds are interned, because the pool hashes one for every image it serves. */
-function kindOf({ format, samples }: ImageShape, { storage }: UsageValue): string {
+function kindOf({ format, samples, levels, declared }: Image): string {
+  const { usage: { storage }, layers, dimension, twin } = declared;
+  if (twin || isShaped(declared)) return `${format.gpu} ${samples} ${storage} ${levels} ${layers} ${dimension} ${twin}`;
   if (!kinds.has(format)) kinds.set(format, []);
   return kinds.get(format)![samples + Number(storage)] ??= `${format.gpu} ${samples} ${storage}`;
 }
 
 /** A lineage that has no entity yet, or never will. */
 export function newLineage(label: string = ""): Lineage {
-  return { entity: undefined, label, trail: {} };
+  return { entity: undefined, label, trail: {}, hidesLevels: false };
 }
 
-const SCRATCH: Declaration = { usage: { sampled: false, storage: false, lifetime: "transient", onResize: "clear" } };
+const SCRATCH: Declaration = plainDeclaration({
+  sampled: false,
+  storage: false,
+  lifetime: "transient",
+  onResize: "clear",
+});
 
 /** An image of no entity, which lives between two commands. */
 export function scratchImage(format: FormatInfo, { width, height }: Dimensions, samples: number = 1): Image {

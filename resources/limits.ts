@@ -1,3 +1,5 @@
+import type { FormatInfo } from "./formats.ts";
+
 /** Entities alive at once. A handle spends 21 of a double's 53 bits on the slot, and the rest on its generation. */
 export const MAX_ENTITIES = 2 ** 21;
 
@@ -23,4 +25,20 @@ export interface Limits {
   readonly maxBytesPerSample: number;
   /** The WebGPU features of the device. */
   readonly features: ReadonlySet<string>;
+  /** The most layers of a renderbuffer. */
+  readonly maxLayers?: number;
+  /** The device is in WebGPU's compatibility mode, and so lacks some formats and uses. */
+  readonly compatibility?: boolean;
+  /** The runtime can keep an attachment that lives for one pass out of memory. */
+  readonly transientAttachments?: boolean;
+}
+
+/** Whether the device has what a format's table entry asks for: `true`, or the name of a feature. */
+export function supports({ features }: Limits, need: boolean | string): boolean {
+  return typeof need === "string" ? features.has(need) : need;
+}
+
+/** Whether the device lacks this of a format only because it is in compatibility mode. */
+export function isCoreOnly({ compatibility }: Limits, { coreOnly }: FormatInfo, use: FormatInfo["coreOnly"]): boolean {
+  return compatibility === true && coreOnly === use;
 }

@@ -13,6 +13,12 @@ export interface WorldOptions {
   readonly height?: number;
   /** The most bytes of textures that the world may hold at any moment. */
   readonly budget?: number;
+  /** Which adapter to prefer, for each device that the world requests. */
+  readonly powerPreference?: GPUPowerPreference;
+  /** Features that every device of the world must have. */
+  readonly requiredFeatures?: Iterable<GPUFeatureName | (string & Record<never, never>)>;
+  /** Measures each pass on the device, for `trace()`. It needs the feature `"timestamp-query"`. */
+  readonly timing?: boolean;
 }
 
 /** The components that decide a renderbuffer's storage. */
@@ -27,8 +33,34 @@ export interface StorageOptions {
 
 /** Options of `world.renderbuffer`. */
 export interface RenderbufferOptions extends StorageOptions, Partial<UsageValue> {
+  /** A number of mip levels, or `"all"` for a full chain that follows the size. */
+  readonly levels?: number | "all";
+  /** Makes it a 2D array or, with `cube`, a cube array of this many faces. */
+  readonly layers?: number;
+  /** Makes it a cube, which is square and has six layers. */
+  readonly cube?: boolean;
+  /** The formats in which its parts may see its bytes: the same with or without sRGB. */
+  readonly viewFormats?: readonly FormatName[];
+  /** What new storage holds. Zero colour, depth one and stencil zero by default. */
+  readonly clean?: CleanValues;
   /** Its name in messages and tools. */
   readonly label?: string;
+}
+
+/** What a renderbuffer holds before anything is drawn. Planes that its format lacks are ignored. */
+export interface CleanValues extends ClearValues {
+  /** One colour. */
+  readonly color?: Color;
+}
+
+/** Options of `world.part`. */
+export interface PartOptions {
+  /** The mip level. 0 by default. */
+  readonly level?: number;
+  /** The layer. A cube's are +X, -X, +Y, -Y, +Z and -Z. 0 by default. */
+  readonly layer?: number;
+  /** One of the renderbuffer's `viewFormats`. */
+  readonly format?: FormatName;
 }
 
 /** Options of `world.framebuffer`. */
@@ -63,11 +95,21 @@ export interface ClearOptions extends ClearValues {
   readonly stencilMask?: number;
 }
 
+/** What a pass asks the device to count, as in WebGPU. */
+export interface PassQueries {
+  /** Where to write the times of its beginning and end. */
+  readonly timestampWrites?: GPURenderPassTimestampWrites;
+  /** The set for `beginOcclusionQuery`. */
+  readonly occlusionQuerySet?: GPUQuerySet;
+  /** The most draw calls that it may make. */
+  readonly maxDrawCount?: number;
+}
+
 /** Options of `world.pass`. */
-export interface PassOptions {
+export interface PassOptions extends PassQueries {
   /** What to clear before drawing. */
   readonly clear?: ClearValues;
-  /** The renderbuffers that the pass samples. */
+  /** The renderbuffers that the pass samples. Its own depth-stencil image among them is attached read-only. */
   readonly reads?: readonly Renderbuffer[];
   /** For each colour attachment, a single-sampled renderbuffer to resolve it into, or `null`. */
   readonly resolve?: readonly (Renderbuffer | null)[];
@@ -95,8 +137,8 @@ export interface BlitOptions {
   readonly flipX?: boolean;
   /** Mirrors top and bottom. */
   readonly flipY?: boolean;
-  /** `"nearest"` by default. `"linear"` is for colour that is not integer. */
-  readonly filter?: "nearest" | "linear";
+  /** `"nearest"` by default. The others are for colour that is not integer, and `"area"` averages all that a pixel covers. */
+  readonly filter?: "nearest" | "linear" | "area";
   /** The planes to move. `["color"]` by default. */
   readonly aspects?: readonly Aspect[];
   /** The index of the source's colour attachment. Its first by default. */
@@ -111,6 +153,10 @@ export interface BlitOptions {
 export interface Region extends Partial<Rect> {
   /** For depth-stencil formats, `"depth"` (the default) or `"stencil"`. */
   readonly aspect?: Aspect;
+  /** The mip level of a whole renderbuffer. 0 by default. */
+  readonly level?: number;
+  /** Its layer. 0 by default. */
+  readonly layer?: number;
 }
 
 /** Options of `world.present`. */
@@ -123,6 +169,12 @@ export interface PresentOptions {
 
 /** Options of `world.importTexture`. */
 export interface ImportOptions {
+  /** Binds its layers as a cube, or a cube array. */
+  readonly cube?: boolean;
+  /** Binds all levels of a texture with one layer. So does taking a part of it, or generating its mipmaps. */
+  readonly levels?: "all";
+  /** The `viewFormats` that the texture was made with. */
+  readonly viewFormats?: readonly FormatName[];
   /** Its name in messages and tools. The texture's label by default. */
   readonly label?: string;
 }

@@ -22,9 +22,10 @@ type PixelArrayType = { new (length: number): PixelArray; readonly name: string 
 /** The array type that a colour format is read into and written from. */
 export function arrayTypeOf({ type, bits }: FormatInfo): PixelArrayType {
   if (type === "float") return Float32Array;
-  if (bits[0] === 8) return type === "sint" ? Int8Array : Uint8Array;
-  if (bits[0] <= 16) return type === "sint" ? Int16Array : Uint16Array;
-  return type === "sint" ? Int32Array : Uint32Array;
+  const signed = type === "sint" || type === "snorm";
+  if (bits[0] === 8) return signed ? Int8Array : Uint8Array;
+  if (bits[0] <= 16) return signed ? Int16Array : Uint16Array;
+  return signed ? Int32Array : Uint32Array;
 }
 
 /** Rows of a copy between a buffer and a texture start at multiples of 256 bytes. */

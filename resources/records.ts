@@ -11,6 +11,8 @@ export interface LineageOf<Image> extends Owned<"calls"> {
   readonly entity: Renderbuffer | undefined;
   readonly label: string;
   readonly trail: TrailOf<Image>;
+  /** Binding it reaches only its first level. So it is for an imported texture, until its levels are asked for. */
+  readonly hidesLevels: boolean;
 }
 
 /** A renderbuffer's past sizes, from which the padding policy predicts. */
@@ -136,6 +138,8 @@ export interface StorageOf<Image> extends Dimensions {
   readonly summary: AllocationValue;
   /** Format, samples and usage: storage of one kind is interchangeable. */
   readonly kind: string;
+  /** It can only be attached, cleared and discarded, and may never be in memory. */
+  readonly memoryless: boolean;
   readonly allocation: StorageAllocation<Image>;
   readonly device: StorageOnDevice;
 }

@@ -1,9 +1,9 @@
 // The world as plain data, in a record for each system.
-import type { Command, Target } from "./commands.ts";
+import { type Command, NONE, type Target } from "./commands.ts";
 import { Attachments, Format, Label } from "./components.ts";
 import { type Component, defineComponent, type Entity, type Framebuffer, type Renderbuffer, slotOf } from "./entity.ts";
 import type { Dimensions } from "./geometry.ts";
-import type { Image } from "./image.ts";
+import { Image, type View } from "./image.ts";
 import type { Limits } from "./limits.ts";
 import { guard, type Guarded, type Owned } from "./ownership.ts";
 import type { Peaks } from "./peaks.ts";
@@ -11,13 +11,16 @@ import { Pool } from "./pool.ts";
 import { Store, type Watcher } from "./store.ts";
 
 /** Private: what a renderbuffer stands for now. The resize system writes it. */
-export const Backing: Component<Image> = defineComponent("Backing");
+export const Backing: Component<View> = defineComponent("Backing");
 
 /** Private: the images of a complete framebuffer. The attachments system writes it. */
 export const Resolved: Component<Target> = defineComponent("Resolved");
 
 /** Private: the renderbuffers whose size is relative to this one. The resize system writes it. */
 export const Followers: Component<Set<Renderbuffer>> = defineComponent("Followers");
+
+/** Private: the handles of a renderbuffer's parts, by level, layer and format. The calls write it. */
+export const Parts: Component<Map<string, Renderbuffer>> = defineComponent("Parts");
 
 /** Private: the framebuffers that this renderbuffer is attached to. The calls write it. */
 export const Holders: Component<Set<Framebuffer>> = defineComponent("Holders");
@@ -144,8 +147,8 @@ export class State {
   }
 
   /** The present image of every renderbuffer. */
-  get images(): readonly Image[] {
-    return this.store.values(Backing);
+  get images(): Image[] {
+    return this.store.values(Backing).filter((view) => view instanceof Image);
   }
 }
 
@@ -155,4 +158,9 @@ export function nameOf({ store }: State, entity: Entity): string {
   if (label) return `"${label}"`;
   const kind = store.has(entity, Format) ? "renderbuffer" : store.has(entity, Attachments) ? "framebuffer" : "entity";
   return `${kind} #${slotOf(entity)}`;
+}
+
+/** The handles of the parts of an image's renderbuffer. */
+export function partsOf({ store }: State, { lineage: { entity } }: Image): Iterable<Renderbuffer> {
+  return store.get(entity!, Parts)?.values() ?? NONE;
 }

@@ -48,6 +48,10 @@ export interface TraceUse {
   readonly transient: boolean;
   /** The texture behind it, numbered as in `Allocation`. */
   readonly texture?: number;
+  /** The level, if only one of several levels and layers was used. */
+  readonly level?: number;
+  /** The matching layer. */
+  readonly layer?: number;
 }
 
 /** One command of a frame, as `world.trace()` gives it. */
@@ -60,6 +64,8 @@ export interface TraceEntry {
   readonly reads: readonly TraceUse[];
   /** What it wrote, the targets of its resolves included. */
   readonly writes: readonly TraceUse[];
+  /** With `timing`, and once `idle()` has resolved: the milliseconds that its passes took on the device. */
+  readonly gpuMs?: number;
 }
 
 /** Counters at zero. */

@@ -7,15 +7,21 @@ export type Storage = StorageOf<Image>;
 
 let storagesMade = 0;
 
+/** The kind of storage that can serve an image. */
+export function kindFor({ kind }: Image, memoryless: boolean): string {
+  return memoryless ? `${kind} memoryless` : kind;
+}
+
 /** Describes a texture of `size` for `image`. */
-export function newStorage(image: Image, { width, height }: Dimensions): Storage {
+export function newStorage(image: Image, { width, height }: Dimensions, memoryless: boolean = false): Storage {
   const bytes = image.imported ? 0 : image.bytesAt(width, height);
   return {
     width,
     height,
     bytes,
     summary: Object.freeze({ width, height, bytes, texture: ++storagesMade }),
-    kind: image.kind,
+    kind: kindFor(image, memoryless),
+    memoryless,
     allocation: { owner: undefined, tenants: new Set(), pooledIn: 0 },
     device: { texture: image.imported, label: image.lineage.label, views: new Map(), usedIn: -1 },
   };

@@ -27,3 +27,9 @@ export const BUFFER_USAGE = {
 
 /** A binding is visible to fragment shaders. */
 export const FRAGMENT_STAGE = 0x2;
+
+/** A texture lives only within a pass, and may never be in memory. */
+export const TRANSIENT_ATTACHMENT = 0x20;
+
+/** A buffer is mapped for reading. */
+export const MAP_READ = 0x1;

@@ -1,4 +1,4 @@
-import { checkChoice, checkNumber, checkOptions } from "../resources/arguments.ts";
+import { checkChoice } from "../resources/arguments.ts";
 import { Status, type StatusValue } from "../resources/components.ts";
 import type { AnyComponent, Component, Entity, Framebuffer, Renderbuffer } from "../resources/entity.ts";
 import { refuse, refuseValue } from "../resources/errors.ts";
@@ -16,13 +16,14 @@ import { layoutOf } from "./attachments/layout.ts";
 import { blit } from "./calls/blit.ts";
 import { checkFramebuffer, checkTarget } from "./calls/checks.ts";
 import { clear } from "./calls/clears.ts";
+import { begin, type Beginning } from "./calls/creation.ts";
 import { checkComponents, checkLookup, despawn, removeComponent, setComponent, watch } from "./calls/entities.ts";
 import { attach, createFramebuffer } from "./calls/framebuffers.ts";
 import { exportTexture, importTexture, replaceTexture } from "./calls/interop.ts";
+import { generateMipmaps, part, previousOf } from "./calls/parts.ts";
 import { encode, pass } from "./calls/passes.ts";
 import { type PixelSource, present, read, write } from "./calls/pixel_transfers.ts";
-import { createRenderbuffer, previousOf, reconfigure, resizeViewport } from "./calls/renderbuffers.ts";
-import { checkCapable, destroyDevice, limitsOf, requestDevice } from "./gpu/device.ts";
+import { createRenderbuffer, reconfigure, resizeViewport } from "./calls/renderbuffers.ts";
 import { traceOf } from "./gpu/trace.ts";
 import { Connection } from "./recovery/connection.ts";
 import { breathe, paced } from "./recovery/pacing.ts";
@@ -40,28 +41,17 @@ export class World extends WorldEvents implements Disposable {
 
   /** Makes a world on the given device, or on one that it requests with all of the adapter's limits. */
   static async create(options: Options.WorldOptions = {}): Promise<World> {
-    const action = "create a world";
-    checkOptions(action, "options", options, ["device", "width", "height", "budget"]);
-    const { width = 1, height = 1, budget = Infinity } = options;
-    checkNumber(action, "width", width, 0);
-    checkNumber(action, "height", height, 0);
-    if (budget !== Infinity) checkNumber(action, "budget", budget, 0);
-    const owned = options.device === undefined;
-    const device = owned ? await requestDevice(action) : options.device!;
-    const state = new State(limitsOf(device, action), budget);
-    await checkCapable(device, action).catch((error) => {
-      if (owned) destroyDevice(device);
-      throw error;
-    });
-    resizeViewport(state, width, height);
-    return new World(state, device, owned);
+    return new World(await begin(options));
   }
 
-  private constructor(state: State, device: GPUDevice, owned: boolean) {
+  private constructor(beginning: Beginning) {
     super();
-    if (!(state instanceof State)) refuse("INVALID_OPERATION", "construct a world", "use await World.create()");
+    if (!(beginning?.state instanceof State)) {
+      refuse("INVALID_OPERATION", "construct a world", "use await World.create()");
+    }
+    const { state, device, owned, wishes } = beginning;
     this.#data = state;
-    this.#connection = new Connection(state, this, device, owned);
+    this.#connection = new Connection(state, this, device, owned, wishes);
     this.#schedule = new Schedule(state, this.#connection);
   }
 
@@ -142,6 +132,11 @@ export class World extends WorldEvents implements Disposable {
     return previousOf(this.#state, renderbuffer);
   }
 
+  /** A renderbuffer for one level and layer of another, the same each time. It follows resizes, and ends with its whole. */
+  part(renderbuffer: Renderbuffer, options: Options.PartOptions = {}): Renderbuffer {
+    return part(this.#state, renderbuffer, options);
+  }
+
   /** An entity's value of a component, or `undefined` if it has none. */
   get<T>(entity: Entity, component: Component<T, unknown>): T | undefined {
     checkLookup(this.#state, entity, component);
@@ -212,6 +207,11 @@ export class World extends WorldEvents implements Disposable {
   /** Queues a copy between framebuffers, which can scale, flip, convert and resolve. */
   blit(source: Framebuffer, target: Framebuffer, options: Options.BlitOptions = {}): void {
     blit(this.#state, source, target, options);
+  }
+
+  /** Queues filling every level of every layer from the one above, with an area average in linear light. */
+  generateMipmaps(renderbuffer: Renderbuffer): void {
+    generateMipmaps(this.#state, renderbuffer);
   }
 
   /** Queues a readback. If no commit follows before your synchronous code ends, the read commits the frame. */
@@ -287,7 +287,7 @@ export class World extends WorldEvents implements Disposable {
 
   /** The commands of the last frame that did more than read, as they ran, with the textures that they used. */
   trace(): TraceEntry[] {
-    return traceOf(this.#schedule.lastSteps);
+    return traceOf(this.#schedule.lastSteps, this.#connection.gpu?.timer?.times);
   }
 
   /** Gives back pooled storage and padding now. Contents are kept. */

@@ -89,7 +89,11 @@ Deno.test("replacing a working device drops its queue, and one that lacks a feat
     const five = world.framebuffer({ color: Array.from({ length: 5 }, () => colorTarget(world)[0]) });
     const plain = await plainDevice();
     world.clear(target, { color: RED });
-    assertRefused(() => world.replaceDevice(plain), "INVALID_OPERATION", /"depth" needs the feature/);
+    assertRefused(
+      () => world.replaceDevice(plain),
+      "INVALID_OPERATION",
+      /"depth": DEPTH32F_STENCIL8 needs the feature/,
+    );
     assertPixels(await world.read(color), bytes(RED));
     world.despawn(depth);
     const queued = world.read(color);

@@ -76,12 +76,12 @@ for (const lifetime of ["persistent", "transient"]) {
   worldTest(
     `${lifetime} 24-bit depth is unchanged when a budget wants all its room`,
     { ...START, budget: 120_000 },
-    async ({ world }) => {
+    async ({ world, spy }) => {
       const { color, assertNoHoles } = prepass(world, { lifetime });
       const [, filler] = colorTarget(world, { size: { width: 170, height: 128 }, lifetime: "transient" });
       world.clear(filler, { color: CLEAN });
       await assertNoHoles();
-      assert(!isPadded(world, color));
+      assert(!isPadded(world, color) && spy.peakBytes <= 120_000);
     },
   );
 }

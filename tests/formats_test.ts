@@ -1,12 +1,18 @@
 import assert from "node:assert/strict";
 import { Samples } from "@framewright/framewright";
 import { FORMATS } from "../resources/formats.ts";
-import { checkColorFormat, checkDepthStencilFormat, COLOR_CASES, DEPTH_STENCIL_CASES } from "./support/format_cases.ts";
+import {
+  checkColorFormat,
+  checkDepthStencilFormat,
+  COLOR_CASES,
+  DEPTH_STENCIL_CASES,
+  TIER1_CASES,
+} from "./support/format_cases.ts";
 import { assertRefused, colorTarget, plainDevice, withWorld, worldTest } from "./support/harness.ts";
 import { assertPixels, drawCode, drawColor, image, pipelineFor, sampler } from "./support/pixels.ts";
 
 Deno.test("every format in the table has a case", () => {
-  const tested = [...COLOR_CASES, ...DEPTH_STENCIL_CASES].map(({ format }) => format);
+  const tested = [...COLOR_CASES, ...TIER1_CASES, ...DEPTH_STENCIL_CASES].map(({ format }) => format);
   assert.deepEqual(tested.sort(), [...FORMATS.keys()].sort());
 });
 

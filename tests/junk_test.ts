@@ -46,16 +46,23 @@ function samples(world, device) {
   const clear = { color: RED, depth: 1, stencil: 0 };
   const texture = () =>
     GPUDevice.prototype.createTexture.call(device, { size: [2, 2], format: "r8unorm", usage: 0x14 });
+  const timestampWrites = { querySet: device.createQuerySet({ type: "timestamp", count: 1 }), endOfPassWriteIndex: 0 };
+  const queries = { timestampWrites, occlusionQuerySet: undefined, maxDrawCount: 9 };
   return {
     renderbuffer: [{
       format: "R8",
-      size: { scale: 1, of: color },
+      size: { scale: 1, scaleY: 1, round: "up", of: color },
       samples: 1,
       sampled: true,
       storage: false,
       lifetime: "history",
       onResize: "keep",
       label: "",
+      levels: 2,
+      layers: 2,
+      cube: false,
+      viewFormats: ["R8"],
+      clean: clear,
     }],
     framebuffer: [{ color: [color], depth: null, stencil: null, depthStencil: null, label: "" }],
     despawn: [world.spawn()],
@@ -64,6 +71,8 @@ function samples(world, device) {
     resize: [8, 6],
     reconfigure: [other, { format: "RGBA8", size: { width: 8, height: 6 }, samples: 1 }],
     previous: [color],
+    part: [color, { level: 0, layer: 0, format: "RGBA8" }],
+    generateMipmaps: [color],
     get: [color, Size],
     has: [color, Size],
     set: [other, Size, { scale: 1 }],
@@ -73,7 +82,7 @@ function samples(world, device) {
     addSystem: ["gpu", () => {}],
     status: [target],
     layout: [target],
-    pass: [smooth, { clear, reads: [color], resolve: [other], label: "" }, () => {}],
+    pass: [smooth, { clear, reads: [color], resolve: [other], label: "", ...queries }, () => {}],
     encode: [{ reads: [color], writes: [other], label: "" }, () => {}],
     clear: [target, { ...clear, color: [RED], scissor: rect, colorMask: [true, true, true, true], stencilMask: 1 }],
     blit: [target, otherTarget, {
@@ -87,10 +96,10 @@ function samples(world, device) {
       readBuffer: 0,
       drawBuffers: [0],
     }],
-    read: [color, { ...rect, aspect: "color" }],
+    read: [color, { ...rect, aspect: "color", level: 0, layer: 0 }],
     write: [color, { width: 1, height: 1, data: new Uint8Array(4), aspect: "color" }, rect],
     present: [color, canvasOf(2, 2)[1], { filter: "linear", srgb: true }],
-    importTexture: [texture(), { label: "" }],
+    importTexture: [texture(), { label: "", cube: false, levels: "all", viewFormats: [] }],
     replaceTexture: [world.importTexture(texture()), texture()],
     texture: [color],
     replaceDevice: [device],
@@ -132,7 +141,15 @@ Deno.test("junk in any argument of the world gives a RenderError, or does no har
 worldTest("junk in the other exports gives a RenderError", async ({ world, device }) => {
   const pixels = { width: 1, height: 1, channels: 4, data: new Uint8Array(4), format: "RGBA8", aspect: "color" };
   const create = async (options) => (await World.create(options ?? null)).dispose();
-  await assertOnlyRenderErrors("create", create, [{ device, width: 1, height: 1, budget: 100 }]);
+  await assertOnlyRenderErrors("create", create, [{
+    device,
+    width: 1,
+    height: 1,
+    budget: 100,
+    powerPreference: "low-power",
+    requiredFeatures: [],
+    timing: true,
+  }]);
   await assertOnlyRenderErrors("toPng", toPng, [pixels, { range: [0, 1], premultiplied: true }]);
   await assertOnlyRenderErrors("createGL", createGL, [world, { profile: "es3" }]);
   await assertOnlyRenderErrors("defineComponent", defineComponent, ["Name"]);

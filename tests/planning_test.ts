@@ -1,6 +1,8 @@
 // The resize, attachments and allocation systems, with no device.
 import assert from "node:assert/strict";
 import { Status } from "../resources/components.ts";
+import { formatInfo } from "../resources/formats.ts";
+import { arrayTypeOf } from "../resources/pixels.ts";
 import { State } from "../resources/state.ts";
 import { allocationSystem } from "../systems/allocation/allocation.ts";
 import { newPlan } from "../systems/allocation/ledger.ts";
@@ -9,8 +11,10 @@ import { createFramebuffer } from "../systems/calls/framebuffers.ts";
 import { pass } from "../systems/calls/passes.ts";
 import { createRenderbuffer, resizeViewport } from "../systems/calls/renderbuffers.ts";
 import { drainQueue } from "../systems/calls/queue.ts";
+import { TIER1_CASES } from "./support/format_cases.ts";
 
-const newState = () => new State({ maxSize: 1000, maxColorAttachments: 4, maxBytesPerSample: 32, features: new Set() });
+const newState = (...features) =>
+  new State({ maxSize: 1000, maxColorAttachments: 4, maxBytesPerSample: 32, features: new Set(features) });
 
 function planFrame(state) {
   const plan = newPlan(state);
@@ -57,4 +61,15 @@ Deno.test("a colour point past the device's limit is unsupported", () => {
   const target = createFramebuffer(state, { color });
   attachmentsSystem(state);
   assert.match(state.store.get(target, Status).reason, /"fifth" at color4 is past the device's 4/);
+});
+
+Deno.test("the formats and storage uses of texture-formats-tier1 follow the device", () => {
+  const widened = ["R8", "RG8UI", "R16F", "RG16I", "RGB10_A2", "RGB10_A2UI"];
+  for (const format of [...widened, ...TIER1_CASES.map((one) => one.format)]) {
+    const create = (state) => createRenderbuffer(state, { format, storage: true });
+    assert.throws(() => create(newState()), /texture-formats-tier1/);
+    const state = newState("texture-formats-tier1");
+    assert(state.store.alive(create(state)));
+  }
+  for (const { format, Type } of TIER1_CASES) assert.equal(arrayTypeOf(formatInfo(format)), Type);
 });

@@ -2,21 +2,21 @@ import {
   type Command,
   hasBit,
   isCarry,
-  isPlainResolve,
-  isWholeCopy,
   NONE,
   type PassCommand,
   type TransferCommand,
 } from "../../resources/commands.ts";
 import { sameSize } from "../../resources/geometry.ts";
 import type { Image } from "../../resources/image.ts";
+import { isPlainResolve, isWholeCopy } from "../../resources/transfers.ts";
 import { agreeInSize, passBesidePinned } from "./agreement.ts";
-import { groupOf } from "./groups.ts";
+import { groupOf, plannedSize } from "./groups.ts";
 import { keepAsBackup, type Plan, release } from "./ledger.ts";
 import { markLifetimes } from "./lifetimes.ts";
+import { backWithMemory, placeMemoryless } from "./memoryless.ts";
 import { own } from "./own.ts";
 import { isResizing } from "./padding.ts";
-import { hasRoom, move, place, placeIn, unpad } from "./placement.ts";
+import { addCommand, hasRoom, move, place, placeIn, unpad } from "./placement.ts";
 import { releaseRetired } from "./upkeep.ts";
 
 /**
@@ -32,16 +32,19 @@ export function allocationSystem(plan: Plan, commands: readonly Command[]): void
   for (let index = 0; index < commands.length; index++) {
     const command = commands[index];
     const { reads, writes, covers, demand } = command;
+    const first = index;
     for (const { image } of reads) provide(plan, image, demand, false);
+    if (command.kind === "pass") placeMemoryless(plan, commands, index);
     if (command.kind === "transfer") matchSource(plan, command);
     else writes.forEach(({ image }, position) => provide(plan, image, demand, hasBit(covers, position)));
-    const first = index;
     if (command.kind !== "pass") {
-      steps.push(command);
+      addCommand(plan, command);
     } else if (agreeInSize(plan, command)) {
       while (foldResolve(plan, command, commands[index + 1])) index++;
+      backWithMemory(plan, command, command.plan.discards);
       steps.push(command);
     } else {
+      backWithMemory(plan, command, 0);
       passBesidePinned(plan, command);
     }
     noteContents(command);
@@ -62,9 +65,9 @@ function provide(plan: Plan, image: Image, demand: number, covered: boolean): vo
 /** Provides for a transfer's target. If only a copy of the whole texture is exact, it gets the source's size. */
 function matchSource(plan: Plan, command: TransferCommand): void {
   const { source, target: { image }, covers, demand } = command;
-  const size = source.image.allocation.storage!;
+  const size = plannedSize(source);
   const mayMatch = !source.image.padded || !(image.queued.exact || image.history);
-  if (!image.format.drifts || command.carry || !isWholeCopy(command) || !mayMatch) {
+  if (!image.format.drifts || image.slices.length > 1 || command.carry || !isWholeCopy(command) || !mayMatch) {
     return provide(plan, image, demand, covers !== 0);
   }
   const { storage } = image.allocation;
@@ -75,9 +78,9 @@ function matchSource(plan: Plan, command: TransferCommand): void {
 /** Keeps track of depth that holds nothing but clear values, and so can still be moved. */
 function noteContents(command: Command): void {
   command.writes.forEach(({ image }, position) => {
-    if (!image.format.drifts) return;
+    if (!image.format.drifts || image.slices.length > 1) return;
     const before = hasBit(command.covers, position) ? {} : image.allocation.plain;
-    const onlyClears = command.kind === "pass" && !command.draw;
+    const onlyClears = command.kind === "pass" && !command.drawing;
     own(image.allocation).plain = onlyClears && before ? { ...before, ...command.clears[position] } : undefined;
   });
 }
@@ -90,11 +93,13 @@ function foldResolve(plan: Plan, pass: PassCommand, next: Command | undefined): 
   const position = pass.writes.indexOf(source.slice);
   if (position < 0 || decided.resolves?.[position] || pass.reads.includes(target.slice)) return false;
   if (decided.resolves?.some((other) => other?.target.slice === target.slice)) return false;
-  const storage = source.image.allocation.storage!;
   // The target now exists beside the pass's other images, which the budget was never asked about.
-  if (!target.image.allocation.storage && !hasRoom(plan.state, storage.bytes)) return false;
+  if (
+    !target.image.allocation.storage &&
+    !hasRoom(plan.state, Math.max(source.image.allocation.storage!.bytes, target.image.bytes))
+  ) return false;
   provide(plan, target.image, next.demand, true);
-  if (!sameSize(storage, target.image.allocation.storage!)) return false;
+  if (!sameSize(plannedSize(source), plannedSize(target))) return false;
   (decided.resolves ??= [])[position] = next;
   if (next.plan.spendsSource && !source.image.isShared) decided.discards |= 1 << position;
   return true;

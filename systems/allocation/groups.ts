@@ -1,5 +1,6 @@
 // Which images must get textures of one size.
-import type { Image } from "../../resources/image.ts";
+import { type Dimensions, levelSize } from "../../resources/geometry.ts";
+import type { Image, View } from "../../resources/image.ts";
 import type { SizeGroup } from "../../resources/records.ts";
 import { own } from "./own.ts";
 
@@ -36,4 +37,10 @@ export function followSize(scratch: Image, leader: Image): Image {
 /** From now on, neither the image nor those tied to it get padding. */
 export function forbidPadding(image: Image): void {
   own(groupOf(image)).exact = true;
+}
+
+/** The size of the texture that is planned behind a view, padding included. */
+export function plannedSize({ image, slice }: View): Dimensions {
+  const storage = image.allocation.storage!;
+  return slice.level === 0 ? storage : levelSize(storage, slice.level);
 }

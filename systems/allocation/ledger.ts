@@ -1,10 +1,11 @@
 // The bookkeeping of who holds which texture.
 import type { Step } from "../../resources/commands.ts";
 import { Allocation } from "../../resources/components.ts";
+import type { Renderbuffer } from "../../resources/entity.ts";
 import type { Dimensions } from "../../resources/geometry.ts";
 import type { Image } from "../../resources/image.ts";
 import type { Backup } from "../../resources/records.ts";
-import type { State } from "../../resources/state.ts";
+import { partsOf, type State } from "../../resources/state.ts";
 import { newStorage, type Storage } from "../../resources/storage.ts";
 import { forbidPadding } from "./groups.ts";
 import { own } from "./own.ts";
@@ -27,6 +28,8 @@ export function newPlan(state: State): Plan {
 export function welcome(state: State, image: Image): void {
   // Padding that cannot be given back at any moment has no place under a budget, or between the two sides of a history.
   if (image.format.drifts && !image.transient && (state.budget !== Infinity || image.history)) forbidPadding(image);
+  // In compatibility mode, layers of depth cannot move between textures of different sizes.
+  if (state.limits.compatibility && image.declared.dimension !== "2d") forbidPadding(image);
   if (image.imported) hold(state, image, newStorage(image, image));
   else if (!image.transient && image.bytes > 0) own(state.allocation).unplaced.add(image);
 }
@@ -41,14 +44,22 @@ export function dismiss(state: State, image: Image): void {
   if (storage || backup) retired.push(image);
 }
 
-function showAllocation({ store }: State, { lineage: { entity } }: Image, storage: Storage | undefined): void {
-  if (storage) store.set(entity!, Allocation, storage.summary);
-  else store.remove(entity!, Allocation);
+function showAllocation(state: State, image: Image, storage: Storage | undefined): void {
+  const show = (entity: Renderbuffer): void =>
+    storage ? state.store.set(entity, Allocation, storage.summary) : state.store.remove(entity, Allocation);
+  show(image.lineage.entity!);
+  for (const part of partsOf(state, image)) show(part);
+}
+
+/** Gives a new part the `Allocation` of its whole. */
+export function showAllocationOfPart({ store }: State, part: Renderbuffer, whole: Renderbuffer): void {
+  const allocation = store.get(whole, Allocation);
+  if (allocation) store.set(part, Allocation, allocation);
 }
 
 /** Plans a new texture. */
-export function create({ state, steps }: Plan, image: Image, size: Dimensions): Storage {
-  const storage = newStorage(image, size);
+export function create({ state, steps }: Plan, image: Image, size: Dimensions, memoryless: boolean): Storage {
+  const storage = newStorage(image, size, memoryless);
   own(state.allocation).heldBytes += storage.bytes;
   steps.push({ kind: "create", storage, image });
   return storage;

@@ -22,12 +22,14 @@ function setNeeded(slice: Slice, needed: boolean): void {
   allocation.needed = needed;
 }
 
-/** An image ends with its last use if it is transient or replaced, and a transient also before it is overwritten. */
+/** An image ends with its last use if it is transient or replaced, and a plain transient also before it is overwritten. */
 function noteEnd(command: Command, slice: Slice): void {
   const { image } = slice;
   const isLastUse = image.allocation.sweep !== sweep;
   own(image.allocation).sweep = sweep;
-  const ends = image.transient ? !isNeeded(slice) : isLastUse && image.sizing.retired;
+  const ends = image.transient && image.slices.length === 1
+    ? !isNeeded(slice)
+    : isLastUse && (image.transient || image.sizing.retired);
   if (ends) (own(command.plan).ends ??= []).push(image);
 }
 

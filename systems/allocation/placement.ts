@@ -1,8 +1,9 @@
 // Gives one image a texture, within the budget.
-import { carryCommand, NONE } from "../../resources/commands.ts";
+import { type Command, NONE } from "../../resources/commands.ts";
 import { areaOf, type Dimensions, sameSize } from "../../resources/geometry.ts";
-import { Image, newLineage } from "../../resources/image.ts";
+import { Image, newLineage, scratchImage } from "../../resources/image.ts";
 import type { State } from "../../resources/state.ts";
+import { carryCommands, unbindableSource } from "../../resources/transfers.ts";
 import { forbidPadding, groupOf } from "./groups.ts";
 import { hold, keepAsBackup, type Plan, release, takeBackup, unhold } from "./ledger.ts";
 import { own } from "./own.ts";
@@ -39,21 +40,30 @@ function sizeFor(state: State, image: Image, demand: number): Dimensions {
 }
 
 /** Gives storage to an image that has none. `demand` is the exact storage that the command using it needs. */
-export function place(plan: Plan, image: Image, demand: number): void {
-  placeIn(plan, image, sizeFor(plan.state, image, demand));
+export function place(plan: Plan, image: Image, demand: number, memoryless: boolean = false): void {
+  placeIn(plan, image, sizeFor(plan.state, image, demand), memoryless);
 }
 
 /** Gives storage of a certain size to an image that has none. */
-export function placeIn(plan: Plan, image: Image, size: Dimensions): void {
+export function placeIn(plan: Plan, image: Image, size: Dimensions, memoryless: boolean = false): void {
   const { state } = plan;
   if (sameSize(size, image)) makeRoom(plan, image);
-  acquire(plan, image, size, extendTrail(image, size));
+  acquire(plan, image, size, extendTrail(image, size), memoryless);
   own(state.allocation).unplaced.delete(image);
   const backup = takeBackup(state, image);
   if (!backup) return;
   own(image.allocation).plain = undefined;
-  plan.steps.push(carryCommand(backup.image, image, backup.kept));
+  for (const carry of carryCommands(backup.image, image, backup.kept)) addCommand(plan, carry);
   keepAsBackup(plan, backup.image);
+}
+
+/** Adds a command to the plan, with a scratch image if its source needs one to reach a shader. */
+export function addCommand(plan: Plan, command: Command): void {
+  const source = unbindableSource(plan.state.limits, command);
+  const via = source && scratchImage(source.format, source, source.samples);
+  if (via) placeIn(plan, own(command.plan).via = via, { width: via.width, height: via.height });
+  plan.steps.push(command);
+  if (via) release(plan, via);
 }
 
 /** Frees what yields to the budget, cheapest first. What is left was admitted at its call, and so fits. */
@@ -71,10 +81,16 @@ function makeRoom(plan: Plan, image: Image): void {
   }
 }
 
-function acquire(plan: Plan, image: Image, size: Dimensions, abandoned: readonly Dimensions[]): void {
-  const storage = obtain(plan, image, size, abandoned);
+function acquire(
+  plan: Plan,
+  image: Image,
+  size: Dimensions,
+  abandoned: readonly Dimensions[],
+  memoryless: boolean = false,
+): void {
+  const storage = obtain(plan, image, size, abandoned, memoryless);
   hold(plan.state, image, storage);
-  own(image.allocation).plain = image.format.drifts ? {} : undefined;
+  own(image.allocation).plain = image.format.drifts && image.slices.length === 1 ? {} : undefined;
   plan.steps.push({ kind: "bind", image, storage });
 }
 
@@ -93,9 +109,8 @@ export function move(plan: Plan, image: Image, { width, height }: Dimensions, co
   plan.steps.push({ kind: "handOver", from: image, to: backup });
   acquire(plan, image, own(image.lineage.trail).size = { width, height }, NONE);
   own(image.allocation).plain = plain;
-  plan.steps.push(
-    covered && image.format.drifts ? { kind: "waive", image, backup } : { ...carryCommand(backup, image), plain },
-  );
+  if (covered && image.format.drifts) plan.steps.push({ kind: "waive", image, backup });
+  else for (const carry of carryCommands(backup, image)) plan.steps.push({ ...carry, plain });
   keepAsBackup(plan, backup);
 }
 

@@ -1,7 +1,7 @@
 // The pool's policy: what is taken from it, and what it may keep.
 import { type Dimensions, sameSize } from "../../resources/geometry.ts";
 import type { Image } from "../../resources/image.ts";
-import type { Storage } from "../../resources/storage.ts";
+import { kindFor, type Storage } from "../../resources/storage.ts";
 import { create, destroy, type Plan } from "./ledger.ts";
 import { own } from "./own.ts";
 import { SETTLE_FRAMES } from "./padding.ts";
@@ -26,12 +26,19 @@ function cutPool(plan: Plan): void {
 }
 
 /** Takes a texture out of the pool, or plans a new one. Pooled ones of the `abandoned` sizes go before that. */
-export function obtain(plan: Plan, image: Image, size: Dimensions, abandoned: readonly Dimensions[]): Storage {
+export function obtain(
+  plan: Plan,
+  image: Image,
+  size: Dimensions,
+  abandoned: readonly Dimensions[],
+  memoryless: boolean,
+): Storage {
   const { state } = plan;
   const { pool } = own(state.allocation);
-  const { kind, allocation: { lastStorage } } = image;
+  const { lastStorage } = image.allocation;
+  const kind = kindFor(image, memoryless);
   // Getting the same texture every frame keeps a transient image's bind groups valid.
-  const pooled = lastStorage && sameSize(lastStorage, size) && pool.has(lastStorage)
+  const pooled = lastStorage?.kind === kind && sameSize(lastStorage, size) && pool.has(lastStorage)
     ? lastStorage
     : pool.any(kind, size);
   // Who holds the texture itself would see its last owner's pixels, should the frame that cleans it be dropped.
@@ -43,7 +50,7 @@ export function obtain(plan: Plan, image: Image, size: Dimensions, abandoned: re
   const bytes = image.bytesAt(size.width, size.height);
   while (pool.oldest && state.allocation.heldBytes + bytes > state.budget) destroy(plan, pool.oldest);
   cutPool(plan);
-  return create(plan, image, size);
+  return create(plan, image, size, memoryless);
 }
 
 /** After each frame: destroys the pooled textures that are too old, too many or too large together. */

@@ -76,6 +76,12 @@ function unsupported(attached: readonly Attached[], limits: Limits): string | un
     const { format } = one.image;
     cost = Math.ceil(cost / format.alignment) * format.alignment + format.cost;
   }
+  const masked = colors.find(({ image }) => image.format.hiddenAlpha);
+  if (limits.compatibility && masked && !colors.every(({ image }) => image.format.hiddenAlpha)) {
+    return `${
+      describe(masked)
+    } has no alpha and another attachment has, and in compatibility mode all share one write mask; use RGBA8`;
+  }
   if (cost > limits.maxBytesPerSample) {
     const formats = colors.map((one) => `${describe(one)} (${one.image.format.name})`);
     return `${formats.join(", ")} cost ${cost} bytes per sample and the device allows ${limits.maxBytesPerSample}; ` +

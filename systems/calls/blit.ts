@@ -6,7 +6,7 @@ import {
   checkOptions,
   checkRect,
 } from "../../resources/arguments.ts";
-import { type Command, isPlainResolve, isWholeCopy, type Target, transferCommand } from "../../resources/commands.ts";
+import type { Command, Target } from "../../resources/commands.ts";
 import type { Framebuffer } from "../../resources/entity.ts";
 import { refuse } from "../../resources/errors.ts";
 import { type Aspect, scalarOf } from "../../resources/formats.ts";
@@ -15,8 +15,10 @@ import { imageName, scratchImage, type View } from "../../resources/image.ts";
 import { MAX_COLOR_ATTACHMENTS } from "../../resources/limits.ts";
 import type { BlitOptions } from "../../resources/options.ts";
 import type { State } from "../../resources/state.ts";
-import { followSize, tieSizes, tieSizesIfPaddable } from "../allocation/groups.ts";
+import { filteredCommands, isPlainResolve, isWholeCopy, transferCommand } from "../../resources/transfers.ts";
+import { followSize, tieSizes } from "../allocation/groups.ts";
 import { checkTarget, checkWritable } from "./checks.ts";
+import { tieResolve } from "./queue.ts";
 import { enqueueUnlessSkipped } from "./skipping.ts";
 
 const KEYS = ["from", "to", "flipX", "flipY", "filter", "aspects", "readBuffer", "drawBuffers", "scissor"];
@@ -72,7 +74,7 @@ export function blit(state: State, sourceEntity: Framebuffer, targetEntity: Fram
   const { filter = "nearest", aspects: asked = ["color"] } = options;
   checkOptional(action, "flipX", flipX, "boolean");
   checkOptional(action, "flipY", flipY, "boolean");
-  const linear = checkChoice(action, "filter", filter, ["nearest", "linear"]) === "linear";
+  checkChoice(action, "filter", filter, ["nearest", "linear", "area"]);
   const aspects = checkArray(action, "aspects", asked)
     .map((aspect) => checkChoice<Aspect>(action, "an aspect", aspect, ["color", "depth", "stencil"]));
   const routes = [
@@ -81,7 +83,7 @@ export function blit(state: State, sourceEntity: Framebuffer, targetEntity: Fram
   ];
   for (const { from, to } of routes) {
     checkWritable(action, to);
-    if (linear && (from.format.isInteger || !from.format.isColor)) {
+    if (filter !== "nearest" && (from.format.isInteger || !from.format.isColor)) {
       refuse(
         "INVALID_OPERATION",
         action,
@@ -101,12 +103,12 @@ export function blit(state: State, sourceEntity: Framebuffer, targetEntity: Fram
     copies.set(from, copy);
     batch.push(transferCommand(from, copy));
   }
-  const transfers = routes.map(({ from, to, aspects }) =>
-    transferCommand(copies.get(from) ?? from, to, mapping, aspects, linear)
+  const transfers = routes.flatMap(({ from, to, aspects }) =>
+    filteredCommands(copies.get(from) ?? from, to, mapping, aspects, filter)
   );
   if (!enqueueUnlessSkipped(state, action, [...batch, ...transfers], target.views)) return;
   for (const transfer of transfers) {
     if (transfer.target.format.drifts && isWholeCopy(transfer)) tieSizes(transfer.target.image, transfer.source.image);
-    if (isPlainResolve(transfer)) tieSizesIfPaddable(transfer.target.image, transfer.source.image);
+    if (isPlainResolve(transfer)) tieResolve(state, transfer.source, transfer.target);
   }
 }

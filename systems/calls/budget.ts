@@ -1,8 +1,10 @@
 import { type Command, hasBit } from "../../resources/commands.ts";
 import { refuse, showBytes } from "../../resources/errors.ts";
+import { areaOf } from "../../resources/geometry.ts";
 import { type Image, imageName, type Slice } from "../../resources/image.ts";
 import { Peaks } from "../../resources/peaks.ts";
 import type { State } from "../../resources/state.ts";
+import { unbindableSource } from "../../resources/transfers.ts";
 import { own } from "./own.ts";
 
 const HOLDERS_NAMED = 5;
@@ -34,6 +36,11 @@ function demandOf(state: State): Peaks {
   return own(state.queue).demand ??= new Peaks();
 }
 
+function detourBytes({ limits }: State, command: Command): number {
+  const source = unbindableSource(limits, command);
+  return source ? areaOf(source) * source.format.bytes * source.samples : 0;
+}
+
 /** The bytes of exact storage that must exist while the command at `position` runs, or its followers. */
 export function demandAt(state: State, position: number, ofFollowers: boolean): number {
   return state.queue.demand?.at(placeOf(position) + Number(ofFollowers)) ?? 0;
@@ -53,10 +60,13 @@ export function admitAtEnd(state: State, action: string, batch: readonly Command
     const last = lastPositions.get(image) ?? image.queued.lastPosition;
     if (!image.transient || last === here) return;
     if (!lastPositions.has(image)) asked += image.bytes;
-    ranges.push([last < 0 || covered ? here : last + 1, here, image.bytes]);
+    ranges.push([last < 0 || (covered && image.slices.length === 1) ? here : last + 1, here, image.bytes]);
     lastPositions.set(image, here);
   };
-  batch.forEach(({ reads, writes, covers }, offset) => {
+  batch.forEach((command, offset) => {
+    const { reads, writes, covers } = command;
+    const detour = detourBytes(state, command);
+    if (detour > 0) ranges.push([start + offset, start + offset, detour]);
     for (const slice of reads) count(slice, start + offset, false);
     writes.forEach((slice, index) => count(slice, start + offset, hasBit(covers, index)));
   });
@@ -74,7 +84,10 @@ export function admitAtEnd(state: State, action: string, batch: readonly Command
 
 /** Counts a batch that runs right after the command at `position` and adds only scratch images, if it fits there. */
 export function admitAfter(state: State, batch: readonly Command[], position: number): boolean {
-  const scratch = batch.reduce((sum, { writes }) => sum + (writes[0]?.image.bytes ?? 0), 0);
+  const scratch = batch.reduce(
+    (sum, command) => sum + detourBytes(state, command) + (command.writes[0]?.image.bytes ?? 0),
+    0,
+  );
   const needed = demandAt(state, position, false) + scratch;
   if (needed > state.budget) return false;
   const more = needed - demandAt(state, position, true);

@@ -14,11 +14,22 @@ export function checkEntity({ store }: State, action: string, value: unknown): E
   refuseValue("INVALID_OPERATION", action, rule, value);
 }
 
-/** The image of a renderbuffer. Refuses any other value. */
-export function checkRenderbuffer(state: State, action: string, value: unknown): Image {
+/** What a renderbuffer stands for. Refuses any other value. */
+export function checkRenderbuffer(state: State, action: string, value: unknown): View {
   const entity = checkEntity(state, action, value);
   return state.store.get(entity, Backing) ??
     refuse("INVALID_OPERATION", action, `expected a renderbuffer, and ${nameOf(state, entity)} is not one`);
+}
+
+/** The image of a renderbuffer that is no part. `verb` is what the caller wants to do, such as `"resize"`. */
+export function checkWhole(state: State, verb: string, value: unknown): Image {
+  const view = checkRenderbuffer(state, `${verb} a renderbuffer`, value);
+  if (view === view.image) return view.image;
+  refuse(
+    "INVALID_OPERATION",
+    `${verb} ${imageName(view)}`,
+    `it is a part, which follows its whole, ${imageName(view.image)}`,
+  );
 }
 
 /** Refuses anything but a framebuffer, and brings its status up to date. */

@@ -7,11 +7,13 @@ import {
   ALL_CHANNELS,
   type ClearValue,
   FLOAT32_MAX,
+  type FormatInfo,
   integerRange,
   needsDrawing,
+  storedColor,
 } from "../../resources/formats.ts";
 import { areaOf, intersect, type Rect, sameSize, whole } from "../../resources/geometry.ts";
-import { imageName, type View } from "../../resources/image.ts";
+import { imageName } from "../../resources/image.ts";
 import type { ClearOptions, ClearValues, Color } from "../../resources/options.ts";
 import type { State } from "../../resources/state.ts";
 import { checkTarget, checkWritable } from "./checks.ts";
@@ -20,22 +22,26 @@ import { enqueueUnlessSkipped } from "./skipping.ts";
 /** The keys of a pass's `clear`. */
 export const CLEAR_KEYS = ["color", "depth", "stencil"];
 
-function checkColor(action: string, color: Color, image?: View): number[] {
+/** Checks a clear colour, for a format if there is one. `subject` names what is cleared. */
+export function checkColor(action: string, color: Color, format?: FormatInfo, subject?: () => string): number[] {
   if (color?.length !== 4 || typeof color !== "object") {
     refuseValue("INVALID_VALUE", action, "a clear colour must be four numbers", color);
   }
-  const value = [color[0], color[1], color[2], color[3]];
   for (let channel = 0; channel < 4; channel++) {
-    if (!image?.format.isInteger || image.format.bits[channel] === 0) {
-      checkNumber(action, "a channel of a clear colour", value[channel], -FLOAT32_MAX, FLOAT32_MAX);
-      if (image?.format.isInteger) value[channel] = 0;
+    if (!format?.isInteger || format.bits[channel] === 0) {
+      checkNumber(action, "a channel of a clear colour", color[channel], -FLOAT32_MAX, FLOAT32_MAX);
     } else {
-      const name = `a channel of the clear colour of ${imageName(image)} (${image.format.name})`;
-      checkInteger(action, name, value[channel], ...integerRange(image.format, channel));
+      const name = `a channel of the clear colour of ${subject!()} (${format.name})`;
+      checkInteger(action, name, color[channel], ...integerRange(format, channel));
     }
   }
-  if (image?.format.hiddenAlpha) value[3] = 1;
-  return value;
+  return [color[0], color[1], color[2], color[3]];
+}
+
+/** Checks those of a depth and a stencil value that are given. */
+export function checkDepthStencil(action: string, depth: number | undefined, stencil: number | undefined): void {
+  if (depth !== undefined) checkNumber(action, "the clear depth", depth, 0, 1);
+  if (stencil !== undefined) checkInteger(action, "the clear stencil", stencil, 0, ALL_BITS);
 }
 
 /** Turns the user's clear values into one for each of the target's images. */
@@ -50,10 +56,11 @@ export function checkClears(action: string, target: Target, clear: ClearValues):
   for (let index = 0; index < target.color.length; index++) {
     const image = target.color[index];
     const value = each ? each[index] ?? undefined : color as Color | undefined;
-    if (image) clears.push(value === undefined ? undefined : { color: checkColor(action, value, image) });
+    if (!image) continue;
+    const checked = value === undefined ? value : checkColor(action, value, image.format, () => imageName(image));
+    clears.push(checked && { color: storedColor(image.format, checked) });
   }
-  if (depth !== undefined) checkNumber(action, "the clear depth", depth, 0, 1);
-  if (stencil !== undefined) checkInteger(action, "the clear stencil", stencil, 0, ALL_BITS);
+  checkDepthStencil(action, depth, stencil);
   if (target.depth ?? target.stencil) {
     let value: ClearValue | undefined;
     if (target.depth && depth !== undefined) value = { depth };

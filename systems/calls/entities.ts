@@ -6,7 +6,9 @@ import {
   Extent,
   Format,
   Label,
+  PartOf,
   Samples,
+  Shape,
   Size,
   Status,
   Usage,
@@ -19,18 +21,19 @@ import {
   type Renderbuffer,
 } from "../../resources/entity.ts";
 import { refuse, refuseValue } from "../../resources/errors.ts";
-import type { Image } from "../../resources/image.ts";
-import { Backing, Followers, nameOf, type State } from "../../resources/state.ts";
+import { Image } from "../../resources/image.ts";
+import { Backing, Followers, nameOf, partsOf, type State } from "../../resources/state.ts";
 import type { Watcher } from "../../resources/store.ts";
 import { attachmentsSystem } from "../attachments/attachments.ts";
 import { retire } from "../resize/resize.ts";
 import { writeSize } from "../resize/sizes.ts";
-import { checkEntity, checkWritable } from "./checks.ts";
+import { checkEntity, checkWhole, checkWritable } from "./checks.ts";
 import { detachEverywhere, setAttachments, writeAttachments } from "./framebuffers.ts";
 import { own } from "./own.ts";
+import { partLabel } from "./parts.ts";
 import { previousLabel, reconfigure } from "./renderbuffers.ts";
 
-const READ_ONLY: readonly AnyComponent[] = [Extent, Status, Allocation, Usage];
+const READ_ONLY: readonly AnyComponent[] = [Extent, Status, Allocation, Usage, Shape, PartOf];
 const STORAGE_KEYS = new Map<AnyComponent, string>([[Format, "format"], [Size, "size"], [Samples, "samples"]]);
 
 /** Refuses anything but components, and makes sure that the derived ones among them are current. */
@@ -61,11 +64,11 @@ function writeLabel(state: State, entity: Entity, label: string | undefined): vo
   if (label === store.get(entity, Label)) return;
   if (label === undefined) store.remove(entity, Label);
   else store.set(entity, Label, label);
-  const image = store.get(entity, Backing);
-  if (image) own(image.lineage).label = label ?? "";
-  if (image && image.history?.current === image) {
-    writeLabel(state, image.history.previous.lineage.entity!, previousLabel(label));
-  }
+  const view = store.get(entity, Backing);
+  if (view) own(view.lineage).label = label ?? "";
+  if (!(view instanceof Image)) return;
+  for (const part of partsOf(state, view)) writeLabel(state, part, partLabel(label, store.get(part, PartOf)!));
+  if (view.history?.current === view) writeLabel(state, view.history.previous.lineage.entity!, previousLabel(label));
 }
 
 /** Implements `world.set`. */
@@ -106,23 +109,26 @@ export function watch(state: State, components: readonly AnyComponent[]): Watche
   };
 }
 
-function despawnRenderbuffer(state: State, image: Image): void {
+function despawnHandle(state: State, entity: Renderbuffer): void {
   const { store } = state;
-  const entity = image.lineage.entity!;
   // Those that followed it keep their size and contents, so that things can be torn down in any order.
   for (const follower of store.get(entity, Followers) ?? []) writeSize(state, follower, store.get(follower, Extent));
   writeSize(state, entity, undefined);
   detachEverywhere(state, entity);
-  retire(state, image);
   store.despawn(entity);
+}
+
+function despawnRenderbuffer(state: State, image: Image): void {
+  retire(state, image);
+  for (const part of partsOf(state, image)) despawnHandle(state, part);
+  despawnHandle(state, image.lineage.entity!);
 }
 
 /** Implements `world.despawn`. */
 export function despawn(state: State, entity: Entity): void {
   const { store } = state;
-  const image = store.get(checkEntity(state, "despawn", entity), Backing);
-  if (image) {
-    checkWritable(`despawn ${nameOf(state, entity)}`, image);
+  if (store.has(checkEntity(state, "despawn", entity), Backing)) {
+    const image = checkWritable(`despawn ${nameOf(state, entity)}`, checkWhole(state, "despawn", entity));
     if (image.history) despawnRenderbuffer(state, image.history.previous);
     return despawnRenderbuffer(state, image);
   }

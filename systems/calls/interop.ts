@@ -1,43 +1,66 @@
 // The calls that share textures with other WebGPU code.
-import { checkOptional, checkOptions } from "../../resources/arguments.ts";
+import { checkChoice, checkOptional, checkOptions } from "../../resources/arguments.ts";
 import { NONE, uses } from "../../resources/commands.ts";
 import type { Renderbuffer } from "../../resources/entity.ts";
 import { refuse, refuseValue } from "../../resources/errors.ts";
+import { twinOf } from "../../resources/formats.ts";
 import type { EncodeCallback } from "../../resources/frame.ts";
 import { sameSize, showSize } from "../../resources/geometry.ts";
-import { Image, imageName, type Lineage, newLineage } from "../../resources/image.ts";
+import {
+  type Declaration,
+  Image,
+  imageName,
+  type Lineage,
+  newLineage,
+  plainDeclaration,
+} from "../../resources/image.ts";
 import type { ImportOptions } from "../../resources/options.ts";
-import { Backing, Followers, type State } from "../../resources/state.ts";
-import { RENDER_ATTACHMENT, STORAGE_BINDING, TEXTURE_BINDING } from "../../resources/usages.ts";
+import { Backing, type State } from "../../resources/state.ts";
+import { STORAGE_BINDING, TEXTURE_BINDING } from "../../resources/usages.ts";
 import { bindImported } from "../gpu/contents.ts";
-import { applyResize, planFollowers } from "../resize/resize.ts";
+import { applyResize, planDependants } from "../resize/resize.ts";
 import { writeSize } from "../resize/sizes.ts";
+import { checkExtent, checkFormat } from "./abilities.ts";
 import { admitResize } from "./admit_resize.ts";
-import { checkRenderbuffer } from "./checks.ts";
+import { checkWhole } from "./checks.ts";
+import { checkLayers, checkViewFormats } from "./declarations.ts";
 import { own } from "./own.ts";
 import { enqueue, noteWrite, requireExact } from "./queue.ts";
-import { checkFormat, spawnFor } from "./renderbuffers.ts";
+import { spawnFor } from "./renderbuffers.ts";
 
-function imageFor(state: State, action: string, texture: GPUTexture, lineage: Lineage): Image {
+function imageFor(state: State, action: string, texture: GPUTexture, lineage: Lineage, options: ImportOptions): Image {
   if (typeof texture?.createView !== "function") refuseValue("INVALID_VALUE", action, "expected a GPUTexture", texture);
-  const format = checkFormat(state, action, texture.format);
-  const needed = RENDER_ATTACHMENT | TEXTURE_BINDING;
-  if ((texture.usage & needed) !== needed) {
-    refuse("INVALID_OPERATION", action, "its usage must include RENDER_ATTACHMENT and TEXTURE_BINDING");
-  }
-  if (texture.dimension !== "2d" || texture.depthOrArrayLayers !== 1) {
-    refuse("INVALID_OPERATION", action, "it must be a 2D texture with one layer");
+  const format = checkFormat(state.limits, action, texture.format);
+  if (texture.dimension !== "2d") {
+    refuseValue("INVALID_OPERATION", action, 'its dimension must be "2d"', texture.dimension);
   }
   const known = state.queue.knownTextures.get(texture);
   if (known && !known.sizing.retired) {
     refuse("INVALID_OPERATION", action, `it is already the texture of ${imageName(known)}`);
   }
 
-  const storage = (texture.usage & STORAGE_BINDING) !== 0;
-  // In Deno a window's texture reports no samples.
-  const shape = { format, width: texture.width, height: texture.height, samples: texture.sampleCount || 1 };
-  const usage = Object.freeze({ sampled: true, storage, lifetime: "persistent", onResize: "clear" });
-  return new Image(shape, { usage, imported: texture }, lineage, {});
+  // In compatibility mode, a texture is made to bind in one way.
+  const { textureBindingViewDimension: binds, depthOrArrayLayers: layers } = texture as GPUTexture & {
+    textureBindingViewDimension?: string;
+  };
+  const { cube = binds === "cube" } = options;
+  const shape = checkLayers(action, layers === (cube ? 6 : 1) && binds !== "2d-array" ? undefined : layers, cube);
+  if (binds && binds !== shape.dimension) refuse("INVALID_OPERATION", action, `it was made to bind as "${binds}"`);
+  const [sampled, storage] = [TEXTURE_BINDING, STORAGE_BINDING].map((usage) => (texture.usage & usage) !== 0);
+  const declared: Declaration = {
+    ...plainDeclaration(Object.freeze({ sampled, storage, lifetime: "persistent", onResize: "clear" })),
+    ...shape,
+    // In Deno a window's texture reports no levels and no samples.
+    levels: texture.mipLevelCount || 1,
+    twin: checkViewFormats(action, format, options.viewFormats),
+    imported: texture,
+  };
+  return new Image(
+    { format, width: texture.width, height: texture.height, samples: texture.sampleCount || 1 },
+    declared,
+    lineage,
+    {},
+  );
 }
 
 function adopt(state: State, image: Image): void {
@@ -48,12 +71,16 @@ function adopt(state: State, image: Image): void {
 /** Implements `world.importTexture`. */
 export function importTexture(state: State, texture: GPUTexture, options: ImportOptions): Renderbuffer {
   const action = "import a texture";
-  checkOptions(action, "options", options, ["label"]);
+  checkOptions(action, "options", options, ["label", "cube", "levels", "viewFormats"]);
+  checkChoice(action, "levels", options.levels ?? "all", ["all"]);
   checkOptional(action, "label", options.label, "string");
-  const image = imageFor(state, action, texture, newLineage());
+  const image = imageFor(state, action, texture, newLineage(), options);
+  checkExtent(state.limits, action, image, true);
   state.store.reserve(1, action);
   const size = Object.freeze({ width: image.width, height: image.height });
   const entity = spawnFor(state, image, size, options.label ?? (texture.label || undefined));
+  // Programs that sample such a texture, and know nothing of levels, must go on seeing the one that the world draws.
+  own(image.lineage).hidesLevels = image.declared.dimension === "2d" && !options.levels;
   applyResize(state, [{ old: undefined, image }]);
   adopt(state, image);
   return entity;
@@ -61,14 +88,17 @@ export function importTexture(state: State, texture: GPUTexture, options: Import
 
 /** Implements `world.replaceTexture`. */
 export function replaceTexture(state: State, renderbuffer: Renderbuffer, texture: GPUTexture): void {
-  const { store } = state;
-  const old = checkRenderbuffer(state, "replace a texture", renderbuffer);
+  const old = checkWhole(state, "replace the texture of", renderbuffer);
   const action = `replace the texture of ${imageName(old)}`;
   if (!old.imported) refuse("INVALID_OPERATION", action, "it was not imported");
   if (old.allocation.storage && old.imported === texture) return;
-  const image = imageFor(state, action, texture, old.lineage);
+  const image = imageFor(state, action, texture, old.lineage, {
+    cube: old.declared.dimension.startsWith("cube"),
+    viewFormats: old.declared.twin ? [old.format.name, twinOf(old.format)!.name] : [],
+  });
   const resized = !sameSize(old, image);
-  const plan = planFollowers(state, resized ? store.get(renderbuffer, Followers) : [], image, [{ old, image }]);
+  const plan = [{ old, image }];
+  planDependants(state, image, plan);
   admitResize(state, action, plan);
   if (resized) writeSize(state, renderbuffer, Object.freeze({ width: image.width, height: image.height }));
   applyResize(state, plan);
@@ -87,7 +117,7 @@ export interface Committer {
 
 /** Implements `world.texture`. */
 export function exportTexture(state: State, schedule: Committer, renderbuffer: Renderbuffer): GPUTexture {
-  const image = checkRenderbuffer(state, "hand out a texture", renderbuffer);
+  const image = checkWhole(state, "hand out the texture of", renderbuffer);
   const action = `hand out the texture of ${imageName(image)}`;
   const { lifetime } = image.declared.usage;
   schedule.checkNotCommitting(action);
@@ -130,7 +160,7 @@ export function exportTexture(state: State, schedule: Committer, renderbuffer: R
   if (texture) schedule.scrub(image);
   schedule.commit(() => {
     // If a system has resized it, the new texture is the one to have. If one has despawned it, the old one remains.
-    const now = state.store.get(renderbuffer, Backing);
+    const now = state.store.get(renderbuffer, Backing)?.image;
     if (now && now !== image && now.bytes > 0) fetch(now);
   });
   return texture!;

@@ -1,27 +1,28 @@
-import { checkArray, checkOptional, checkOptions } from "../../resources/arguments.ts";
-import { type Command, NONE, slicesOf, type Target, transferCommand, uses } from "../../resources/commands.ts";
+import { checkArray, checkInteger, checkOptional, checkOptions } from "../../resources/arguments.ts";
+import { type Command, type Drawing, NONE, slicesOf, type Target, uses } from "../../resources/commands.ts";
 import type { Framebuffer, Renderbuffer } from "../../resources/entity.ts";
 import { refuse, refuseValue } from "../../resources/errors.ts";
 import type { DrawCallback, EncodeCallback } from "../../resources/frame.ts";
-import { sameSize, showSize } from "../../resources/geometry.ts";
+import { areaOf, sameSize, showSize } from "../../resources/geometry.ts";
 import { imageName, type View } from "../../resources/image.ts";
-import type { EncodeOptions, PassOptions } from "../../resources/options.ts";
+import type { EncodeOptions, PassOptions, PassQueries } from "../../resources/options.ts";
 import type { State } from "../../resources/state.ts";
-import { tieSizesIfPaddable } from "../allocation/groups.ts";
+import { transferCommand } from "../../resources/transfers.ts";
 import { isMinimized } from "../resize/sizes.ts";
+import { checkSampled } from "./abilities.ts";
 import { checkRenderbuffer, checkTarget, checkWritable } from "./checks.ts";
 import { checkClears, CLEAR_KEYS } from "./clears.ts";
-import { requireExact } from "./queue.ts";
+import { requireExact, tieResolve } from "./queue.ts";
 import { enqueueUnlessSkipped, skip } from "./skipping.ts";
 import { passCommands } from "./stand_ins.ts";
 
-const PASS_KEYS = ["clear", "reads", "resolve", "label"];
+const PASS_KEYS = ["clear", "reads", "resolve", "label", "timestampWrites", "occlusionQuerySet", "maxDrawCount"];
 
 function checkViews(state: State, action: string, name: string, list?: readonly Renderbuffer[]): readonly View[] {
   if (list === undefined) return NONE;
   return [...new Set(checkArray(action, name, list))].map((entity) => {
     const image = checkRenderbuffer(state, action, entity);
-    if (image.bytes === 0) refuse("INVALID_OPERATION", action, `${imageName(image)} is ${showSize(image)}`);
+    if (areaOf(image) === 0) refuse("INVALID_OPERATION", action, `${imageName(image)} is ${showSize(image)}`);
     return image;
   });
 }
@@ -46,10 +47,66 @@ function checkResolves(
     if (source.format.gpu !== into.format.gpu) {
       fail(`it is ${into.format.name} and ${imageName(source)} is ${source.format.name}; use blit to convert`);
     }
-    if (pairs.some(([, other]) => other === into)) fail("it is already the target of another attachment");
+    if (pairs.some(([, other]) => other.slice === into.slice)) fail("it is already the target of another attachment");
     pairs.push([source, into]);
   });
   return pairs;
+}
+
+const drawNothing: DrawCallback = () => {};
+
+function checkQuerySet(action: string, name: string, set: GPUQuerySet, type: GPUQueryType): void {
+  if (set?.type !== type) refuseValue("INVALID_VALUE", action, `${name} must be a query set of type "${type}"`, set);
+}
+
+function checkQueries(
+  action: string,
+  { timestampWrites, occlusionQuerySet, maxDrawCount }: PassOptions,
+): PassQueries | undefined {
+  if (timestampWrites === undefined && occlusionQuerySet === undefined && maxDrawCount === undefined) return undefined;
+  if (occlusionQuerySet !== undefined) checkQuerySet(action, "occlusionQuerySet", occlusionQuerySet, "occlusion");
+  if (maxDrawCount !== undefined) checkInteger(action, "maxDrawCount", maxDrawCount, 0, Number.MAX_SAFE_INTEGER);
+  if (timestampWrites === undefined) return { occlusionQuerySet, maxDrawCount };
+  const ends = ["beginningOfPassWriteIndex", "endOfPassWriteIndex"] as const;
+  checkOptions(action, "timestampWrites", timestampWrites, ["querySet", ...ends]);
+  const writes = { ...timestampWrites };
+  checkQuerySet(action, "querySet", writes.querySet, "timestamp");
+  for (const end of ends) {
+    if (writes[end] !== undefined) checkInteger(action, end, writes[end], 0, writes.querySet.count - 1);
+  }
+  if (writes[ends[0]] === writes[ends[1]]) {
+    refuseValue("INVALID_VALUE", action, "timestampWrites needs an index, or two that differ", timestampWrites);
+  }
+  return { timestampWrites: writes, occlusionQuerySet, maxDrawCount };
+}
+
+/** What a pass does besides clearing, if anything. */
+function checkDrawing(
+  state: State,
+  action: string,
+  target: Target,
+  options: PassOptions,
+  draw?: DrawCallback,
+): Drawing | undefined {
+  const bindings = checkViews(state, action, "reads", options.reads);
+  let readOnly = false;
+  for (const view of bindings) {
+    for (const attached of target.views) {
+      if (view.slice !== attached.slice && view !== attached.image) continue;
+      if (attached.format.isColor) {
+        const advice = view.slices.length > 1 ? "; list only the parts that are sampled" : "";
+        refuse(
+          "INVALID_OPERATION",
+          action,
+          `${imageName(view)} cannot be sampled while it is being drawn into${advice}`,
+        );
+      }
+      readOnly = true;
+    }
+    checkSampled(state.limits, action, view);
+  }
+  const queries = checkQueries(action, options);
+  return draw || queries || readOnly ? { draw: draw ?? drawNothing, bindings, readOnly, queries } : undefined;
 }
 
 /** Implements `world.pass`. */
@@ -62,22 +119,18 @@ export function pass(state: State, framebuffer: Framebuffer, options: PassOption
   checkOptional(action, "draw", draw, "function");
   if (clear !== undefined) checkOptions(action, "clear", clear, CLEAR_KEYS);
   const clears = checkClears(action, target, clear ?? {});
-  for (const image of target.views) checkWritable(action, image);
-  const reads = checkViews(state, action, "reads", options.reads);
-  for (const image of reads) {
-    if (target.views.includes(image)) {
-      refuse("INVALID_OPERATION", action, `${imageName(image)} cannot be sampled while it is being drawn into`);
-    }
-    if (!image.image.declared.usage.sampled) {
-      refuse(
-        "INVALID_OPERATION",
-        action,
-        `to be sampled, ${imageName(image)} needs sampled: true or sampled: "padded"`,
-      );
-    }
+  const drawing = checkDrawing(state, action, target, options, draw);
+  const written = drawing?.readOnly ? target.views.slice(0, -1) : target.views;
+  for (const view of written) checkWritable(action, view);
+  if (drawing?.readOnly && clears[written.length]) {
+    refuse(
+      "INVALID_OPERATION",
+      action,
+      `${imageName(target.views.at(-1)!)} is in reads, and so is read-only and cannot be cleared`,
+    );
   }
   const resolves = resolve === undefined ? undefined : checkResolves(state, action, target, resolve);
-  const batch = passCommands(target, label, clears, reads, draw);
+  const batch = passCommands(target, label, clears, drawing);
   if (!resolves) return void enqueueUnlessSkipped(state, action, batch, target.views);
   const skipped: Command[] = [];
   for (const [source, into] of resolves) {
@@ -85,7 +138,7 @@ export function pass(state: State, framebuffer: Framebuffer, options: PassOption
   }
   const queued = enqueueUnlessSkipped(state, action, batch, target.views);
   if (skipped.length > 0) skip(state, skipped);
-  if (queued) { for (const [source, into] of resolves) tieSizesIfPaddable(into.image, source.image); }
+  if (queued) { for (const [source, into] of resolves) tieResolve(state, source, into); }
 }
 
 /** Implements `world.encode`. */

@@ -1,17 +1,19 @@
 import { checkChoice, checkInteger, checkOptional, checkOptions } from "../../resources/arguments.ts";
-import { type Command, NONE, transferCommand, uses } from "../../resources/commands.ts";
+import { type Command, NONE, uses } from "../../resources/commands.ts";
 import type { Renderbuffer } from "../../resources/entity.ts";
 import { refuse, refuseValue } from "../../resources/errors.ts";
 import { type Aspect, type FormatInfo, formatInfo, integerRange } from "../../resources/formats.ts";
 import { areaOf, type Dimensions, type Rect, sameSize, showSize, translate, whole } from "../../resources/geometry.ts";
-import { type Image, imageName, scratchImage, type View } from "../../resources/image.ts";
+import { type Image, imageName, Part, scratchImage, type View } from "../../resources/image.ts";
 import type { PresentOptions, Region } from "../../resources/options.ts";
 import { arrayTypeOf, encodeRows, type PixelArray, type Pixels } from "../../resources/pixels.ts";
 import { deferred } from "../../resources/runtime.ts";
 import type { State } from "../../resources/state.ts";
+import { allows, transferCommand } from "../../resources/transfers.ts";
 import { COPY_DST, COPY_SRC } from "../../resources/usages.ts";
 import { followSize } from "../allocation/groups.ts";
 import { checkRenderbuffer, checkWritable } from "./checks.ts";
+import { checkSliceAt } from "./parts.ts";
 import { enqueue } from "./queue.ts";
 import { enqueueUnlessSkipped } from "./skipping.ts";
 
@@ -22,15 +24,24 @@ export type PixelSource =
   | (Dimensions & { readonly data: PixelArray | Uint8ClampedArray });
 
 /** A rectangle of one plane, and the colour format in which its values travel. */
-interface Part {
+interface Plane {
   readonly rect: Rect;
   readonly aspect: Aspect;
   readonly carrier: FormatInfo;
 }
 
+/** The level and layer of a renderbuffer that a region names. */
+function checkSlice(state: State, action: string, view: View, region: Region): View {
+  checkOptions(action, "region", region, ["x", "y", "width", "height", "aspect", "level", "layer"]);
+  if (region.level === undefined && region.layer === undefined) return view;
+  const { level = 0, layer = 0 } = region;
+  if (view !== view.image) refuse("INVALID_OPERATION", action, "it is a part, and so has its level and layer already");
+  checkSliceAt(state, action, view.image, level, layer);
+  return new Part(view.image, level, layer);
+}
+
 /** What the region leaves out comes from `pixels`, so that a read can be written back as it is. */
-function checkRegion(action: string, image: View, region: Region, pixels?: Partial<Pixels>): Part {
-  checkOptions(action, "region", region, ["x", "y", "width", "height", "aspect"]);
+function checkRegion(action: string, image: View, region: Region, pixels?: Partial<Pixels>): Plane {
   const { aspects } = image.format;
   const { x = 0, y = 0, aspect = aspects.find((one) => one === pixels?.aspect) ?? aspects[0] } = region;
   checkInteger(action, "x", x, 0, image.width);
@@ -53,9 +64,7 @@ function checkRegion(action: string, image: View, region: Region, pixels?: Parti
 }
 
 function copiesDirectly(image: View, usage: number): boolean {
-  const { imported } = image.image;
-  const allowed = !imported || (imported.usage & usage) !== 0;
-  return allowed && image.format.isColor && image.samples === 1;
+  return allows(image, usage) && image.format.isColor && image.samples === 1;
 }
 
 /** A scratch image for all of `image` resolved, and the command that fills it. */
@@ -66,8 +75,9 @@ function resolved(image: View): [Image, Command] {
 
 /** Implements `world.read`. */
 export function read(state: State, renderbuffer: Renderbuffer, region: Region): Promise<Pixels> {
-  const image = checkRenderbuffer(state, "read a renderbuffer", renderbuffer);
-  const action = `read ${imageName(image)}`;
+  const view = checkRenderbuffer(state, "read a renderbuffer", renderbuffer);
+  const action = `read ${imageName(view)}`;
+  const image = checkSlice(state, action, view, region);
   const { rect, aspect, carrier } = checkRegion(action, image, region);
   const format = image.format.name;
   if (areaOf(rect) === 0) {
@@ -88,18 +98,18 @@ export function read(state: State, renderbuffer: Renderbuffer, region: Region): 
     [source, batch[0]] = resolved(image);
   } else if (!copiesDirectly(image, COPY_SRC)) {
     source = scratchImage(carrier, rect);
-    if (sameSize(rect, image)) followSize(source.image, image);
+    if (sameSize(rect, image)) followSize(source.image, image.image);
     batch.push(transferCommand(image, source, translate(rect), [aspect]));
     part = whole(rect);
   }
   const { promise, resolve, reject } = deferred<Pixels>();
   batch.push({ kind: "read", ...uses([source.slice], NONE), source, rect: part, format, aspect, resolve, reject });
   // Reading a transient image as early as possible keeps it from holding its texture for the rest of the frame.
-  enqueue(state, action, batch, image.transient ? { after: image.slice.queued.lastUse } : undefined);
+  enqueue(state, action, batch, image.image.transient ? { after: image.slice.queued.lastUse } : undefined);
   return promise;
 }
 
-function checkValues(action: string, data: PixelArray, { aspect, carrier }: Part): void {
+function checkValues(action: string, data: PixelArray, { aspect, carrier }: Plane): void {
   const tenBit = carrier.bits[0] === 10;
   if (!tenBit && aspect !== "depth") return;
   const greatest = [0, 1, 2, 3].map((channel) => tenBit ? integerRange(carrier, channel)[1] : 1);
@@ -110,9 +120,9 @@ function checkValues(action: string, data: PixelArray, { aspect, carrier }: Part
 
 /** Implements `world.write`. */
 export function write(state: State, renderbuffer: Renderbuffer, pixels: PixelSource, region: Region): void {
-  const image = checkRenderbuffer(state, "write to a renderbuffer", renderbuffer);
-  const action = `write to ${imageName(image)}`;
-  checkWritable(action, image);
+  const view = checkRenderbuffer(state, "write to a renderbuffer", renderbuffer);
+  const action = `write to ${imageName(view)}`;
+  const image = checkSlice(state, action, checkWritable(action, view), region);
   const sized = ArrayBuffer.isView(pixels) ? undefined : pixels;
   const part = checkRegion(action, image, region, sized as Partial<Pixels> | undefined);
   const { rect, aspect, carrier } = part;
@@ -159,15 +169,15 @@ export function present(
   }
   checkOptions(action, "options", options, ["filter", "srgb"]);
   const { filter = "linear", srgb = image.format.srgb } = options;
-  const linear = checkChoice(action, "filter", filter, ["nearest", "linear"]) === "linear";
+  checkChoice(action, "filter", filter, ["nearest", "linear"]);
   checkOptional(action, "srgb", srgb, "boolean");
   if (!image.format.isColor || image.format.isInteger) {
     refuseValue("INVALID_OPERATION", action, "only normalised and float colour can be shown", image.format.name);
   }
-  if (image.bytes === 0) refuse("INVALID_OPERATION", action, `it is ${showSize(image)}`);
+  if (areaOf(image) === 0) refuse("INVALID_OPERATION", action, `it is ${showSize(image)}`);
   const batch: Command[] = [];
   let source: View = image;
   if (image.samples > 1 && image.format.resolvable) [source, batch[0]] = resolved(image);
-  batch.push({ kind: "present", ...uses([source.slice], NONE), source, context, linear, srgb });
+  batch.push({ kind: "present", ...uses([source.slice], NONE), source, context, filter, srgb });
   enqueueUnlessSkipped(state, action, batch, [image]);
 }

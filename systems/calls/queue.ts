@@ -1,9 +1,11 @@
-import { clearsAll, type Command, NONE, type PassCommand, transferCommand } from "../../resources/commands.ts";
+import { clearsAll, type Command, NONE, type PassCommand } from "../../resources/commands.ts";
 import { refuse, type RenderError } from "../../resources/errors.ts";
-import { type History, type Image, imageName, type Slice } from "../../resources/image.ts";
+import { type History, type Image, imageName, type Slice, type View, viewOfSlice } from "../../resources/image.ts";
 import { MAX_QUEUED_COMMANDS } from "../../resources/limits.ts";
 import type { State } from "../../resources/state.ts";
-import { forbidPadding } from "../allocation/groups.ts";
+import { isBindable, transferCommand } from "../../resources/transfers.ts";
+import { forbidPadding, tieSizesIfPaddable } from "../allocation/groups.ts";
+import { checkImportedUse } from "./abilities.ts";
 import { admitAfter, admitAtEnd, demandAt } from "./budget.ts";
 import { own } from "./own.ts";
 
@@ -18,19 +20,21 @@ export interface Placement {
 /** Queues the commands of one call: all of them, or none and an error. */
 export function enqueue(state: State, action: string, batch: readonly Command[], placement?: Placement): void {
   const queue = own(state.queue);
-  let advances: Map<History, Command> | undefined;
+  let behind: Set<History> | undefined;
+  let imports = false;
   const prepare = ({ image }: Slice): void => {
     checkUsable(state, action, image);
+    imports ||= image.imported !== undefined;
     const { history } = image;
-    if (history?.writtenIn === undefined || history.writtenIn === state.frame) return;
-    (advances ??= new Map()).set(history, { ...transferCommand(history.current, history.previous), history });
+    if (history?.writtenIn !== undefined && history.writtenIn !== state.frame) (behind ??= new Set()).add(history);
   };
   for (const { reads, writes } of batch) {
     reads.forEach(prepare);
     writes.forEach(prepare);
   }
+  if (imports) { for (const command of batch) checkImportedUse(state.limits, action, command); }
   // A history catches up with the last frame just before its first use.
-  if (advances) batch = [...advances.values(), ...batch];
+  if (behind) batch = [...[...behind].flatMap(advanceCommands), ...batch];
   if (queue.length + batch.length > MAX_QUEUED_COMMANDS) {
     refuse("OUT_OF_MEMORY", action, `at most ${MAX_QUEUED_COMMANDS} commands can wait; call commit() more often`);
   }
@@ -53,6 +57,14 @@ export function enqueue(state: State, action: string, batch: readonly Command[],
     }
     if (command.kind === "transfer" && command.history) own(command.history).writtenIn = undefined;
   }
+}
+
+function advanceCommands(history: History): Command[] {
+  const { current, previous } = history;
+  return current.slices.map((slice, index) => ({
+    ...transferCommand(viewOfSlice(slice), viewOfSlice(previous.slices[index])),
+    history,
+  }));
 }
 
 function checkUsable(state: State, action: string, image: Image): void {
@@ -86,8 +98,10 @@ export function advanceAgain(history: History, frame: number): void {
 function foldClears(pass: PassCommand): void {
   for (const slice of pass.writes) {
     const earlier = slice.queued.lastUse as Command | undefined;
-    if (earlier?.kind !== "pass" || earlier.draw || earlier.folded) continue;
-    if (!earlier.writes.every((other) => other.queued.lastUse === earlier && pass.writes.includes(other))) continue;
+    if (earlier?.kind !== "pass" || earlier.drawing || earlier.folded) continue;
+    const isTakenOver = ({ slice, format }: View): boolean =>
+      slice.queued.lastUse === earlier && pass.target.views[pass.writes.indexOf(slice)]?.format === format;
+    if (!earlier.target.views.every(isTakenOver)) continue;
     own(earlier).folded = true;
     earlier.writes.forEach((other, from) => {
       const to = pass.writes.indexOf(other);
@@ -141,4 +155,10 @@ export function dropQueue(state: State, error: RenderError): void {
 export function requireExact(image: Image): void {
   own(image.queued).exact = true;
   forbidPadding(image);
+}
+
+/** Helps a resolve to be done by WebGPU's own means, which need textures of one size. */
+export function tieResolve({ limits }: State, source: View, target: View): void {
+  if (isBindable(limits, source)) tieSizesIfPaddable(target.image, source.image);
+  else requireExact(target.image);
 }

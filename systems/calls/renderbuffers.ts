@@ -1,37 +1,38 @@
 import { checkChoice, checkInteger, checkNumber, checkOptional, checkOptions } from "../../resources/arguments.ts";
 import { NONE } from "../../resources/commands.ts";
-import { Label, type RelativeSize, Size, type UsageValue } from "../../resources/components.ts";
+import { Label, type RelativeSize, Size } from "../../resources/components.ts";
 import type { Renderbuffer } from "../../resources/entity.ts";
 import { refuse, refuseValue } from "../../resources/errors.ts";
-import { type FormatInfo, FORMATS } from "../../resources/formats.ts";
+import type { FormatInfo } from "../../resources/formats.ts";
 import { areaOf, type Dimensions, sameSize } from "../../resources/geometry.ts";
-import { type Image, imageName } from "../../resources/image.ts";
+import { imageName, type View } from "../../resources/image.ts";
 import { MAX_SAMPLES, MAX_SIZE_DEPTH } from "../../resources/limits.ts";
 import type { RenderbufferOptions, StorageOptions } from "../../resources/options.ts";
-import { Followers, nameOf, type State } from "../../resources/state.ts";
+import { Followers, nameOf, Parts, type State } from "../../resources/state.ts";
 import { applyResize, applyViewport, planFollowers, planImages, planReshape } from "../resize/resize.ts";
 import { extentOf, floorForgivingly, writeSize } from "../resize/sizes.ts";
+import { checkAbility, checkFormat } from "./abilities.ts";
 import { admitResize } from "./admit_resize.ts";
-import { checkRenderbuffer, checkWritable } from "./checks.ts";
+import { checkRenderbuffer, checkWhole, checkWritable } from "./checks.ts";
+import { checkClean, checkDeclaration, checkViewFormats } from "./declarations.ts";
 import { own } from "./own.ts";
 
 type SizeValue = Dimensions | RelativeSize;
 
 const STORAGE_OPTIONS = ["format", "size", "samples"];
-const OPTIONS = [...STORAGE_OPTIONS, "sampled", "storage", "lifetime", "onResize", "label"];
-
-/** The format of a name that this device can render to. */
-export function checkFormat({ limits }: State, action: string, name: unknown): FormatInfo {
-  const format = FORMATS.get(name as string);
-  if (!format) {
-    const rule = 'format must be a renderable format\'s OpenGL name, such as "RGBA8", or its WebGPU name';
-    refuseValue("INVALID_ENUM", action, rule, name);
-  }
-  if (format.feature && !limits.features.has(format.feature)) {
-    refuse("INVALID_ENUM", action, `${format.name} needs a device with the feature "${format.feature}"`);
-  }
-  return format;
-}
+const OPTIONS = [
+  ...STORAGE_OPTIONS,
+  "sampled",
+  "storage",
+  "lifetime",
+  "onResize",
+  "label",
+  "levels",
+  "layers",
+  "cube",
+  "viewFormats",
+  "clean",
+];
 
 /** The sample count that a request gives. */
 function checkSamples(action: string, format: FormatInfo, samples: unknown): number {
@@ -41,15 +42,6 @@ function checkSamples(action: string, format: FormatInfo, samples: unknown): num
   }
   checkNumber(action, `samples of ${format.name}`, samples, 0, format.multisample ? MAX_SAMPLES : 1);
   return MAX_SAMPLES;
-}
-
-function checkStorageUsage({ limits }: State, action: string, { storage, name }: FormatInfo, samples: number): void {
-  if (!storage || samples > 1) {
-    refuse("INVALID_OPERATION", action, `${samples > 1 ? "multisampled " : ""}${name} cannot be a storage texture`);
-  }
-  if (storage !== true && !limits.features.has(storage)) {
-    refuse("INVALID_OPERATION", action, `${name} as a storage texture needs a device with the feature "${storage}"`);
-  }
 }
 
 function checkDimensions(action: string, width: unknown, height: unknown, max: number): Dimensions {
@@ -68,6 +60,9 @@ function depthBelow(state: State, entity: Renderbuffer): number {
   for (const follower of state.store.get(entity, Followers) ?? []) {
     depth = Math.max(depth, 1 + depthBelow(state, follower));
   }
+  for (const part of state.store.get(entity, Parts)?.values() ?? NONE) {
+    depth = Math.max(depth, 1 + depthBelow(state, part));
+  }
   return depth;
 }
 
@@ -76,15 +71,19 @@ function checkSize(state: State, action: string, size: SizeValue, subject?: Rend
     checkOptions(action, "size", size, ["width", "height"]);
     return Object.freeze(checkDimensions(action, size.width, size.height, state.limits.maxSize));
   }
-  checkOptions(action, "a relative size", size, ["scale", "of"]);
-  const { scale } = size as RelativeSize;
-  if (checkNumber(action, "scale", scale, 0) === 0) {
-    refuseValue("INVALID_VALUE", action, "scale must be above 0", scale);
-  }
-  if (size.of === undefined) return Object.freeze({ scale });
+  checkOptions(action, "a relative size", size, ["scale", "scaleY", "round", "of"]);
+  const { scale, scaleY, round } = size as RelativeSize;
+  const checkScale = (name: string, value: number): number =>
+    checkNumber(action, name, value, 0) || refuseValue("INVALID_VALUE", action, `${name} must be above 0`, value);
+  const factors = {
+    scale: checkScale("scale", scale),
+    ...(scaleY !== undefined && { scaleY: checkScale("scaleY", scaleY) }),
+    ...(round !== undefined && { round: checkChoice(action, "round", round, ["down", "up"] as const) }),
+  };
+  if (size.of === undefined) return Object.freeze(factors);
 
   const parent = checkRenderbuffer(state, action, size.of);
-  const of = (parent.history?.current ?? parent).lineage.entity!;
+  const of = (parent === parent.image ? parent.image.history?.current ?? parent : parent).lineage.entity!;
   const chain: Renderbuffer[] = [];
   for (let link: Renderbuffer | undefined = of; link !== undefined; link = parentOf(state, link)) {
     chain.push(link);
@@ -95,28 +94,16 @@ function checkSize(state: State, action: string, size: SizeValue, subject?: Rend
   const depth = chain.length +
     (subject === undefined || parentOf(state, subject) === of ? 0 : depthBelow(state, subject));
   checkNumber(action, "the depth of relative sizes", depth, 0, MAX_SIZE_DEPTH);
-  return Object.freeze({ scale, of });
-}
-
-function checkUsage(action: string, options: RenderbufferOptions): UsageValue {
-  const { sampled = false, storage = false, lifetime = "persistent", onResize = "clear" } = options;
-  checkChoice(action, "sampled", sampled, [false, true, "padded"]);
-  checkOptional(action, "storage", storage, "boolean");
-  checkChoice(action, "lifetime", lifetime, ["persistent", "transient", "history"]);
-  checkChoice(action, "onResize", onResize, ["clear", "keep", "rescale"]);
-  if (lifetime === "transient" && onResize !== "clear") {
-    refuseValue("INVALID_OPERATION", action, 'onResize of a transient renderbuffer must be "clear"', onResize);
-  }
-  return Object.freeze({ sampled, storage, lifetime, onResize });
+  return Object.freeze({ ...factors, of });
 }
 
 /** Makes the entity of a planned image, with every component that is not derived. */
-export function spawnFor(state: State, image: Image, size: SizeValue, label: string | undefined): Renderbuffer {
+export function spawnFor(state: State, view: View, size: SizeValue, label: string | undefined): Renderbuffer {
   const { store } = state;
-  const lineage = own(image.lineage);
+  const lineage = own(view.lineage);
   const entity = lineage.entity = store.spawn() as Renderbuffer;
   if (label !== undefined) store.set(entity, Label, lineage.label = label);
-  writeSize(state, entity, size, image.history?.previous !== image);
+  writeSize(state, entity, size, view === view.image && view.image.history?.previous !== view);
   return entity;
 }
 
@@ -131,12 +118,16 @@ export function createRenderbuffer(state: State, options: RenderbufferOptions): 
   checkOptions(action, "options", options, OPTIONS);
   const { label, size: asked = { scale: 1 }, samples: count = 1 } = options;
   checkOptional(action, "label", label, "string");
-  const format = checkFormat(state, action, options.format);
+  const format = checkFormat(state.limits, action, options.format);
   const samples = checkSamples(action, format, count);
   const size = checkSize(state, action, asked);
-  const usage = checkUsage(action, options);
-  if (usage.storage) checkStorageUsage(state, action, format, samples);
-  const plan = planImages(format, extentOf(state, size), samples, { usage });
+  const plan = planImages(
+    format,
+    extentOf(state, size),
+    samples,
+    checkDeclaration(state.limits, action, format, options),
+  );
+  checkAbility(state.limits, action, plan[0].image);
   state.store.reserve(plan.length, action);
   admitResize(state, action, plan);
 
@@ -147,25 +138,32 @@ export function createRenderbuffer(state: State, options: RenderbufferOptions): 
 }
 
 function sameSizeValue(a: SizeValue, b: SizeValue): boolean {
-  if ("scale" in a) return "scale" in b && a.scale === b.scale && a.of === b.of;
+  if ("scale" in a) {
+    return "scale" in b && a.of === b.of && a.scale === b.scale &&
+      (a.scaleY ?? a.scale) === (b.scaleY ?? b.scale) && (a.round ?? "down") === (b.round ?? "down");
+  }
   return !("scale" in b) && a.width === b.width && a.height === b.height;
 }
 
 /** Implements `world.reconfigure`, and `world.set` of `Format`, `Size` and `Samples`. */
 export function reconfigure(state: State, renderbuffer: Renderbuffer, changes: Partial<StorageOptions>): void {
   const { store } = state;
-  const old = checkRenderbuffer(state, "change a renderbuffer", renderbuffer);
+  const old = checkWhole(state, "change", renderbuffer);
   const onlySize = changes?.format === undefined && changes?.samples === undefined;
   const action = `${onlySize ? "resize" : "change"} ${imageName(old)}`;
   checkOptions(action, "changes", changes, STORAGE_OPTIONS);
   checkWritable(action, old);
   if (old.imported) refuse("INVALID_OPERATION", action, "its texture is imported; use replaceTexture");
   const oldSize = store.get(renderbuffer, Size)!;
-  const format = changes.format === undefined ? old.format : checkFormat(state, action, changes.format);
+  const format = changes.format === undefined ? old.format : checkFormat(state.limits, action, changes.format);
   const samples = checkSamples(action, format, changes.samples === undefined ? old.samples : changes.samples);
   const size = changes.size === undefined ? oldSize : checkSize(state, action, changes.size, renderbuffer);
-  if (old.declared.usage.storage) checkStorageUsage(state, action, format, samples);
   const plan = planReshape(state, old, format, extentOf(state, size), samples);
+  if (format !== old.format || samples !== old.samples) {
+    checkAbility(state.limits, action, plan[0].image);
+    checkClean(action, format, old.declared.clean);
+    if (old.declared.twin) checkViewFormats(action, format, [old.format.name]);
+  }
   admitResize(state, action, plan);
 
   if (!sameSizeValue(oldSize, size)) writeSize(state, renderbuffer, size);
@@ -180,12 +178,4 @@ export function resizeViewport(state: State, width: number, height: number): voi
   const plan = changes ? planFollowers(state, state.sizes.viewportFollowers, viewport) : NONE;
   if (changes) admitResize(state, action, plan);
   applyViewport(state, viewport, plan);
-}
-
-/** Implements `world.previous`. */
-export function previousOf(state: State, renderbuffer: Renderbuffer): Renderbuffer {
-  const image = checkRenderbuffer(state, "get a previous frame", renderbuffer);
-  if (image.history?.current === image) return image.history.previous.lineage.entity!;
-  const rule = image.history ? "it is a previous frame itself" : 'its lifetime is not "history"';
-  refuse("INVALID_OPERATION", `get the previous frame of ${imageName(image)}`, rule);
 }

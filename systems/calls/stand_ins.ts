@@ -2,33 +2,32 @@
 import {
   clearsAll,
   type Command,
+  type Drawing,
   passCommand,
   type Target,
-  transferCommand,
   withViews,
 } from "../../resources/commands.ts";
 import { type ClearValue, needsDrawing } from "../../resources/formats.ts";
-import type { DrawCallback } from "../../resources/frame.ts";
 import { sameSize, translate, whole } from "../../resources/geometry.ts";
-import { scratchImage, type View } from "../../resources/image.ts";
+import { scratchImage } from "../../resources/image.ts";
+import { transferCommand } from "../../resources/transfers.ts";
 import { followSize, tieSizes } from "../allocation/groups.ts";
 import { clearCommands } from "./clears.ts";
 
 /**
  * WebGPU refuses attachments of different sizes, so all but one size are drawn through stand-ins. That size is the
- * render area's or, if the depth would not come back from a stand-in unchanged, the depth's.
+ * render area's or, if the depth is sampled or would not come back from a stand-in unchanged, the depth's.
  */
 function passWithStandIns(
   target: Target,
   label: string,
   clears: readonly (ClearValue | undefined)[],
-  bindings: readonly View[],
-  draw: DrawCallback,
+  drawing: Drawing,
 ): Command[] {
   const before: Command[] = [];
   const after: Command[] = [];
   const area = translate(whole(target));
-  const leader = target.views.find(({ format }) => format.drifts) ??
+  const leader = target.views.find(({ format }) => format.drifts || (drawing.readOnly && !format.isColor)) ??
     target.views.find((view) => sameSize(view, target));
   const size = leader ?? target;
   const loads = [...clears];
@@ -48,7 +47,7 @@ function passWithStandIns(
     return standIn;
   });
   for (const { image } of swapped.views) tieSizes(image, swapped.views[0].image);
-  return [...before, passCommand(swapped, label, loads, bindings, draw), ...after];
+  return [...before, passCommand(swapped, label, loads, drawing), ...after];
 }
 
 /** The commands of a pass, less its resolves. */
@@ -56,12 +55,11 @@ export function passCommands(
   target: Target,
   label: string,
   clears: readonly (ClearValue | undefined)[],
-  bindings: readonly View[],
-  draw: DrawCallback | undefined,
+  drawing: Drawing | undefined,
 ): Command[] {
   const clearsFirst = target.views.some(({ format }, position) => needsDrawing(format, clears[position]));
-  if (target.uniform && !clearsFirst) return [passCommand(target, label, clears, draw && bindings, draw)];
-  if (!draw) return clearCommands(target, label, clears);
-  if (!clearsFirst) return passWithStandIns(target, label, clears, bindings, draw);
-  return [...clearCommands(target, label, clears), ...passCommands(target, label, [], bindings, draw)];
+  if (target.uniform && !clearsFirst) return [passCommand(target, label, clears, drawing)];
+  if (!drawing) return clearCommands(target, label, clears);
+  if (!clearsFirst) return passWithStandIns(target, label, clears, drawing);
+  return [...clearCommands(target, label, clears), ...passCommands(target, label, [], drawing)];
 }

@@ -9,7 +9,13 @@ import { bitsOf, samplesOf } from "./renderbuffers.ts";
 /** What `getParameter` can return. */
 export type Parameter = number | boolean | boolean[] | Int32Array | Float32Array;
 
-const COMPONENT_TYPES = { unorm: GL.UNSIGNED_NORMALIZED, float: GL.FLOAT, uint: GL.UNSIGNED_INT, sint: GL.INT };
+const COMPONENT_TYPES = {
+  unorm: GL.UNSIGNED_NORMALIZED,
+  snorm: GL.SIGNED_NORMALIZED,
+  float: GL.FLOAT,
+  uint: GL.UNSIGNED_INT,
+  sint: GL.INT,
+};
 const DEFAULT_BUFFERS: readonly number[] = [GL.BACK, GL.DEPTH, GL.STENCIL];
 
 function attachedAt(

@@ -1,5 +1,6 @@
 import { refuse, refuseValue } from "../../resources/errors.ts";
 import type { FormatInfo } from "../../resources/formats.ts";
+import { isCoreOnly } from "../../resources/limits.ts";
 import { GL_CONSTANTS as GL } from "./constants.ts";
 import { type Context, refuseEnum, type RenderbufferObject, toInt } from "./context.ts";
 import { type Name, toName } from "./names.ts";
@@ -39,8 +40,8 @@ function checkInternalformat(context: Context, action: string, internalformat: n
   return context.formats.get(internalformat) ?? refuseEnum(action, rule, internalformat);
 }
 
-function maxSamplesOf({ profile }: Context, format: FormatInfo): number {
-  return format.multisample ? profile.maxSamples : 0;
+function maxSamplesOf({ profile, world }: Context, format: FormatInfo): number {
+  return format.multisample && !isCoreOnly(world.limits, format, "multisample") ? profile.maxSamples : 0;
 }
 
 /** Implements every form of `renderbufferStorage`. */

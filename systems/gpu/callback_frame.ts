@@ -37,7 +37,7 @@ class CallbackFrame implements Frame {
     if (aspect !== undefined && !image.format.aspects.includes(aspect)) {
       refuseValue("INVALID_OPERATION", `view ${imageName(image)}`, `${image.format.name} has no such aspect`, aspect);
     }
-    return this.#open().view(image, aspect ?? image.format.aspects[0]);
+    return this.#open().binding(image, aspect ?? image.format.aspects[0]);
   }
 
   texture(renderbuffer: Renderbuffer): GPUTexture {
@@ -76,7 +76,7 @@ class CallbackFrame implements Frame {
   }
 
   #find(renderbuffer: Renderbuffer): View | undefined {
-    const { bindings } = this.#command;
+    const { bindings } = this.#command.kind === "pass" ? this.#command.drawing! : this.#command;
     if (bindings.length <= SEARCHED_BINDINGS) return bindings.find(({ lineage }) => lineage.entity === renderbuffer);
     return (this.#index ??= new Map(bindings.map((view) => [view.lineage.entity, view]))).get(renderbuffer);
   }

@@ -1,5 +1,5 @@
 // Which texture each image is in, and whether that holds its pixels yet.
-import type { Dimensions } from "../../resources/geometry.ts";
+import { type Dimensions, levelSize } from "../../resources/geometry.ts";
 import type { Image, Slice, View } from "../../resources/image.ts";
 import type { Storage } from "../../resources/storage.ts";
 import { own } from "./own.ts";
@@ -27,6 +27,7 @@ export function forgetContents(slice: Slice): void {
 }
 
 /** The size of the texture behind a view, padding included. */
-export function textureSize({ image }: View): Dimensions {
-  return image.device.storage!;
+export function textureSize({ image, slice }: View): Dimensions {
+  const storage = image.device.storage!;
+  return slice.level === 0 ? storage : levelSize(storage, slice.level);
 }

@@ -5,6 +5,9 @@ import { denoVersion } from "../../resources/runtime.ts";
 
 /** What the formats need, and what users' own pipelines most often want. */
 const USEFUL_FEATURES = [
+  "core-features-and-limits",
+  "texture-formats-tier1",
+  "texture-formats-tier2",
   "depth32float-stencil8",
   "rg11b10ufloat-renderable",
   "float32-filterable",
@@ -29,21 +32,47 @@ function driverAdvice(): string {
   return `${install}, and do not set DENO_WEBGPU_BACKEND=gl`;
 }
 
+/** What a world asks of each of its devices. */
+export interface Wishes {
+  readonly powerPreference: GPUPowerPreference | undefined;
+  readonly features: readonly string[];
+  readonly timing: boolean;
+}
+
+/** Refuses an adapter or a device that lacks a feature which the world was created to have. */
+export function checkWishes(
+  { features, timing }: Wishes,
+  action: string,
+  has: ReadonlySet<string>,
+  what: string,
+): void {
+  const missing = features.find((name) => !has.has(name));
+  if (missing !== undefined) refuseValue("INVALID_OPERATION", action, `${what} lacks a required feature`, missing);
+  if (timing && !has.has("timestamp-query")) {
+    refuse("INVALID_OPERATION", action, `timing needs the feature "timestamp-query", which ${what} lacks`);
+  }
+}
+
 /** Requests a device with all of its adapter's limits. Each call takes a new adapter, as browsers demand. */
-export async function requestDevice(action: string): Promise<GPUDevice> {
+export async function requestDevice(action: string, wishes: Wishes): Promise<GPUDevice> {
   const gpu = globalThis.navigator?.gpu;
   if (!gpu) {
     const rule = "this runtime has no WebGPU; use Deno, or a browser page on HTTPS or localhost, or pass a device";
     refuse("DEVICE_LOST", action, rule);
   }
-  const adapter = await gpu.requestAdapter();
+  const { powerPreference } = wishes;
+  const adapter = await gpu.requestAdapter({ powerPreference }) ??
+    await gpu.requestAdapter({ powerPreference, featureLevel: "compatibility" } as GPURequestAdapterOptions);
   if (!adapter) refuse("DEVICE_LOST", action, `WebGPU found no adapter; ${driverAdvice()}`);
+  checkWishes(wishes, action, new Set(adapter.features), "the adapter");
   const requiredLimits: Record<string, number> = {};
   for (const name in adapter.limits) {
     const value = adapter.limits[name as keyof GPUSupportedLimits];
     if (typeof value === "number") requiredLimits[name] = value;
   }
-  const requiredFeatures = (USEFUL_FEATURES as GPUFeatureName[]).filter((name) => adapter.features.has(name));
+  const requiredFeatures = ([...new Set([...USEFUL_FEATURES, ...wishes.features])] as GPUFeatureName[]).filter((name) =>
+    adapter.features.has(name)
+  );
   try {
     return await adapter.requestDevice({ label: "Framewright", requiredFeatures, requiredLimits });
   } catch (error) {
@@ -62,11 +91,17 @@ export function limitsOf(device: GPUDevice, action: string): Limits {
     refuseValue("INVALID_VALUE", action, "expected a GPUDevice", device);
   }
   const { limits } = device;
+  const features = new Set<string>(device.features);
+  // The limit came with compatibility mode. Runtimes from before it lack the feature too, and so does Deno.
+  const knowsModes = "maxStorageBuffersInVertexStage" in limits && !denoVersion();
   return Object.freeze({
     maxSize: limits.maxTextureDimension2D!,
     maxColorAttachments: Math.min(limits.maxColorAttachments!, MAX_COLOR_ATTACHMENTS),
     maxBytesPerSample: limits.maxColorAttachmentBytesPerSample!,
-    features: new Set<string>(device.features),
+    features,
+    maxLayers: limits.maxTextureArrayLayers!,
+    compatibility: knowsModes && !features.has("core-features-and-limits"),
+    transientAttachments: typeof GPUTextureUsage !== "undefined" && "TRANSIENT_ATTACHMENT" in GPUTextureUsage,
   });
 }
 
@@ -109,7 +144,7 @@ const probed = new WeakSet<GPUDevice>();
 
 /** Refuses a device that would give black pixels and no error, as Deno's fallback to OpenGL does. */
 export async function checkCapable(device: GPUDevice, action: string): Promise<void> {
-  if (probed.has(device)) return;
+  if (probed.has(device) || limitsOf(device, action).compatibility) return;
   const caught = catchErrors(device, "internal", "validation");
   const module = device.createShaderModule({ label: "Framewright probe", code: PROBE_WGSL });
   device.createRenderPipeline({

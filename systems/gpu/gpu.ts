@@ -1,16 +1,20 @@
 import { NONE, type Step } from "../../resources/commands.ts";
 import type { RenderError } from "../../resources/errors.ts";
-import type { Image } from "../../resources/image.ts";
+import { type Image, viewOfSlice } from "../../resources/image.ts";
 import { newSubmission } from "../../resources/submission.ts";
+import { allows } from "../../resources/transfers.ts";
+import { RENDER_ATTACHMENT } from "../../resources/usages.ts";
+import { beginOn } from "./attachments.ts";
 import { BindGroups } from "./bind_groups.ts";
 import { Canvases } from "./canvases.ts";
+import { scrubSlices } from "./cleaning.ts";
 import { Params } from "./params.ts";
-import { beginOn, ensureDefined } from "./passes.ts";
 import { Pipelines } from "./pipelines.ts";
 import { encodeBlank } from "./present.ts";
 import { Readback } from "./readback.ts";
 import { Recorder, type Toolkit } from "./recorder.ts";
 import { type GpuHost, Run, type Thrown, type Workshop } from "./run.ts";
+import { Timer } from "./timer.ts";
 
 /** After a validation error, each callback gets its own encoder for this long, so that a repeat names one pass. */
 const ISOLATION_FRAMES = 60;
@@ -24,6 +28,7 @@ export class Gpu implements Workshop {
   readonly tools: Toolkit;
   readonly readback: Readback;
   readonly canvases: Canvases;
+  readonly timer: Timer | undefined;
   /** The frame being queued. */
   #frame = 0;
   #isolateUntil = 0;
@@ -34,8 +39,10 @@ export class Gpu implements Workshop {
     this.host = host;
     this.readback = new Readback(device);
     this.canvases = new Canvases(device, host.report);
+    this.timer = host.timing ? new Timer(device, this.readback.staging) : undefined;
     this.tools = {
       device,
+      limits: host.limits,
       counters: host.counters,
       pipelines: Pipelines.of(device),
       params: new Params(device),
@@ -59,7 +66,7 @@ export class Gpu implements Workshop {
   /** Cleans now what would be cleaned on its next use, for those who hold the texture itself. */
   scrub(image: Image): void {
     if (image.device.storage?.device.texture && !image.slices.every(({ device }) => device.defined)) {
-      this.#aside((recorder) => ensureDefined(recorder, image));
+      this.#aside((recorder) => scrubSlices(recorder, image));
     }
   }
 
@@ -89,14 +96,17 @@ export class Gpu implements Workshop {
     await this.tools.device.queue.onSubmittedWorkDone().catch(() => {});
     // Dealing with a failure can submit more.
     for (let confirmed; confirmed !== this.#confirmed;) await (confirmed = this.#confirmed);
+    await this.timer?.collect();
   }
 
   /** Drops what a failure may have left invalid in the caches. */
   forgetAfterFailure(outOfMemory: boolean, invalid: boolean): void {
     this.tools.bindGroups.clear();
+    this.timer?.forget();
     if (invalid) this.#isolateUntil = this.#frame + ISOLATION_FRAMES;
     if (!outOfMemory) return;
     this.tools.pipelines.clear();
+    this.timer?.clear();
     this.trim();
   }
 
@@ -108,6 +118,7 @@ export class Gpu implements Workshop {
 
   /** Rejects the reads in flight and destroys all buffers. Textures go by a plan, before this. */
   dispose(error: RenderError): void {
+    this.timer?.clear();
     this.readback.dispose(error);
     this.tools.params.clear();
     this.tools.bindGroups.clear();
@@ -119,8 +130,9 @@ export class Gpu implements Workshop {
    */
   #initializeImports(steps: readonly Step[]): void {
     const used = new Set(steps.flatMap((step) => "writes" in step ? [...step.reads, ...step.writes] : []));
-    for (const { image } of used) {
-      if (image.imported) this.#aside((recorder) => beginOn(recorder, image, "Framewright clean").end());
+    for (const slice of used) {
+      if (!slice.image.imported || !allows(slice.image, RENDER_ATTACHMENT)) continue;
+      this.#aside((recorder) => beginOn(recorder, viewOfSlice(slice), "Framewright clean").end());
     }
   }
 

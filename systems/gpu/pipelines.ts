@@ -39,10 +39,10 @@ export class Pipelines {
   }
 
   get(variant: Variant): GPURenderPipeline {
-    const { source, aspect, scalar, format, samples, mask } = variant;
+    const { source, aspect, scalar, format, samples, mask, sampleMask } = variant;
     const shader =
-      `${source?.scalar} ${source?.sampling} ${source?.linear} ${source?.isStencil} ${source?.finish} ${aspect} ${scalar}`;
-    return cached(this.#pipelines, `${shader} ${format} ${samples} ${mask}`, () => {
+      `${source?.scalar} ${source?.sampling} ${source?.filter} ${source?.isStencil} ${source?.finish} ${aspect} ${scalar}`;
+    return cached(this.#pipelines, `${shader} ${format} ${samples} ${mask} ${sampleMask}`, () => {
       const device = this.#device;
       const module = cached(this.#modules, shader, () => {
         return device.createShaderModule({ label: LABEL, code: shaderCode(variant) });
@@ -54,7 +54,7 @@ export class Pipelines {
         layout: device.createPipelineLayout({ bindGroupLayouts }),
         vertex: { module, entryPoint: "vertex" },
         fragment: { module, entryPoint: "fragment", targets: aspect === "color" ? [{ format, writeMask: mask }] : [] },
-        multisample: { count: samples },
+        multisample: { count: samples, mask: sampleMask },
         depthStencil: aspect === "color" ? undefined : {
           format,
           depthWriteEnabled: aspect === "depth",

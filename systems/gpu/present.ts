@@ -1,9 +1,10 @@
 import type { PresentCommand } from "../../resources/commands.ts";
 import { sameSize, stretch, whole } from "../../resources/geometry.ts";
 import { imageName } from "../../resources/image.ts";
-import { drawBlit } from "./blits.ts";
+import { shaderInput } from "./blits.ts";
 import type { Canvases, Picture } from "./canvases.ts";
-import { ensureDefined } from "./passes.ts";
+import { ensureDefined } from "./cleaning.ts";
+import { drawBlit } from "./draws.ts";
 import type { Recorder } from "./recorder.ts";
 import { ENCODE_SRGB, OPAQUE, PREMULTIPLIED, SWAP_RED_AND_BLUE, TO_DISPLAY_P3 } from "./shaders.ts";
 
@@ -27,15 +28,16 @@ function beginPicture(recorder: Recorder, { texture, premultiplied }: Picture): 
 
 /** Records drawing a view over a canvas. */
 export function encodePresent(recorder: Recorder, canvases: Canvases, command: PresentCommand): void {
-  const { source: image, context } = command;
-  const picture = canvases.acquire(context, imageName(image));
+  const { source: view, context } = command;
+  const picture = canvases.acquire(context, imageName(view));
   if (!picture) return;
   const { texture, format } = picture;
-  ensureDefined(recorder, image);
+  ensureDefined(recorder, view.slice);
+  const image = shaderInput(recorder, command);
   const pass = beginPicture(recorder, picture);
   const mapping = stretch(whole(image), whole(texture), image)!;
-  const linear = command.linear && !sameSize(image, texture);
-  const source = { image, aspect: "color" as const, mapping, linear, finish: finishFor(picture, command.srgb) };
+  const filter = sameSize(image, texture) ? "nearest" : command.filter;
+  const source = { image, aspect: "color" as const, mapping, filter, finish: finishFor(picture, command.srgb) };
   drawBlit(recorder, pass, source, { format, samples: 1 }, "color");
   pass.end();
 }

@@ -2,7 +2,7 @@ import type { ReadCommand } from "../../resources/commands.ts";
 import { messageOf, RenderError } from "../../resources/errors.ts";
 import { areaOf } from "../../resources/geometry.ts";
 import { arrayTypeOf, decodeRow, rowPitch } from "../../resources/pixels.ts";
-import { ensureDefined } from "./passes.ts";
+import { ensureDefined } from "./cleaning.ts";
 import type { Recorder } from "./recorder.ts";
 import { Staging } from "./staging.ts";
 
@@ -67,7 +67,7 @@ export class Readback {
     const batch: Batch = this.#open ??= { chunks: [], reads: new Map(), weight: 0 };
     const bands: Band[] = [];
     const bytesPerRow = rowPitch(image.format, rect.width);
-    ensureDefined(recorder, image);
+    ensureDefined(recorder, image.slice);
     for (let firstRow = 0; firstRow < rect.height;) {
       let chunk = batch.chunks.at(-1);
       if (!chunk || chunk.buffer.size - chunk.used < bytesPerRow) {
@@ -76,7 +76,7 @@ export class Readback {
       }
       const rows = Math.min(rect.height - firstRow, Math.floor((chunk.buffer.size - chunk.used) / bytesPerRow));
       recorder.encoder.copyTextureToBuffer(
-        { texture: recorder.texture(image), origin: [rect.x, rect.y + firstRow] },
+        recorder.location(image, rect.x, rect.y + firstRow),
         { buffer: chunk.buffer, offset: chunk.used, bytesPerRow },
         [rect.width, rows],
       );
@@ -132,14 +132,13 @@ export class Readback {
   async #finish(batch: Batch): Promise<void> {
     this.#mapping.add(batch);
     const maps = await Promise.allSettled(
-      batch.chunks.map(async ({ buffer, used }) => await buffer.mapAsync(GPUMapMode.READ, 0, used)),
+      batch.chunks.map(({ buffer, used }) => this.staging.read(buffer, used)),
     );
     await batch.confirmed;
-    // Touching the range of a buffer that is not mapped aborts Deno, so a disposed batch must stop here.
     if (!this.#mapping.delete(batch)) return;
     try {
       for (const map of maps) if (map.status === "rejected") throw map.reason;
-      deliver(batch);
+      deliver(batch, maps.map((map) => (map as PromiseFulfilledResult<ArrayBuffer>).value));
       for (const { buffer } of batch.chunks) this.staging.giveBack(buffer);
     } catch (cause) {
       const code = cause instanceof RangeError ? "OUT_OF_MEMORY" : "DEVICE_LOST";
@@ -158,8 +157,8 @@ export class Readback {
 }
 
 /** Resolves a mapped batch's reads. Those that were rejected stay so. */
-function deliver({ chunks, reads }: Batch): void {
-  const mapped = new Map(chunks.map((chunk) => [chunk, chunk.buffer.getMappedRange(0, chunk.used)]));
+function deliver({ chunks, reads }: Batch, ranges: readonly ArrayBuffer[]): void {
+  const mapped = new Map(chunks.map((chunk, index) => [chunk, ranges[index]]));
   for (const [command, bands] of reads) {
     const { source: { format }, rect: { width, height }, aspect } = command;
     const data = new (arrayTypeOf(format))(areaOf(command.rect) * format.channels);
@@ -172,5 +171,4 @@ function deliver({ chunks, reads }: Batch): void {
     }
     command.resolve({ width, height, channels: format.channels, data, format: command.format, aspect });
   }
-  for (const { buffer } of chunks) buffer.unmap();
 }

@@ -1,7 +1,8 @@
 import type { Command } from "../../resources/commands.ts";
 import { messageOf } from "../../resources/errors.ts";
 import type { Aspect } from "../../resources/formats.ts";
-import type { Slice, View } from "../../resources/image.ts";
+import { isShaped, type Slice, type View } from "../../resources/image.ts";
+import type { Limits } from "../../resources/limits.ts";
 import type { Counters } from "../../resources/stats.ts";
 import type { Storage } from "../../resources/storage.ts";
 import type { Reports, Submission } from "../../resources/submission.ts";
@@ -11,10 +12,12 @@ import { own } from "./own.ts";
 import type { Params } from "./params.ts";
 import type { Pipelines } from "./pipelines.ts";
 import { relabel, textureOf, viewOf } from "./textures.ts";
+import type { Timer } from "./timer.ts";
 
 /** What a world keeps on one device from frame to frame. */
 export interface Toolkit {
   readonly device: GPUDevice;
+  readonly limits: Limits;
   readonly counters: Counters;
   readonly pipelines: Pipelines;
   readonly params: Params;
@@ -34,9 +37,11 @@ export class Recorder {
   readonly #isolated: NonNullable<Reports["isolated"]>[number][] = [];
   readonly #outOfMemory: () => Promise<GPUError | undefined>;
   readonly #invalid: () => Promise<GPUError | undefined>;
+  readonly #timer: Timer | undefined;
   #encoder: GPUCommandEncoder | undefined;
 
-  constructor(tools: Toolkit, submission: Submission) {
+  constructor(tools: Toolkit, submission: Submission, timer?: Timer) {
+    this.#timer = timer;
     this.tools = tools;
     this.submission = submission;
     this.#outOfMemory = catchErrors(tools.device, "out-of-memory");
@@ -49,17 +54,36 @@ export class Recorder {
 
   beginPass(descriptor: GPURenderPassDescriptor): GPURenderPassEncoder {
     this.tools.counters.passes++;
+    this.#timer?.beforePass(this.encoder, descriptor, this.submission.commands.at(-1)!);
     return this.encoder.beginRenderPass(descriptor);
   }
 
-  texture(image: View): GPUTexture {
-    return textureOf(this.#use(image), image);
+  /** Ends a pass whose descriptor may have had timestamps of the user's. */
+  endPass(pass: GPURenderPassEncoder): void {
+    pass.end();
+    this.#timer?.afterPass(this.encoder);
   }
 
-  /** A view to attach or, given a plane, to sample. */
-  view(image: View, aspect?: Aspect): GPUTextureView {
-    const onePlane = aspect !== undefined && image.format.aspects.length > 1;
-    return viewOf(this.#use(image), image, !onePlane ? "all" : aspect === "depth" ? "depth-only" : "stencil-only");
+  texture(view: View): GPUTexture {
+    return textureOf(this.#use(view), view);
+  }
+
+  /** A place in a view's slice, for a copy. */
+  location(view: View, x: number, y: number): GPUTexelCopyTextureInfo {
+    return { texture: this.texture(view), mipLevel: view.slice.level, origin: [x, y, view.slice.layer] };
+  }
+
+  /** A view's slice, to attach or, given a plane, to sample. */
+  view(view: View, aspect?: Aspect, all: boolean = false): GPUTextureView {
+    const onePlane = aspect !== undefined && view.format.aspects.length > 1;
+    return viewOf(this.#use(view), view, !onePlane ? "all" : aspect === "depth" ? "depth-only" : "stencil-only", all);
+  }
+
+  /** All that a view reaches, for the user to bind. */
+  binding(view: View, aspect: Aspect): GPUTextureView {
+    const { image, image: { declared } } = view;
+    const isHidden = image.lineage.hidesLevels && declared.dimension === "2d";
+    return this.view(view, aspect, view === image && isShaped(declared) && !isHidden);
   }
 
   /** Notes that a command is about to fill or clean a slice. Returns whether it had contents before. */
@@ -101,6 +125,7 @@ export class Recorder {
   }
 
   #submit(device: GPUDevice, counters: Counters): Reports["rejected"] {
+    if (this.#timer?.hasOpenQueries) this.#timer.resolve(this.encoder);
     this.#finish();
     if (this.#finished.length === 0) return undefined;
     // A scope of its own tells a dropped frame from one that ran beside some other error.

@@ -11,19 +11,22 @@ import {
   type Waiver,
 } from "../../resources/commands.ts";
 import { messageOf, type RenderError } from "../../resources/errors.ts";
+import type { Limits } from "../../resources/limits.ts";
 import type { Counters } from "../../resources/stats.ts";
 import type { Storage } from "../../resources/storage.ts";
 import { newSubmission, type Reports, type Submission } from "../../resources/submission.ts";
 import { encodeFill, encodeTransfer, encodeUpload } from "./blits.ts";
 import { type Namer, runCallback } from "./callback_frame.ts";
 import type { Canvases } from "./canvases.ts";
+import { ensureAllDefined } from "./cleaning.ts";
 import { bind, forgetContents, handOver } from "./contents.ts";
 import { own } from "./own.ts";
-import { encodePass, ensureDefined } from "./passes.ts";
+import { encodePass } from "./passes.ts";
 import { encodePresent } from "./present.ts";
 import { type Readback, stagedBytes } from "./readback.ts";
 import { Recorder, type Toolkit } from "./recorder.ts";
 import { createTexture, destroyTexture } from "./textures.ts";
+import type { Timer } from "./timer.ts";
 
 /** Something that was thrown during a commit, and where. It drops the frame. */
 export interface Thrown {
@@ -35,6 +38,9 @@ export interface Thrown {
 export interface GpuHost {
   readonly budget: number;
   readonly counters: Counters;
+  readonly limits: Limits;
+  /** Each pass is to be timed. */
+  readonly timing: boolean;
   readonly name: Namer;
   /** Takes a submission that the device will report on later. Returns when that has been dealt with. */
   submitted(submission: Submission, reports: Reports): Promise<void>;
@@ -49,6 +55,7 @@ export interface Workshop {
   readonly tools: Toolkit;
   readonly readback: Readback;
   readonly canvases: Canvases;
+  readonly timer: Timer | undefined;
 }
 
 /** Textures that wait for a submit before they can be destroyed force one at this many bytes. */
@@ -65,6 +72,7 @@ export class Run {
   readonly #frame: number;
   /** Each callback gets an encoder of its own. */
   readonly #isolating: boolean;
+  readonly #timer: Timer | undefined;
   /** It may take several submits, of which any can fail alone. */
   #maySplit = false;
   #stagedBytesToCome = 0;
@@ -82,6 +90,7 @@ export class Run {
     this.#steps = steps;
     this.#frame = frame;
     this.#isolating = isolating;
+    this.#timer = shop.timer?.begin(steps);
     for (const step of steps) {
       this.#maySplit ||= step.kind === "destroy" || isCarry(step);
       if (step.kind !== "read") continue;
@@ -121,12 +130,12 @@ export class Run {
   }
 
   #changeStorage(step: StorageStep): void {
-    const { host, tools: { device, counters } } = this.#shop;
+    const { host, tools, tools: { counters } } = this.#shop;
     switch (step.kind) {
       case "create": {
         const overBudget = counters.bytes + step.storage.bytes > host.budget;
         if (this.#doomedBytes > (overBudget ? 0 : MAX_DOOMED_BYTES)) this.#close(true);
-        return void this.#unclaimed.push(createTexture(device, counters, step.storage, step.image));
+        return void this.#unclaimed.push(createTexture(tools, step.storage, step.image));
       }
       case "bind":
         return bind(step.image, step.storage);
@@ -147,6 +156,7 @@ export class Run {
     const recorder = this.#recorder ??= new Recorder(
       this.#shop.tools,
       newSubmission(this.#frame, this.reads, carrying),
+      this.#timer,
     );
     const submission = own(recorder.submission);
     this.#claimCreations();
@@ -175,7 +185,7 @@ export class Run {
         encodePass(recorder, command, this.#discardsOf(command), host.name);
         break;
       case "encode":
-        for (const view of command.bindings) ensureDefined(recorder, view);
+        for (const { slices } of command.bindings) ensureAllDefined(recorder, slices);
         runCallback(recorder, command, host.name, command.run, recorder.encoder);
         break;
       case "transfer":
@@ -206,6 +216,7 @@ export class Run {
       else if ("writes" in step && !isCarry(step)) dropped.commands.push(step);
     }
     this.#close(false);
+    this.#timer?.forget();
     this.#shop.host.abandoned(dropped, thrown);
   }
 

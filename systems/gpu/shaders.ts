@@ -1,3 +1,4 @@
+import type { Filter } from "../../resources/commands.ts";
 import type { Aspect } from "../../resources/formats.ts";
 
 type Scalar = "f32" | "u32" | "i32";
@@ -5,9 +6,12 @@ type Scalar = "f32" | "u32" | "i32";
 /** What a blit shader reads. */
 export interface ShaderSource {
   readonly scalar: Scalar;
-  /** One sample a pixel; or several, of which it takes the first, the mean, or the one being written. */
-  readonly sampling: "single" | "first" | "mean" | "each";
-  readonly linear: boolean;
+  /**
+   * One sample a pixel; or several, of which it takes the first, the mean, or the one being written.
+   * Compatibility mode cannot shade each sample, so there each gets a draw that is masked to it.
+   */
+  readonly sampling: "single" | "first" | "mean" | "each" | "masked";
+  readonly filter: Filter;
   readonly isStencil: boolean;
   /** What is done to normalised and float colour on its way out. */
   readonly finish: number;
@@ -23,6 +27,7 @@ export interface Variant {
   readonly samples: number;
   /** The colour channels, or the stencil bits, that are written. */
   readonly mask: number;
+  readonly sampleMask?: number;
 }
 
 /** Bits of {@linkcode ShaderSource.finish}, in the order in which they are done. This one changes the primaries. */
@@ -51,10 +56,11 @@ struct Params {
 }
 @group(0) @binding(0) var<uniform> params: Params;
 
-struct Pixel { @builtin(position) position: vec4f, @location(0) @interpolate(flat) bit: u32 }
+// The instance is a stencil bit, plus eight times a sample. Old and compatibility-mode devices share no flat interpolation.
+struct Pixel { @builtin(position) position: vec4f, @location(0) instance: f32 }
 
-@vertex fn vertex(@builtin(vertex_index) corner: u32, @builtin(instance_index) bit: u32) -> Pixel {
-  return Pixel(vec4f(f32(corner & 1) * 4 - 1, f32(corner >> 1) * 4 - 1, 0, 1), bit);
+@vertex fn vertex(@builtin(vertex_index) corner: u32, @builtin(instance_index) instance: u32) -> Pixel {
+  return Pixel(vec4f(f32(corner & 1) * 4 - 1, f32(corner >> 1) * 4 - 1, 0, 1), f32(instance) + 0.5);
 }`;
 
 /** Whole-number division by way of a float and one correction: exact, and fast where integer division is not. */
@@ -74,6 +80,7 @@ const FETCH: Record<ShaderSource["sampling"], string> = {
   single: "textureLoad(source, at, 0)",
   first: "textureLoad(source, at, 0)",
   each: "textureLoad(source, at, sample)",
+  masked: "textureLoad(source, at, sample)",
   mean: `(${[0, 1, 2, 3].map((sample) => `textureLoad(source, at, ${sample}) * 0.25`).join(" + ")})`,
 };
 
@@ -85,6 +92,26 @@ const LINEAR = `
   let above = blend(fetch(spot.texel - 1, sample), fetch(spot.texel - vec2i(0, 1), sample), spot.fraction.x);
   let below = blend(fetch(spot.texel - vec2i(1, 0), sample), fetch(spot.texel, sample), spot.fraction.x);
   var value = blend(above, below, spot.fraction.y);`;
+
+// Offsets are from the texel under the pixel's centre, so that floats stay precise in the largest textures.
+const AREA = `
+  let spot = locate(pixel.position.xy, vec2u());
+  let reach = abs(vec2f(bitcast<vec2i>(params.step))) / vec2f(2 * params.unit);
+  let low = max(spot.fraction - reach, vec2f(-spot.texel));
+  let high = min(spot.fraction + reach, vec2f(params.last + 1 - spot.texel));
+  var value = vec4f();
+  var total = 0.0;
+  for (var y = floor(low.y); y < high.y; y += 1) {
+    for (var x = floor(low.x); x < high.x; x += 1) {
+      let overlap = min(vec2f(x, y) + 1, high) - max(vec2f(x, y), low);
+      let weight = overlap.x * overlap.y;
+      value += fetch(spot.texel + vec2i(vec2f(x, y)), sample) * weight;
+      total += weight;
+    }
+  }
+  value /= total;`;
+
+const FILTERS: Record<Filter, string> = { nearest: NEAREST, linear: LINEAR, area: AREA };
 
 const BLEND = `
 fn blend(a: vec4f, b: vec4f, share: f32) -> vec4f {
@@ -148,10 +175,10 @@ export function shaderCode({ source, aspect, scalar }: Variant): string {
   const result = {
     color: `${convert(scalar, source.finish)}\n  return value;`,
     depth: "return saturate(value.r);",
-    stencil: "if (((value.r >> pixel.bit) & 1) == 0) { discard; }",
+    stencil: "if (((value.r >> (u32(pixel.instance) & 7)) & 1) == 0) { discard; }",
   }[aspect];
   const each = source.sampling === "each";
-  return `${COMMON}${LOCATE}${source.linear ? BLEND : ""}
+  return `${COMMON}${LOCATE}${source.filter === "linear" ? BLEND : ""}
 @group(1) @binding(0) var source: texture_${source.sampling === "single" ? "" : "multisampled_"}2d<${source.scalar}>;
 
 fn fetch(texel: vec2i, sample: i32) -> vec4<${source.scalar}> {
@@ -160,8 +187,8 @@ fn fetch(texel: vec2i, sample: i32) -> vec4<${source.scalar}> {
 }
 
 @fragment fn fragment(pixel: Pixel${each ? ", @builtin(sample_index) index: u32" : ""}) ${output} {
-  let sample = ${each ? "i32(index)" : "0"};
-  ${source.linear ? LINEAR : NEAREST}
+  let sample = ${each ? "i32(index)" : source.sampling === "masked" ? "i32(pixel.instance) >> 3" : "0"};
+  ${FILTERS[source.filter]}
   ${source.isStencil ? STENCIL : ""}
   ${result}
 }`;

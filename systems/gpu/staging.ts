@@ -1,4 +1,4 @@
-import { BUFFER_USAGE } from "../../resources/usages.ts";
+import { BUFFER_USAGE, MAP_READ } from "../../resources/usages.ts";
 
 const MIN_BUFFER_BYTES = 2 ** 16;
 
@@ -14,6 +14,7 @@ export class Staging {
   bytes = 0;
   readonly #device: GPUDevice;
   readonly #all = new Set<GPUBuffer>();
+  readonly #mapped = new WeakSet<GPUBuffer>();
   /** By size, which is a power of two. */
   readonly #idle = new Map<number, GPUBuffer[]>();
   #idleBytes = 0;
@@ -37,8 +38,19 @@ export class Staging {
     return buffer;
   }
 
+  /** The first bytes of a buffer, once the device has written them. They are valid until it is given back. */
+  async read(buffer: GPUBuffer, bytes: number): Promise<ArrayBuffer> {
+    await buffer.mapAsync(MAP_READ, 0, bytes);
+    // Touching the range of a buffer that is not mapped aborts Deno.
+    if (!this.#all.has(buffer)) throw new Error("its buffer was destroyed");
+    this.#mapped.add(buffer);
+    return buffer.getMappedRange(0, bytes);
+  }
+
   giveBack(buffer: GPUBuffer): void {
     const { size } = buffer;
+    if (!this.#all.has(buffer)) return;
+    if (this.#mapped.delete(buffer)) buffer.unmap();
     if (this.#idleBytes + size > MAX_IDLE_BYTES) return this.destroy(buffer);
     if (!this.#idle.get(size)?.push(buffer)) this.#idle.set(size, [buffer]);
     this.#idleBytes += size;

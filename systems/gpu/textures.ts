@@ -1,33 +1,47 @@
 import { cached } from "../../resources/cache.ts";
 import { messageOf, RenderError } from "../../resources/errors.ts";
+import { twinOf } from "../../resources/formats.ts";
 import { showSize } from "../../resources/geometry.ts";
 import { type Image, imageName, type View } from "../../resources/image.ts";
+import type { Limits } from "../../resources/limits.ts";
 import type { Counters } from "../../resources/stats.ts";
 import type { Storage } from "../../resources/storage.ts";
 import type { ExplainedRefusal } from "../../resources/submission.ts";
-import { COPY_DST, COPY_SRC, RENDER_ATTACHMENT, STORAGE_BINDING, TEXTURE_BINDING } from "../../resources/usages.ts";
+import {
+  COPY_DST,
+  COPY_SRC,
+  RENDER_ATTACHMENT,
+  STORAGE_BINDING,
+  TEXTURE_BINDING,
+  TRANSIENT_ATTACHMENT,
+} from "../../resources/usages.ts";
 import { catchErrors } from "./device.ts";
 import { own } from "./own.ts";
 
 /** Makes the texture of a planned storage. The result tells, later, whether the device refused it. */
 export function createTexture(
-  device: GPUDevice,
-  counters: Counters,
+  { device, limits, counters }: { device: GPUDevice; limits: Limits; counters: Counters },
   storage: Storage,
   image: Image,
 ): Promise<ExplainedRefusal | undefined> {
   // Every texture can do everything, so that any can be pooled for any image and blitted or read without warning.
-  const usage = RENDER_ATTACHMENT | TEXTURE_BINDING | COPY_SRC |
-    COPY_DST | (image.declared.usage.storage ? STORAGE_BINDING : 0);
+  const { declared } = image;
+  const usage = storage.memoryless
+    ? RENDER_ATTACHMENT | TRANSIENT_ATTACHMENT
+    : RENDER_ATTACHMENT | TEXTURE_BINDING | COPY_SRC |
+      COPY_DST | (declared.usage.storage ? STORAGE_BINDING : 0);
   const caught = catchErrors(device, "validation", "out-of-memory");
   let thrown: string | undefined;
   try {
     own(storage.device).texture = device.createTexture({
       label: image.lineage.label,
-      size: [storage.width, storage.height],
+      size: [storage.width, storage.height, image.layers],
+      mipLevelCount: image.levels,
       format: image.format.gpu,
       sampleCount: image.samples,
       usage,
+      ...(declared.twin && { viewFormats: [twinOf(image.format)!.gpu] }),
+      ...(limits.compatibility && { textureBindingViewDimension: declared.dimension }),
     });
     counters.textures++;
     counters.texturesCreated++;
@@ -68,9 +82,21 @@ export function textureOf(storage: Storage, view: View): GPUTexture {
 
 const ASPECTS: readonly GPUTextureAspect[] = ["all", "depth-only", "stencil-only"];
 
-/** A view of a storage's first level and layer, made once. */
-export function viewOf(storage: Storage, view: View, aspect: GPUTextureAspect): GPUTextureView {
-  return cached(own(storage.device).views, ASPECTS.indexOf(aspect), () =>
-    textureOf(storage, view)
-      .createView({ label: view.lineage.label, aspect, dimension: "2d", mipLevelCount: 1, arrayLayerCount: 1 }));
+/** More than any texture has. */
+const LEVELS = 32;
+
+/** A view of one slice or, if `all`, of every level and layer. It is made once. */
+export function viewOf(storage: Storage, view: View, aspect: GPUTextureAspect, all: boolean): GPUTextureView {
+  const { image, format, slice: { level, layer } } = view;
+  const isTwin = format.gpu !== image.format.gpu;
+  const key = ((all ? -1 : layer * LEVELS + level) * 2 + Number(isTwin)) * ASPECTS.length + ASPECTS.indexOf(aspect);
+  return storage.device.views.get(key) ?? cached(own(storage.device).views, key, () => {
+    const texture = textureOf(storage, view);
+    const range: GPUTextureViewDescriptor = all
+      ? { dimension: image.declared.dimension }
+      : { dimension: "2d", baseMipLevel: level, mipLevelCount: 1, baseArrayLayer: layer, arrayLayerCount: 1 };
+    // An sRGB view cannot be a storage texture, even if its texture is one.
+    const twin = isTwin && { format: format.gpu, usage: texture.usage & ~(format.srgb ? STORAGE_BINDING : 0) };
+    return texture.createView({ label: image.lineage.label, aspect, ...range, ...twin });
+  });
 }

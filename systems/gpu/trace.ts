@@ -1,4 +1,4 @@
-import type { Step } from "../../resources/commands.ts";
+import type { Command, Step } from "../../resources/commands.ts";
 import { slotOf } from "../../resources/entity.ts";
 import type { Image, Slice } from "../../resources/image.ts";
 import type { TraceEntry, TraceUse } from "../../resources/stats.ts";
@@ -8,19 +8,36 @@ import type { Storage } from "../../resources/storage.ts";
 export function isWorthTracing(steps: readonly Step[]): boolean {
   return steps.some((step) =>
     "writes" in step &&
-    (step.kind === "transfer" ? !step.history && step.target.lineage.entity !== undefined : step.kind !== "read")
+    (step.kind === "transfer"
+      ? !step.history && !step.source.image.origin && step.target.lineage.entity !== undefined
+      : step.kind !== "read")
   );
 }
 
-/** Describes a plan that has run. */
-export function traceOf(steps: readonly Step[]): TraceEntry[] {
+/** Describes a plan that has run. `times` has the milliseconds of the commands that were timed. */
+export function traceOf(steps: readonly Step[], times?: WeakMap<Command, number>): TraceEntry[] {
   const bound = new Map<Image, Storage>();
-  const use = ({ image, image: { lineage: { entity, label } } }: Slice): TraceUse => ({
-    renderbuffer: entity,
-    name: label || (entity === undefined ? "backup" : `renderbuffer #${slotOf(entity)}`),
-    transient: image.transient,
-    texture: (bound.get(image) ?? image.device.storage)?.summary.texture,
-  });
+  const useOf = ({ image, level, layer }: Slice, isWhole: boolean): TraceUse => {
+    const { entity, label } = image.lineage;
+    return {
+      renderbuffer: entity,
+      name: label || (entity === undefined ? "backup" : `renderbuffer #${slotOf(entity)}`),
+      transient: image.transient,
+      texture: (bound.get(image) ?? image.device.storage)?.summary.texture,
+      ...(!isWhole && { level, layer }),
+    };
+  };
+  // All slices of an image in a row are one use of the whole.
+  const usesOf = (slices: readonly Slice[]): TraceUse[] => {
+    const uses: TraceUse[] = [];
+    for (let index = 0; index < slices.length;) {
+      const all = slices[index].image.slices;
+      const isWhole = all.every((slice, offset) => slices[index + offset] === slice);
+      uses.push(useOf(slices[index], isWhole));
+      index += isWhole ? all.length : 1;
+    }
+    return uses;
+  };
   const entries: TraceEntry[] = [];
   for (const step of steps) {
     if (step.kind === "bind") bound.set(step.image, step.storage);
@@ -30,8 +47,9 @@ export function traceOf(steps: readonly Step[]): TraceEntry[] {
     entries.push({
       kind: step.kind,
       label,
-      reads: step.reads.map(use),
-      writes: [...step.writes, ...resolved].map(use),
+      reads: usesOf(step.reads),
+      writes: usesOf([...step.writes, ...resolved]),
+      ...(times?.has(step) && { gpuMs: times.get(step) }),
     });
   }
   return entries;

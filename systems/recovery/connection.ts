@@ -2,16 +2,24 @@ import { NONE } from "../../resources/commands.ts";
 import type { Renderbuffer } from "../../resources/entity.ts";
 import { messageOf, refuse, RenderError, show } from "../../resources/errors.ts";
 import { RenderErrorEvent } from "../../resources/events.ts";
-import { showSize } from "../../resources/geometry.ts";
 import { type Image, imageName } from "../../resources/image.ts";
 import { nameOf, type State } from "../../resources/state.ts";
 import { type Counters, newCounters } from "../../resources/stats.ts";
 import { newPlan, type Plan } from "../allocation/ledger.ts";
 import { planRelief, planReset } from "../allocation/upkeep.ts";
 import { resolveAll } from "../attachments/attachments.ts";
+import { checkAbility, checkExtent } from "../calls/abilities.ts";
 import { dropQueue } from "../calls/queue.ts";
 import { bind } from "../gpu/contents.ts";
-import { checkCapable, destroyDevice, limitsOf, requestDevice, watchLoss } from "../gpu/device.ts";
+import {
+  checkCapable,
+  checkWishes,
+  destroyDevice,
+  limitsOf,
+  requestDevice,
+  watchLoss,
+  type Wishes,
+} from "../gpu/device.ts";
 import { Gpu } from "../gpu/gpu.ts";
 import type { Thrown } from "../gpu/run.ts";
 import { type Entry, entryOf, Journal } from "./journal.ts";
@@ -42,6 +50,7 @@ export class Connection {
   outage: RenderError | undefined;
   readonly #state: State;
   readonly #events: EventTarget;
+  readonly #wishes: Wishes;
   #ownsDevice = false;
   #journal: Journal | undefined;
   /** Work that was abandoned in this frame, and the last entry before it. */
@@ -49,7 +58,8 @@ export class Connection {
   #stopWatching: (() => void) | undefined;
   #timer: ReturnType<typeof setTimeout> | undefined;
 
-  constructor(state: State, events: EventTarget, device: GPUDevice, owned: boolean) {
+  constructor(state: State, events: EventTarget, device: GPUDevice, owned: boolean, wishes: Wishes) {
+    this.#wishes = wishes;
     this.#state = state;
     this.#events = events;
     this.device = device;
@@ -95,15 +105,10 @@ export class Connection {
     const state = this.#state;
     const limits = limitsOf(device, action);
     if (device === this.device) refuse("INVALID_OPERATION", action, "the world already has this one");
+    checkWishes(this.#wishes, action, limits.features, "it");
     for (const image of state.images) {
-      const { feature, storage } = image.format;
-      const needs = [feature, image.declared.usage.storage && storage].find((name) =>
-        typeof name === "string" && !limits.features.has(name)
-      );
-      if (needs) refuse("INVALID_OPERATION", action, `${imageName(image)} needs the feature "${needs}"`);
-      if (Math.max(image.width, image.height) > limits.maxSize) {
-        refuse("INVALID_VALUE", action, `${imageName(image)} is ${showSize(image)}, and it allows ${limits.maxSize}`);
-      }
+      checkAbility(limits, `${action} of ${imageName(image)}`, image);
+      checkExtent(limits, action, image, false);
     }
     this.leave(new RenderError("DEVICE_LOST", "The device was replaced before the pixels were read"));
     own(state.link).limits = limits;
@@ -138,6 +143,8 @@ export class Connection {
     this.gpu = new Gpu(device, {
       budget: state.budget,
       counters: this.counters,
+      limits: state.limits,
+      timing: this.#wishes.timing,
       name: (handle) => state.store.alive(handle) ? nameOf(state, handle) : show(handle),
       submitted: (submission, reports) => journal.add(submission, judge(submission, reports)),
       abandoned: (submission, thrown) => {
@@ -194,7 +201,7 @@ export class Connection {
       const action = "get a new device";
       let device: GPUDevice | undefined;
       try {
-        device = await requestDevice(action);
+        device = await requestDevice(action, this.#wishes);
         await checkCapable(device, action);
         if (this.outage === outage) return await this.replace(device, true);
       } catch (error) {

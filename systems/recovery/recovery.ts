@@ -92,17 +92,19 @@ function repair(plan: Plan, { garbage }: Taint, { reports, shared }: Damage): vo
     doubtContents(slice);
   }
   const restored = new Set<Image>();
-  for (const [{ image }, { error, backup }] of garbage) {
+  const isWanted = (image: Image): boolean => !image.transient && (!image.sizing.retired || image.isQueued);
+  for (const [{ image }, { backup }] of garbage) {
     if (image.isShared) shared.add(image);
-    if (image.transient || image.allocation.backup || restored.has(image)) continue;
+    if (image.allocation.backup) restored.add(image);
+    if (!backup || !isWanted(image) || restored.has(image) || !allocation.backups.has(backup.image)) continue;
+    if (!backup.image.slices.some(({ device }) => device.defined)) continue;
+    restoreFrom(plan, image, backup);
+    restored.add(image);
+  }
+  for (const [{ image, queued }, { error, backup }] of garbage) {
     // A texture that was imported again belongs to another renderbuffer by now.
     const holder = image.imported ? queue.knownTextures.get(image.imported)! : image;
-    if (holder.sizing.retired && !holder.isQueued) continue;
-    if (backup && allocation.backups.has(backup.image) && backup.image.slices.some(({ device }) => device.defined)) {
-      restoreFrom(plan, image, backup);
-      restored.add(image);
-    } else {
-      cached(reports, error, () => []).push(holder);
-    }
+    const isBack = restored.has(image) && (backup || queued.writtenIn < 0 || image.slices.length === 1);
+    if (isWanted(holder) && !isBack) cached(reports, error, () => []).push(holder);
   }
 }

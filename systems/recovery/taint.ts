@@ -24,7 +24,7 @@ export interface Spoilage {
 
 /** The slice that a backup's slice stands for: that of the image whose texture it took, or itself. */
 function standsFor(slice: Slice): Slice {
-  return slice.image.origin?.slice ?? slice;
+  return slice.image.origin?.sliceAt(slice.level, slice.layer) ?? slice;
 }
 
 /** Follows failures through the work that was issued before they were known, and rejects the reads that they reach. */
@@ -78,11 +78,11 @@ export class Taint {
   #dropCarry(command: TransferCommand, error: RenderError): void {
     this.#followCarry(command);
     // A carry out of a slice that had nothing yet was never recorded.
-    const { source: { image, slice }, target, mapping } = command;
-    if (slice.device.defined) this.spoil(target.slice, error, { image, kept: mapping.rect });
+    const { source: { image, slice }, target, kept } = command;
+    if (slice.device.defined) this.spoil(target.slice, error, { image, kept: kept! });
   }
 
-  #followCarry({ source, target, mapping }: TransferCommand): void {
+  #followCarry({ source, target, kept }: TransferCommand): void {
     const from = standsFor(source.slice);
     const stale = this.#stale.get(from);
     const spoilage = this.garbage.get(from);
@@ -91,7 +91,7 @@ export class Taint {
     const { error, backup } = spoilage;
     this.garbage.set(target.slice, {
       error,
-      backup: backup && { ...backup, kept: intersect(whole(backup.kept), mapping.rect) },
+      backup: backup && { ...backup, kept: intersect(whole(backup.kept), whole(kept!)) },
     });
     if (from !== source.slice) forgetContents(source.slice);
   }

@@ -1,11 +1,20 @@
 // The resize system. It plans new images, which the calls admit, and then puts them in place.
 import { NONE } from "../../resources/commands.ts";
-import { Extent, Format, type RelativeSize, Samples, Size, Usage } from "../../resources/components.ts";
+import { Extent, Format, PartOf, type RelativeSize, Samples, Shape, Size, Usage } from "../../resources/components.ts";
 import type { Renderbuffer } from "../../resources/entity.ts";
-import type { FormatInfo } from "../../resources/formats.ts";
+import { type FormatInfo, formatInfo } from "../../resources/formats.ts";
 import { areaOf, type Dimensions, sameSize } from "../../resources/geometry.ts";
-import { type Declaration, History, Image, type ImageShape, newLineage } from "../../resources/image.ts";
-import { Backing, Followers, type State } from "../../resources/state.ts";
+import {
+  type Declaration,
+  History,
+  Image,
+  type ImageShape,
+  isShaped,
+  newLineage,
+  Part,
+  type View,
+} from "../../resources/image.ts";
+import { Backing, Followers, partsOf, type State } from "../../resources/state.ts";
 import { tieSizes } from "../allocation/groups.ts";
 import { dismiss, welcome } from "../allocation/ledger.ts";
 import { own } from "./own.ts";
@@ -56,14 +65,28 @@ export function planReshape(
   if (!resized && old.format === format && old.samples === samples) return plan;
   const shape = shapeOf(format, extent, samples);
   const before = old.history;
+  const first = plan.length;
   if (before) {
     const { current, previous } = new History((history, side) => successor(state, before[side], shape, history));
     plan.push({ old, image: current }, { old: before.previous, image: previous });
   } else {
     plan.push({ old, image: successor(state, old, shape) });
   }
-  if (resized) planFollowers(state, state.store.get(old.lineage.entity!, Followers), extent, plan);
+  if (resized) { for (const one of plan.slice(first)) planDependants(state, one.image, plan); }
   return plan;
+}
+
+/** Plans new extents for what follows a new image, or any of its parts. */
+export function planDependants(state: State, image: Image, plan: Replacement[]): void {
+  planFollowers(state, state.store.get(image.lineage.entity!, Followers), image, plan);
+  for (const part of partsOf(state, image)) {
+    planFollowers(state, state.store.get(part, Followers), partOf(state, part, image), plan);
+  }
+}
+
+function partOf({ store }: State, entity: Renderbuffer, image: Image): Part {
+  const { level, layer, format } = store.get(entity, PartOf)!;
+  return new Part(image, level, layer, format && formatInfo(format), store.get(entity, Backing)!.lineage);
 }
 
 /** Plans new extents for the renderbuffers that are relative to something of size `base`. Changes nothing. */
@@ -74,9 +97,8 @@ export function planFollowers(
   plan: Replacement[] = [],
 ): Replacement[] {
   for (const entity of followers ?? NONE) {
-    const old = state.store.get(entity, Backing)!;
-    const { scale } = state.store.get(entity, Size) as RelativeSize;
-    planReshape(state, old, old.format, scaled(base, scale), old.samples, plan);
+    const old = state.store.get(entity, Backing)!.image;
+    planReshape(state, old, old.format, scaled(base, state.store.get(entity, Size) as RelativeSize), old.samples, plan);
   }
   return plan;
 }
@@ -95,15 +117,32 @@ export function applyResize(state: State, plan: readonly Replacement[]): void {
     if (old) retire(state, old);
     sizes.requiredBytes += lastingBytes(image);
     if (image.history?.previous === image) tieSizes(image, image.history.current);
-    store.set(entity, Backing, image);
-    if (image.format !== old?.format) store.set(entity, Format, image.format.name);
-    if (image.samples !== old?.samples) store.set(entity, Samples, image.samples);
-    if (image.declared !== old?.declared) store.set(entity, Usage, image.declared.usage);
+    if (old && !sameSize(old, image)) sizes.resizedIn = state.frame;
+    describe(state, image, old);
+    if (isShaped(image.declared)) describeShape(state, image);
+    else if (image.imported) store.remove(entity, Shape);
+    for (const part of partsOf(state, image)) describe(state, partOf(state, part, image), store.get(part, Backing));
     welcome(state, image);
-    if (old && sameSize(old, image)) continue;
-    if (old) sizes.resizedIn = state.frame;
-    store.set(entity, Extent, Object.freeze({ width: image.width, height: image.height }));
   }
+}
+
+/** Makes a view what its entity stands for, and sets the components in which it differs from the `old` one. */
+export function describe({ store }: State, view: View, old?: View): void {
+  const entity = view.lineage.entity!;
+  const { declared } = view.image;
+  store.set(entity, Backing, view);
+  if (view.format !== old?.format) store.set(entity, Format, view.format.name);
+  if (view.samples !== old?.samples) store.set(entity, Samples, view.samples);
+  if (declared !== old?.image.declared) store.set(entity, Usage, declared.usage);
+  if (!old || !sameSize(old, view)) {
+    store.set(entity, Extent, Object.freeze({ width: view.width, height: view.height }));
+  }
+}
+
+function describeShape({ store }: State, { levels, layers, declared: { dimension }, lineage }: Image): void {
+  const old = store.get(lineage.entity!, Shape);
+  if (old?.levels === levels && old.layers === layers && old.dimension === dimension) return;
+  store.set(lineage.entity!, Shape, Object.freeze({ levels, layers, dimension }));
 }
 
 /** Takes a viewport whose plan was admitted. One with no area leaves every size as it is. */

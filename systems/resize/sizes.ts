@@ -12,17 +12,16 @@ export function floorForgivingly(value: number): number {
 }
 
 /** The pixels of a relative size, beside something of size `base`. */
-export function scaled(base: Dimensions, scale: number): Dimensions {
-  return {
-    width: Math.max(1, floorForgivingly(base.width * scale)),
-    height: Math.max(1, floorForgivingly(base.height * scale)),
-  };
+export function scaled(base: Dimensions, { scale, scaleY = scale, round }: RelativeSize): Dimensions {
+  const side = (length: number): number =>
+    Math.max(1, round === "up" ? -floorForgivingly(-length) : floorForgivingly(length));
+  return { width: side(base.width * scale), height: side(base.height * scaleY) };
 }
 
 /** The pixels that `size` comes to now. */
 export function extentOf(state: State, size: Dimensions | RelativeSize): Dimensions {
   if (!("scale" in size)) return size;
-  return scaled(size.of === undefined ? state.sizes.viewport : state.store.get(size.of, Extent)!, size.scale);
+  return scaled(size.of === undefined ? state.sizes.viewport : state.store.get(size.of, Extent)!, size);
 }
 
 /** Whether work that writes to these views is skipped, because one follows a viewport that has no area. */

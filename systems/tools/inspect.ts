@@ -14,12 +14,10 @@
  *
  * @module
  */
-import { Format } from "../../resources/components.ts";
-import type { Renderbuffer } from "../../resources/entity.ts";
 import { refuseValue } from "../../resources/errors.ts";
 import type { World } from "../world.ts";
 import { pageOf } from "./page.ts";
-import { snapshotOf } from "./snapshot.ts";
+import { frameOf, snapshotOf, wholesOf } from "./snapshot.ts";
 import { thumbnailsOf } from "./thumbnails.ts";
 
 /** Writes out the characters that would move the cursor, recolour the terminal or reorder the line. */
@@ -49,7 +47,7 @@ function checkWorld(world: World): void {
 /** Tables of the renderbuffers, the framebuffers, the last frame and its shared storage. It changes nothing. */
 export function inspectText(world: World): string {
   checkWorld(world);
-  const { summary, targets, framebuffers, steps, shared } = snapshotOf(world);
+  const { summary, targets, framebuffers, steps, shared, timed } = snapshotOf(world);
   return [
     summary,
     ...table(
@@ -65,8 +63,8 @@ export function inspectText(world: World): string {
       ) => [name, attachments, reason ? `${status}: ${reason}` : status]),
     ),
     ...table(
-      ["step", "reads", "writes"],
-      steps.map(({ name, reads, writes }, i) => [`${i + 1} ${name}`, reads, writes]),
+      ["step", "reads", "writes", ...timed ? ["time"] : []],
+      steps.map(({ name, reads, writes, time }, i) => [`${i + 1} ${name}`, reads, writes, ...timed ? [time] : []]),
     ),
     ...table(
       ["texture", "held by, in steps"],
@@ -85,10 +83,13 @@ export function inspectText(world: World): string {
 export async function inspectHtml(world: World): Promise<string> {
   checkWorld(world);
   const inFrame = world.stats().queuedCommands > 0;
-  const pending = world.query<Renderbuffer>(Format).map(async (entity) => {
+  const pending = wholesOf(world).map(async (entity) => {
     return [entity, await thumbnailsOf(world, entity, inFrame)] as const;
   });
   world.commit();
   const snapshot = snapshotOf(world);
-  return pageOf(snapshot, new Map(await Promise.all(pending)));
+  const { frames } = world.stats();
+  const [thumbnails] = await Promise.all([Promise.all(pending), world.idle()]);
+  // The times of the passes are known only now.
+  return pageOf(world.stats().frames === frames ? { ...snapshot, ...frameOf(world) } : snapshot, new Map(thumbnails));
 }

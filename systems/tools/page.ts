@@ -28,6 +28,7 @@ const STYLE = new Markup(`
   p, dt, th, figcaption { color: #9aa3b5; font-weight: normal }
   .targets { display: grid; grid-template-columns: repeat(auto-fill, minmax(260px, 1fr)); gap: 12px }
   article { background: #1e222c; border-radius: 8px; padding: 12px }
+  .many { grid-column: 1 / -1 } .many .planes { flex-wrap: wrap } .many figure { flex: 0 0 120px } .many img { height: 120px }
   .planes { display: flex; gap: 6px } figure { flex: 1; margin: 0; min-width: 0 }
   img, figure p { box-sizing: border-box; width: 100%; height: 140px; margin: 0; background: #282d3a; border-radius: 4px }
   img { display: block; object-fit: contain; image-rendering: pixelated } figure p { padding: 10px; overflow: auto }
@@ -41,13 +42,15 @@ const STYLE = new Markup(`
 `);
 
 function targetCard(target: TargetRow, thumbnails: readonly Thumbnail[] = []): Markup {
-  const planes = thumbnails.map(({ aspect, url, missing }) => {
-    const picture = url ? markup`<img src="${url}" alt="${aspect} of ${target.name}">` : markup`<p>${missing}</p>`;
-    return markup`<figure>${picture}<figcaption>${aspect}</figcaption></figure>`;
+  const planes = thumbnails.map(({ caption, url, missing }) => {
+    const picture = url ? markup`<img src="${url}" alt="${caption} of ${target.name}">` : markup`<p>${missing}</p>`;
+    return markup`<figure>${picture}<figcaption>${caption}</figcaption></figure>`;
   });
   const facts = (["format", "lifetime", "extent", "allocation", "bytes"] as const)
     .map((key) => markup`<dt>${key}</dt><dd>${target[key]}</dd>`);
-  return markup`<article><h3>${target.name}</h3><div class="planes">${planes}</div><dl>${facts}</dl></article>`;
+  return markup`<article class="${
+    planes.length > 2 ? "many" : "few"
+  }"><h3>${target.name}</h3><div class="planes">${planes}</div><dl>${facts}</dl></article>`;
 }
 
 function table(headings: readonly string[], rows: Content[]): Markup {
@@ -56,11 +59,11 @@ function table(headings: readonly string[], rows: Content[]): Markup {
   return markup`<div class="scroll"><table><tr>${head}</tr>${rows.map((row) => markup`<tr>${row}</tr>`)}</table></div>`;
 }
 
-function stepTable({ steps }: Snapshot): Markup {
-  const rows = steps.map(({ name, reads, writes }, index) =>
-    markup`<td>${index + 1}. ${name}</td><td>${reads}</td><td>${writes}</td>`
+function stepTable({ steps, timed }: Snapshot): Markup {
+  const rows = steps.map(({ name, reads, writes, time }, index) =>
+    markup`<td>${index + 1}. ${name}</td><td>${reads}</td><td>${writes}</td>${timed ? markup`<td>${time}</td>` : ""}`
   );
-  return table(["step", "reads", "writes"], rows);
+  return table(["step", "reads", "writes", ...timed ? ["time"] : []], rows);
 }
 
 /** A row for each transient texture, with a bar for each holder that spans its steps. */

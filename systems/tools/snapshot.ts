@@ -1,5 +1,16 @@
 // What the inspectors show, gathered from the world.
-import { Allocation, Attachments, Extent, Format, Label, Samples, Usage } from "../../resources/components.ts";
+import {
+  Allocation,
+  Attachments,
+  Extent,
+  Format,
+  Label,
+  PartOf,
+  Samples,
+  Shape,
+  type ShapeValue,
+  Usage,
+} from "../../resources/components.ts";
 import { type Entity, type Framebuffer, type Renderbuffer, slotOf } from "../../resources/entity.ts";
 import { showBytes } from "../../resources/errors.ts";
 import { showSize } from "../../resources/geometry.ts";
@@ -37,7 +48,9 @@ export interface Snapshot {
   readonly summary: string;
   readonly targets: TargetRow[];
   readonly framebuffers: FramebufferRow[];
-  readonly steps: { readonly name: string; readonly reads: string; readonly writes: string }[];
+  readonly steps: { readonly name: string; readonly reads: string; readonly writes: string; readonly time: string }[];
+  /** Some step has a time. */
+  readonly timed: boolean;
   /** By texture. */
   readonly shared: Map<number, Tenancy[]>;
 }
@@ -46,13 +59,23 @@ function nameOf(world: World, entity: Entity): string {
   return world.get(entity, Label) || `#${slotOf(entity)}`;
 }
 
+/** The renderbuffers that are no part of another. */
+export function wholesOf(world: World): Renderbuffer[] {
+  return world.query<Renderbuffer>(Format).filter((entity) => !world.has(entity, PartOf));
+}
+
+function shapeName({ dimension, layers, levels }: ShapeValue): string {
+  return `${dimension}${dimension.endsWith("array") ? ` of ${layers}` : ""}${levels > 1 ? `, ${levels} levels` : ""}`;
+}
+
 function targetRow(world: World, entity: Renderbuffer): TargetRow {
   const allocation = world.get(entity, Allocation);
+  const shape = world.get(entity, Shape);
   const samples = world.get(entity, Samples)!;
   return {
     entity,
     name: nameOf(world, entity),
-    format: `${world.get(entity, Format)}${samples > 1 ? ` ×${samples}` : ""}`,
+    format: `${world.get(entity, Format)}${samples > 1 ? ` ×${samples}` : ""}${shape ? ` ${shapeName(shape)}` : ""}`,
     lifetime: world.get(entity, Usage)!.lifetime,
     extent: showSize(world.get(entity, Extent)!),
     allocation: allocation ? `${showSize(allocation)} in texture ${allocation.texture}` : "none",
@@ -93,22 +116,34 @@ function tenanciesOf(steps: readonly TraceEntry[]): Map<number, Tenancy[]> {
   return shared;
 }
 
+/** The last frame's steps, and who held each transient texture in them. */
+export function frameOf(world: World): Pick<Snapshot, "steps" | "timed" | "shared"> {
+  const steps = world.trace().filter(isShown);
+  const names = (uses: TraceEntry["reads"]): string =>
+    uses.map(({ name, level, layer }) => level === undefined ? name : `${name} (level ${level}, layer ${layer})`).join(
+      ", ",
+    );
+  return {
+    steps: steps.map(({ kind, label, reads, writes, gpuMs }) => ({
+      name: label || kind,
+      reads: names(reads),
+      writes: names(writes),
+      time: gpuMs === undefined ? "" : `${gpuMs.toFixed(3)} ms`,
+    })),
+    timed: steps.some(({ gpuMs }) => gpuMs !== undefined),
+    shared: tenanciesOf(steps),
+  };
+}
+
 /** Describes a world through its public methods, without changing it. */
 export function snapshotOf(world: World): Snapshot {
   const { textures, bytes, paddingBytes, pooledBytes, budget, frames } = world.stats();
-  const steps = world.trace().filter(isShown);
-  const names = (uses: TraceEntry["reads"]): string => uses.map(({ name }) => name).join(", ");
   return {
     summary: `Viewport ${showSize(world.viewport)}, frame ${frames}: ${textures} textures, ${showBytes(bytes)}` +
       `${budget === Infinity ? "" : ` of ${showBytes(budget)}`} ` +
       `(${showBytes(paddingBytes)} padding, ${showBytes(pooledBytes)} pooled or transient)`,
-    targets: world.query<Renderbuffer>(Format).map((entity) => targetRow(world, entity)),
+    targets: wholesOf(world).map((entity) => targetRow(world, entity)),
     framebuffers: world.query<Framebuffer>(Attachments).map((entity) => framebufferRow(world, entity)),
-    steps: steps.map(({ kind, label, reads, writes }) => ({
-      name: label || kind,
-      reads: names(reads),
-      writes: names(writes),
-    })),
-    shared: tenanciesOf(steps),
+    ...frameOf(world),
   };
 }

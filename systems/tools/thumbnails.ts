@@ -1,4 +1,4 @@
-import { Extent, Format, Usage } from "../../resources/components.ts";
+import { Extent, Format, Shape, Usage } from "../../resources/components.ts";
 import type { Renderbuffer } from "../../resources/entity.ts";
 import { messageOf } from "../../resources/errors.ts";
 import { type Aspect, formatInfo } from "../../resources/formats.ts";
@@ -12,7 +12,8 @@ const LONGEST_SIDE = 256;
 
 /** One plane of a renderbuffer: a PNG as a data URL, or why there is none. */
 export interface Thumbnail {
-  readonly aspect: Aspect;
+  /** The plane, and its level and layer if there are several. */
+  readonly caption: string;
   readonly url?: string;
   readonly missing?: string;
 }
@@ -36,21 +37,30 @@ function shrink(pixels: Pixels): Pixels {
 
 /** Queues the reads at once, so that they belong to the frame being queued. `inFrame` says that one is. */
 export function thumbnailsOf(world: World, entity: Renderbuffer, inFrame: boolean): Promise<Thumbnail[]> {
+  const { levels = 1, layers = 1 } = world.get(entity, Shape) ?? {};
+  const thumbnailOf = async (aspect: Aspect, level: number, layer: number): Promise<Thumbnail> => {
+    const caption = `${aspect}${layers > 1 ? `, layer ${layer}` : ""}${levels > 1 ? `, level ${level}` : ""}`;
+    if (areaOf(world.get(entity, Extent)!) === 0) return { caption, missing: "It has no pixels." };
+    if (!inFrame && world.get(entity, Usage)!.lifetime === "transient") {
+      return { caption, missing: "Transient: inspect before the commit to see its contents." };
+    }
+    try {
+      const png = toPng(shrink(await world.read(entity, { aspect, level, layer })));
+      return {
+        caption,
+        url: `data:image/png;base64,${btoa(Array.from(png, (byte) => String.fromCharCode(byte)).join(""))}`,
+      };
+    } catch (error) {
+      return { caption, missing: messageOf(error) };
+    }
+  };
+  const { aspects } = formatInfo(world.get(entity, Format)!);
   return Promise.all(
-    formatInfo(world.get(entity, Format)!).aspects.map(async (aspect) => {
-      if (areaOf(world.get(entity, Extent)!) === 0) return { aspect, missing: "It has no pixels." };
-      if (!inFrame && world.get(entity, Usage)!.lifetime === "transient") {
-        return { aspect, missing: "Transient: inspect before the commit to see its contents." };
-      }
-      try {
-        const png = toPng(shrink(await world.read(entity, { aspect })));
-        return {
-          aspect,
-          url: `data:image/png;base64,${btoa(Array.from(png, (byte) => String.fromCharCode(byte)).join(""))}`,
-        };
-      } catch (error) {
-        return { aspect, missing: messageOf(error) };
-      }
-    }),
+    aspects.flatMap((aspect) =>
+      Array.from(
+        { length: levels * layers },
+        (_, index) => thumbnailOf(aspect, index % levels, Math.floor(index / levels)),
+      )
+    ),
   );
 }

@@ -49,10 +49,20 @@ const checks = {
   "/checks.js": (await bundle(new URL("in_browser.ts", import.meta.url), "checks.js")).code,
 };
 
-for (const name of ["formats", "blits", "resize", "labels", "recovery"]) {
-  Deno.test(`the bundle passes in Chromium: ${name}`, () =>
+const EVERYWHERE = ["formats", "blits", "resize", "shapes", "memoryless", "canvases"];
+const MODES = { core: [...EVERYWHERE, "labels", "recovery"], compatibility: [...EVERYWHERE, "refusals"] };
+
+for (const [mode, names] of Object.entries(MODES)) {
+  Deno.test(`the bundle passes in Chromium, on a ${mode} device`, (t) =>
     inPage(checks, {}, async (page) => {
-      assert.deepEqual(await page.evaluate(`import("/checks.js").then(({ run }) => run("${name}"))`), []);
+      for (const name of names) {
+        await t.step(name, async () => {
+          assert.deepEqual(
+            await page.evaluate(`import("/checks.js").then(({ run }) => run("${name}", "${mode}"))`),
+            [],
+          );
+        });
+      }
     }));
 }
 

@@ -4,22 +4,35 @@ import {
   checkDepthStencilFormat,
   COLOR_CASES,
   DEPTH_STENCIL_CASES,
+  TIER1_CASES,
 } from "../support/format_cases.ts";
-import { assertPixels, bytes, CLEAN, gradient, GREEN, image, invalidDraw, RED, sampler } from "../support/pixels.ts";
-
-function target(world, options) {
-  const color = world.renderbuffer({ format: "RGBA8", ...options });
-  return [color, world.framebuffer({ color: [color] })];
-}
-
-function expect(condition, message) {
-  if (!condition) throw new Error(message);
-}
+import { colorTarget as target, expect, expectRefused, expectSame } from "../support/expect.ts";
+import { checkTiming, CORE_SHAPE_CASES, SHAPE_CASES } from "../support/shape_cases.ts";
+import {
+  assertPixels,
+  bytes,
+  CLEAN,
+  drawColor,
+  gradient,
+  GREEN,
+  image,
+  invalidDraw,
+  RED,
+  sampler,
+} from "../support/pixels.ts";
 
 const CHECKS = {
   async formats(world) {
-    for (const [cases, check] of [[COLOR_CASES, checkColorFormat], [DEPTH_STENCIL_CASES, checkDepthStencilFormat]]) {
-      for (const one of cases) for (const samples of one.multisample ? [1, 4] : [1]) await check(world, one, samples);
+    const colors = world.limits.features.has("texture-formats-tier1") ? [...COLOR_CASES, ...TIER1_CASES] : COLOR_CASES;
+    for (const [cases, check] of [[colors, checkColorFormat], [DEPTH_STENCIL_CASES, checkDepthStencilFormat]]) {
+      for (const one of cases) {
+        for (const samples of one.multisample ? [1, 4] : [1]) {
+          const lacks = samples > 1 && /int$|^(rgba16float|RGBA16F|r32float|R32F)$/.test(one.format) ||
+            one.format === "bgra8unorm-srgb";
+          if (!lacks || !world.limits.compatibility) await check(world, one, samples);
+          else expectRefused(() => world.renderbuffer({ format: one.format, samples }), /compatibility mode/);
+        }
+      }
     }
   },
 
@@ -56,6 +69,98 @@ const CHECKS = {
     assertPixels(await world.read(kept, { aspect: "stencil" }), (x, y) => [x < 8 && y < 6 ? 0xa5 : 0]);
   },
 
+  async shapes(world) {
+    for (
+      const [name, check] of Object.entries({ ...SHAPE_CASES, ...!world.limits.compatibility && CORE_SHAPE_CASES })
+    ) {
+      world.resize(8, 6);
+      await check(world).catch((error) => expect(false, `${name}: ${error.message}`));
+    }
+    await checkTiming(world);
+  },
+
+  refusals(world) {
+    const make = (options) => world.renderbuffer({ format: "RGBA8", size: { width: 4, height: 4 }, ...options });
+    const layer = world.part(make({ layers: 2, sampled: true }), { layer: 1 });
+    expect(world.limits.compatibility, "the device is in compatibility mode");
+    expectRefused(() => make({ cube: true, layers: 12 }), /compatibility mode has no cube arrays/);
+    expectRefused(() => make({ viewFormats: ["SRGB8_ALPHA8"] }), /compatibility mode has no viewFormats/);
+    expectRefused(() => make({ format: "RG32F", storage: true }), /storage texture on a device in compatibility mode/);
+    expectRefused(
+      () => world.pass(target(world)[1], { reads: [layer] }),
+      /compatibility mode cannot sample the one layer/,
+    );
+    expect(
+      /compatibility mode/.test(world.status(world.framebuffer({ color: [make(), make({ format: "RGB8" })] })).reason),
+      "masks differ",
+    );
+  },
+
+  async memoryless(world) {
+    const { device } = world;
+    const usages = {};
+    const create = device.createTexture.bind(device);
+    device.createTexture = (
+      descriptor,
+    ) => ((usages[descriptor.label] ??= []).push(descriptor.usage), create(descriptor));
+    const transient = (label, options) =>
+      world.renderbuffer({ format: "RGBA8", samples: 4, lifetime: "transient", label, ...options });
+    const [smooth, depth] = [transient("smooth"), transient("depth", { format: "DEPTH_COMPONENT24" })];
+    const scene = world.framebuffer({ color: [smooth], depth });
+    const [color] = target(world);
+    const frame = (value) => world.pass(scene, { clear: { color: value, depth: 1 }, resolve: [color] }, () => {});
+    for (const size of [30, 31, 33, 32]) {
+      world.resize(size, size);
+      frame(RED);
+      assertPixels(await world.read(color), bytes(RED));
+    }
+    const isTransient = (usage) => usage === (GPUTextureUsage.TRANSIENT_ATTACHMENT | GPUTextureUsage.RENDER_ATTACHMENT);
+    expectSame([usages.smooth.map(isTransient), usages.depth.map(isTransient)], [[true, true], [true, true]]);
+    // What is looked at again needs memory.
+    frame(RED);
+    world.pass(scene, {}, drawColor(world, scene, GREEN));
+    assertPixels(await world.read(smooth), bytes(GREEN));
+    const [exact] = target(world, { sampled: true });
+    world.pass(scene, { clear: { color: GREEN, depth: 1 }, resolve: [exact] }, () => {});
+    assertPixels(await world.read(exact), bytes(GREEN));
+  },
+
+  async canvases(world, _, errors) {
+    const show = (format, color, options, settings) => {
+      const [one, scene] = target(world, { format });
+      const canvas = new OffscreenCanvas(8, 6);
+      if (settings) canvas.getContext("webgpu").configure({ device: world.device, format: "rgba8unorm", ...settings });
+      world.clear(scene, { color });
+      world.present(one, canvas.getContext("webgpu"), options);
+      world.commit();
+      // Over black, in sRGB, as a page would show it.
+      const page = new OffscreenCanvas(8, 6).getContext("2d");
+      page.fillRect(0, 0, 8, 6);
+      page.drawImage(canvas, 0, 0);
+      return { width: 8, height: 6, channels: 4, data: page.getImageData(0, 0, 8, 6).data };
+    };
+    for (const format of ["rgba8unorm", "bgra8unorm", "rgba16float"]) {
+      for (const colorSpace of ["srgb", "display-p3"]) {
+        for (const [alphaMode, expected] of [["premultiplied", [102, 81, 56, 255]], ["opaque", [149, 118, 80, 255]]]) {
+          const settings = { format, colorSpace, alphaMode, toneMapping: { mode: "extended" } };
+          assertPixels(
+            show("RGBA16F", [0.3, 0.18, 0.08, 0.5], { srgb: true }, settings),
+            expected,
+            1,
+            JSON.stringify(settings),
+          );
+        }
+      }
+    }
+    assertPixels(show("RGBA8", [1, 0.2, 0, 0]), [255, 51, 0, 255]);
+
+    const [color, scene] = target(world);
+    world.clear(scene, { color: GREEN });
+    world.present(color, new OffscreenCanvas(world.limits.maxSize + 1, 1).getContext("webgpu"));
+    assertPixels(await world.read(color), bytes(GREEN));
+    expect(/canvas is too large/.test(errors.pop().message), "the canvas is named");
+  },
+
   labels(world, { Label }) {
     const [color, scene] = target(world, { label: "first" });
     world.commit();
@@ -81,9 +186,17 @@ const CHECKS = {
   },
 };
 
-export async function run(name) {
+async function compatibilityDevice() {
+  const adapter = await navigator.gpu.requestAdapter({ featureLevel: "compatibility" });
+  return adapter.requestDevice({
+    requiredFeatures: ["depth32float-stencil8", "rg11b10ufloat-renderable", "timestamp-query"],
+  });
+}
+
+export async function run(name, mode) {
   const library = await import(`${location.origin}/framewright.js`);
-  const world = await library.World.create({ width: 8, height: 6 });
+  const device = mode === "compatibility" ? await compatibilityDevice() : undefined;
+  const world = await library.World.create({ width: 8, height: 6, device, timing: name === "shapes" });
   const errors = [];
   world.addEventListener("error", ({ error }) => errors.push(error));
   await CHECKS[name](world, library, errors);

@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { image, invalidDraw } from "../support/pixels.ts";
+import { eachSlice } from "../support/shape_cases.ts";
 import { MIXED, UNSURE } from "./model.ts";
 import { clearOf, colorOf, paint, pipelineOf, samplingEntries } from "./painting.ts";
 
@@ -23,6 +24,7 @@ const rect = fc.record({
 const overlaps = (area, rect) =>
   !rect || (rect.x < area.width && rect.y < area.height && rect.x + rect.width > 0 && rect.y + rect.height > 0);
 const from = (list, index) => list[index % list.length];
+const familyOf = (model, { wholes }) => model.buffers.filter((one) => one.wholes[0] === wholes[0]);
 const isDepth = (buffer) => buffer.format !== "RGBA8";
 const inside = (area, x, y) => x >= area.x && x < area.x + area.width && y >= area.y && y < area.y + area.height;
 
@@ -71,19 +73,32 @@ const create = {
   lifetime: fc.constantFrom("persistent", "persistent", "transient", "transient", "history"),
   onResize: fc.constantFrom("clear", "clear", "keep", "rescale"),
   size,
+  shape: fc.constantFrom(null, null, null, null, null, { layers: 2 }, { levels: 2 }, { levels: 2, layers: 2 }),
 };
 
 /** Each action's weight, the arbitraries of its arguments, and what it does. */
 export const ACTIONS = {
-  create: [3, create, ({ model, world }, { depth, size, ...options }) => {
+  create: [3, create, ({ model, world }, { depth, size, shape, ...options }) => {
     if (options.lifetime === "transient") options.onResize = "clear";
+    if (shape) options.samples = 1;
     options.format = depth ? "DEPTH24_STENCIL8" : "RGBA8";
     const [modelSize, realSize] = sizeFor(model.buffers, size);
-    const buffer = { ...options, size: modelSize, entity: world.renderbuffer({ ...options, size: realSize }) };
-    if (options.lifetime === "history") buffer.previousEntity = world.previous(buffer.entity);
-    model.add(buffer);
-    const entity = world.framebuffer(depth ? { depthStencil: buffer.entity } : { color: [buffer.entity] });
-    model.targets.push({ entity, [depth ? "depthStencil" : "color0"]: buffer });
+    const whole = world.renderbuffer({ ...options, ...shape, size: realSize });
+    const previousOf = (entity) => options.lifetime === "history" ? world.previous(entity) : undefined;
+    for (const at of eachSlice(shape?.levels ?? 1, shape?.layers ?? 1)) {
+      const entity = shape ? world.part(whole, at) : whole;
+      const buffer = {
+        ...options,
+        ...at,
+        size: modelSize,
+        entity,
+        previousEntity: previousOf(entity),
+        wholes: [whole, previousOf(whole)],
+      };
+      model.add(buffer);
+      const framebuffer = world.framebuffer(depth ? { depthStencil: entity } : { color: [entity] });
+      model.targets.push({ entity: framebuffer, [depth ? "depthStencil" : "color0"]: buffer });
+    }
   }],
   import: [
     1,
@@ -100,6 +115,7 @@ export const ACTIONS = {
         imported: true,
         entity: world.importTexture(texture),
       };
+      buffer.wholes = [buffer.entity];
       imports.push(texture);
       model.add(buffer);
       model.targets.push({ entity: world.framebuffer({ color: [buffer.entity] }), color0: buffer });
@@ -107,14 +123,18 @@ export const ACTIONS = {
   ],
   handOut: [1, { buffer: pick }, (run, args) => {
     const buffer = from(
-      run.model.buffers.filter((one) => one.lifetime === "persistent" && one.samples === 1 && !isDepth(one)),
+      run.model.buffers.filter((one) =>
+        one.lifetime === "persistent" && one.samples === 1 && !isDepth(one) && one.entity === one.wholes[0]
+      ),
       args.buffer,
     );
     if (buffer) run.commit(() => buffer.texture = run.world.texture(buffer.entity));
   }],
   despawn: [1, { buffer: pick }, ({ model, world }, args) => {
     const buffer = from(model.buffers, args.buffer);
-    if (buffer) world.despawn(buffer.entity), model.remove(buffer);
+    if (!buffer) return;
+    world.despawn(buffer.wholes[0]);
+    for (const one of familyOf(model, buffer)) model.remove(one);
   }],
   attach: [
     3,
@@ -140,9 +160,12 @@ export const ACTIONS = {
   setSize: [1, { buffer: pick, size }, ({ model, world, library }, args) => {
     const buffer = from(model.buffers, args.buffer);
     if (!buffer || buffer.imported) return;
-    const [modelSize, realSize] = sizeFor(model.buffers.slice(0, model.buffers.indexOf(buffer)), args.size);
-    world.set(buffer.entity, library.Size, realSize);
-    buffer.size = modelSize;
+    const [modelSize, realSize] = sizeFor(
+      model.buffers.slice(0, model.buffers.indexOf(familyOf(model, buffer)[0])),
+      args.size,
+    );
+    world.set(buffer.wholes[0], library.Size, realSize);
+    for (const one of familyOf(model, buffer)) one.size = modelSize;
     model.updateSizes();
   }],
   clear: [4, { target: pick, scissor: fc.option(rect, { nil: undefined, freq: 2 }) }, (run, { scissor, ...args }) => {
@@ -195,7 +218,10 @@ export const ACTIONS = {
   sample: [4, { target: pick, buffer: pick, previous: fc.boolean(), stretch: fc.boolean() }, (run, args) => {
     const { model, world } = run;
     const target = from(model.targets, args.target);
-    const buffer = from(model.buffers.filter((one) => one.sampled && one.samples === 1 && !isDepth(one)), args.buffer);
+    const buffer = from(
+      model.buffers.filter((one) => one.sampled && one.picture.width > 0 && one.samples === 1 && !isDepth(one)),
+      args.buffer,
+    );
     if (!buffer) return;
     const [entity, source] = args.previous && buffer.previous
       ? [buffer.previousEntity, buffer.previous]
@@ -268,7 +294,7 @@ export const ACTIONS = {
     },
   ],
   write: [2, { buffer: pick, width: side }, (run, args) => {
-    const buffer = from(run.model.buffers.filter((one) => !isDepth(one)), args.buffer);
+    const buffer = from(run.model.buffers.filter((one) => !isDepth(one) && one.picture.width > 0), args.buffer);
     if (!buffer) return;
     const ids = [run.nextId(), run.nextId()];
     const area = { width: Math.min(args.width, buffer.picture.width), height: buffer.picture.height };

@@ -63,7 +63,10 @@ export class Model {
   viewport = { width: 20, height: 16 };
   minimized = false;
   frame = 0;
-  /** Each has its options, its `entity`, a `picture`, with a history a `previous` one, and if shared a `texture`. */
+  /**
+   * One for each level and layer. Each has its options, its `entity`, the `wholes` of that and of its previous frame,
+   * a `picture`, with a history a `previous` one, and if shared a `texture`.
+   */
   buffers = [];
   /** Each has its `entity`, and the buffers at `color0`, `color1` and `depthStencil`. */
   targets = [];
@@ -77,20 +80,31 @@ export class Model {
     };
   }
 
+  /** The size of a buffer's picture, if its whole has the size `base`. */
+  levelOf({ level }, { width, height }) {
+    if (!level) return [width, height];
+    return Math.max(width, height) === 1 ? [0, 0] : [width, height].map((side) => Math.max(1, side >> 1));
+  }
+
   add(buffer) {
-    const { width, height } = this.extentOf(buffer);
-    buffer.picture = new Picture(width, height);
-    if (buffer.lifetime === "history") buffer.previous = new Picture(width, height);
+    const size = this.levelOf(buffer, buffer.base = this.extentOf(buffer));
+    buffer.picture = new Picture(...size);
+    if (buffer.lifetime === "history") buffer.previous = new Picture(...size);
     this.buffers.push(buffer);
   }
 
   /** A buffer only ever follows an earlier one, so one sweep is enough. */
   updateSizes() {
+    let above;
     for (const buffer of this.buffers) {
-      const { width, height } = this.extentOf(buffer);
-      if (width === buffer.picture.width && height === buffer.picture.height) continue;
-      buffer.picture = buffer.picture.resized(width, height, buffer.onResize);
-      buffer.previous &&= buffer.previous.resized(width, height, buffer.onResize);
+      const base = this.extentOf(buffer);
+      if (base.width === buffer.base.width && base.height === buffer.base.height) continue;
+      // A level that comes into being is rescaled from the one above.
+      const { picture, previous } = buffer.picture.width === 0 && buffer.onResize === "rescale" ? above : buffer;
+      const size = this.levelOf(buffer, buffer.base = base);
+      above = { picture, previous };
+      buffer.picture = picture.resized(...size, buffer.onResize);
+      buffer.previous = previous?.resized(...size, buffer.onResize);
       buffer.texture = undefined;
     }
   }
@@ -98,7 +112,7 @@ export class Model {
   remove(buffer) {
     this.buffers.splice(this.buffers.indexOf(buffer), 1);
     for (const other of this.buffers) {
-      if (other.size.of === buffer) other.size = { width: other.picture.width, height: other.picture.height };
+      if (other.size.of === buffer) other.size = other.base;
     }
     for (const target of this.targets) for (const point in target) if (target[point] === buffer) target[point] = null;
   }
@@ -119,6 +133,7 @@ export class Model {
       return;
     }
     const least = (side) => Math.min(...all.map(({ picture }) => picture[side]));
+    if (least("width") === 0) return;
     return { all, colors: [color0, color1].filter(Boolean), width: least("width"), height: least("height") };
   }
 
@@ -139,7 +154,7 @@ export class Model {
   /** After a failure: whatever was drawn from that frame on is unsure. Only what was reported lost may be clean. */
   doubt(frame, lost = []) {
     for (const buffer of this.buffers) {
-      const reported = lost.includes(buffer.entity) || lost.includes(buffer.previousEntity);
+      const reported = buffer.wholes.some((entity) => lost.includes(entity));
       for (const picture of [buffer.picture, buffer.previous]) {
         if (picture && (reported || picture.drawnIn >= frame)) picture.pixels.fill(UNSURE);
         if (reported) picture?.mayHold.add(CLEAN);

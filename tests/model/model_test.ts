@@ -34,6 +34,36 @@ const PLANTED = {
     "",
     /pixel/,
   ],
+  "only the first level of a reused texture is cleaned": [
+    "systems/gpu/contents.ts",
+    "image.slices.forEach(forgetContents);",
+    "for (const slice of image.slices) slice.device.defined = slice.level > 0 && image.format.isColor;",
+    /pixel/,
+  ],
+  "a copy misses its layer": [
+    "systems/gpu/recorder.ts",
+    "origin: [x, y, view.slice.layer]",
+    "origin: [x, y, 0]",
+    /pixel|not injected|rejected for no fault/,
+  ],
+  "24-bit depth goes through a stand-in": [
+    "systems/calls/stand_ins.ts",
+    "format.drifts || (",
+    "(",
+    /pixel/,
+  ],
+  "a shared texture is cleaned only by a flag": [
+    "systems/recovery/connection.ts",
+    "this.gpu!.scrub(image)",
+    "void image",
+    /pixel/,
+  ],
+  "work on a skipped transient runs": [
+    "systems/calls/skipping.ts",
+    "return slice.queued.skippedIn === frame;",
+    "return false;",
+    /should have been skipped/,
+  ],
   "padding ignores the budget": [
     "systems/allocation/placement.ts",
     "if (state.budget === Infinity) return true;",

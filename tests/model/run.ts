@@ -70,6 +70,8 @@ class Run {
     const [entity, picture] = previous && buffer.previous
       ? [buffer.previousEntity, buffer.previous]
       : [buffer.entity, buffer.picture];
+    if (picture.width === 0) return;
+    if (buffer.level + buffer.layer > 0) this.seen.partReads++;
     const promise = this.world.read(entity, { aspect });
     this.#reads.push({ promise, picture: picture.copy(), frame: this.model.frame });
   }
@@ -142,7 +144,7 @@ class Run {
 /** Counts of what the programs reached, so that a test can show that they reached it. */
 export function newTally() {
   const kinds =
-    "drawnReads exactDepthReads paddedFrames overBudget thrown invalid refused splitFaults sharedTextures skipped";
+    "drawnReads partReads exactDepthReads paddedFrames overBudget thrown invalid refused splitFaults sharedTextures skipped";
   return Object.fromEntries(kinds.split(" ").map((kind) => [kind, 0]));
 }
 

@@ -71,6 +71,26 @@ export const COLOR_CASES = [
   }))
 );
 
+/** The formats of `texture-formats-tier1`, for a device that has it. */
+export const TIER1_CASES = [["r", 1], ["rg", 2], ["rgba", 4]].flatMap(([prefix, channels]) =>
+  [["8snorm", Int8Array, 127], ["16snorm", Int16Array, 32767], ["16unorm", Uint16Array, 65535]].map(
+    ([suffix, Type, unit]) => {
+      const reads = [[unit, 0, 5, 100], [suffix.endsWith("snorm") ? -unit : 1, 77, unit, 3]];
+      const values = reads.map((color) => color.map((code) => code / unit));
+      return {
+        format: prefix + suffix,
+        channels,
+        Type,
+        scalar: "f32",
+        multisample: true,
+        values,
+        reads,
+        clean: [0, 0, 0, 0],
+      };
+    },
+  )
+);
+
 export const DEPTH_STENCIL_CASES = [
   [["DEPTH_COMPONENT16", "depth16unorm"], 2 ** -16, false],
   [["DEPTH_COMPONENT24", "depth24plus"], 2 ** -23, false],

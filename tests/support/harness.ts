@@ -63,11 +63,7 @@ export function takeErrors(errors, code) {
   return errors.splice(0);
 }
 
-/** A colour renderbuffer, and a framebuffer of it alone. */
-export function colorTarget(world, options = {}) {
-  const color = world.renderbuffer({ format: "RGBA8", ...options });
-  return [color, world.framebuffer({ color: [color] })];
-}
+export { colorTarget } from "./expect.ts";
 
 export function commitFrames(world, count) {
   for (let frame = 0; frame < count; frame++) world.commit();

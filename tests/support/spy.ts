@@ -63,8 +63,13 @@ export function spyOn(device) {
 
   wrap(device, "createTexture", (create, descriptor) => {
     const texture = spy.refuse?.(descriptor) ? refusedTexture(create, descriptor) : create(descriptor);
-    const { size, format, sampleCount = 1 } = descriptor;
-    const bytes = (size[0] ?? size.width) * (size[1] ?? size.height) * sampleCount * bytesPerTexel(format);
+    const { size, format, sampleCount = 1, mipLevelCount = 1 } = descriptor;
+    const [width, height, layers = 1] = Array.isArray(size) ? size : [size.width, size.height, size.depthOrArrayLayers];
+    const side = (length, level) => Math.max(1, Math.floor(length / 2 ** level));
+    let bytes = 0;
+    for (let level = 0; level < mipLevelCount; level++) {
+      bytes += side(width, level) * side(height, level) * layers * sampleCount * bytesPerTexel(format);
+    }
     spy.live.set(texture, descriptor);
     spy.made.textures++;
     spy.made.bytes += bytes;

@@ -1,0 +1,41 @@
+// Attachments that are cleared, drawn and dropped within one pass, and so need never be in memory.
+import { type Command, hasBit, type PassCommand } from "../../resources/commands.ts";
+import { needsDrawing } from "../../resources/formats.ts";
+import { isShaped, type View } from "../../resources/image.ts";
+import { isPlainResolve } from "../../resources/transfers.ts";
+import { groupOf } from "./groups.ts";
+import { type Plan, release } from "./ledger.ts";
+import { place, placeIn } from "./placement.ts";
+
+/** Whether one of the resolves after a pass spends the view, and is likely to become part of the pass. */
+function endsInResolve(view: View, commands: readonly Command[], index: number): boolean {
+  for (let next; (next = commands[++index])?.kind === "transfer" && isPlainResolve(next);) {
+    if (next.source.slice !== view.slice) continue;
+    const [from, to] = [groupOf(view.image), groupOf(next.target.image)];
+    return next.plan.spendsSource && (from === to || (from.exact && to.exact));
+  }
+  return false;
+}
+
+/** Gives such storage to those attachments of the pass at `index` that can have it. */
+export function placeMemoryless(plan: Plan, commands: readonly Command[], index: number): void {
+  if (!plan.state.limits.transientAttachments) return;
+  const { target, writes, demand, plan: { discards } } = commands[index] as PassCommand;
+  writes.forEach(({ image }, position) => {
+    const { declared } = image;
+    if (!image.transient || image.allocation.storage || isShaped(declared) || declared.twin) return;
+    const isDropped = hasBit(discards, position) || endsInResolve(target.views[position], commands, index);
+    if (isDropped && !needsDrawing(image.format, declared.clean)) place(plan, image, demand, true);
+  });
+}
+
+/** Exchanges such storage for the ordinary kind where the pass does not discard it after all. */
+export function backWithMemory(plan: Plan, { writes }: PassCommand, discards: number): void {
+  if (!plan.state.limits.transientAttachments) return;
+  writes.forEach(({ image }, position) => {
+    const { memoryless, width, height } = image.allocation.storage!;
+    if (!memoryless || hasBit(discards, position)) return;
+    release(plan, image);
+    placeIn(plan, image, { width, height });
+  });
+}

@@ -1,0 +1,92 @@
+// Checks what a renderbuffer is created with.
+import {
+  checkArray,
+  checkChoice,
+  checkInteger,
+  checkNumber,
+  checkOptional,
+  checkOptions,
+} from "../../resources/arguments.ts";
+import type { UsageValue } from "../../resources/components.ts";
+import { refuseValue } from "../../resources/errors.ts";
+import { type ClearValue, type FormatInfo, type FormatName, FORMATS, twinOf } from "../../resources/formats.ts";
+import { type Declaration, plainDeclaration } from "../../resources/image.ts";
+import type { Limits } from "../../resources/limits.ts";
+import type { CleanValues, RenderbufferOptions } from "../../resources/options.ts";
+import { checkColor, checkDepthStencil, CLEAR_KEYS } from "./clears.ts";
+
+/** The faces of a cube. */
+const FACES = 6;
+
+function checkUsage(action: string, options: RenderbufferOptions): UsageValue {
+  const { sampled = false, storage = false, lifetime = "persistent", onResize = "clear" } = options;
+  checkChoice(action, "sampled", sampled, [false, true, "padded"]);
+  checkOptional(action, "storage", storage, "boolean");
+  checkChoice(action, "lifetime", lifetime, ["persistent", "transient", "history"]);
+  checkChoice(action, "onResize", onResize, ["clear", "keep", "rescale"]);
+  if (lifetime === "transient" && onResize !== "clear") {
+    refuseValue("INVALID_OPERATION", action, 'onResize of a transient renderbuffer must be "clear"', onResize);
+  }
+  return Object.freeze({ sampled, storage, lifetime, onResize });
+}
+
+/** The layers that a renderbuffer has, and how they bind. */
+export function checkLayers(
+  action: string,
+  layers: number | undefined,
+  cube: boolean | undefined,
+): Pick<Declaration, "layers" | "dimension"> {
+  checkOptional(action, "cube", cube, "boolean");
+  if (layers === undefined) return cube ? { layers: FACES, dimension: "cube" } : { layers: 1, dimension: "2d" };
+  checkInteger(action, "layers", layers, 1, Infinity);
+  if (cube && layers % FACES !== 0) {
+    refuseValue("INVALID_VALUE", action, `the layers of a cube must be a multiple of ${FACES}`, layers);
+  }
+  return { layers, dimension: cube ? "cube-array" : "2d-array" };
+}
+
+/** Whether the formats include the twin of `format`. They may include nothing else but that itself. */
+export function checkViewFormats(action: string, format: FormatInfo, names: readonly FormatName[] = []): boolean {
+  const twin = twinOf(format);
+  return checkArray(action, "viewFormats", names).map((name) => {
+    const other = FORMATS.get(name);
+    if (other && !other.hiddenAlpha && (other.gpu === format.gpu || other.gpu === twin?.gpu)) {
+      return other.gpu !== format.gpu;
+    }
+    refuseValue("INVALID_ENUM", action, `a view format of ${format.name} may differ from it only in sRGB`, name);
+  }).includes(true);
+}
+
+/** The values that new storage of this format holds. */
+export function checkClean(action: string, format: FormatInfo, clean: CleanValues | undefined): ClearValue | undefined {
+  if (clean === undefined) return undefined;
+  checkOptions(action, "clean", clean, CLEAR_KEYS);
+  const { color, depth, stencil } = clean;
+  checkDepthStencil(action, depth, stencil);
+  return {
+    color: color === undefined ? undefined : checkColor(action, color, format, () => "new storage"),
+    depth,
+    stencil,
+  };
+}
+
+/** All that stays the same through a renderbuffer's life. */
+export function checkDeclaration(
+  limits: Limits,
+  action: string,
+  format: FormatInfo,
+  options: RenderbufferOptions,
+): Declaration {
+  const { levels = 1 } = options;
+  if (levels !== "all") checkInteger(action, 'levels, unless "all",', levels, 1, Infinity);
+  const shape = checkLayers(action, options.layers, options.cube);
+  // Before the image is made, since that has a record for each layer.
+  checkNumber(action, "layers", shape.layers, 1, limits.maxLayers);
+  return {
+    ...plainDeclaration(checkUsage(action, options)),
+    ...shape,
+    levels: levels === "all" ? Infinity : levels,
+    twin: checkViewFormats(action, format, options.viewFormats),
+    clean: checkClean(action, format, options.clean),
+  };
+}

@@ -1,0 +1,113 @@
+// The calls that reach a renderbuffer's levels and layers.
+import { checkInteger, checkOptions } from "../../resources/arguments.ts";
+import { Label, PartOf, type PartOfValue } from "../../resources/components.ts";
+import type { Renderbuffer } from "../../resources/entity.ts";
+import { refuse, refuseValue } from "../../resources/errors.ts";
+import { type FormatInfo, type FormatName, FORMATS, twinOf } from "../../resources/formats.ts";
+import { fullChain, stretch, whole } from "../../resources/geometry.ts";
+import { type Image, imageName, newLineage, Part } from "../../resources/image.ts";
+import type { PartOptions } from "../../resources/options.ts";
+import { Parts, type State } from "../../resources/state.ts";
+import { transferCommand } from "../../resources/transfers.ts";
+import { showAllocationOfPart } from "../allocation/ledger.ts";
+import { describe } from "../resize/resize.ts";
+import { checkRenderbuffer, checkWhole, checkWritable } from "./checks.ts";
+import { own } from "./own.ts";
+import { spawnFor } from "./renderbuffers.ts";
+import { enqueueUnlessSkipped } from "./skipping.ts";
+
+/** The label of a part of a renderbuffer with this one. */
+export function partLabel(label: string | undefined, { level, layer, format }: PartOfValue): string | undefined {
+  return label && `${label} (level ${level}, layer ${layer}${format ? `, as ${format}` : ""})`;
+}
+
+/** Checks a level and a layer against what a renderbuffer has, or with a number of levels, may come to have. */
+export function checkSliceAt(state: State, action: string, image: Image, level: number, layer: number): void {
+  const { levels } = image.declared;
+  const { maxSize } = state.limits;
+  const most = levels === Infinity ? image.levels : Math.min(levels, fullChain({ width: maxSize, height: 1 }));
+  checkInteger(action, "level", level, 0, most - 1);
+  checkInteger(action, "layer", layer, 0, image.layers - 1);
+}
+
+function checkPartFormat(
+  action: string,
+  { format, declared }: Image,
+  name: FormatName | undefined,
+): FormatInfo | undefined {
+  if (name === undefined) return undefined;
+  const other = FORMATS.get(name) ?? refuseValue("INVALID_ENUM", action, "format must be the name of a format", name);
+  const isOwn = other.gpu === format.gpu && other.hiddenAlpha === format.hiddenAlpha;
+  if (isOwn || (declared.twin && !other.hiddenAlpha && other.gpu === twinOf(format)?.gpu)) return other;
+  refuseValue("INVALID_OPERATION", action, `format must be ${format.name}, or among its viewFormats`, name);
+}
+
+/** Implements `world.part`. */
+export function part(state: State, renderbuffer: Renderbuffer, options: PartOptions): Renderbuffer {
+  const { store } = state;
+  const image = checkWhole(state, "take a part of", renderbuffer);
+  const action = `take a part of ${imageName(image)}`;
+  checkOptions(action, "options", options, ["level", "layer", "format"]);
+  const { level = 0, layer = 0 } = options;
+  checkInteger(action, "level", level, 0, Infinity);
+  checkInteger(action, "layer", layer, 0, Infinity);
+  const asked = checkPartFormat(action, image, options.format);
+  const format = asked?.gpu === image.format.gpu ? undefined : asked;
+  const parts = store.get(renderbuffer, Parts);
+  const keyOf = (one?: FormatInfo): string => `${level} ${layer} ${one?.gpu}`;
+  const known = parts?.get(keyOf(asked)) ?? parts?.get(keyOf(format));
+  if (known !== undefined) return known;
+  checkSliceAt(state, action, image, level, layer);
+  store.reserve(1, action);
+
+  const value: PartOfValue = Object.freeze({
+    whole: renderbuffer,
+    level,
+    layer,
+    ...(format && { format: format.name }),
+  });
+  const view = new Part(image, level, layer, format, newLineage());
+  const entity = spawnFor(
+    state,
+    view,
+    Object.freeze({ scale: 2 ** -level, of: renderbuffer }),
+    partLabel(store.get(renderbuffer, Label), value),
+  );
+  store.set(entity, PartOf, value);
+  if (!parts?.set(keyOf(format), entity)) store.set(renderbuffer, Parts, new Map([[keyOf(format), entity]]));
+  own(image.lineage).hidesLevels = false;
+  describe(state, view);
+  showAllocationOfPart(state, entity, renderbuffer);
+  return entity;
+}
+
+/** Implements `world.previous`. */
+export function previousOf(state: State, renderbuffer: Renderbuffer): Renderbuffer {
+  const view = checkRenderbuffer(state, "get a previous frame", renderbuffer);
+  const { image, image: { history } } = view;
+  if (history?.current !== image) {
+    const rule = history ? "it is a previous frame itself" : 'its lifetime is not "history"';
+    refuse("INVALID_OPERATION", `get the previous frame of ${imageName(view)}`, rule);
+  }
+  const previous = history.previous.lineage.entity!;
+  if (view === image) return previous;
+  const { level, layer, format } = state.store.get(renderbuffer, PartOf)!;
+  return part(state, previous, { level, layer, format });
+}
+
+/** Implements `world.generateMipmaps`. */
+export function generateMipmaps(state: State, renderbuffer: Renderbuffer): void {
+  const image = checkWhole(state, "generate the mipmaps of", renderbuffer);
+  const action = `generate the mipmaps of ${imageName(image)}`;
+  const { format } = checkWritable(action, image);
+  if (!format.isColor || format.isInteger) {
+    refuseValue("INVALID_OPERATION", action, "only normalised and float colour can be averaged", format.name);
+  }
+  if (image.bytes === 0) return;
+  const batch = image.slices.filter(({ level }) => level > 0).map(({ level, layer }) => {
+    const [from, to] = [new Part(image, level - 1, layer), new Part(image, level, layer)];
+    return transferCommand(from, to, stretch(whole(from), whole(to), from), format.aspects, "area");
+  });
+  enqueueUnlessSkipped(state, action, batch, [image]);
+  own(image.lineage).hidesLevels = false;
+}

@@ -1,0 +1,112 @@
+// The draws of the world's own shaders.
+import type { Filter } from "../../resources/commands.ts";
+import {
+  ALL_BITS,
+  ALL_CHANNELS,
+  type Aspect,
+  type ClearValue,
+  type FormatInfo,
+  integerRange,
+  scalarOf,
+} from "../../resources/formats.ts";
+import type { Mapping, Rect } from "../../resources/geometry.ts";
+import type { View } from "../../resources/image.ts";
+import { MAX_SAMPLES } from "../../resources/limits.ts";
+import type { Recorder } from "./recorder.ts";
+import { OPAQUE, PARAM_WORDS, ROUND_TO_HALF, ROUND_TO_PACKED, type ShaderSource, type Variant } from "./shaders.ts";
+
+const VALUE_WORD = 12;
+
+/** The side of a draw that is written. */
+export interface Surface {
+  readonly format: FormatInfo;
+  readonly samples: number;
+}
+
+/** The side of a blit that is read, and how. */
+export interface BlitSource {
+  readonly image: View;
+  readonly aspect: Aspect;
+  readonly mapping: Mapping;
+  readonly filter: Filter;
+  readonly finish: number;
+}
+
+function variantOf({ format, samples }: Surface, aspect: Aspect, mask: number, source?: ShaderSource): Variant {
+  return { source, aspect, scalar: aspect === "color" ? scalarOf(format) : "f32", format: format.gpu, samples, mask };
+}
+
+function roundingFor({ type, bits }: FormatInfo): number {
+  return type !== "float" ? 0 : bits[0] === 16 ? ROUND_TO_HALF : bits[0] === 11 ? ROUND_TO_PACKED : 0;
+}
+
+function bindParams({ tools }: Recorder, pass: GPURenderPassEncoder, rect: Rect, words: ArrayLike<number>): void {
+  const { resource, offset } = tools.params.add(words);
+  // With a scissor alone, Mesa 22 also writes some samples of the pixels to its left and above it.
+  pass.setViewport(rect.x, rect.y, rect.width, rect.height, 0, 1);
+  pass.setScissorRect(rect.x, rect.y, rect.width, rect.height);
+  pass.setBindGroup(0, tools.bindGroups.get(tools.pipelines.paramsLayout(), [{ binding: 0, resource }], ""), [offset]);
+}
+
+function draw(recorder: Recorder, pass: GPURenderPassEncoder, variant: Variant, bit: number = 0): void {
+  const { pipelines } = recorder.tools;
+  const byMask = variant.source?.sampling === "masked";
+  for (let sample = 0; sample < (byMask ? MAX_SAMPLES : 1); sample++) {
+    pass.setPipeline(pipelines.get(byMask ? { ...variant, sampleMask: 1 << sample } : variant));
+    pass.draw(3, 1, 0, sample << 3 | bit);
+  }
+}
+
+/** Draws one plane of a source into the pass, which is on `target`. */
+export function drawBlit(
+  recorder: Recorder,
+  pass: GPURenderPassEncoder,
+  { image, aspect: from, mapping: { rect, x, y }, filter, finish }: BlitSource,
+  target: Surface,
+  to: Aspect,
+): void {
+  const { pipelines, bindGroups, limits } = recorder.tools;
+  const scalar = from === "color" ? scalarOf(image.format) : from === "depth" ? "f32" : "u32";
+  const blends = from === "color" && scalar === "f32";
+  const each = limits.compatibility ? "masked" : "each";
+  const sampling = image.samples === 1 ? "single" : target.samples > 1 ? each : blends ? "mean" : "first";
+  if (image.format.hiddenAlpha || target.format.hiddenAlpha) finish |= OPAQUE;
+  if (filter !== "nearest" || sampling === "mean" || image.format.gpu !== target.format.gpu) {
+    finish |= roundingFor(target.format);
+  }
+  const source: ShaderSource = { scalar, sampling, filter, isStencil: from === "stencil", finish };
+  const greatest = [0, 1, 2, 3].map((channel) => integerRange(target.format, channel)[1]);
+  const placement = [rect.x, rect.y, x.start, y.start, x.step, y.step, x.unit, y.unit];
+  bindParams(recorder, pass, rect, [...placement, image.width - 1, image.height - 1, 0, 0, ...greatest]);
+  const entries = [{ binding: 0, resource: recorder.view(image, from) }];
+  pass.setBindGroup(1, bindGroups.get(pipelines.sourceLayout(source), entries, image.lineage.label));
+
+  if (to !== "stencil") return draw(recorder, pass, variantOf(target, to, ALL_CHANNELS, source));
+  pass.setStencilReference(0);
+  draw(recorder, pass, variantOf(target, to, ALL_BITS));
+  pass.setStencilReference(ALL_BITS);
+  for (let bit = 0; bit < 8; bit++) draw(recorder, pass, variantOf(target, to, 1 << bit, source), bit);
+}
+
+/** Draws a clear value over a rectangle. It reaches the shader as raw bits, so 32-bit integers stay exact. */
+export function drawFill(
+  recorder: Recorder,
+  pass: GPURenderPassEncoder,
+  image: Surface,
+  rect: Rect,
+  value: ClearValue,
+  mask: number,
+): void {
+  const words = new Uint32Array(PARAM_WORDS);
+  const numbers = image.format.isInteger ? words : new Float32Array(words.buffer);
+  numbers.set(value.color ?? [value.depth ?? 0], VALUE_WORD);
+  bindParams(recorder, pass, rect, words);
+  if (value.color) draw(recorder, pass, variantOf(image, "color", mask));
+  if (value.depth !== undefined) draw(recorder, pass, variantOf(image, "depth", 0));
+  if (value.stencil !== undefined) {
+    pass.setStencilReference(value.stencil);
+    // The write mask is part of a pipeline. A draw for each bit needs eight of those instead of 255.
+    const masks = mask === ALL_BITS ? [mask] : [1, 2, 4, 8, 16, 32, 64, 128].filter((bit) => mask & bit);
+    for (const bits of masks) draw(recorder, pass, variantOf(image, "stencil", bits));
+  }
+}

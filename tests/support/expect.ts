@@ -1,0 +1,28 @@
+// Assertions that work in Deno and in a browser.
+
+export function expect(condition, message) {
+  if (!condition) throw new Error(message);
+}
+
+export function expectSame(actual, expected) {
+  const [a, b] = [actual, expected].map((value) => JSON.stringify(value));
+  expect(a === b, `${a} is not ${b}`);
+}
+
+export function expectRefused(call, pattern) {
+  try {
+    call();
+  } catch (error) {
+    return expect(
+      error.name === "RenderError" && pattern.test(error.message),
+      `${pattern} does not match ${error.stack}`,
+    );
+  }
+  throw new Error(`${call} was not refused`);
+}
+
+/** A colour renderbuffer, and a framebuffer of it alone. */
+export function colorTarget(world, options = {}) {
+  const color = world.renderbuffer({ format: "RGBA8", ...options });
+  return [color, world.framebuffer({ color: [color] })];
+}
