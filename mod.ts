@@ -23,11 +23,8 @@
  */
 
 export { World } from "./systems/world.ts";
-export { createGL, type GL, type GLCalls, type GLOptions } from "./systems/gl/gl.ts";
-export type { GL_CONSTANTS } from "./systems/gl/constants.ts";
-export type { Name as GLName } from "./systems/gl/names.ts";
-export type { ProfileName as GLProfileName } from "./systems/gl/profiles.ts";
-export type { Parameter as GLParameter } from "./systems/gl/queries.ts";
+export { effect, type EffectOptions } from "./systems/effects/effect.ts";
+export * from "./systems/gl/mod.ts";
 export type { PixelSource } from "./systems/calls/pixel_transfers.ts";
 
 export {
@@ -55,15 +52,15 @@ export type {
   UsageValue,
 } from "./resources/components.ts";
 export { defineComponent } from "./resources/entity.ts";
-export type { AnyComponent, Component, Entity, Framebuffer, Renderbuffer } from "./resources/entity.ts";
+export type { AnyComponent, Component, Entity, Framebuffer, MadeAs, Renderbuffer } from "./resources/entity.ts";
 export { type ErrorCode, RenderError } from "./resources/errors.ts";
 export type { RenderErrorEvent, WorldEventMap, WorldEvents } from "./resources/events.ts";
 export type { Aspect, FormatName, GLFormatName } from "./resources/formats.ts";
 export { PADDED_UV_WGSL } from "./resources/frame.ts";
-export type { BindingEntry, DrawCallback, EncodeCallback, Frame } from "./resources/frame.ts";
+export type { BindingEntry, DrawCallback, EncodeCallback, ExternalCallback, Frame, Recipe } from "./resources/frame.ts";
 export type { Dimensions, Rect } from "./resources/geometry.ts";
 export type { Limits } from "./resources/limits.ts";
 export type * from "./resources/options.ts";
-export type { PixelArray, Pixels } from "./resources/pixels.ts";
+export type { ArrayOf, PixelArray, Pixels } from "./resources/pixels.ts";
 export type { Counters, Stats, TraceEntry, TraceUse } from "./resources/stats.ts";
 export type { Watcher } from "./resources/store.ts";

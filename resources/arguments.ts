@@ -61,3 +61,9 @@ export function checkRect(action: string, name: string, rect: Rect): Rect {
     height: checkInteger(action, `${name}.height`, rect.height, 0, 2 ** 32),
   };
 }
+
+/** The bytes of a typed array or a buffer, if the value is one. They are not copied. */
+export function asBytes(data: unknown): Uint8Array | undefined {
+  if (ArrayBuffer.isView(data)) return new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
+  return data instanceof ArrayBuffer ? new Uint8Array(data) : undefined;
+}

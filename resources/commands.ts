@@ -3,9 +3,9 @@ import type { Aspect, ClearValue, FormatName } from "./formats.ts";
 import type { DrawCallback, EncodeCallback } from "./frame.ts";
 import type { Dimensions, Mapping, Rect } from "./geometry.ts";
 import { type History, type Image, imageName, type Slice, type View } from "./image.ts";
-import type { PassQueries } from "./options.ts";
+import type { PassQueries, PresentOptions } from "./options.ts";
 import type { Owned } from "./ownership.ts";
-import type { Pixels } from "./pixels.ts";
+import type { PixelArray, Pixels } from "./pixels.ts";
 import type { Storage } from "./storage.ts";
 
 /** The images of a complete framebuffer at one moment. */
@@ -51,6 +51,8 @@ interface Uses extends Owned<"calls"> {
   readonly followers: readonly Command[] | undefined;
   /** The bytes of exact storage that must exist while it runs. Counted only under a budget. */
   readonly demand: number;
+  /** It changes nothing but its `writes`, and so need not run if nothing looks at them. */
+  readonly pure: boolean;
   readonly plan: CommandPlan;
 }
 
@@ -138,6 +140,9 @@ export interface ReadCommand extends Uses {
   /** What the user asked for. The source may be a scratch copy of it. */
   readonly format: FormatName;
   readonly aspect: Aspect;
+  /** The caller's array, if it gave one. */
+  readonly into: PixelArray | undefined;
+  readonly isRejected: () => boolean;
   readonly resolve: (pixels: Pixels) => void;
   readonly reject: (error: RenderError) => void;
 }
@@ -150,6 +155,17 @@ export interface PresentCommand extends Uses {
   readonly filter: Filter;
   /** The values are linear light, which a canvas without an sRGB format needs encoded. */
   readonly srgb: boolean;
+  readonly fit: NonNullable<PresentOptions["fit"]>;
+  /** The source is the canvas's own surface, which decides its size and settings. */
+  readonly isSurface: boolean;
+}
+
+/** Copies bytes into a buffer of the user's. */
+export interface BufferCommand extends Uses {
+  readonly kind: "writeBuffer";
+  readonly buffer: GPUBuffer;
+  readonly offset: number;
+  readonly payload: Payload;
 }
 
 /** Work that waits for a commit. */
@@ -160,9 +176,10 @@ export type Command =
   | FillCommand
   | UploadCommand
   | ReadCommand
-  | PresentCommand;
+  | PresentCommand
+  | BufferCommand;
 
-/** The next command replaces all of `image`, so its contents were not moved. Should that fail, `backup` has them. */
+/** The next command to write it replaces all of `image`, so its contents were not moved. Should that fail, `backup` has them. */
 export interface Waiver {
   readonly kind: "waive";
   readonly image: Image;
@@ -172,6 +189,8 @@ export interface Waiver {
 /** A line of a storage plan that is no command. */
 export type StorageStep =
   | Waiver
+  /** A history advances by exchanging its two textures. */
+  | { readonly kind: "swap"; readonly history: History }
   | { readonly kind: "create"; readonly storage: Storage; readonly image: Image }
   | { readonly kind: "bind"; readonly storage: Storage; readonly image: Image }
   | { readonly kind: "handOver"; readonly from: Image; readonly to: Image }
@@ -189,7 +208,7 @@ function newCommandPlan(): CommandPlan {
 
 /** The common fields of a new command. */
 export function uses(reads: readonly Slice[], writes: readonly Slice[], covers: number = 0): Uses {
-  return { reads, writes, covers, position: -1, followers: undefined, demand: 0, plan: newCommandPlan() };
+  return { reads, writes, covers, position: -1, followers: undefined, demand: 0, pure: false, plan: newCommandPlan() };
 }
 
 /** Whether a mask has the bit of this one of a command's `writes`. */
@@ -231,6 +250,7 @@ export function passCommand(
     position: -1,
     followers: undefined,
     demand: 0,
+    pure: false,
     plan: newCommandPlan(),
     target,
     label,

@@ -1,11 +1,21 @@
 import { refuseValue } from "./errors.ts";
+import type { FormatName } from "./formats.ts";
 import { MAX_ENTITIES } from "./limits.ts";
 
 /** A handle to something in one world: a slot and its generation, packed into a number. */
 export type Entity = number & { readonly __entity: true };
 
-/** An entity that holds one image. */
-export type Renderbuffer = Entity & { readonly __kind: "renderbuffer" };
+/** Remembers a format for the type of what is read. Handles of all formats can still be assigned to one another. */
+export interface MadeAs<Name> {
+  /** Never present at run time. */
+  readonly __format?: Name & never;
+}
+
+/** An entity that holds one image. `Name` is the format that it was made with. */
+export type Renderbuffer<Name extends FormatName = FormatName> =
+  & Entity
+  & { readonly __kind: "renderbuffer" }
+  & MadeAs<Name>;
 
 /** An entity that groups renderbuffers into something to draw into. */
 export type Framebuffer = Entity & { readonly __kind: "framebuffer" };

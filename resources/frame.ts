@@ -11,6 +11,26 @@ export interface BindingEntry {
   readonly aspect?: "depth" | "stencil";
 }
 
+/** A render pipeline, less its module and all that the framebuffer decides. */
+export interface Recipe {
+  /** WGSL with a vertex entry point and, unless it only writes depth, a fragment one. */
+  readonly code: string;
+  /** As in WebGPU. */
+  readonly vertex?: Omit<GPUVertexState, "module">;
+  /** As in WebGPU. */
+  readonly fragment?: Omit<GPUFragmentState, "module" | "targets">;
+  /** As in WebGPU. */
+  readonly primitive?: GPUPrimitiveState;
+  /** What is to differ from testing depth with `"less"` and writing it. It is ignored without such an attachment. */
+  readonly depthStencil?: Partial<Omit<GPUDepthStencilState, "format">>;
+  /** As in WebGPU. */
+  readonly multisample?: Omit<GPUMultisampleState, "count">;
+  /** For all colour attachments, or for each. */
+  readonly blend?: GPUBlendState | readonly (GPUBlendState | null)[];
+  /** Its name in messages and on the device. */
+  readonly label?: string;
+}
+
 /** What a `draw` or `encode` callback can use. It is valid only until that callback returns. */
 export interface Frame {
   /** The width of the render area. In `encode`, of the first renderbuffer written, else read, else the viewport. */
@@ -23,8 +43,17 @@ export interface Frame {
   texture(renderbuffer: Renderbuffer): GPUTexture;
   /** The part of the texture that the renderbuffer fills, along u and v. It is `[1, 1]` without padding. */
   uvScale(renderbuffer: Renderbuffer): [number, number];
-  /** A bind group that is cached and follows reallocation. Pass the same `layout` object every time. */
-  bindGroup(layout: GPUBindGroupLayout, entries: readonly BindingEntry[]): GPUBindGroup;
+  /**
+   * A bind group that is cached and follows reallocation. Pass the same `layout` object every time, or the number of a
+   * group of the pipeline that {@linkcode Frame.pipeline} gave last.
+   */
+  bindGroup(layout: GPUBindGroupLayout | number, entries: readonly BindingEntry[]): GPUBindGroup;
+  /** The pipeline for this pass's attachments on the present device. It is cached by the recipe object. */
+  pipeline(recipe: Recipe): GPURenderPipeline;
+  /** A buffer binding that holds a copy of `data`, for this use alone. Plain numbers become 32-bit floats. */
+  uniforms(data: BufferSource | ArrayBufferView | readonly number[]): GPUBufferBinding;
+  /** A cached sampler of the present device. */
+  sampler(descriptor?: GPUSamplerDescriptor): GPUSampler;
 }
 
 /** Records the draw calls of a pass. Viewport and scissor are already set, and the pass is ended for you. */
@@ -32,6 +61,9 @@ export type DrawCallback = (pass: GPURenderPassEncoder, frame: Frame) => void;
 
 /** Records compute or copy work. The encoder is finished for you. */
 export type EncodeCallback = (encoder: GPUCommandEncoder, frame: Frame) => void;
+
+/** Submits work of its own, at once. Only the top left `frame.width` by `frame.height` pixels of a texture count. */
+export type ExternalCallback = (frame: Frame) => void;
 
 /**
  * WGSL for `fn padded_uv(uv: vec2f, uv_scale: vec2f, texture_size: vec2u) -> vec2f`. It scales a UV into a

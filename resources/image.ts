@@ -23,6 +23,14 @@ export interface ImageShape extends Dimensions {
 /** A renderbuffer's handle, label and past sizes. */
 export type Lineage = LineageOf<Image>;
 
+/** The canvas that a surface is. */
+export interface CanvasSettings {
+  readonly context: GPUCanvasContext;
+  /** The format that it prefers, or was configured with. */
+  readonly ownFormat: FormatInfo;
+  readonly alphaMode: GPUCanvasAlphaMode | undefined;
+}
+
 /** What a renderbuffer was created with, and hands on to each of its images. */
 export interface Declaration {
   readonly usage: UsageValue;
@@ -35,11 +43,22 @@ export interface Declaration {
   readonly clean: ClearValue | undefined;
   /** The texture, if someone else owns it. */
   readonly imported?: GPUTexture;
+  /** The canvas, if it is a surface. */
+  readonly surface?: CanvasSettings;
 }
 
 /** The declaration of a plain 2D image. */
 export function plainDeclaration(usage: UsageValue): Declaration {
-  return { usage, levels: 1, layers: 1, dimension: "2d", twin: false, clean: undefined, imported: undefined };
+  return {
+    usage,
+    levels: 1,
+    layers: 1,
+    dimension: "2d",
+    twin: false,
+    clean: undefined,
+    imported: undefined,
+    surface: undefined,
+  };
 }
 
 /** Whether it is more than one 2D image, or binds as more. */
@@ -174,7 +193,7 @@ export class Image implements View {
     }
 
     const exact = descent.exact || mustBeExact(declared, shape.format);
-    this.queued = { lastPosition: -1, exact, exported: false };
+    this.queued = { lastPosition: -1, exact, exported: false, inspectedIn: -1 };
     this.sizing = { retired: internal };
     this.allocation = {
       storage: undefined,
@@ -236,11 +255,11 @@ export class History implements Owned<"calls"> {
 }
 
 function mustBeExact(
-  { usage: { sampled, storage }, levels, layers, dimension, imported }: Declaration,
+  { usage: { sampled, storage }, levels, layers, dimension, imported, surface }: Declaration,
   format: FormatInfo,
 ): boolean {
   // Levels and the faces of a cube are sampled across their edges, which padding would move.
-  return sampled === true || (storage && sampled !== "padded") || imported !== undefined || levels > 1 ||
+  return (sampled === true && !surface) || (storage && sampled !== "padded") || imported !== undefined || levels > 1 ||
     dimension.startsWith("cube") || (layers > 1 && format.drifts);
 }
 

@@ -50,7 +50,7 @@ export interface RenderbufferOptions extends StorageOptions, Partial<UsageValue>
 /** What a renderbuffer holds before anything is drawn. Planes that its format lacks are ignored. */
 export interface CleanValues extends ClearValues {
   /** One colour. */
-  readonly color?: Color;
+  readonly color?: AnyColor;
 }
 
 /** Options of `world.part`. */
@@ -75,10 +75,13 @@ export type AttachmentPoint = `color${0 | 1 | 2 | 3 | 4 | 5 | 6 | 7}` | "depth" 
 /** Red, green, blue and alpha. Integer formats take whole numbers within their range. */
 export type Color = readonly number[];
 
+/** A colour as four numbers, or by the names of its channels. */
+export type AnyColor = Color | Readonly<GPUColorDict>;
+
 /** What to clear. Whatever is left out, or has no attachment, is kept. */
 export interface ClearValues {
   /** One colour for all colour attachments, or one for each, with `null` to keep it. */
-  readonly color?: Color | readonly (Color | null)[];
+  readonly color?: AnyColor | readonly (AnyColor | null)[];
   /** From 0 to 1. */
   readonly depth?: number;
   /** From 0 to 255. */
@@ -111,13 +114,15 @@ export interface PassOptions extends PassQueries {
   readonly clear?: ClearValues;
   /** The renderbuffers that the pass samples. Its own depth-stencil image among them is attached read-only. */
   readonly reads?: readonly Renderbuffer[];
+  /** `draw` changes nothing but the attachments. The pass is then skipped if they are transient and nothing reads them. */
+  readonly pure?: boolean;
   /** For each colour attachment, a single-sampled renderbuffer to resolve it into, or `null`. */
   readonly resolve?: readonly (Renderbuffer | null)[];
   /** Its name in messages and tools. The framebuffer's by default. */
   readonly label?: string;
 }
 
-/** Options of `world.encode`. */
+/** Options of `world.encode` and `world.external`. */
 export interface EncodeOptions {
   /** The renderbuffers that the work only reads. */
   readonly reads?: readonly Renderbuffer[];
@@ -139,7 +144,7 @@ export interface BlitOptions {
   readonly flipY?: boolean;
   /** `"nearest"` by default. The others are for colour that is not integer, and `"area"` averages all that a pixel covers. */
   readonly filter?: "nearest" | "linear" | "area";
-  /** The planes to move. `["color"]` by default. */
+  /** The planes to move. `["color"]` by default, or all that a source renderbuffer has. */
   readonly aspects?: readonly Aspect[];
   /** The index of the source's colour attachment. Its first by default. */
   readonly readBuffer?: number;
@@ -159,12 +164,32 @@ export interface Region extends Partial<Rect> {
   readonly layer?: number;
 }
 
+/** Options of `world.read`. */
+export interface ReadOptions<Data = never> extends Region {
+  /** The array to fill, which becomes `data`. Half floats can also go into a `Float16Array`. */
+  readonly into?: Data;
+}
+
+/** Options of `world.surface`. */
+export interface SurfaceOptions {
+  /** The size that the canvas is given. It follows the viewport by default. One with no area is a minimised window's. */
+  readonly size?: Dimensions | RelativeSize;
+  /** The canvas's own format, which is the default, its sRGB twin, or `"rgba16float"`. */
+  readonly format?: FormatName;
+  /** As in WebGPU. By default it is what the context was configured with, or else `"opaque"`. */
+  readonly alphaMode?: GPUCanvasAlphaMode;
+  /** Its name in messages and tools. */
+  readonly label?: string;
+}
+
 /** Options of `world.present`. */
 export interface PresentOptions {
-  /** How to scale when the canvas has another size. `"linear"` by default. */
+  /** How to scale when the canvas has another size. `"linear"` by default, and `"nearest"` for a whole-number fit. */
   readonly filter?: "nearest" | "linear";
   /** Treats the values as linear light and shows them sRGB-encoded. By default only for sRGB formats. */
   readonly srgb?: boolean;
+  /** Stretches to `"fill"` the canvas, which is the default, or keeps the shape between black bars, at any or an `"integer"` scale. */
+  readonly fit?: "fill" | "contain" | "integer";
 }
 
 /** Options of `world.importTexture`. */

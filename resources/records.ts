@@ -49,6 +49,8 @@ export interface ImageQueued extends Owned<"calls"> {
   readonly exact: boolean;
   /** Its texture was handed out, and so never goes to another image. */
   readonly exported: boolean;
+  /** For a surface: the last frame that did more than draw into it, for which a canvas's texture is not enough. */
+  readonly inspectedIn: number;
 }
 
 /** What the resize system knows about an image. */
@@ -140,6 +142,8 @@ export interface StorageOf<Image> extends Dimensions {
   readonly kind: string;
   /** It can only be attached, cleared and discarded, and may never be in memory. */
   readonly memoryless: boolean;
+  /** Someone else made the texture, and it counts for nothing. */
+  readonly foreign: boolean;
   readonly allocation: StorageAllocation<Image>;
   readonly device: StorageOnDevice;
 }

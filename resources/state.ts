@@ -31,6 +31,10 @@ export interface QueueState extends Owned<"calls"> {
   /** Their number, with those that follow another. */
   readonly length: number;
   readonly hasReads: boolean;
+  /** Some command may use a buffer of the user's. */
+  readonly usesBuffers: boolean;
+  /** The image that this frame wrote last, of each surface that it wrote. */
+  readonly surfaces: ReadonlyMap<GPUCanvasContext, Image>;
   /** The last frame in which any drawing was skipped. */
   readonly skippedIn: number;
   /** The bytes of exact storage that must exist along the queue. Kept only under a budget. */
@@ -45,6 +49,8 @@ export interface SizeState extends Owned<"resize"> {
   readonly viewport: Dimensions;
   readonly minimized: boolean;
   readonly viewportFollowers: ReadonlySet<Renderbuffer>;
+  /** The surfaces whose own size has no area. */
+  readonly minimizedSurfaces: ReadonlySet<Renderbuffer>;
   /** The frame of the latest change of size. */
   readonly resizedIn: number;
   /** Exact bytes of the lasting images. */
@@ -58,6 +64,9 @@ export interface AllocationState extends Owned<"allocation"> {
   /** Images that were replaced or despawned, and may still hold storage. */
   readonly retired: readonly Image[];
   readonly padded: ReadonlySet<Image>;
+  /** Transient images that an earlier part of this frame has filled, and their exact bytes. They last to its end. */
+  readonly kept: ReadonlySet<Image>;
+  readonly keptBytes: number;
   /** Images kept until the device confirms the copy out of them, with the frame of that copy. */
   readonly backups: ReadonlyMap<Image, number>;
   /** Images whose `backup` waits to be carried into them again. */
@@ -83,6 +92,9 @@ export interface AllocationState extends Owned<"allocation"> {
 export interface ClockState extends Owned<"schedule"> {
   /** The number of the frame being queued. */
   readonly frame: number;
+  /** Systems or callbacks may be running. */
+  readonly committing: boolean;
+  readonly disposed: boolean;
   /** Transient images that this frame's plan has already let go of. Only set while `"gpu"` systems run. */
   readonly spent: ReadonlySet<Image> | undefined;
 }
@@ -100,11 +112,13 @@ export class State {
   readonly changes: Watcher = this.store.watch([Attachments, Label, Backing]);
   readonly budget: number;
   readonly link: LinkState;
-  readonly clock: ClockState = { frame: 0, spent: undefined };
+  readonly clock: ClockState = { frame: 0, committing: false, disposed: false, spent: undefined };
   readonly queue: QueueState = {
     commands: [],
     length: 0,
     hasReads: false,
+    usesBuffers: false,
+    surfaces: new Map(),
     skippedIn: -1,
     demand: undefined,
     knownTextures: guard(new WeakMap()),
@@ -113,6 +127,7 @@ export class State {
     viewport: { width: 1, height: 1 },
     minimized: false,
     viewportFollowers: new Set(),
+    minimizedSurfaces: new Set(),
     resizedIn: -Infinity,
     requiredBytes: 0,
   };
@@ -120,6 +135,8 @@ export class State {
     unplaced: new Set(),
     retired: [],
     padded: new Set(),
+    kept: new Set(),
+    keptBytes: 0,
     backups: new Map(),
     restoring: new Set(),
     pool: guard(new Pool()),
@@ -144,6 +161,11 @@ export class State {
 
   get limits(): Limits {
     return this.link.limits;
+  }
+
+  /** The bytes of exact storage that exist whatever is queued. */
+  get standingBytes(): number {
+    return this.sizes.requiredBytes + this.allocation.keptBytes;
   }
 
   /** The present image of every renderbuffer. */

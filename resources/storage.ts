@@ -13,8 +13,13 @@ export function kindFor({ kind }: Image, memoryless: boolean): string {
 }
 
 /** Describes a texture of `size` for `image`. */
-export function newStorage(image: Image, { width, height }: Dimensions, memoryless: boolean = false): Storage {
-  const bytes = image.imported ? 0 : image.bytesAt(width, height);
+export function newStorage(
+  image: Image,
+  { width, height }: Dimensions,
+  memoryless: boolean = false,
+  texture: GPUTexture | undefined = image.imported,
+): Storage {
+  const bytes = texture ? 0 : image.bytesAt(width, height);
   return {
     width,
     height,
@@ -22,7 +27,8 @@ export function newStorage(image: Image, { width, height }: Dimensions, memoryle
     summary: Object.freeze({ width, height, bytes, texture: ++storagesMade }),
     kind: kindFor(image, memoryless),
     memoryless,
+    foreign: texture !== undefined,
     allocation: { owner: undefined, tenants: new Set(), pooledIn: 0 },
-    device: { texture: image.imported, label: image.lineage.label, views: new Map(), usedIn: -1 },
+    device: { texture, label: image.lineage.label, views: new Map(), usedIn: -1 },
   };
 }

@@ -1,7 +1,7 @@
 // What passes between the gpu system and recovery.
 import type { Command, ReadCommand, Waiver } from "./commands.ts";
 import type { RenderError } from "./errors.ts";
-import type { Image, Slice } from "./image.ts";
+import type { History, Image, Slice } from "./image.ts";
 import type { Owned } from "./ownership.ts";
 import type { Storage } from "./storage.ts";
 
@@ -13,6 +13,8 @@ export interface Submission extends Owned<"gpu"> {
   readonly fresh: readonly Slice[];
   /** The slices whose old contents were left elsewhere, because it replaces them. */
   readonly waived: readonly Waiver[];
+  /** The histories whose textures were exchanged before it, whether or not it runs. */
+  readonly swaps: readonly History[];
   /** All reads of its frame. A frame that was split shares this list between its submissions. */
   readonly reads: readonly ReadCommand[];
   /** It only carries contents to new storage, so no mistake of the user's can make it fail. */
@@ -21,7 +23,7 @@ export interface Submission extends Owned<"gpu"> {
 
 /** A submission with nothing in it yet. */
 export function newSubmission(frame: number, reads: readonly ReadCommand[], carrying: boolean): Submission {
-  return { frame, commands: [], fresh: [], waived: [], reads, carrying };
+  return { frame, commands: [], fresh: [], waived: [], swaps: [], reads, carrying };
 }
 
 /** A texture that the device would not make. */
@@ -43,6 +45,9 @@ export interface ExplainedRefusal extends Refusal {
   readonly message: string;
 }
 
+/** An error that one command is to blame for, if it turns out that there is one. */
+export type Suspicion = Promise<{ command: Command; message: string } | undefined>;
+
 /** Everything that the device will say about one submission. */
 export interface Reports {
   readonly creations: readonly Promise<ExplainedRefusal | undefined>[];
@@ -51,5 +56,7 @@ export interface Reports {
   /** An error of the submit itself, which means that nothing ran. */
   readonly rejected?: Promise<{ message: string } | undefined>;
   /** The errors of commands that had an encoder to themselves. */
-  readonly isolated?: readonly Promise<{ command: Command; message: string } | undefined>[];
+  readonly isolated?: readonly Suspicion[];
+  /** The errors of the shaders and pipelines that commands used. They are the cause of any other. */
+  readonly shaders?: readonly Suspicion[];
 }

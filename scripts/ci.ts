@@ -6,7 +6,7 @@
 import $ from "dax";
 
 const SOURCE = ["mod.ts", "resources", "systems", "examples", "scripts"];
-const ENTRY_POINTS = ["mod.ts", "systems/tools/png.ts", "systems/tools/inspect.ts"];
+const ENTRY_POINTS = ["mod.ts", "systems/gl/mod.ts", "systems/tools/png.ts", "systems/tools/inspect.ts"];
 
 const deno = Deno.execPath();
 const STEPS = [
@@ -19,6 +19,7 @@ const STEPS = [
   [deno, "task", "build"],
   // The README's own command.
   ["npx", "-y", "deno@2.9.6", "task", "test"],
+  [deno, "task", "test:ordinary"],
   [deno, "task", "test:docs"],
   [deno, "task", "test:window"],
   [deno, "task", "test:browser"],

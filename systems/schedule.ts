@@ -1,6 +1,7 @@
 import { cached } from "../resources/cache.ts";
-import { NONE, type Step } from "../resources/commands.ts";
+import { type EncodeCommand, NONE, type Step } from "../resources/commands.ts";
 import { refuse, RenderError } from "../resources/errors.ts";
+import type { ExternalCallback } from "../resources/frame.ts";
 import type { Image } from "../resources/image.ts";
 import type { Stage } from "../resources/options.ts";
 import { type Opener, openRecord } from "../resources/ownership.ts";
@@ -9,7 +10,9 @@ import { allocationSystem } from "./allocation/allocation.ts";
 import { newPlan, type Plan } from "./allocation/ledger.ts";
 import { planUpkeep } from "./allocation/upkeep.ts";
 import { attachmentsSystem } from "./attachments/attachments.ts";
-import { drainQueue, dropQueue } from "./calls/queue.ts";
+import { drainQueue, dropQueue, transientsInUse } from "./calls/queue.ts";
+import { showSurfaces } from "./calls/surfaces.ts";
+import type { Gpu } from "./gpu/gpu.ts";
 import type { Thrown } from "./gpu/run.ts";
 import { isWorthTracing } from "./gpu/trace.ts";
 import { type Connection, errorFor } from "./recovery/connection.ts";
@@ -33,15 +36,21 @@ function attempt(run: () => unknown, where: string): Thrown | undefined {
   }
 }
 
+/** Throws the user's own error again, which gains only a note of where it came from. */
+function rethrow(thrown: Thrown | undefined): void {
+  if (!thrown) return;
+  if (thrown.value instanceof Error) Reflect.set(thrown.value, "thrownIn", thrown.where);
+  throw thrown.value;
+}
+
 /** Runs the systems, in order, for each commit. */
 export class Schedule {
-  disposed = false;
-  /** The plan of the last frame that did more than read. */
-  lastSteps: readonly Step[] = [];
+  /** The plans of the last frame that did more than read: one, and one more for each external call. */
+  lastPlans: (readonly Step[])[] = [];
+  #lastPlansFrame = -1;
   readonly #state: State;
   readonly #connection: Connection;
   readonly #systems = new Map<Stage, Set<UserSystem>>();
-  #committing = false;
   #disposeAfterCommit = false;
   #commitRequested = false;
   #timer: ReturnType<typeof setTimeout> | undefined;
@@ -59,7 +68,7 @@ export class Schedule {
 
   /** Refuses a call that would change storage under the frame being committed. */
   checkNotCommitting(action: string): void {
-    if (this.#committing) {
+    if (this.#state.clock.committing) {
       refuse("INVALID_OPERATION", action, "a commit is running; call it outside callbacks and systems");
     }
   }
@@ -76,21 +85,30 @@ export class Schedule {
 
   /** `last` may queue work once the systems have run. */
   commit(last?: () => void): void {
-    const thrown = this.#commit(last);
-    if (!thrown) return;
-    // The error stays the user's own, and gains only a note of where it came from.
-    if (thrown.value instanceof Error) Reflect.set(thrown.value, "thrownIn", thrown.where);
-    throw thrown.value;
+    rethrow(this.#exclusively(() => this.#runFrame(last)));
+  }
+
+  /** Runs what is queued, which ends with `command`, and then the callback. The frame goes on. */
+  runExternal(command: EncodeCommand, run: ExternalCallback): void {
+    const state = this.#state;
+    const { gpu, outage } = this.#connection;
+    if (!gpu) return dropQueue(state, outage!);
+    rethrow(this.#exclusively(() => {
+      const plan = newPlan(state);
+      drainQueue(state, (commands) => allocationSystem(plan, commands, true));
+      return this.#runPlan(gpu, plan, state.frame) ?? gpu.runExternal(command, run, state.frame);
+    }));
   }
 
   /** Commits once the caller's synchronous code has ended, if a read is still waiting then. */
   requestCommit(): void {
+    const { clock, queue } = this.#state;
     const commit = (): void => {
-      if (this.disposed || !this.#state.queue.hasReads) return;
-      const thrown = this.#commit();
+      if (clock.disposed || !queue.hasReads) return;
+      const thrown = this.#exclusively(() => this.#runFrame());
       if (thrown) this.#connection.report(errorFor(thrown));
     };
-    if (this.#committing) {
+    if (clock.committing) {
       // A callback that reads in every frame would never let microtasks end.
       clearTimeout(this.#timer);
       this.#timer = setTimeout(commit);
@@ -104,21 +122,23 @@ export class Schedule {
   }
 
   dispose(): void {
-    if (this.disposed) return;
-    if (this.#committing) return void (this.#disposeAfterCommit = true);
-    this.disposed = true;
+    const clock = own(this.#state.clock);
+    if (clock.disposed) return;
+    if (clock.committing) return void (this.#disposeAfterCommit = true);
+    clock.disposed = true;
     clearTimeout(this.#timer);
-    this.lastSteps = [];
+    this.lastPlans = [];
     this.#connection.leave(new RenderError("INVALID_OPERATION", "The world was disposed before the pixels were read"));
   }
 
-  #commit(last?: () => void): Thrown | undefined {
+  #exclusively(run: () => Thrown | undefined): Thrown | undefined {
+    const clock = own(this.#state.clock);
     this.checkNotCommitting("commit");
-    this.#committing = true;
+    clock.committing = true;
     try {
-      return this.#runFrame(last);
+      return run();
     } finally {
-      this.#committing = false;
+      clock.committing = false;
       if (this.#disposeAfterCommit) this.dispose();
     }
   }
@@ -141,29 +161,41 @@ export class Schedule {
     const plan = newPlan(state);
     const allocate = (): void => {
       attachmentsSystem(state);
+      for (const command of state.queue.surfaces.size > 0 ? showSurfaces(state) : NONE) {
+        const { image } = command.source;
+        const texture = !thrown && image.queued.inspectedIn !== state.frame && gpu.canvasTexture(command);
+        if (texture) plan.canvases.set(image, texture);
+      }
       drainQueue(state, (commands) => allocationSystem(plan, commands));
     };
-    const { commands } = state.queue;
+    const spent = !thrown && this.#systems.get("gpu")?.size ? transientsInUse(state) : undefined;
     allocate();
-    if (!thrown && this.#systems.get("gpu")?.size) {
-      const used = commands.flatMap(({ reads, writes }) => [...reads, ...writes]).map(({ image }) => image);
-      clock.spent = new Set(used.filter((image) => image.transient));
+    if (spent) {
+      clock.spent = spent;
       thrown = this.#runStage("gpu");
       clock.spent = undefined;
       allocate();
     }
-
     if (!thrown && last) {
       thrown = attempt(last, "handing out a texture");
       allocate();
     }
 
     // From here on, what callbacks queue belongs to the next frame.
-    thrown = gpu.run(plan.steps, clock.frame++, thrown);
-    connection.recoverAbandoned();
-    if (isWorthTracing(plan.steps)) this.lastSteps = plan.steps;
+    thrown = this.#runPlan(gpu, plan, clock.frame++, thrown);
     gpu.age(state.frame);
     connection.maintain(planUpkeep);
+    return thrown;
+  }
+
+  #runPlan(gpu: Gpu, plan: Plan, frame: number, thrown?: Thrown): Thrown | undefined {
+    thrown = gpu.run(plan.steps, frame, thrown);
+    this.#connection.recoverAbandoned();
+    if (isWorthTracing(plan.steps)) {
+      if (frame !== this.#lastPlansFrame) this.lastPlans = [];
+      this.#lastPlansFrame = frame;
+      this.lastPlans.push(plan.steps);
+    }
     if (plan.lost.length > 0) this.#reportLost(plan);
     return thrown;
   }

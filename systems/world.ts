@@ -3,16 +3,17 @@ import { Status, type StatusValue } from "../resources/components.ts";
 import type { AnyComponent, Component, Entity, Framebuffer, Renderbuffer } from "../resources/entity.ts";
 import { refuse, refuseValue } from "../resources/errors.ts";
 import { WorldEvents } from "../resources/events.ts";
-import type { DrawCallback, EncodeCallback } from "../resources/frame.ts";
+import type { Aspect, FormatName } from "../resources/formats.ts";
+import type { DrawCallback, EncodeCallback, ExternalCallback } from "../resources/frame.ts";
 import type { Dimensions } from "../resources/geometry.ts";
+import { layoutOf } from "../resources/layout.ts";
 import type { Limits } from "../resources/limits.ts";
-import type { Pixels } from "../resources/pixels.ts";
+import type { ArrayOf, Pixels } from "../resources/pixels.ts";
 import { DISPOSE } from "../resources/runtime.ts";
 import { State } from "../resources/state.ts";
 import type { Stats, TraceEntry } from "../resources/stats.ts";
 import type { Watcher } from "../resources/store.ts";
 import { planTrim } from "./allocation/upkeep.ts";
-import { layoutOf } from "./attachments/layout.ts";
 import { blit } from "./calls/blit.ts";
 import { checkFramebuffer, checkTarget } from "./calls/checks.ts";
 import { clear } from "./calls/clears.ts";
@@ -20,10 +21,12 @@ import { begin, type Beginning } from "./calls/creation.ts";
 import { checkComponents, checkLookup, despawn, removeComponent, setComponent, watch } from "./calls/entities.ts";
 import { attach, createFramebuffer } from "./calls/framebuffers.ts";
 import { exportTexture, importTexture, replaceTexture } from "./calls/interop.ts";
+import { encode, prepareExternal, writeBuffer } from "./calls/own_work.ts";
 import { generateMipmaps, part, previousOf } from "./calls/parts.ts";
-import { encode, pass } from "./calls/passes.ts";
-import { type PixelSource, present, read, write } from "./calls/pixel_transfers.ts";
+import { pass } from "./calls/passes.ts";
+import { type PixelSource, read, write } from "./calls/pixel_transfers.ts";
 import { createRenderbuffer, reconfigure, resizeViewport } from "./calls/renderbuffers.ts";
+import { createSurface, present } from "./calls/surfaces.ts";
 import { traceOf } from "./gpu/trace.ts";
 import { Connection } from "./recovery/connection.ts";
 import { breathe, paced } from "./recovery/pacing.ts";
@@ -56,12 +59,12 @@ export class World extends WorldEvents implements Disposable {
   }
 
   #checkLive(): void {
-    if (this.#schedule.disposed) refuse("INVALID_OPERATION", "use the world", "it has been disposed");
+    if (this.#data.clock.disposed) refuse("INVALID_OPERATION", "use the world", "it has been disposed");
   }
 
   /** Lets the commit that a read has asked for come first, and the event loop turn, also once disposed. */
   async #pause(): Promise<void> {
-    const wasLive = !this.#schedule.disposed;
+    const wasLive = !this.#data.clock.disposed;
     await breathe();
     if (!wasLive) this.#checkLive();
   }
@@ -87,8 +90,15 @@ export class World extends WorldEvents implements Disposable {
   }
 
   /** Makes a renderbuffer. It reads as zero colour, depth one and stencil zero until something is drawn. */
-  renderbuffer(options: Options.RenderbufferOptions): Renderbuffer {
+  renderbuffer<Name extends FormatName = FormatName>(
+    options: Options.RenderbufferOptions & { readonly format: Name },
+  ): Renderbuffer<Name> {
     return createRenderbuffer(this.#state, options);
+  }
+
+  /** Makes a transient renderbuffer that is a canvas or window. The commit sizes and shows it, if the frame wrote to it. */
+  surface(context: GPUCanvasContext, options: Options.SurfaceOptions = {}): Renderbuffer {
+    return createSurface(this.#state, context, options);
   }
 
   /** Makes a framebuffer. It may be incomplete: see {@linkcode World.status}. */
@@ -128,12 +138,15 @@ export class World extends WorldEvents implements Disposable {
   }
 
   /** The read-only renderbuffer that holds what a `"history"` renderbuffer held at the last commit. */
-  previous(renderbuffer: Renderbuffer): Renderbuffer {
+  previous<Name extends FormatName = FormatName>(renderbuffer: Renderbuffer<Name>): Renderbuffer<Name> {
     return previousOf(this.#state, renderbuffer);
   }
 
   /** A renderbuffer for one level and layer of another, the same each time. It follows resizes, and ends with its whole. */
-  part(renderbuffer: Renderbuffer, options: Options.PartOptions = {}): Renderbuffer {
+  part<Name extends FormatName = FormatName>(
+    renderbuffer: Renderbuffer<Name>,
+    options: Options.PartOptions = {},
+  ): Renderbuffer<Name> {
     return part(this.#state, renderbuffer, options);
   }
 
@@ -190,8 +203,12 @@ export class World extends WorldEvents implements Disposable {
   }
 
   /** Queues a render pass. `draw` runs during the commit. */
-  pass(framebuffer: Framebuffer, options: Options.PassOptions = {}, draw?: DrawCallback): void {
-    pass(this.#state, framebuffer, options, draw);
+  pass(framebuffer: Framebuffer, draw: DrawCallback): void;
+  /** The same, with what it clears, samples and resolves. */
+  pass(framebuffer: Framebuffer, options?: Options.PassOptions, draw?: DrawCallback): void;
+  pass(framebuffer: Framebuffer, options: Options.PassOptions | DrawCallback = {}, draw?: DrawCallback): void {
+    if (typeof options === "function" && draw === undefined) pass(this.#state, framebuffer, {}, options);
+    else pass(this.#state, framebuffer, options as Options.PassOptions, draw);
   }
 
   /** Queues compute or copy work of your own. `run` runs during the commit. */
@@ -199,13 +216,32 @@ export class World extends WorldEvents implements Disposable {
     encode(this.#state, options, run);
   }
 
+  /**
+   * Runs what is queued and then `run`, at once, for a renderer that submits by itself. Padding stays, the frame does
+   * not end, and transients keep their contents.
+   */
+  external(options: Options.EncodeOptions, run: ExternalCallback): void {
+    this.#schedule.checkNotCommitting("run external work");
+    const command = prepareExternal(this.#state, options, run);
+    if (command) this.#schedule.runExternal(command, run);
+  }
+
+  /** `queue.writeBuffer` in program order: work that was queued before it sees the old bytes. They are copied at once. */
+  writeBuffer(buffer: GPUBuffer, offset: number, data: BufferSource | ArrayBufferView): void {
+    writeBuffer(this.#state, buffer, offset, data, (bytes) => this.#connection.gpu?.writeBuffer(buffer, offset, bytes));
+  }
+
   /** Queues a clear, which unlike a pass's can be scissored and write-masked. */
   clear(framebuffer: Framebuffer, options: Options.ClearOptions): void {
     clear(this.#state, framebuffer, options);
   }
 
-  /** Queues a copy between framebuffers, which can scale, flip, convert and resolve. */
-  blit(source: Framebuffer, target: Framebuffer, options: Options.BlitOptions = {}): void {
+  /** Queues a copy between framebuffers or renderbuffers, which can scale, flip, convert and resolve. */
+  blit(
+    source: Framebuffer | Renderbuffer,
+    target: Framebuffer | Renderbuffer,
+    options: Options.BlitOptions = {},
+  ): void {
     blit(this.#state, source, target, options);
   }
 
@@ -214,19 +250,28 @@ export class World extends WorldEvents implements Disposable {
     generateMipmaps(this.#state, renderbuffer);
   }
 
+  /** Queues a readback into an array of your own. */
+  read<Data extends ArrayBufferView>(
+    renderbuffer: Renderbuffer,
+    options: Options.ReadOptions<Data> & { readonly into: Data },
+  ): Promise<Pixels<Data>>;
   /** Queues a readback. If no commit follows before your synchronous code ends, the read commits the frame. */
-  read(renderbuffer: Renderbuffer, region: Options.Region = {}): Promise<Pixels> {
+  read<Name extends FormatName = FormatName, Plane extends Aspect | undefined = undefined>(
+    renderbuffer: Renderbuffer<Name>,
+    region?: Options.Region & { readonly aspect?: Plane },
+  ): Promise<Pixels<ArrayOf<Name, Plane>>>;
+  read(renderbuffer: Renderbuffer, region: Options.ReadOptions<unknown> = {}): Promise<Pixels<unknown>> {
     const pixels = read(this.#state, renderbuffer, region);
     this.#schedule.requestCommit();
     return paced(pixels);
   }
 
   /** Queues an upload of pixels in the form that {@linkcode World.read} gives. They are copied at once. */
-  write(renderbuffer: Renderbuffer, pixels: PixelSource, region: Options.Region = {}): void {
-    write(this.#state, renderbuffer, pixels, region);
+  write(renderbuffer: Renderbuffer, pixels: PixelSource | Pixels<ArrayBufferView>, region: Options.Region = {}): void {
+    write(this.#state, renderbuffer, pixels as PixelSource, region);
   }
 
-  /** Queues showing a renderbuffer on a canvas or window, scaled to fill it. The commit configures and presents it. */
+  /** Queues showing a renderbuffer on a canvas or window, scaled to fit it. The commit configures and presents it. */
   present(renderbuffer: Renderbuffer, context: GPUCanvasContext, options: Options.PresentOptions = {}): void {
     present(this.#state, renderbuffer, context, options);
   }
@@ -287,7 +332,7 @@ export class World extends WorldEvents implements Disposable {
 
   /** The commands of the last frame that did more than read, as they ran, with the textures that they used. */
   trace(): TraceEntry[] {
-    return traceOf(this.#schedule.lastSteps, this.#connection.gpu?.timer?.times);
+    return traceOf(this.#schedule.lastPlans.flat(), this.#connection.gpu?.timer?.times);
   }
 
   /** Gives back pooled storage and padding now. Contents are kept. */

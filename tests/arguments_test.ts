@@ -64,7 +64,7 @@ Deno.test("a bad argument is refused with its label, rule and value, and changes
         [() => world.framebuffer({ colour: [color] }), /received "colour"/],
         [() => world.framebuffer({ color }), /color must be an array/],
         [() => world.framebuffer({ color: Array(9).fill(null) }), /at most 8 items/],
-        [() => world.pass(scene, () => {}), /options must be an object: received a function/],
+        [() => world.pass(scene, () => {}, () => {}), /options must be an object: received a function/],
         [() => world.pass(scene, { clear: { colour: RED } }), /render to "scene": clear may only have/],
         [() => world.pass(scene, { clear: { color: [1, 0, 0] } }), /four numbers: received \[1, 0, 0\]/],
         [() => world.pass(scene, { clear: { color: [] } }), /four numbers: received \[\]/],

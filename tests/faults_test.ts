@@ -351,3 +351,15 @@ worldTest(
     assertPixels(await world.read(canvas), (x, y) => x < 3 && y < 2 ? gradient(x, y) : CLEAN);
   },
 );
+
+for (const [fault, draw] of [["an exception", boom], ["a validation error", invalidDraw]]) {
+  worldTest(`a history that was swapped keeps both frames through ${fault}`, async ({ world, errors }) => {
+    const [color, target] = colorTarget(world, { lifetime: "history" });
+    for (const value of [RED, GREEN]) world.clear(target, { color: value }), world.commit();
+    world.pass(target, { clear: { color: BLUE } }, draw);
+    await assertRejected(world.read(color), "INVALID_OPERATION");
+    await world.idle();
+    assert.deepEqual(takeErrors(errors, "INVALID_OPERATION").flatMap(({ lost }) => lost), []);
+    for (const one of [color, world.previous(color)]) assertPixels(await world.read(one), bytes(GREEN));
+  });
+}

@@ -5,6 +5,7 @@ import { inspectHtml, inspectText } from "@framewright/framewright/inspect";
 import { toPng } from "@framewright/framewright/png";
 import { colorTarget, withWorld, worldTest } from "./support/harness.ts";
 import { canvasOf } from "./support/outside.ts";
+import { TRIANGLE } from "./support/drawing_cases.ts";
 import { invalidDraw, RED, sampler } from "./support/pixels.ts";
 
 const { createGL, defineComponent, Label, RenderError, Size, World } = library;
@@ -71,6 +72,9 @@ function samples(world, device) {
     resize: [8, 6],
     reconfigure: [other, { format: "RGBA8", size: { width: 8, height: 6 }, samples: 1 }],
     previous: [color],
+    surface: [canvasOf(2, 2)[1], { size: { scale: 1 }, format: "RGBA8", alphaMode: "opaque", label: "" }],
+    external: [{ reads: [color], writes: [other], label: "" }, () => {}],
+    writeBuffer: [device.createBuffer({ size: 64, usage: GPUBufferUsage.COPY_DST }), 0, new Float32Array(1)],
     part: [color, { level: 0, layer: 0, format: "RGBA8" }],
     generateMipmaps: [color],
     get: [color, Size],
@@ -82,7 +86,7 @@ function samples(world, device) {
     addSystem: ["gpu", () => {}],
     status: [target],
     layout: [target],
-    pass: [smooth, { clear, reads: [color], resolve: [other], label: "", ...queries }, () => {}],
+    pass: [smooth, { clear, reads: [color], resolve: [other], label: "", pure: true, ...queries }, () => {}],
     encode: [{ reads: [color], writes: [other], label: "" }, () => {}],
     clear: [target, { ...clear, color: [RED], scissor: rect, colorMask: [true, true, true, true], stencilMask: 1 }],
     blit: [target, otherTarget, {
@@ -96,9 +100,9 @@ function samples(world, device) {
       readBuffer: 0,
       drawBuffers: [0],
     }],
-    read: [color, { ...rect, aspect: "color", level: 0, layer: 0 }],
+    read: [color, { ...rect, aspect: "color", level: 0, layer: 0, into: new Uint8Array(4) }],
     write: [color, { width: 1, height: 1, data: new Uint8Array(4), aspect: "color" }, rect],
-    present: [color, canvasOf(2, 2)[1], { filter: "linear", srgb: true }],
+    present: [color, canvasOf(2, 2)[1], { filter: "linear", srgb: true, fit: "contain" }],
     importTexture: [texture(), { label: "", cube: false, levels: "all", viewFormats: [] }],
     replaceTexture: [world.importTexture(texture()), texture()],
     texture: [color],
@@ -150,6 +154,16 @@ worldTest("junk in the other exports gives a RenderError", async ({ world, devic
     requiredFeatures: [],
     timing: true,
   }]);
+  const [[source], [color]] = [colorTarget(world, { sampled: true }), colorTarget(world)];
+  const options = {
+    code: "fn shade(uv: vec2f) -> vec4f { return vec4f(); }",
+    inputs: { source },
+    uniforms: { a: 1, b: [1, 2] },
+    blend: { color: { operation: undefined }, alpha: {} },
+    label: "",
+  };
+  await assertOnlyRenderErrors("effect", library.effect, [world, color, options]);
+  await world.replaceDevice((await World.create()).device);
   await assertOnlyRenderErrors("toPng", toPng, [pixels, { range: [0, 1], premultiplied: true }]);
   await assertOnlyRenderErrors("createGL", createGL, [world, { profile: "es3" }]);
   await assertOnlyRenderErrors("defineComponent", defineComponent, ["Name"]);
@@ -165,7 +179,25 @@ worldTest("junk in a callback's calls gives a RenderError", async ({ world, devi
     binding: 1,
     resource: { buffer, offset: 0, size: 16 },
   }];
-  const calls = { view: [source, undefined], texture: [source], uvScale: [source], bindGroup: [layout, entries] };
+  const recipe = {
+    code: TRIANGLE,
+    vertex: { buffers: [] },
+    fragment: {},
+    primitive: { topology: "line-list" },
+    depthStencil: {},
+    multisample: {},
+    blend: [null],
+    label: "",
+  };
+  const calls = {
+    view: [source, undefined],
+    texture: [source],
+    uvScale: [source],
+    bindGroup: [layout, entries],
+    uniforms: [[1, 2]],
+    sampler: [{ magFilter: "linear" }],
+    pipeline: [recipe],
+  };
   for (const [name, args] of Object.entries(calls)) {
     const call = (...junk) => {
       world.pass(target, { reads: [source] }, (_, frame) => void frame[name](...junk));

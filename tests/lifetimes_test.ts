@@ -211,3 +211,17 @@ worldTest("a loop of 10,000 jobs under back-pressure stays in bounded memory", a
   world.trim();
   assert.equal(world.stats().stagingBytes, 0);
 });
+
+worldTest("a history swaps when a pass replaces its contents, and copies when it does not", async ({ world, spy }) => {
+  const [color, target] = colorTarget(world, { lifetime: "history", sampled: "padded" });
+  const previous = world.previous(color);
+  const accumulate = sampler(world, target, "value + vec4f(1.0 / 255)")(previous);
+  for (let frame = 1; frame <= 8; frame++) {
+    spy.reset();
+    world.pass(target, { reads: [previous], clear: frame % 4 ? { color: RED } : undefined }, accumulate);
+    const [now, before] = await Promise.all([world.read(color), world.read(previous)]);
+    assertPixels(now, Array(4).fill(frame));
+    assertPixels(before, Array(4).fill(frame - 1));
+    assert.equal(spy.made.copies, frame % 4 ? 0 : 1);
+  }
+});

@@ -90,6 +90,42 @@ Deno.test("the types let a system write its own records, and no others", () =>
     await $`${Deno.execPath()} check --quiet writer.ts`.cwd(folder);
   }));
 
+Deno.test("a read's array has the type of a literal format, and handles of all formats still mix", () =>
+  inTempFolder(async (folder) => {
+    const arrayOf = ({ type, bits, isColor, depthBits }) =>
+      (isColor ? type === "float" : depthBits)
+        ? "Float32"
+        : `${/^s/.test(type) ? "Int" : "Uint"}${bits[0] <= 8 ? 8 : bits[0] <= 16 ? 16 : 32}`;
+    await folder.join("types.ts").writeText(`
+      import { type FormatName, type PixelArray, type Pixels, type Renderbuffer, World } from ${
+      JSON.stringify(ROOT.join("mod.ts").toFileUrl().href)
+    };
+      const world = await World.create();
+      ${
+      [...FORMATS.values()].map((format) =>
+        `(await world.read(world.renderbuffer({ format: "${format.name}" }))).data satisfies ${
+          arrayOf(format)
+        }Array<ArrayBuffer>;`
+      ).join("\n")
+    }
+      let color = world.renderbuffer({ format: "RGBA8" });
+      const { data, width } = await world.read(world.previous(world.part(color)), { x: 1 });
+      new ImageData(new Uint8ClampedArray(data.buffer), width);
+      // @ts-expect-error
+      data satisfies Float32Array;
+      const depth = world.renderbuffer({ format: "DEPTH24_STENCIL8" });
+      (await world.read(depth, { aspect: "stencil" })).data satisfies Uint8Array;
+      (await world.read(color, { into: new Float16Array(4) })).data satisfies Float16Array;
+      const any: Renderbuffer = color;
+      let pixels: Pixels = await world.read(color);
+      let unknown = (await world.read(any)).data;
+      unknown = new Int8Array(1) as PixelArray;
+      color = depth;
+      color = any;
+      [color].push(world.renderbuffer({ format: "R8" as FormatName }));`);
+    await $`${Deno.execPath()} check --quiet types.ts`.cwd(folder);
+  }));
+
 Deno.test("every snippet of the manual is of a kind that CI runs", async () => {
   const commands = "npx -y deno@2.9.6 task demo\nnpx -y deno@2.9.6 task test";
   // The package test runs the installation page's snippets, and `test:docs` all TypeScript.

@@ -16,23 +16,25 @@ import { markLifetimes } from "./lifetimes.ts";
 import { backWithMemory, placeMemoryless } from "./memoryless.ts";
 import { own } from "./own.ts";
 import { isResizing } from "./padding.ts";
-import { addCommand, hasRoom, move, place, placeIn, unpad } from "./placement.ts";
-import { releaseRetired } from "./upkeep.ts";
+import { addCommand, hasRoom, move, place, placeIn, trySwap, unpad } from "./placement.ts";
+import { releaseKept, releaseRetired } from "./upkeep.ts";
 
 /**
  * The allocation system. It walks the frame's commands in order, gives each image storage just before its first use
- * and takes it back after its last, so that images which do not overlap share a texture.
+ * and takes it back after its last, so that images which do not overlap share a texture. If the
+ * commands are a `partial` frame, transients keep their contents for the rest of it.
  */
-export function allocationSystem(plan: Plan, commands: readonly Command[]): void {
+export function allocationSystem(plan: Plan, queued: readonly Command[], partial: boolean = false): void {
   const { state: { allocation }, steps } = plan;
   releaseRetired(plan);
   // Restoring first frees the backups, which the budget has no place for.
   for (const image of allocation.restoring) if (image.isQueued || allocation.unplaced.has(image)) place(plan, image, 0);
-  markLifetimes(plan.state, commands);
+  const commands = markLifetimes(plan.state, queued, partial);
   for (let index = 0; index < commands.length; index++) {
     const command = commands[index];
     const { reads, writes, covers, demand } = command;
     const first = index;
+    if (command.kind === "transfer" && trySwap(plan, command)) continue;
     for (const { image } of reads) provide(plan, image, demand, false);
     if (command.kind === "pass") placeMemoryless(plan, commands, index);
     if (command.kind === "transfer") matchSource(plan, command);
@@ -51,7 +53,18 @@ export function allocationSystem(plan: Plan, commands: readonly Command[]): void
     for (let done = first; done <= index; done++) releaseEnded(plan, commands[done]);
   }
   own(allocation).retired.length = 0;
+  if (partial) keepTransients(plan, commands);
+  else if (allocation.kept.size > 0) releaseKept(plan);
   for (const image of allocation.unplaced) place(plan, image, 0);
+}
+
+function keepTransients({ state }: Plan, commands: readonly Command[]): void {
+  const allocation = own(state.allocation);
+  for (const { image } of commands.flatMap(({ reads, writes }) => [...reads, ...writes])) {
+    if (!image.transient || !image.allocation.storage || allocation.kept.has(image)) continue;
+    allocation.kept.add(image);
+    allocation.keptBytes += image.bytes;
+  }
 }
 
 function provide(plan: Plan, image: Image, demand: number, covered: boolean): void {

@@ -17,11 +17,13 @@ export interface Plan {
   readonly steps: Step[];
   /** Images whose contents had to be given up to stay within the budget. */
   readonly lost: Image[];
+  /** The surfaces that can be drawn straight into their canvas's texture. */
+  readonly canvases: Map<Image, GPUTexture>;
 }
 
 /** An empty plan. */
 export function newPlan(state: State): Plan {
-  return { state, steps: [], lost: [] };
+  return { state, steps: [], lost: [], canvases: new Map() };
 }
 
 /** Notes a new image. If it lasts, the next commit gives it storage. An imported one has it at once. */
@@ -154,7 +156,7 @@ export function release(plan: Plan, image: Image): void {
   if (backup) release(plan, backup.image);
   if (!image.allocation.storage) return;
   const storage = unhold(state, image);
-  if (image.imported) return;
+  if (storage.foreign) return;
   if (image.queued.exported || image.origin) return destroy(plan, storage);
   own(storage.allocation).pooledIn = state.frame;
   pool.add(storage);

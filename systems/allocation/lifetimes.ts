@@ -7,9 +7,12 @@ import { own } from "./own.ts";
 
 let sweep = 0;
 
-/** Whether anything after the frame can look at the image. */
+/** More of the frame is still to be queued. */
+let isPartial = false;
+
+/** Whether anything after these commands can look at the image. */
 function outlivesFrame(image: Image): boolean {
-  return image.isShared || !(image.transient || image.sizing.retired);
+  return image.isShared || (!image.sizing.retired && (isPartial || !image.transient));
 }
 
 function isNeeded({ allocation, image }: Slice): boolean {
@@ -29,16 +32,23 @@ function noteEnd(command: Command, slice: Slice): void {
   own(image.allocation).sweep = sweep;
   const ends = image.transient && image.slices.length === 1
     ? !isNeeded(slice)
-    : isLastUse && (image.transient || image.sizing.retired);
+    : isLastUse && (image.sizing.retired || (image.transient && !isPartial));
   if (ends) (own(command.plan).ends ??= []).push(image);
 }
 
-/** Writes into each command's plan what it may discard, and which images end with it. */
-export function markLifetimes(state: State, commands: readonly Command[]): void {
+/**
+ * Writes into each command's plan what it may discard, and which images end with it. Returns the commands that must
+ * run: all but the pure ones whose results nothing looks at.
+ */
+export function markLifetimes(state: State, commands: readonly Command[], partial: boolean): Command[] {
+  const live: Command[] = [];
   sweep++;
+  isPartial = partial;
   for (let index = commands.length - 1; index >= 0; index--) {
     const command = commands[index];
     const { reads, writes } = command;
+    if (command.pure && writes.every((slice) => slice.image.transient && !isNeeded(slice))) continue;
+    live.push(command);
     const plan = own(command.plan);
     plan.spendsSource = reads.length > 0 && !isNeeded(reads[0]);
     for (const slice of reads) {
@@ -54,4 +64,5 @@ export function markLifetimes(state: State, commands: readonly Command[]): void 
       setNeeded(slice, !hasBit(command.covers, position));
     }
   }
+  return live.reverse();
 }

@@ -23,7 +23,7 @@ export function placeMemoryless(plan: Plan, commands: readonly Command[], index:
   const { target, writes, demand, plan: { discards } } = commands[index] as PassCommand;
   writes.forEach(({ image }, position) => {
     const { declared } = image;
-    if (!image.transient || image.allocation.storage || isShaped(declared) || declared.twin) return;
+    if (!image.transient || image.allocation.storage || isShaped(declared) || declared.twin || declared.surface) return;
     const isDropped = hasBit(discards, position) || endsInResolve(target.views[position], commands, index);
     if (isDropped && !needsDrawing(image.format, declared.clean)) place(plan, image, demand, true);
   });

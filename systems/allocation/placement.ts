@@ -1,8 +1,9 @@
 // Gives one image a texture, within the budget.
-import { type Command, NONE } from "../../resources/commands.ts";
+import { type Command, NONE, type TransferCommand } from "../../resources/commands.ts";
 import { areaOf, type Dimensions, sameSize } from "../../resources/geometry.ts";
 import { Image, newLineage, scratchImage } from "../../resources/image.ts";
 import type { State } from "../../resources/state.ts";
+import { newStorage } from "../../resources/storage.ts";
 import { carryCommands, unbindableSource } from "../../resources/transfers.ts";
 import { forbidPadding, groupOf } from "./groups.ts";
 import { hold, keepAsBackup, type Plan, release, takeBackup, unhold } from "./ledger.ts";
@@ -24,7 +25,7 @@ function canAffordPadding(state: State, image: Image, size: Dimensions, demand: 
   const group = groupOf(image);
   const padding = group.size ? 0 : (areaOf(size) - areaOf(image)) * group.bytesPerPixel;
   return hasRoom(state, image.bytesAt(size.width, size.height), reserve) &&
-    Math.max(demand, state.sizes.requiredBytes) + paddingBytes + padding + reserve <= state.budget;
+    Math.max(demand, state.standingBytes) + paddingBytes + padding + reserve <= state.budget;
 }
 
 function sizeFor(state: State, image: Image, demand: number): Dimensions {
@@ -41,7 +42,20 @@ function sizeFor(state: State, image: Image, demand: number): Dimensions {
 
 /** Gives storage to an image that has none. `demand` is the exact storage that the command using it needs. */
 export function place(plan: Plan, image: Image, demand: number, memoryless: boolean = false): void {
-  placeIn(plan, image, sizeFor(plan.state, image, demand), memoryless);
+  const canvas = image.declared.surface && plan.canvases.get(image);
+  // A surface is padded only for the sake of what is attached beside it.
+  if (canvas && groupOf(image).bytesPerPixel === image.bytesAt(1, 1)) return placeInCanvas(plan, image, canvas);
+  const size = sizeFor(plan.state, image, demand);
+  if (canvas && sameSize(size, image)) placeInCanvas(plan, image, canvas);
+  else placeIn(plan, image, size, memoryless);
+}
+
+function placeInCanvas({ state, steps }: Plan, image: Image, texture: GPUTexture): void {
+  const { lastStorage } = image.allocation;
+  const storage = lastStorage?.device.texture === texture ? lastStorage : newStorage(image, image, false, texture);
+  extendTrail(image, { width: image.width, height: image.height });
+  hold(state, image, storage);
+  steps.push({ kind: "bind", image, storage });
 }
 
 /** Gives storage of a certain size to an image that has none. */
@@ -118,6 +132,22 @@ export function move(plan: Plan, image: Image, { width, height }: Dimensions, co
 export function unpad(plan: Plan, image: Image, covered: boolean = false): void {
   forbidPadding(image);
   move(plan, image, image, covered);
+}
+
+/** Advances a history by exchanging its two textures, if all of the present one is about to be replaced. */
+export function trySwap({ state, steps }: Plan, { history, plan }: TransferCommand): boolean {
+  if (!history || !plan.spendsSource) return false;
+  const { current, previous } = history;
+  const [a, b] = [current, previous].map(({ allocation }) => allocation.storage);
+  if (current.sizing.retired || current.slices.length > 1 || !a || !b || !sameSize(a, b)) return false;
+  for (const image of [current, previous]) {
+    unhold(state, image);
+    own(image.allocation).plain = undefined;
+  }
+  hold(state, current, b);
+  hold(state, previous, a);
+  steps.push({ kind: "swap", history }, { kind: "waive", image: current, backup: previous });
+  return true;
 }
 
 /** Gives back all padding that can be. */

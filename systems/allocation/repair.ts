@@ -1,8 +1,9 @@
 // The changes of storage that recovery asks for.
-import type { Image, Slice } from "../../resources/image.ts";
+import type { History, Image, Slice } from "../../resources/image.ts";
 import type { Backup } from "../../resources/records.ts";
 import type { State } from "../../resources/state.ts";
 import type { Refusal } from "../../resources/submission.ts";
+import { transferCommand } from "../../resources/transfers.ts";
 import { destroy, hold, type Plan, release, unhold, welcome } from "./ledger.ts";
 import { own } from "./own.ts";
 
@@ -48,4 +49,9 @@ export function restoreFrom(plan: Plan, image: Image, { image: backup, kept }: B
 /** Stops relying on what a slice was last cleared to, since that clear may not have run. */
 export function doubtContents({ image }: Slice): void {
   own(image.allocation).plain = undefined;
+}
+
+/** Copies a history's previous frame back over its present one, which it held until they were swapped. */
+export function restoreFromPrevious({ steps }: Plan, { current, previous }: History): void {
+  steps.push({ ...transferCommand(previous, current), carry: true, kept: current });
 }

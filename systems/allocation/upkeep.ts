@@ -56,6 +56,14 @@ export function releaseRetired(plan: Plan): void {
   own(state.allocation).retired = state.allocation.retired.filter((image) => image.isQueued);
 }
 
+/** At a frame's end: lets go of the transients that its earlier parts have kept. */
+export function releaseKept(plan: Plan): void {
+  const allocation = own(plan.state.allocation);
+  for (const image of allocation.kept) release(plan, image);
+  allocation.kept.clear();
+  allocation.keptBytes = 0;
+}
+
 /** After the device ran out of memory: gives back pool and padding, but keeps backups, as it may refuse again. */
 export function planRelief(plan: Plan, wasUnpadding: boolean): void {
   const { state } = plan;
@@ -83,6 +91,7 @@ export function planReset(plan: Plan): void {
   const { state } = plan;
   releaseRetired(plan);
   releaseBackups(plan);
+  releaseKept(plan);
   for (const image of state.images) {
     release(plan, image);
     forbidPadding(image);

@@ -59,7 +59,7 @@ function resolveFramebuffer(state: State, framebuffer: Entity): void {
 }
 
 /** Finds the render area of a complete set of images, and ties their texture sizes together. */
-function targetOf(
+export function targetOf(
   color: readonly (View | null)[],
   depth: View | null,
   stencil: View | null,

@@ -10,7 +10,7 @@ import { enqueue } from "./queue.ts";
 /** Refuses a plan that breaks the device's limits or the budget. Otherwise queues the copies that keep contents. */
 export function admitResize(state: State, action: string, plan: readonly Replacement[]): void {
   const carries: TransferCommand[] = [];
-  let total = state.sizes.requiredBytes;
+  let total = state.standingBytes;
   let asked = 0;
   let carried = 0;
   let largestTransient = 0;

@@ -7,16 +7,17 @@ import {
   checkRect,
 } from "../../resources/arguments.ts";
 import type { Command, Target } from "../../resources/commands.ts";
-import type { Framebuffer } from "../../resources/entity.ts";
+import type { Framebuffer, Renderbuffer } from "../../resources/entity.ts";
 import { refuse } from "../../resources/errors.ts";
 import { type Aspect, scalarOf } from "../../resources/formats.ts";
-import { intersect, stretch, whole } from "../../resources/geometry.ts";
+import { areaOf, intersect, showSize, stretch, whole } from "../../resources/geometry.ts";
 import { imageName, scratchImage, type View } from "../../resources/image.ts";
 import { MAX_COLOR_ATTACHMENTS } from "../../resources/limits.ts";
 import type { BlitOptions } from "../../resources/options.ts";
-import type { State } from "../../resources/state.ts";
+import { Backing, type State } from "../../resources/state.ts";
 import { filteredCommands, isPlainResolve, isWholeCopy, transferCommand } from "../../resources/transfers.ts";
 import { followSize, tieSizes } from "../allocation/groups.ts";
+import { targetOf } from "../attachments/attachments.ts";
 import { checkTarget, checkWritable } from "./checks.ts";
 import { tieResolve } from "./queue.ts";
 import { enqueueUnlessSkipped } from "./skipping.ts";
@@ -64,14 +65,30 @@ function depthStencilRoutes(action: string, source: Target, target: Target, aspe
   return planes.length === 0 ? [] : [{ from: source[planes[0]]!, to: target[planes[0]]!, aspects: planes }];
 }
 
+/** A framebuffer, or a renderbuffer as the framebuffer of it alone. */
+function checkSide(state: State, verb: string, entity: Framebuffer | Renderbuffer): Target {
+  const view = typeof entity === "number" && state.store.get(entity, Backing);
+  if (!view) return checkTarget(state, verb, entity);
+  const name = imageName(view);
+  if (areaOf(view) === 0) refuse("INVALID_OPERATION", `${verb} ${name}`, `it is ${showSize(view)}`);
+  const { isColor, depthBits, stencilBits } = view.format;
+  return targetOf(isColor ? [view] : [], depthBits ? view : null, stencilBits ? view : null, view.lineage.label, name);
+}
+
 /** Implements `world.blit`. */
-export function blit(state: State, sourceEntity: Framebuffer, targetEntity: Framebuffer, options: BlitOptions): void {
-  const source = checkTarget(state, "blit from", sourceEntity);
-  const target = checkTarget(state, "blit to", targetEntity);
+export function blit(
+  state: State,
+  sourceEntity: Framebuffer | Renderbuffer,
+  targetEntity: Framebuffer | Renderbuffer,
+  options: BlitOptions,
+): void {
+  const source = checkSide(state, "blit from", sourceEntity);
+  const target = checkSide(state, "blit to", targetEntity);
   const action = `blit ${source.name} to ${target.name}`;
   checkOptions(action, "options", options, KEYS);
   const { from = whole(source), to = whole(target), scissor = whole(target), flipX, flipY } = options;
-  const { filter = "nearest", aspects: asked = ["color"] } = options;
+  const { filter = "nearest", aspects: asked = state.store.get(sourceEntity, Backing)?.format.aspects ?? ["color"] } =
+    options;
   checkOptional(action, "flipX", flipX, "boolean");
   checkOptional(action, "flipY", flipY, "boolean");
   checkChoice(action, "filter", filter, ["nearest", "linear", "area"]);

@@ -1,4 +1,4 @@
-import { type Command, hasBit } from "../../resources/commands.ts";
+import { type Command, hasBit, NONE } from "../../resources/commands.ts";
 import { refuse, showBytes } from "../../resources/errors.ts";
 import { areaOf } from "../../resources/geometry.ts";
 import { type Image, imageName, type Slice } from "../../resources/image.ts";
@@ -49,16 +49,23 @@ export function demandAt(state: State, position: number, ofFollowers: boolean): 
 /**
  * Counts what must exist at once if `batch` joins the end of the queue, or refuses it. A transient image counts from
  * the command that starts its contents to the last that uses them, so a new use also raises the demand of the
- * commands in between. `base` is what the batch's own commands need besides their transient images.
+ * commands in between. `base` is what the batch's own commands need besides their transient images, and the
+ * `held` images last to the batch's end.
  */
-export function admitAtEnd(state: State, action: string, batch: readonly Command[], base: number): void {
+export function admitAtEnd(
+  state: State,
+  action: string,
+  batch: readonly Command[],
+  base: number,
+  held: readonly Image[] = NONE,
+): void {
   const start = state.queue.commands.length;
   const ranges: [first: number, last: number, bytes: number][] = [[start, start + batch.length - 1, base]];
   const lastPositions = new Map<Image, number>();
-  let asked = base - state.sizes.requiredBytes;
+  let asked = base - state.standingBytes;
   const count = ({ image }: Slice, here: number, covered: boolean): void => {
     const last = lastPositions.get(image) ?? image.queued.lastPosition;
-    if (!image.transient || last === here) return;
+    if (!image.transient || last === here || state.allocation.kept.has(image)) return;
     if (!lastPositions.has(image)) asked += image.bytes;
     ranges.push([last < 0 || (covered && image.slices.length === 1) ? here : last + 1, here, image.bytes]);
     lastPositions.set(image, here);
@@ -70,6 +77,7 @@ export function admitAtEnd(state: State, action: string, batch: readonly Command
     for (const slice of reads) count(slice, start + offset, false);
     writes.forEach((slice, index) => count(slice, start + offset, hasBit(covers, index)));
   });
+  for (const { slice } of held) count(slice, start + batch.length - 1, false);
 
   const demand = demandOf(state);
   const apply = (sign: number): void => {

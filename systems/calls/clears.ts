@@ -14,7 +14,7 @@ import {
 } from "../../resources/formats.ts";
 import { areaOf, intersect, type Rect, sameSize, whole } from "../../resources/geometry.ts";
 import { imageName } from "../../resources/image.ts";
-import type { ClearOptions, ClearValues, Color } from "../../resources/options.ts";
+import type { AnyColor, ClearOptions, ClearValues, Color } from "../../resources/options.ts";
 import type { State } from "../../resources/state.ts";
 import { checkTarget, checkWritable } from "./checks.ts";
 import { enqueueUnlessSkipped } from "./skipping.ts";
@@ -23,9 +23,12 @@ import { enqueueUnlessSkipped } from "./skipping.ts";
 export const CLEAR_KEYS = ["color", "depth", "stencil"];
 
 /** Checks a clear colour, for a format if there is one. `subject` names what is cleared. */
-export function checkColor(action: string, color: Color, format?: FormatInfo, subject?: () => string): number[] {
+export function checkColor(action: string, given: AnyColor, format?: FormatInfo, subject?: () => string): number[] {
+  const color = typeof given === "object" && given && "r" in given
+    ? [given.r, given.g, given.b, given.a]
+    : given as Color;
   if (color?.length !== 4 || typeof color !== "object") {
-    refuseValue("INVALID_VALUE", action, "a clear colour must be four numbers", color);
+    refuseValue("INVALID_VALUE", action, "a clear colour must be four numbers", given);
   }
   for (let channel = 0; channel < 4; channel++) {
     if (!format?.isInteger || format.bits[channel] === 0) {
@@ -47,15 +50,15 @@ export function checkDepthStencil(action: string, depth: number | undefined, ste
 /** Turns the user's clear values into one for each of the target's images. */
 export function checkClears(action: string, target: Target, clear: ClearValues): (ClearValue | undefined)[] {
   const { color, depth, stencil } = clear;
-  const each = Array.isArray(color) && typeof color[0] === "object" ? color as (Color | null)[] : undefined;
+  const each = Array.isArray(color) && typeof color[0] === "object" ? color as (AnyColor | null)[] : undefined;
   if (each?.some((value, index) => value !== null && index >= target.color.length)) {
     refuseValue("INVALID_VALUE", action, `it has ${target.color.length} colour points, and more clear colours`, color);
   }
-  if (color !== undefined && !each && target.color.length === 0) checkColor(action, color as Color);
+  if (color !== undefined && !each && target.color.length === 0) checkColor(action, color as AnyColor);
   const clears: (ClearValue | undefined)[] = [];
   for (let index = 0; index < target.color.length; index++) {
     const image = target.color[index];
-    const value = each ? each[index] ?? undefined : color as Color | undefined;
+    const value = each ? each[index] ?? undefined : color as AnyColor | undefined;
     if (!image) continue;
     const checked = value === undefined ? value : checkColor(action, value, image.format, () => imageName(image));
     clears.push(checked && { color: storedColor(image.format, checked) });

@@ -26,7 +26,7 @@ import { Backing, Followers, nameOf, partsOf, type State } from "../../resources
 import type { Watcher } from "../../resources/store.ts";
 import { attachmentsSystem } from "../attachments/attachments.ts";
 import { retire } from "../resize/resize.ts";
-import { writeSize } from "../resize/sizes.ts";
+import { setMinimized, writeSize } from "../resize/sizes.ts";
 import { checkEntity, checkWhole, checkWritable } from "./checks.ts";
 import { detachEverywhere, setAttachments, writeAttachments } from "./framebuffers.ts";
 import { own } from "./own.ts";
@@ -120,6 +120,7 @@ function despawnHandle(state: State, entity: Renderbuffer): void {
 
 function despawnRenderbuffer(state: State, image: Image): void {
   retire(state, image);
+  setMinimized(state, image.lineage.entity!, false);
   for (const part of partsOf(state, image)) despawnHandle(state, part);
   despawnHandle(state, image.lineage.entity!);
 }

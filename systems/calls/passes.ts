@@ -1,24 +1,41 @@
 import { checkArray, checkInteger, checkOptional, checkOptions } from "../../resources/arguments.ts";
-import { type Command, type Drawing, NONE, slicesOf, type Target, uses } from "../../resources/commands.ts";
+import { type Command, type Drawing, NONE, type Target } from "../../resources/commands.ts";
 import type { Framebuffer, Renderbuffer } from "../../resources/entity.ts";
 import { refuse, refuseValue } from "../../resources/errors.ts";
-import type { DrawCallback, EncodeCallback } from "../../resources/frame.ts";
+import type { DrawCallback } from "../../resources/frame.ts";
 import { areaOf, sameSize, showSize } from "../../resources/geometry.ts";
 import { imageName, type View } from "../../resources/image.ts";
-import type { EncodeOptions, PassOptions, PassQueries } from "../../resources/options.ts";
+import type { PassOptions, PassQueries } from "../../resources/options.ts";
 import type { State } from "../../resources/state.ts";
 import { transferCommand } from "../../resources/transfers.ts";
+import { isPinned } from "../allocation/placement.ts";
 import { isMinimized } from "../resize/sizes.ts";
 import { checkSampled } from "./abilities.ts";
 import { checkRenderbuffer, checkTarget, checkWritable } from "./checks.ts";
 import { checkClears, CLEAR_KEYS } from "./clears.ts";
-import { requireExact, tieResolve } from "./queue.ts";
+import { own } from "./own.ts";
+import { noteInspection, requireExact, tieResolve } from "./queue.ts";
 import { enqueueUnlessSkipped, skip } from "./skipping.ts";
 import { passCommands } from "./stand_ins.ts";
 
-const PASS_KEYS = ["clear", "reads", "resolve", "label", "timestampWrites", "occlusionQuerySet", "maxDrawCount"];
+const PASS_KEYS = [
+  "clear",
+  "reads",
+  "resolve",
+  "label",
+  "pure",
+  "timestampWrites",
+  "occlusionQuerySet",
+  "maxDrawCount",
+];
 
-function checkViews(state: State, action: string, name: string, list?: readonly Renderbuffer[]): readonly View[] {
+/** What the renderbuffers in a list stand for, each once. */
+export function checkViews(
+  state: State,
+  action: string,
+  name: string,
+  list?: readonly Renderbuffer[],
+): readonly View[] {
   if (list === undefined) return NONE;
   return [...new Set(checkArray(action, name, list))].map((entity) => {
     const image = checkRenderbuffer(state, action, entity);
@@ -114,8 +131,9 @@ export function pass(state: State, framebuffer: Framebuffer, options: PassOption
   const target = checkTarget(state, "render to", framebuffer);
   const action = `render to ${target.name}`;
   checkOptions(action, "options", options, PASS_KEYS);
-  const { clear, resolve, label = target.label } = options;
+  const { clear, resolve, pure, label = target.label } = options;
   checkOptional(action, "label", label, "string");
+  checkOptional(action, "pure", pure, "boolean");
   checkOptional(action, "draw", draw, "function");
   if (clear !== undefined) checkOptions(action, "clear", clear, CLEAR_KEYS);
   const clears = checkClears(action, target, clear ?? {});
@@ -129,42 +147,18 @@ export function pass(state: State, framebuffer: Framebuffer, options: PassOption
       `${imageName(target.views.at(-1)!)} is in reads, and so is read-only and cannot be cleared`,
     );
   }
-  const resolves = resolve === undefined ? undefined : checkResolves(state, action, target, resolve);
+  const resolves = resolve === undefined ? NONE : checkResolves(state, action, target, resolve);
   const batch = passCommands(target, label, clears, drawing);
-  if (!resolves) return void enqueueUnlessSkipped(state, action, batch, target.views);
   const skipped: Command[] = [];
   for (const [source, into] of resolves) {
     (isMinimized(state, [into]) ? skipped : batch).push(transferCommand(source, into));
   }
+  if (pure && !drawing?.queries) { for (const command of batch) own(command).pure = true; }
   const queued = enqueueUnlessSkipped(state, action, batch, target.views);
   if (skipped.length > 0) skip(state, skipped);
-  if (queued) { for (const [source, into] of resolves) tieResolve(state, source, into); }
-}
-
-/** Implements `world.encode`. */
-export function encode(state: State, options: EncodeOptions, run: EncodeCallback): void {
-  const action = `encode ${typeof options?.label === "string" ? `"${options.label}"` : "work"}`;
-  checkOptions(action, "options", options, ["reads", "writes", "label"]);
-  const { label = "" } = options;
-  checkOptional(action, "label", label, "string");
-  if (typeof run !== "function") refuseValue("INVALID_VALUE", action, "the callback must be a function", run);
-  const writes = checkViews(state, action, "writes", options.writes).map((image) => checkWritable(action, image));
-  const written = new Set(writes);
-  const reads = checkViews(state, action, "reads", options.reads).filter((view) => !written.has(view));
-  const { width, height } = writes[0] ?? reads[0] ?? state.sizes.viewport;
-  const bindings = [...reads, ...writes];
-  const command: Command = {
-    kind: "encode",
-    ...uses(slicesOf(reads), slicesOf(writes)),
-    bindings,
-    label,
-    run,
-    width,
-    height,
-  };
-  if (!enqueueUnlessSkipped(state, action, [command], writes)) return;
-  // The callback sees the texture itself, so padding would show unless the renderbuffer asked for it.
-  for (const image of bindings) {
-    if (image.image.declared.usage.sampled !== "padded") requireExact(image.image);
-  }
+  if (!queued) return;
+  for (const [source, into] of resolves) tieResolve(state, source, into);
+  for (const { image } of drawing?.bindings ?? NONE) if (image.declared.surface) requireExact(image);
+  // Beside such depth, colour may have to be copied into a stand-in.
+  if (isPinned(target.views.at(-1)!.image)) { for (const { image } of written) noteInspection(state, image); }
 }

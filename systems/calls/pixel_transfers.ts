@@ -1,12 +1,12 @@
-import { checkChoice, checkInteger, checkOptional, checkOptions } from "../../resources/arguments.ts";
+import { checkChoice, checkInteger, checkOptions } from "../../resources/arguments.ts";
 import { type Command, NONE, uses } from "../../resources/commands.ts";
 import type { Renderbuffer } from "../../resources/entity.ts";
-import { refuse, refuseValue } from "../../resources/errors.ts";
+import { refuse, refuseValue, type RenderError } from "../../resources/errors.ts";
 import { type Aspect, type FormatInfo, formatInfo, integerRange } from "../../resources/formats.ts";
 import { areaOf, type Dimensions, type Rect, sameSize, showSize, translate, whole } from "../../resources/geometry.ts";
 import { type Image, imageName, Part, scratchImage, type View } from "../../resources/image.ts";
-import type { PresentOptions, Region } from "../../resources/options.ts";
-import { arrayTypeOf, encodeRows, type PixelArray, type Pixels } from "../../resources/pixels.ts";
+import type { ReadOptions, Region } from "../../resources/options.ts";
+import { arrayTypeOf, encodeRows, fitsFormat, type PixelArray, type Pixels } from "../../resources/pixels.ts";
 import { deferred } from "../../resources/runtime.ts";
 import type { State } from "../../resources/state.ts";
 import { allows, transferCommand } from "../../resources/transfers.ts";
@@ -15,7 +15,6 @@ import { followSize } from "../allocation/groups.ts";
 import { checkRenderbuffer, checkWritable } from "./checks.ts";
 import { checkSliceAt } from "./parts.ts";
 import { enqueue } from "./queue.ts";
-import { enqueueUnlessSkipped } from "./skipping.ts";
 
 /** Pixels to write: an array alone, or with its size, as a read gives it. */
 export type PixelSource =
@@ -30,9 +29,12 @@ interface Plane {
   readonly carrier: FormatInfo;
 }
 
+const WRITE_KEYS = ["x", "y", "width", "height", "aspect", "level", "layer"];
+const READ_KEYS = [...WRITE_KEYS, "into"];
+
 /** The level and layer of a renderbuffer that a region names. */
-function checkSlice(state: State, action: string, view: View, region: Region): View {
-  checkOptions(action, "region", region, ["x", "y", "width", "height", "aspect", "level", "layer"]);
+function checkSlice(state: State, action: string, view: View, region: Region, keys: readonly string[]): View {
+  checkOptions(action, "region", region, keys);
   if (region.level === undefined && region.layer === undefined) return view;
   const { level = 0, layer = 0 } = region;
   if (view !== view.image) refuse("INVALID_OPERATION", action, "it is a part, and so has its level and layer already");
@@ -63,25 +65,37 @@ function checkRegion(action: string, image: View, region: Region, pixels?: Parti
   return { rect: { x, y, width, height }, aspect, carrier };
 }
 
+/** Refuses an array that is not of the type and length for a plane. */
+function checkData(action: string, { format }: View, { rect, aspect, carrier }: Plane, data: unknown): PixelArray {
+  if (!fitsFormat(carrier, data)) {
+    refuseValue("INVALID_VALUE", action, `${format.name} ${aspect} needs a ${arrayTypeOf(carrier).name}`, data);
+  }
+  const length = areaOf(rect) * carrier.channels;
+  if (data.length === length) return data;
+  refuseValue("INVALID_VALUE", action, `${showSize(rect)} pixels need ${length} values`, data.length);
+}
+
 function copiesDirectly(image: View, usage: number): boolean {
   return allows(image, usage) && image.format.isColor && image.samples === 1;
 }
 
 /** A scratch image for all of `image` resolved, and the command that fills it. */
-function resolved(image: View): [Image, Command] {
+export function resolved(image: View): [Image, Command] {
   const scratch = followSize(scratchImage(image.format, image), image.image);
   return [scratch, transferCommand(image, scratch)];
 }
 
 /** Implements `world.read`. */
-export function read(state: State, renderbuffer: Renderbuffer, region: Region): Promise<Pixels> {
+export function read(state: State, renderbuffer: Renderbuffer, region: ReadOptions<unknown>): Promise<Pixels> {
   const view = checkRenderbuffer(state, "read a renderbuffer", renderbuffer);
   const action = `read ${imageName(view)}`;
-  const image = checkSlice(state, action, view, region);
-  const { rect, aspect, carrier } = checkRegion(action, image, region);
+  const image = checkSlice(state, action, view, region, READ_KEYS);
+  const plane = checkRegion(action, image, region);
+  const { rect, aspect, carrier } = plane;
+  const into = region.into === undefined ? undefined : checkData(action, image, plane, region.into);
   const format = image.format.name;
   if (areaOf(rect) === 0) {
-    const data = new (arrayTypeOf(carrier))(0);
+    const data = into ?? new (arrayTypeOf(carrier))(0);
     return Promise.resolve({
       width: rect.width,
       height: rect.height,
@@ -102,8 +116,25 @@ export function read(state: State, renderbuffer: Renderbuffer, region: Region): 
     batch.push(transferCommand(image, source, translate(rect), [aspect]));
     part = whole(rect);
   }
-  const { promise, resolve, reject } = deferred<Pixels>();
-  batch.push({ kind: "read", ...uses([source.slice], NONE), source, rect: part, format, aspect, resolve, reject });
+  const { promise, resolve, reject: fail } = deferred<Pixels>();
+  let rejected = false;
+  const reject = (error: RenderError): void => {
+    rejected = true;
+    fail(error);
+  };
+  const isRejected = (): boolean => rejected;
+  batch.push({
+    kind: "read",
+    ...uses([source.slice], NONE),
+    source,
+    rect: part,
+    format,
+    aspect,
+    into,
+    isRejected,
+    resolve,
+    reject,
+  });
   // Reading a transient image as early as possible keeps it from holding its texture for the rest of the frame.
   enqueue(state, action, batch, image.image.transient ? { after: image.slice.queued.lastUse } : undefined);
   return promise;
@@ -122,28 +153,19 @@ function checkValues(action: string, data: PixelArray, { aspect, carrier }: Plan
 export function write(state: State, renderbuffer: Renderbuffer, pixels: PixelSource, region: Region): void {
   const view = checkRenderbuffer(state, "write to a renderbuffer", renderbuffer);
   const action = `write to ${imageName(view)}`;
-  const image = checkSlice(state, action, checkWritable(action, view), region);
+  const image = checkSlice(state, action, checkWritable(action, view), region, WRITE_KEYS);
   const sized = ArrayBuffer.isView(pixels) ? undefined : pixels;
   const part = checkRegion(action, image, region, sized as Partial<Pixels> | undefined);
   const { rect, aspect, carrier } = part;
-  let data = (sized ? sized.data : pixels) as PixelArray | Uint8ClampedArray;
-  if (data instanceof Uint8ClampedArray) data = new Uint8Array(data.buffer, data.byteOffset, data.length);
-  const type = arrayTypeOf(carrier);
-  if (!(data instanceof type)) {
-    refuseValue("INVALID_VALUE", action, `${image.format.name} ${aspect} needs a ${type.name}`, data);
-  }
   if (sized && !sameSize(sized, rect)) {
     for (const side of ["width", "height"] as const) {
       checkInteger(action, `the ${side} of the pixels`, sized[side], 0, Infinity);
     }
     refuse("INVALID_VALUE", action, `the pixels are ${showSize(sized)} and the region is ${showSize(rect)}`);
   }
-  const length = areaOf(rect) * carrier.channels;
-  if (data.length !== length) {
-    refuseValue("INVALID_VALUE", action, `${showSize(rect)} pixels need ${length} values`, data.length);
-  }
+  const data = checkData(action, image, part, sized ? sized.data : pixels);
   checkValues(action, data, part);
-  if (length === 0) return;
+  if (data.length === 0) return;
 
   const payload = { bytes: encodeRows(carrier, rect, data) };
   const upload = (into: View, at: Rect): Command => {
@@ -153,31 +175,4 @@ export function write(state: State, renderbuffer: Renderbuffer, pixels: PixelSou
   const scratch = scratchImage(carrier, rect);
   const transfer = transferCommand(scratch, image, translate(whole(rect), rect.x, rect.y), [aspect]);
   enqueue(state, action, [upload(scratch, whole(rect)), transfer]);
-}
-
-/** Implements `world.present`. */
-export function present(
-  state: State,
-  renderbuffer: Renderbuffer,
-  context: GPUCanvasContext,
-  options: PresentOptions,
-): void {
-  const image = checkRenderbuffer(state, "present a renderbuffer", renderbuffer);
-  const action = `present ${imageName(image)}`;
-  if (typeof context?.getCurrentTexture !== "function" || !("canvas" in context && context.canvas)) {
-    refuseValue("INVALID_VALUE", action, 'expected the result of getContext("webgpu")', context);
-  }
-  checkOptions(action, "options", options, ["filter", "srgb"]);
-  const { filter = "linear", srgb = image.format.srgb } = options;
-  checkChoice(action, "filter", filter, ["nearest", "linear"]);
-  checkOptional(action, "srgb", srgb, "boolean");
-  if (!image.format.isColor || image.format.isInteger) {
-    refuseValue("INVALID_OPERATION", action, "only normalised and float colour can be shown", image.format.name);
-  }
-  if (areaOf(image) === 0) refuse("INVALID_OPERATION", action, `it is ${showSize(image)}`);
-  const batch: Command[] = [];
-  let source: View = image;
-  if (image.samples > 1 && image.format.resolvable) [source, batch[0]] = resolved(image);
-  batch.push({ kind: "present", ...uses([source.slice], NONE), source, context, filter, srgb });
-  enqueueUnlessSkipped(state, action, batch, [image]);
 }

@@ -1,4 +1,4 @@
-import { clearsAll, type Command, NONE, type PassCommand } from "../../resources/commands.ts";
+import { clearsAll, type Command, hasCallback, NONE, type PassCommand } from "../../resources/commands.ts";
 import { refuse, type RenderError } from "../../resources/errors.ts";
 import { type History, type Image, imageName, type Slice, type View, viewOfSlice } from "../../resources/image.ts";
 import { MAX_QUEUED_COMMANDS } from "../../resources/limits.ts";
@@ -15,6 +15,8 @@ export interface Placement {
   readonly after?: { readonly position: number };
   /** The bytes of lasting images while it runs. */
   readonly base?: number;
+  /** Transient images that must last until it has run, although it does not use them. */
+  readonly held?: readonly Image[];
 }
 
 /** Queues the commands of one call: all of them, or none and an error. */
@@ -41,18 +43,25 @@ export function enqueue(state: State, action: string, batch: readonly Command[],
   let leader = placement?.after && queue.commands[placement.after.position];
   if (state.budget !== Infinity && batch.length > 0 && !(leader && admitAfter(state, batch, leader.position))) {
     leader = undefined;
-    admitAtEnd(state, action, batch, placement?.base ?? state.sizes.requiredBytes);
+    admitAtEnd(state, action, batch, placement?.base ?? state.standingBytes, placement?.held);
   }
+  enqueueAdmitted(state, batch, leader);
+}
 
+/** Queues commands that need no checks, at the end or right after the command at the given position. */
+export function enqueueAdmitted(state: State, batch: readonly Command[], after?: { readonly position: number }): void {
+  const queue = own(state.queue);
+  const leader = after && queue.commands[after.position];
   queue.length += batch.length;
   for (const command of batch) {
     if (leader) (own(leader).followers ??= []).push(command);
     own(command).position = leader?.position ?? queue.commands.push(command) - 1;
     if (command.kind === "pass") foldClears(command);
     queue.hasReads ||= command.kind === "read";
-    for (const slice of command.reads) noteUse(command, slice);
+    queue.usesBuffers ||= hasCallback(command) || command.kind === "writeBuffer";
+    for (const slice of command.reads) noteUse(state, command, slice, true);
     for (const slice of command.writes) {
-      noteUse(command, slice);
+      noteUse(state, command, slice, command.kind === "encode" || command.kind === "upload");
       noteWrite(state, slice);
     }
     if (command.kind === "transfer" && command.history) own(command.history).writtenIn = undefined;
@@ -77,15 +86,24 @@ function checkUsable(state: State, action: string, image: Image): void {
   }
 }
 
-function noteUse(command: Command, { queued, image }: Slice): void {
+function noteUse(state: State, command: Command, { queued, image }: Slice, inspects: boolean): void {
+  if (inspects && image.declared.surface && !(command.kind === "present" && command.isSurface)) {
+    noteInspection(state, image);
+  }
   own(queued).lastUse = command;
   own(image.queued).lastPosition = Math.max(image.queued.lastPosition, command.position);
 }
 
+/** Notes that a surface cannot be its canvas's texture in this frame. */
+export function noteInspection({ frame }: State, image: Image): void {
+  own(image.queued).inspectedIn = frame;
+}
+
 /** Notes that a slice has contents of this frame. */
-export function noteWrite({ frame }: State, { queued, image }: Slice): void {
+export function noteWrite({ frame, queue }: State, { queued, image }: Slice): void {
   own(queued).writtenIn = frame;
   own(queued).skippedIn = -1;
+  if (image.declared.surface) own(queue).surfaces.set(image.declared.surface.context, image);
   if (image.history?.current === image) own(image.history).writtenIn = frame;
 }
 
@@ -121,6 +139,12 @@ export function queuedCommands(state: State): Command[] {
   return ordered;
 }
 
+/** The transient images that the frame has used so far. */
+export function transientsInUse({ queue, allocation }: State): Set<Image> {
+  const used = queue.commands.flatMap(({ reads, writes }) => [...reads, ...writes]).map(({ image }) => image);
+  return new Set([...allocation.kept, ...used.filter(({ transient }) => transient)]);
+}
+
 /** Empties the queue into `consume`, which plans or drops the commands. */
 export function drainQueue(state: State, consume: (commands: readonly Command[]) => void): void {
   const queue = own(state.queue);
@@ -130,7 +154,7 @@ export function drainQueue(state: State, consume: (commands: readonly Command[])
   }
   queue.commands = [];
   queue.length = 0;
-  queue.hasReads = false;
+  queue.hasReads = queue.usesBuffers = false;
   queue.demand = undefined;
   consume(commands);
   for (const { reads, writes } of commands) {
@@ -146,6 +170,7 @@ function forgetUses({ queued, image }: Slice): void {
 
 /** Drops all queued commands, and rejects the reads among them. */
 export function dropQueue(state: State, error: RenderError): void {
+  own(state.queue).surfaces.clear();
   drainQueue(state, (commands) => {
     for (const command of commands) if (command.kind === "read") command.reject(error);
   });

@@ -9,9 +9,16 @@ import { imageName, type View } from "../../resources/image.ts";
 import { MAX_SAMPLES, MAX_SIZE_DEPTH } from "../../resources/limits.ts";
 import type { RenderbufferOptions, StorageOptions } from "../../resources/options.ts";
 import { Followers, nameOf, Parts, type State } from "../../resources/state.ts";
-import { applyResize, applyViewport, planFollowers, planImages, planReshape } from "../resize/resize.ts";
-import { extentOf, floorForgivingly, writeSize } from "../resize/sizes.ts";
-import { checkAbility, checkFormat } from "./abilities.ts";
+import {
+  applyResize,
+  applyViewport,
+  planFollowers,
+  planImages,
+  planReshape,
+  type Replacement,
+} from "../resize/resize.ts";
+import { extentOf, floorForgivingly, minimizes, setMinimized, writeSize } from "../resize/sizes.ts";
+import { checkAbility, checkFormat, checkSurfaceFormat } from "./abilities.ts";
 import { admitResize } from "./admit_resize.ts";
 import { checkRenderbuffer, checkWhole, checkWritable } from "./checks.ts";
 import { checkClean, checkDeclaration, checkViewFormats } from "./declarations.ts";
@@ -66,7 +73,8 @@ function depthBelow(state: State, entity: Renderbuffer): number {
   return depth;
 }
 
-function checkSize(state: State, action: string, size: SizeValue, subject?: Renderbuffer): SizeValue {
+/** A frozen copy of a valid size. `subject` is the renderbuffer that is to have it, if that exists. */
+export function checkSize(state: State, action: string, size: SizeValue, subject?: Renderbuffer): SizeValue {
   if (typeof size !== "object" || !size || !("scale" in size || "of" in size)) {
     checkOptions(action, "size", size, ["width", "height"]);
     return Object.freeze(checkDimensions(action, size.width, size.height, state.limits.maxSize));
@@ -121,12 +129,18 @@ export function createRenderbuffer(state: State, options: RenderbufferOptions): 
   const format = checkFormat(state.limits, action, options.format);
   const samples = checkSamples(action, format, count);
   const size = checkSize(state, action, asked);
-  const plan = planImages(
-    format,
-    extentOf(state, size),
-    samples,
-    checkDeclaration(state.limits, action, format, options),
-  );
+  const declared = checkDeclaration(state.limits, action, format, options);
+  return spawnRenderbuffer(state, action, planImages(format, extentOf(state, size), samples, declared), size, label);
+}
+
+/** Makes a renderbuffer of the images of a plan, or refuses it. */
+export function spawnRenderbuffer(
+  state: State,
+  action: string,
+  plan: readonly Replacement[],
+  size: SizeValue,
+  label: string | undefined,
+): Renderbuffer {
   checkAbility(state.limits, action, plan[0].image);
   state.store.reserve(plan.length, action);
   admitResize(state, action, plan);
@@ -158,7 +172,10 @@ export function reconfigure(state: State, renderbuffer: Renderbuffer, changes: P
   const format = changes.format === undefined ? old.format : checkFormat(state.limits, action, changes.format);
   const samples = checkSamples(action, format, changes.samples === undefined ? old.samples : changes.samples);
   const size = changes.size === undefined ? oldSize : checkSize(state, action, changes.size, renderbuffer);
-  const plan = planReshape(state, old, format, extentOf(state, size), samples);
+  const { surface } = old.declared;
+  const minimized = surface !== undefined && minimizes(size);
+  if (surface) checkSurfaceFormat(action, surface, format, samples);
+  const plan = planReshape(state, old, format, minimized ? old : extentOf(state, size), samples);
   if (format !== old.format || samples !== old.samples) {
     checkAbility(state.limits, action, plan[0].image);
     checkClean(action, format, old.declared.clean);
@@ -166,6 +183,7 @@ export function reconfigure(state: State, renderbuffer: Renderbuffer, changes: P
   }
   admitResize(state, action, plan);
 
+  if (surface) setMinimized(state, renderbuffer, minimized);
   if (!sameSizeValue(oldSize, size)) writeSize(state, renderbuffer, size);
   applyResize(state, plan);
 }

@@ -2,9 +2,9 @@
 import { type Command, hasBit } from "../../resources/commands.ts";
 import type { Slice, View } from "../../resources/image.ts";
 import type { State } from "../../resources/state.ts";
-import { isMinimized } from "../resize/sizes.ts";
+import { isAnyMinimized, isMinimized } from "../resize/sizes.ts";
 import { own } from "./own.ts";
-import { enqueue } from "./queue.ts";
+import { enqueue, type Placement } from "./queue.ts";
 
 function wasSkipped({ frame }: State, slice: Slice): boolean {
   return slice.queued.skippedIn === frame;
@@ -12,7 +12,7 @@ function wasSkipped({ frame }: State, slice: Slice): boolean {
 
 function lacksInput(state: State, { reads, writes, covers }: Command): boolean {
   return reads.some((slice) => wasSkipped(state, slice)) ||
-    (state.sizes.minimized && writes.some((slice, index) => !hasBit(covers, index) && wasSkipped(state, slice)));
+    (isAnyMinimized(state) && writes.some((slice, index) => !hasBit(covers, index) && wasSkipped(state, slice)));
 }
 
 /** Leaves work out, and notes the transients that will lack it. */
@@ -32,10 +32,11 @@ export function enqueueUnlessSkipped(
   action: string,
   batch: readonly Command[],
   outputs: readonly View[],
+  placement?: Placement,
 ): boolean {
   const mayLackInput = state.queue.skippedIn === state.frame;
   if (!isMinimized(state, outputs) && !(mayLackInput && batch.some((command) => lacksInput(state, command)))) {
-    enqueue(state, action, batch);
+    enqueue(state, action, batch, placement);
     return true;
   }
   skip(state, batch);

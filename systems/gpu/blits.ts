@@ -1,9 +1,15 @@
-import type { FillCommand, PresentCommand, TransferCommand, UploadCommand } from "../../resources/commands.ts";
+import type {
+  BufferCommand,
+  FillCommand,
+  PresentCommand,
+  TransferCommand,
+  UploadCommand,
+} from "../../resources/commands.ts";
 import { type Dimensions, sameSize, translate, translationOf, whole } from "../../resources/geometry.ts";
 import type { View } from "../../resources/image.ts";
 import { rowPitch } from "../../resources/pixels.ts";
 import { isPlainCopy, isPlainResolve } from "../../resources/transfers.ts";
-import { BUFFER_USAGE } from "../../resources/usages.ts";
+import { BUFFER_USAGE, COPY_DST } from "../../resources/usages.ts";
 import { beginOn } from "./attachments.ts";
 import { ensureDefined, prepareToLoad } from "./cleaning.ts";
 import { textureSize } from "./contents.ts";
@@ -44,7 +50,9 @@ export function encodeTransfer(recorder: Recorder, command: TransferCommand): vo
   if (command.plain) return beginOn(recorder, target, "Framewright move", command.plain).end();
   ensureDefined(recorder, source.slice);
   const sameTextureSize = sameSize(textureSize(source), textureSize(target));
-  if (isPlainCopy(recorder.tools.limits, command, sameTextureSize)) return encodeCopy(recorder, command);
+  // A window's texture takes no copies.
+  const takesCopies = !target.image.declared.surface || recorder.texture(target).usage & COPY_DST;
+  if (takesCopies && isPlainCopy(recorder.tools.limits, command, sameTextureSize)) return encodeCopy(recorder, command);
   if (isPlainResolve(command) && sameTextureSize) {
     return beginOn(recorder, source, "Framewright resolve", undefined, target).end();
   }
@@ -52,7 +60,14 @@ export function encodeTransfer(recorder: Recorder, command: TransferCommand): vo
   prepareToLoad(recorder, target);
   const pass = beginOn(recorder, target, "Framewright blit");
   for (const aspect of command.aspects) {
-    const input = { image, aspect: image.format.isColor ? "color" : aspect, mapping, filter, finish: 0 };
+    const input = {
+      image,
+      aspect: image.format.isColor ? "color" : aspect,
+      mapping,
+      filter,
+      finish: 0,
+      repeats: command.carry,
+    };
     drawBlit(recorder, pass, input, target, target.format.isColor ? "color" : aspect);
   }
   pass.end();
@@ -87,4 +102,12 @@ export function encodeUpload(recorder: Recorder, command: UploadCommand): void {
       [rect.width, bytes.length / bytesPerRow],
     );
   }
+}
+
+/** Records a write to a buffer of the user's. */
+export function encodeBufferWrite(recorder: Recorder, { buffer, offset, payload }: BufferCommand): void {
+  const bytes = payload.bytes!;
+  own(payload).bytes = undefined;
+  const source = recorder.tools.ring.add(bytes);
+  recorder.encoder.copyBufferToBuffer(source.buffer, source.offset, buffer, offset, bytes.length);
 }

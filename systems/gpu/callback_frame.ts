@@ -1,12 +1,12 @@
-import { checkInteger } from "../../resources/arguments.ts";
+import { asBytes, checkInteger } from "../../resources/arguments.ts";
 import { commandName, type EncodeCommand, type PassCommand } from "../../resources/commands.ts";
 import type { Renderbuffer } from "../../resources/entity.ts";
 import { refuse, refuseValue } from "../../resources/errors.ts";
-import type { BindingEntry, Frame } from "../../resources/frame.ts";
-import type { Dimensions } from "../../resources/geometry.ts";
+import type { BindingEntry, Frame, Recipe } from "../../resources/frame.ts";
 import { imageName, type View } from "../../resources/image.ts";
 import { textureSize } from "./contents.ts";
 import { withDevice } from "./device.ts";
+import type { Program } from "./programs.ts";
 import type { Recorder } from "./recorder.ts";
 
 /** Names a handle that a callback used without declaring it. */
@@ -22,9 +22,14 @@ class CallbackFrame implements Frame {
   recorder: Recorder | undefined;
   readonly #command: PassCommand | EncodeCommand;
   readonly #name: Namer;
+  /** The callback submits by itself, and so cannot wait for its data to be written. */
+  readonly #isExternal: boolean;
+  #program: Program | undefined;
   #index: Map<unknown, View> | undefined;
 
-  constructor(recorder: Recorder, command: PassCommand | EncodeCommand, size: Dimensions, name: Namer) {
+  constructor(recorder: Recorder, command: PassCommand | EncodeCommand, name: Namer, isExternal: boolean) {
+    const size = command.kind === "pass" ? command.target : command;
+    this.#isExternal = isExternal;
     this.width = size.width;
     this.height = size.height;
     this.recorder = recorder;
@@ -51,8 +56,41 @@ class CallbackFrame implements Frame {
     return [view.width / width, view.height / height];
   }
 
-  bindGroup(layout: GPUBindGroupLayout, entries: readonly BindingEntry[]): GPUBindGroup {
+  pipeline(recipe: Recipe): GPURenderPipeline {
+    const action = "make a pipeline";
+    const command = this.#command;
+    const { tools, shaders } = this.#open();
+    if (command.kind !== "pass") refuse("INVALID_OPERATION", action, `${commandName(command)} is no render pass`);
+    const { pipeline, fault } = this.#program = tools.programs.get(
+      action,
+      recipe,
+      command.target,
+      command.drawing!.readOnly,
+    );
+    if (fault) shaders.push(fault.then((message) => message === undefined ? undefined : { command, message }));
+    return pipeline;
+  }
+
+  uniforms(data: BufferSource | ArrayBufferView | readonly number[]): GPUBufferBinding {
+    const { ring } = this.#open().tools;
+    const bytes = asBytes(
+      Array.isArray(data) && data.every((value) => typeof value === "number") ? Float32Array.from(data) : data,
+    );
+    if (!bytes?.length) {
+      refuseValue("INVALID_VALUE", "make uniforms", "data must be some numbers, a typed array or an ArrayBuffer", data);
+    }
+    const binding = ring.add(bytes);
+    if (this.#isExternal) ring.write();
+    return binding;
+  }
+
+  sampler(descriptor: GPUSamplerDescriptor = {}): GPUSampler {
+    return this.#open().tools.programs.sampler("make a sampler", descriptor);
+  }
+
+  bindGroup(group: GPUBindGroupLayout | number, entries: readonly BindingEntry[]): GPUBindGroup {
     const action = "make a bind group";
+    const layout = typeof group === "number" ? this.#layoutOf(action, group) : group;
     if (!layout || typeof layout !== "object") refuseValue("INVALID_VALUE", action, "expected a layout", layout);
     if (!Array.isArray(entries)) refuseValue("INVALID_VALUE", action, "entries must be an array", entries);
     const resolved: GPUBindGroupEntry[] = [];
@@ -68,6 +106,15 @@ class CallbackFrame implements Frame {
     }
     const { bindGroups } = this.#open().tools;
     return withDevice(action, () => bindGroups.get(layout, resolved, this.#command.label));
+  }
+
+  #layoutOf(action: string, group: number): GPUBindGroupLayout {
+    const { device } = this.#open().tools;
+    const { pipeline, groups } = this.#program ??
+      refuse("INVALID_OPERATION", action, "a group's number needs frame.pipeline to have been called in this callback");
+    return groups[group] ??= pipeline.getBindGroupLayout(
+      checkInteger(action, "the group", group, 0, device.limits.maxBindGroups! - 1),
+    );
   }
 
   #open(): Recorder {
@@ -92,7 +139,7 @@ class CallbackFrame implements Frame {
   }
 }
 
-/** Calls a `draw` or `encode` callback with a frame that ends when it returns. */
+/** Calls a `draw` or `encode` callback with a frame that ends when it returns. An external one has no encoder. */
 export function runCallback<Encoder>(
   recorder: Recorder,
   command: PassCommand | EncodeCommand,
@@ -100,7 +147,7 @@ export function runCallback<Encoder>(
   callback: (encoder: Encoder, frame: Frame) => unknown,
   encoder: Encoder,
 ): void {
-  const frame = new CallbackFrame(recorder, command, command.kind === "pass" ? command.target : command, name);
+  const frame = new CallbackFrame(recorder, command, name, encoder === undefined);
   try {
     const result = callback(encoder, frame);
     if (!(result instanceof Promise)) return;

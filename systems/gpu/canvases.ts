@@ -1,13 +1,19 @@
 import { cached } from "../../resources/cache.ts";
+import { NONE, type PresentCommand } from "../../resources/commands.ts";
 import { messageOf, RenderError } from "../../resources/errors.ts";
-import { type FormatInfo, formatInfo } from "../../resources/formats.ts";
-import { areaOf, type Dimensions, showSize } from "../../resources/geometry.ts";
+import { type FormatInfo, formatInfo, twinOf } from "../../resources/formats.ts";
+import { areaOf, showSize } from "../../resources/geometry.ts";
+import { type Image, imageName } from "../../resources/image.ts";
+import type { Limits } from "../../resources/limits.ts";
 import { denoVersion } from "../../resources/runtime.ts";
-import { RENDER_ATTACHMENT } from "../../resources/usages.ts";
+import { COPY_DST, RENDER_ATTACHMENT } from "../../resources/usages.ts";
 import { catchErrors } from "./device.ts";
+import { honorAlphaMode } from "./opaque_canvas.ts";
 
 /** What a context draws to. Only Deno's window surfaces have `present`. */
-type Canvas = Dimensions & { present?(): void };
+type Canvas = { width: number; height: number; present?(): void };
+
+const SIDES = ["width", "height"] as const;
 
 /** A canvas's texture for this frame, and how its values will be shown. */
 export interface Picture {
@@ -18,8 +24,8 @@ export interface Picture {
   readonly wideGamut: boolean;
   /** Its values are linear light. */
   readonly linear: boolean;
-  /** Whoever shows it heeds alpha although it is opaque. */
-  readonly showsAlpha: boolean;
+  /** It can be drawn into as an sRGB format. */
+  readonly hasTwin: boolean;
   /** Whoever shows it takes blue for red. */
   readonly swapsRedAndBlue: boolean;
 }
@@ -33,8 +39,6 @@ interface Past {
   failures: number;
   /** Its size and settings when it was last found unusable. It is left alone until they change. */
   unusable?: string;
-  /** The texture that it gave last. Deno's `OffscreenCanvas` keeps one until its size changes. */
-  texture?: GPUTexture;
 }
 
 /** What worlds have configured, for browsers before `getConfiguration`. */
@@ -46,6 +50,17 @@ function canvasOf(context: GPUCanvasContext): Canvas {
 
 function isOffscreen(context: GPUCanvasContext): boolean {
   return typeof OffscreenCanvas === "function" && canvasOf(context) instanceof OffscreenCanvas;
+}
+
+/** Deno encodes an `OffscreenCanvas`'s bytes as they are, whatever they stand for. */
+function isRaw(context: GPUCanvasContext): boolean {
+  return denoVersion() !== undefined && isOffscreen(context);
+}
+
+/** The format that a canvas was configured with, or else the one that suits it. */
+export function ownFormatOf(context: GPUCanvasContext): GPUTextureFormat {
+  return context.getConfiguration?.()?.format ??
+    (isOffscreen(context) ? "rgba8unorm" : globalThis.navigator?.gpu?.getPreferredCanvasFormat() ?? "bgra8unorm");
 }
 
 function configurationOf(context: GPUCanvasContext, device: GPUDevice): GPUCanvasConfiguration | null {
@@ -62,22 +77,30 @@ function configurationOf(context: GPUCanvasContext, device: GPUDevice): GPUCanva
 /** Gets the textures of canvases, and shows the windows among them after the submit. */
 export class Canvases {
   readonly #device: GPUDevice;
+  readonly #limits: Limits;
   readonly #report: (error: RenderError) => void;
   readonly #pasts = new WeakMap<GPUCanvasContext, Past>();
   /** A window's texture must be presented exactly once, also when the frame is dropped. */
-  readonly #acquired = new Map<GPUCanvasContext, Picture>();
+  readonly #acquired = new Map<GPUCanvasContext, Picture | undefined>();
 
-  constructor(device: GPUDevice, report: (error: RenderError) => void) {
+  constructor(device: GPUDevice, limits: Limits, report: (error: RenderError) => void) {
+    this.#limits = limits;
     this.#device = device;
     this.#report = report;
   }
 
+  /** This frame's picture for a command. A surface first gives its canvas its size and settings. */
+  acquireFor({ context, source, isSurface }: PresentCommand): Picture | undefined {
+    return this.acquire(context, imageName(source), isSurface ? source.image : undefined);
+  }
+
   /** This frame's picture. A canvas that has none costs only that, and is reported. `name` is what it is to show. */
-  acquire(context: GPUCanvasContext, name: string): Picture | undefined {
+  acquire(context: GPUCanvasContext, name: string, surface?: Image): Picture | undefined {
     const canvas = canvasOf(context);
-    if (this.#acquired.has(context) || areaOf(canvas) === 0) return this.#acquired.get(context);
+    if (this.#acquired.has(context) || areaOf(surface ?? canvas) === 0) return this.#acquired.get(context);
+    this.#acquired.set(context, undefined);
     const past = cached(this.#pasts, context, (): Past => ({ failures: 0 }));
-    const size = showSize(canvas);
+    const size = showSize(surface ?? canvas);
     const fail = (rule: string, cause?: unknown): void => {
       const message = `Cannot present ${name}: the ${size} canvas ${rule}`;
       this.#report(new RenderError("INVALID_OPERATION", message, { cause }));
@@ -85,9 +108,11 @@ export class Canvases {
     const caught = catchErrors(this.#device, "out-of-memory", "validation");
     let settings: string | undefined;
     try {
-      const maxSize = this.#device.limits.maxTextureDimension2D!;
+      const { maxSize } = this.#limits;
+      // Setting a size clears the canvas, also if it is the same.
+      for (const side of surface ? SIDES : NONE) if (canvas[side] !== surface![side]) canvas[side] = surface![side];
       const tooLarge = Math.max(canvas.width, canvas.height) > maxSize;
-      const configuration = tooLarge ? undefined : this.#configure(context, past.failures > 0);
+      const configuration = tooLarge ? undefined : this.#configure(context, past.failures > 0, surface);
       settings = `${size} ${configuration?.format} ${configuration?.usage} ${configuration?.viewFormats}`;
       if (past.unusable === settings) return undefined;
       past.unusable = settings;
@@ -96,9 +121,10 @@ export class Canvases {
         return void fail("is configured with a usage that lacks RENDER_ATTACHMENT");
       }
       past.unusable = undefined;
-      const picture = pictureOf(context, past.texture = context.getCurrentTexture(), configuration);
+      const picture = pictureOf(context, context.getCurrentTexture(), configuration);
       past.failures = 0;
       this.#acquired.set(context, picture);
+      if (isRaw(context)) honorAlphaMode(canvas as OffscreenCanvas, context);
       return picture;
     } catch (error) {
       if (++past.failures === FAILURES_TOLERATED) fail(`gives no texture: ${messageOf(error)}`, error);
@@ -114,9 +140,9 @@ export class Canvases {
   /** Shows the windows that this frame drew to. */
   finish(): void {
     if (this.#acquired.size === 0) return;
-    for (const context of this.#acquired.keys()) {
+    for (const [context, picture] of this.#acquired) {
       try {
-        canvasOf(context).present?.();
+        if (picture) canvasOf(context).present?.();
       } catch (error) {
         this.#report(new RenderError("INVALID_OPERATION", `Cannot show the window: ${messageOf(error)}`));
       }
@@ -124,12 +150,23 @@ export class Canvases {
     this.#acquired.clear();
   }
 
-  #configure(context: GPUCanvasContext, again: boolean): GPUCanvasConfiguration {
+  #configure(context: GPUCanvasContext, again: boolean, surface?: Image): GPUCanvasConfiguration {
     const device = this.#device;
     const current = configurationOf(context, device);
-    if (current?.device === device && !again) return current;
-    const format = isOffscreen(context) ? "rgba8unorm" : navigator.gpu.getPreferredCanvasFormat();
-    const configuration = { format, ...current, device };
+    const wanted: Partial<GPUCanvasConfiguration> = {};
+    if (surface) {
+      const { format, declared } = surface;
+      const { alphaMode } = declared.surface!;
+      const base = (format.srgb ? twinOf(format)! : format).gpu;
+      if (current?.format !== base) Object.assign(wanted, { format: base, viewFormats: [] });
+      if (alphaMode && (current?.alphaMode ?? "opaque") !== alphaMode) wanted.alphaMode = alphaMode;
+      const needsTwin = format.srgb && !this.#limits.compatibility;
+      if (needsTwin && !Array.from(current?.viewFormats ?? []).includes(format.gpu)) wanted.viewFormats = [format.gpu];
+    }
+    if (current?.device === device && !again && Object.keys(wanted).length === 0) return current;
+    // A copy is the fastest way onto a canvas. What else a window's texture allows cannot be asked.
+    const usage = canvasOf(context).present || current ? RENDER_ATTACHMENT : RENDER_ATTACHMENT | COPY_DST;
+    const configuration = { format: ownFormatOf(context), usage, ...current, ...wanted, device };
     // Deno would otherwise go on handing out the texture of the old device.
     if (current) context.unconfigure();
     context.configure(configuration);
@@ -142,16 +179,15 @@ function pictureOf(context: GPUCanvasContext, texture: GPUTexture, configuration
   const format = formatInfo(texture.format);
   const premultiplied = configuration.alphaMode === "premultiplied";
   const deno = denoVersion();
-  // Deno manages no colour, and encodes an OffscreenCanvas's bytes as they are, whatever they stand for.
+  // Deno manages no colour.
   const colorSpace: string = deno ? "srgb" : configuration.colorSpace ?? "srgb";
-  const isRaw = deno !== undefined && isOffscreen(context);
   return {
     texture,
     format,
     premultiplied,
     wideGamut: colorSpace.startsWith("display-p3"),
     linear: colorSpace.endsWith("-linear"),
-    showsAlpha: isRaw && !premultiplied,
-    swapsRedAndBlue: isRaw && format.bgra && deno.startsWith("2.9."),
+    hasTwin: Array.from(configuration.viewFormats ?? []).includes(twinOf(format)?.gpu!),
+    swapsRedAndBlue: format.bgra && isRaw(context) && deno!.startsWith("2.9."),
   };
 }

@@ -1,6 +1,6 @@
 // Which texture each image is in, and whether that holds its pixels yet.
 import { type Dimensions, levelSize } from "../../resources/geometry.ts";
-import type { Image, Slice, View } from "../../resources/image.ts";
+import type { History, Image, Slice, View } from "../../resources/image.ts";
 import type { Storage } from "../../resources/storage.ts";
 import { own } from "./own.ts";
 
@@ -19,6 +19,13 @@ export function bindImported(image: Image): void {
 export function handOver(from: Image, to: Image): void {
   own(to.device).storage = from.device.storage;
   to.slices.forEach((slice, index) => own(slice.device).defined = from.slices[index].device.defined);
+}
+
+/** Makes a history's present frame its previous one, and gives the present one the other texture. */
+export function swap({ current, previous }: History): void {
+  const spare = previous.device.storage;
+  handOver(current, previous);
+  bind(current, spare);
 }
 
 /** Has a slice cleaned on its next use. */

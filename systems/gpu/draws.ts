@@ -9,16 +9,25 @@ import {
   integerRange,
   scalarOf,
 } from "../../resources/formats.ts";
-import type { Mapping, Rect } from "../../resources/geometry.ts";
+import { type Mapping, type Rect, translationOf } from "../../resources/geometry.ts";
 import type { View } from "../../resources/image.ts";
 import { MAX_SAMPLES } from "../../resources/limits.ts";
+import { textureSize } from "./contents.ts";
 import type { Recorder } from "./recorder.ts";
-import { OPAQUE, PARAM_WORDS, ROUND_TO_HALF, ROUND_TO_PACKED, type ShaderSource, type Variant } from "./shaders.ts";
+import {
+  type Method,
+  OPAQUE,
+  PARAM_WORDS,
+  ROUND_TO_HALF,
+  ROUND_TO_PACKED,
+  type ShaderSource,
+  type Variant,
+} from "./shaders.ts";
 
 const VALUE_WORD = 12;
 
 /** The side of a draw that is written. */
-export interface Surface {
+export interface Output {
   readonly format: FormatInfo;
   readonly samples: number;
 }
@@ -30,9 +39,11 @@ export interface BlitSource {
   readonly mapping: Mapping;
   readonly filter: Filter;
   readonly finish: number;
+  /** It may be applied to its own result again and again, so a sampler's coarse weights would add up. */
+  readonly repeats: boolean;
 }
 
-function variantOf({ format, samples }: Surface, aspect: Aspect, mask: number, source?: ShaderSource): Variant {
+function variantOf({ format, samples }: Output, aspect: Aspect, mask: number, source?: ShaderSource): Variant {
   return { source, aspect, scalar: aspect === "color" ? scalarOf(format) : "f32", format: format.gpu, samples, mask };
 }
 
@@ -40,12 +51,42 @@ function roundingFor({ type, bits }: FormatInfo): number {
   return type !== "float" ? 0 : bits[0] === 16 ? ROUND_TO_HALF : bits[0] === 11 ? ROUND_TO_PACKED : 0;
 }
 
-function bindParams({ tools }: Recorder, pass: GPURenderPassEncoder, rect: Rect, words: ArrayLike<number>): void {
-  const { resource, offset } = tools.params.add(words);
+function bindParams({ tools }: Recorder, pass: GPURenderPassEncoder, rect: Rect, words: Uint32Array): void {
+  const { buffer, offset, size } = tools.ring.add(new Uint8Array(words.buffer));
   // With a scissor alone, Mesa 22 also writes some samples of the pixels to its left and above it.
   pass.setViewport(rect.x, rect.y, rect.width, rect.height, 0, 1);
   pass.setScissorRect(rect.x, rect.y, rect.width, rect.height);
-  pass.setBindGroup(0, tools.bindGroups.get(tools.pipelines.paramsLayout(), [{ binding: 0, resource }], ""), [offset]);
+  pass.setBindGroup(
+    0,
+    tools.bindGroups.get(tools.pipelines.paramsLayout(), [{ binding: 0, resource: { buffer, size } }], ""),
+    [offset],
+  );
+}
+
+/** The cheapest shader that does a blit as it is asked for. */
+function methodFor({ image: { format, samples }, mapping, filter, repeats }: BlitSource, target: FormatInfo): Method {
+  const { x, y } = mapping;
+  if (translationOf(mapping) && x.start % x.unit === x.unit / 2 && y.start % y.unit === y.unit / 2) return "shift";
+  if (filter !== "linear" || repeats || samples > 1 || format.filterable !== true) return filter;
+  // A sampler may filter 8 bits in 8 bits, which would show in a finer target.
+  const isCoarse = (one: FormatInfo): boolean => one.bits[0] === 8 && !one.srgb;
+  return isCoarse(format) && !isCoarse(target) ? filter : "sampler";
+}
+
+function paramsFor({ image, mapping: { rect, x, y } }: BlitSource, method: Method, target: FormatInfo): Uint32Array {
+  const words = new Uint32Array(PARAM_WORDS);
+  if (method === "shift") {
+    words.set([Math.floor(x.start / x.unit) - rect.x, Math.floor(y.start / y.unit) - rect.y]);
+  } else if (method === "sampler") {
+    const { width, height } = textureSize(image);
+    const [u, v] = [x.step / x.unit / width, y.step / y.unit / height];
+    const origin = [x.start / x.unit / width - (rect.x + 0.5) * u, y.start / y.unit / height - (rect.y + 0.5) * v];
+    new Float32Array(words.buffer).set([...origin, (image.width - 0.5) / width, (image.height - 0.5) / height, u, v]);
+  } else {
+    words.set([rect.x, rect.y, x.start, y.start, x.step, y.step, x.unit, y.unit, image.width - 1, image.height - 1]);
+  }
+  if (target.isInteger) words.set([0, 1, 2, 3].map((channel) => integerRange(target, channel)[1]), VALUE_WORD);
+  return words;
 }
 
 function draw(recorder: Recorder, pass: GPURenderPassEncoder, variant: Variant, bit: number = 0): void {
@@ -61,24 +102,26 @@ function draw(recorder: Recorder, pass: GPURenderPassEncoder, variant: Variant, 
 export function drawBlit(
   recorder: Recorder,
   pass: GPURenderPassEncoder,
-  { image, aspect: from, mapping: { rect, x, y }, filter, finish }: BlitSource,
-  target: Surface,
+  input: BlitSource,
+  target: Output,
   to: Aspect,
 ): void {
   const { pipelines, bindGroups, limits } = recorder.tools;
+  const { image, aspect: from, mapping } = input;
+  const method = methodFor(input, target.format);
+  let { finish } = input;
   const scalar = from === "color" ? scalarOf(image.format) : from === "depth" ? "f32" : "u32";
   const blends = from === "color" && scalar === "f32";
   const each = limits.compatibility ? "masked" : "each";
   const sampling = image.samples === 1 ? "single" : target.samples > 1 ? each : blends ? "mean" : "first";
   if (image.format.hiddenAlpha || target.format.hiddenAlpha) finish |= OPAQUE;
-  if (filter !== "nearest" || sampling === "mean" || image.format.gpu !== target.format.gpu) {
+  if ((method !== "nearest" && method !== "shift") || sampling === "mean" || image.format.gpu !== target.format.gpu) {
     finish |= roundingFor(target.format);
   }
-  const source: ShaderSource = { scalar, sampling, filter, isStencil: from === "stencil", finish };
-  const greatest = [0, 1, 2, 3].map((channel) => integerRange(target.format, channel)[1]);
-  const placement = [rect.x, rect.y, x.start, y.start, x.step, y.step, x.unit, y.unit];
-  bindParams(recorder, pass, rect, [...placement, image.width - 1, image.height - 1, 0, 0, ...greatest]);
-  const entries = [{ binding: 0, resource: recorder.view(image, from) }];
+  const source: ShaderSource = { scalar, sampling, method, isStencil: from === "stencil", finish };
+  bindParams(recorder, pass, mapping.rect, paramsFor(input, method, target.format));
+  const entries: GPUBindGroupEntry[] = [{ binding: 0, resource: recorder.view(image, from) }];
+  if (method === "sampler") entries.push({ binding: 1, resource: pipelines.sampler() });
   pass.setBindGroup(1, bindGroups.get(pipelines.sourceLayout(source), entries, image.lineage.label));
 
   if (to !== "stencil") return draw(recorder, pass, variantOf(target, to, ALL_CHANNELS, source));
@@ -92,7 +135,7 @@ export function drawBlit(
 export function drawFill(
   recorder: Recorder,
   pass: GPURenderPassEncoder,
-  image: Surface,
+  image: Output,
   rect: Rect,
   value: ClearValue,
   mask: number,

@@ -1,18 +1,23 @@
-import { NONE, type Step } from "../../resources/commands.ts";
-import type { RenderError } from "../../resources/errors.ts";
+import { commandName, type EncodeCommand, NONE, type PresentCommand, type Step } from "../../resources/commands.ts";
+import { RenderError } from "../../resources/errors.ts";
+import type { ExternalCallback } from "../../resources/frame.ts";
 import { type Image, viewOfSlice } from "../../resources/image.ts";
 import { newSubmission } from "../../resources/submission.ts";
 import { allows } from "../../resources/transfers.ts";
 import { RENDER_ATTACHMENT } from "../../resources/usages.ts";
 import { beginOn } from "./attachments.ts";
 import { BindGroups } from "./bind_groups.ts";
+import { runCallback } from "./callback_frame.ts";
 import { Canvases } from "./canvases.ts";
 import { scrubSlices } from "./cleaning.ts";
-import { Params } from "./params.ts";
+import { catchErrors, withDevice } from "./device.ts";
 import { Pipelines } from "./pipelines.ts";
-import { encodeBlank } from "./present.ts";
+import { canHold, encodeBlank } from "./present.ts";
+import { Programs } from "./programs.ts";
+import { finishWork } from "./prompt.ts";
 import { Readback } from "./readback.ts";
 import { Recorder, type Toolkit } from "./recorder.ts";
+import { Ring } from "./ring.ts";
 import { type GpuHost, Run, type Thrown, type Workshop } from "./run.ts";
 import { Timer } from "./timer.ts";
 
@@ -38,14 +43,15 @@ export class Gpu implements Workshop {
   constructor(device: GPUDevice, host: GpuHost) {
     this.host = host;
     this.readback = new Readback(device);
-    this.canvases = new Canvases(device, host.report);
+    this.canvases = new Canvases(device, host.limits, host.report);
     this.timer = host.timing ? new Timer(device, this.readback.staging) : undefined;
     this.tools = {
       device,
       limits: host.limits,
       counters: host.counters,
       pipelines: Pipelines.of(device),
-      params: new Params(device),
+      ring: new Ring(device),
+      programs: new Programs(device),
       bindGroups: new BindGroups(device),
     };
   }
@@ -61,6 +67,37 @@ export class Gpu implements Workshop {
     this.readback.seal(this.#confirmed);
     this.#unawaitedSubmits = run.reads.length > 0 ? 0 : this.#unawaitedSubmits + run.submits;
     return thrown;
+  }
+
+  /** Calls a renderer that submits by itself. Its images have been placed and cleaned. Returns what it threw. */
+  runExternal(command: EncodeCommand, run: ExternalCallback, frame: number): Thrown | undefined {
+    const recorder = new Recorder(this.tools, { ...newSubmission(frame, NONE, false), commands: [command] });
+    try {
+      runCallback(recorder, command, this.host.name, (_, frame) => run(frame), undefined);
+    } catch (value) {
+      return { value, where: commandName(command) };
+    } finally {
+      this.#confirmed = this.host.submitted(recorder.submission, { ...recorder.close(true), creations: NONE });
+    }
+  }
+
+  /** Puts bytes on the device's own queue. */
+  writeBuffer(buffer: GPUBuffer, offset: number, bytes: Uint8Array): void {
+    const { device } = this.tools;
+    const caught = catchErrors(device, "validation");
+    try {
+      withDevice("write to a buffer", () => device.queue.writeBuffer(buffer, offset, bytes as Uint8Array<ArrayBuffer>));
+    } finally {
+      caught().then((error) =>
+        error && this.host.report(new RenderError("INVALID_OPERATION", `Cannot write to a buffer: ${error.message}`))
+      );
+    }
+  }
+
+  /** The texture of a surface's canvas, if it is one that the frame can draw straight into. */
+  canvasTexture(command: PresentCommand): GPUTexture | undefined {
+    const picture = this.canvases.acquireFor(command);
+    return picture && canHold(picture, command) ? picture.texture : undefined;
   }
 
   /** Cleans now what would be cleaned on its next use, for those who hold the texture itself. */
@@ -80,6 +117,7 @@ export class Gpu implements Workshop {
   age(frame: number): void {
     this.#frame = frame;
     this.tools.bindGroups.age(frame);
+    this.tools.ring.age(frame);
     this.readback.staging.age();
   }
 
@@ -92,8 +130,7 @@ export class Gpu implements Workshop {
   /** Waits until all that was submitted has run, and any failure of it has been dealt with. */
   async idle(): Promise<void> {
     this.#unawaitedSubmits = 0;
-    // A lost device is reported on its own.
-    await this.tools.device.queue.onSubmittedWorkDone().catch(() => {});
+    await finishWork(this.tools.device);
     // Dealing with a failure can submit more.
     for (let confirmed; confirmed !== this.#confirmed;) await (confirmed = this.#confirmed);
     await this.timer?.collect();
@@ -106,13 +143,14 @@ export class Gpu implements Workshop {
     if (invalid) this.#isolateUntil = this.#frame + ISOLATION_FRAMES;
     if (!outOfMemory) return;
     this.tools.pipelines.clear();
+    this.tools.programs.clear();
     this.timer?.clear();
     this.trim();
   }
 
   /** Destroys the buffers that are not in use. */
   trim(): void {
-    this.tools.params.clear();
+    this.tools.ring.clear();
     this.readback.staging.trim();
   }
 
@@ -120,7 +158,7 @@ export class Gpu implements Workshop {
   dispose(error: RenderError): void {
     this.timer?.clear();
     this.readback.dispose(error);
-    this.tools.params.clear();
+    this.tools.ring.clear();
     this.tools.bindGroups.clear();
   }
 

@@ -13,6 +13,8 @@ export class Pipelines {
   readonly #layouts = new Map<string, GPUBindGroupLayout>();
   readonly #pipelines = new Map<string, GPURenderPipeline>();
 
+  #sampler: GPUSampler | undefined;
+
   static of(device: GPUDevice): Pipelines {
     if (!this.#byDevice.has(device)) this.#byDevice.set(device, new Pipelines(device));
     return this.#byDevice.get(device)!;
@@ -24,16 +26,22 @@ export class Pipelines {
 
   /** Forgets everything, since what was made while memory ran out may be invalid. */
   clear(): void {
+    this.#sampler = undefined;
     this.#modules.clear();
     this.#layouts.clear();
     this.#pipelines.clear();
+  }
+
+  sampler(): GPUSampler {
+    return this.#sampler ??= this.#device.createSampler({ label: LABEL, magFilter: "linear", minFilter: "linear" });
   }
 
   paramsLayout(): GPUBindGroupLayout {
     return this.#layout("params", { buffer: { hasDynamicOffset: true, minBindingSize: PARAM_WORDS * 4 } });
   }
 
-  sourceLayout({ scalar, sampling }: ShaderSource): GPUBindGroupLayout {
+  sourceLayout({ scalar, sampling, method }: ShaderSource): GPUBindGroupLayout {
+    if (method === "sampler") return this.#layout(method, { texture: {} }, { sampler: {} });
     const multisampled = sampling !== "single";
     return this.#layout(`${scalar} ${multisampled}`, { texture: { sampleType: SAMPLE_TYPES[scalar], multisampled } });
   }
@@ -41,7 +49,7 @@ export class Pipelines {
   get(variant: Variant): GPURenderPipeline {
     const { source, aspect, scalar, format, samples, mask, sampleMask } = variant;
     const shader =
-      `${source?.scalar} ${source?.sampling} ${source?.filter} ${source?.isStencil} ${source?.finish} ${aspect} ${scalar}`;
+      `${source?.scalar} ${source?.sampling} ${source?.method} ${source?.isStencil} ${source?.finish} ${aspect} ${scalar}`;
     return cached(this.#pipelines, `${shader} ${format} ${samples} ${mask} ${sampleMask}`, () => {
       const device = this.#device;
       const module = cached(this.#modules, shader, () => {
@@ -65,9 +73,9 @@ export class Pipelines {
     });
   }
 
-  #layout(key: string, entry: Partial<GPUBindGroupLayoutEntry>): GPUBindGroupLayout {
+  #layout(key: string, ...kinds: Partial<GPUBindGroupLayoutEntry>[]): GPUBindGroupLayout {
     return cached(this.#layouts, key, () => {
-      const entries = [{ binding: 0, visibility: FRAGMENT_STAGE, ...entry }];
+      const entries = kinds.map((kind, binding) => ({ binding, visibility: FRAGMENT_STAGE, ...kind }));
       return this.#device.createBindGroupLayout({ label: LABEL, entries });
     });
   }

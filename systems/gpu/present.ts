@@ -1,44 +1,78 @@
 import type { PresentCommand } from "../../resources/commands.ts";
-import { sameSize, stretch, whole } from "../../resources/geometry.ts";
-import { imageName } from "../../resources/image.ts";
+import { twinOf } from "../../resources/formats.ts";
+import { type Dimensions, type Rect, sameSize, stretch, whole } from "../../resources/geometry.ts";
+import { allows } from "../../resources/transfers.ts";
+import { COPY_DST, COPY_SRC } from "../../resources/usages.ts";
 import { shaderInput } from "./blits.ts";
 import type { Canvases, Picture } from "./canvases.ts";
 import { ensureDefined } from "./cleaning.ts";
 import { drawBlit } from "./draws.ts";
 import type { Recorder } from "./recorder.ts";
-import { ENCODE_SRGB, OPAQUE, PREMULTIPLIED, SWAP_RED_AND_BLUE, TO_DISPLAY_P3 } from "./shaders.ts";
+import { ENCODE_SRGB, PREMULTIPLIED, SWAP_RED_AND_BLUE, TO_DISPLAY_P3 } from "./shaders.ts";
 
 /** What must happen to a view's values for a canvas to show them right. */
 function finishFor(picture: Picture, srgb: boolean): number {
-  let finish = picture.showsAlpha ? OPAQUE : 0;
-  if (picture.swapsRedAndBlue) finish |= SWAP_RED_AND_BLUE;
+  let finish = picture.swapsRedAndBlue ? SWAP_RED_AND_BLUE : 0;
   if (!srgb) return finish;
   if (picture.wideGamut) finish |= TO_DISPLAY_P3;
   if (!picture.linear) finish |= picture.premultiplied ? ENCODE_SRGB | PREMULTIPLIED : ENCODE_SRGB;
   return finish;
 }
 
-function beginPicture(recorder: Recorder, { texture, premultiplied }: Picture): GPURenderPassEncoder {
-  const clearValue = [0, 0, 0, premultiplied ? 0 : 1];
+/** Whether the canvas is to have the very bytes of a command's source. */
+function takesBytes(picture: Picture, { source, srgb }: PresentCommand): boolean {
+  const { format } = source;
+  return sameSize(source, picture.texture) && (format.srgb ? twinOf(format)! : format).gpu === picture.format.gpu &&
+    finishFor(picture, srgb) === (format.srgb ? ENCODE_SRGB : 0);
+}
+
+/** Whether a surface can live in its canvas's texture. */
+export function canHold(picture: Picture, command: PresentCommand): boolean {
+  return takesBytes(picture, command) && (picture.hasTwin || !command.source.format.srgb);
+}
+
+/** Where on a canvas a picture goes. A canvas too small for a whole-number scale contains it. */
+function fitted(source: Dimensions, canvas: Dimensions, fit: PresentCommand["fit"]): Rect {
+  if (fit === "fill") return whole(canvas);
+  const most = Math.min(canvas.width / source.width, canvas.height / source.height);
+  const scale = fit === "integer" && most >= 1 ? Math.floor(most) : most;
+  const [width, height] = [source.width, source.height].map((side) => Math.max(1, Math.round(side * scale)));
+  return { x: (canvas.width - width) >> 1, y: (canvas.height - height) >> 1, width, height };
+}
+
+function beginPicture(recorder: Recorder, { texture }: Picture): GPURenderPassEncoder {
   return recorder.beginPass({
     label: "Framewright present",
-    colorAttachments: [{ view: texture.createView(), loadOp: "clear", clearValue, storeOp: "store" }],
+    colorAttachments: [{ view: texture.createView(), loadOp: "clear", clearValue: [0, 0, 0, 1], storeOp: "store" }],
   });
 }
 
-/** Records drawing a view over a canvas. */
+/** Records putting a view on a canvas, unless it is there already. */
 export function encodePresent(recorder: Recorder, canvases: Canvases, command: PresentCommand): void {
-  const { source: view, context } = command;
-  const picture = canvases.acquire(context, imageName(view));
+  const { source } = command;
+  const picture = canvases.acquireFor(command);
   if (!picture) return;
   const { texture, format } = picture;
-  ensureDefined(recorder, view.slice);
+  ensureDefined(recorder, source.slice);
+  if (recorder.texture(source) === texture) return;
+  if (texture.usage & COPY_DST && allows(source, COPY_SRC) && source.samples === 1 && takesBytes(picture, command)) {
+    return recorder.encoder.copyTextureToTexture(recorder.location(source, 0, 0), { texture }, [
+      source.width,
+      source.height,
+    ]);
+  }
   const image = shaderInput(recorder, command);
   const pass = beginPicture(recorder, picture);
-  const mapping = stretch(whole(image), whole(texture), image)!;
-  const filter = sameSize(image, texture) ? "nearest" : command.filter;
-  const source = { image, aspect: "color" as const, mapping, filter, finish: finishFor(picture, command.srgb) };
-  drawBlit(recorder, pass, source, { format, samples: 1 }, "color");
+  const mapping = stretch(whole(image), fitted(image, texture, command.fit), image)!;
+  const input = {
+    image,
+    aspect: "color" as const,
+    mapping,
+    filter: command.filter,
+    finish: finishFor(picture, command.srgb),
+    repeats: false,
+  };
+  drawBlit(recorder, pass, input, { format, samples: 1 }, "color");
   pass.end();
 }
 

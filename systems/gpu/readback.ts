@@ -1,8 +1,10 @@
 import type { ReadCommand } from "../../resources/commands.ts";
 import { messageOf, RenderError } from "../../resources/errors.ts";
-import { areaOf } from "../../resources/geometry.ts";
-import { arrayTypeOf, decodeRow, rowPitch } from "../../resources/pixels.ts";
+import { rowPitch } from "../../resources/pixels.ts";
+import { inNextTask } from "../../resources/runtime.ts";
 import { ensureDefined } from "./cleaning.ts";
+import { type Band, type Chunk, deliver } from "./delivery.ts";
+import { isPrompt } from "./prompt.ts";
 import type { Recorder } from "./recorder.ts";
 import { Staging } from "./staging.ts";
 
@@ -14,19 +16,6 @@ const MAX_BYTES_IN_FLIGHT = 64 * 2 ** 20;
 
 /** What a read counts for at least, which limits tiny ones to 512 in flight. */
 const MIN_READ_WEIGHT = MAX_BYTES_IN_FLIGHT / 512;
-
-interface Chunk {
-  readonly buffer: GPUBuffer;
-  used: number;
-}
-
-/** Some rows of a read, in one chunk. */
-interface Band {
-  readonly chunk: Chunk;
-  readonly offset: number;
-  readonly firstRow: number;
-  readonly rows: number;
-}
 
 /** The reads of one frame. */
 interface Batch {
@@ -43,12 +32,13 @@ export function stagedBytes({ source: image, rect }: ReadCommand): number {
 }
 
 /**
- * Brings pixels back to the CPU. In Deno a map blocks the thread until the queue is done and then waits about 11 ms
- * more, however many are started together. So maps are held back and started in groups.
+ * Brings pixels back to the CPU. In Deno a map blocks the thread until the queue is done, and unless the device is
+ * prompt it then waits about 11 ms more. So maps are held back while the caller is still queueing, and start in groups.
  */
 export class Readback {
   readonly staging: Staging;
   inFlight = 0;
+  readonly #prompt: boolean;
   #open: Batch | undefined;
   #unmapped: Batch[] = [];
   #unmappedWeight = 0;
@@ -59,6 +49,7 @@ export class Readback {
 
   constructor(device: GPUDevice) {
     this.staging = new Staging(device);
+    this.#prompt = isPrompt(device);
   }
 
   /** Records a read. `bytesToCome` is what this read and the frame's later ones need together. */
@@ -98,15 +89,19 @@ export class Readback {
     this.#weight += batch.weight;
     this.#unmappedWeight += batch.weight;
     if (this.#unmapped.push(batch) > 1) return;
+    // A caller that awaits the read lets the event loop turn at once.
+    if (this.#prompt) inNextTask(() => this.#map());
     // A lone read should not wait for a timer. Later ones should: the caller is evidently still queueing.
-    if (this.#mapping.size === 0) queueMicrotask(() => this.#map());
+    else if (this.#mapping.size === 0) queueMicrotask(() => this.#map());
     else this.#timer = setTimeout(() => this.#map());
   }
 
   /** Waits while too much is in flight. */
   async ready(): Promise<void> {
     // Starting the first half early lets its wait pass while the second half is being queued.
-    if (this.#unmappedWeight >= MAX_BYTES_IN_FLIGHT / 2 && this.#weight < MAX_BYTES_IN_FLIGHT) this.#map();
+    if (!this.#prompt && this.#unmappedWeight >= MAX_BYTES_IN_FLIGHT / 2 && this.#weight < MAX_BYTES_IN_FLIGHT) {
+      this.#map();
+    }
     while (this.#weight >= MAX_BYTES_IN_FLIGHT) await new Promise<void>((resolve) => this.#waiters.push(resolve));
   }
 
@@ -138,7 +133,8 @@ export class Readback {
     if (!this.#mapping.delete(batch)) return;
     try {
       for (const map of maps) if (map.status === "rejected") throw map.reason;
-      deliver(batch, maps.map((map) => (map as PromiseFulfilledResult<ArrayBuffer>).value));
+      batch.chunks.forEach((chunk, index) => chunk.range = (maps[index] as PromiseFulfilledResult<ArrayBuffer>).value);
+      for (const [command, bands] of batch.reads) deliver(command, bands);
       for (const { buffer } of batch.chunks) this.staging.giveBack(buffer);
     } catch (cause) {
       const code = cause instanceof RangeError ? "OUT_OF_MEMORY" : "DEVICE_LOST";
@@ -153,22 +149,5 @@ export class Readback {
 
   #wake(): void {
     for (const resolve of this.#waiters.splice(0)) resolve();
-  }
-}
-
-/** Resolves a mapped batch's reads. Those that were rejected stay so. */
-function deliver({ chunks, reads }: Batch, ranges: readonly ArrayBuffer[]): void {
-  const mapped = new Map(chunks.map((chunk, index) => [chunk, ranges[index]]));
-  for (const [command, bands] of reads) {
-    const { source: { format }, rect: { width, height }, aspect } = command;
-    const data = new (arrayTypeOf(format))(areaOf(command.rect) * format.channels);
-    const pitch = rowPitch(format, width);
-    for (const { chunk, offset, firstRow, rows } of bands) {
-      for (let row = 0; row < rows; row++) {
-        const stored = new Uint8Array(mapped.get(chunk)!, offset + row * pitch, width * format.bytes);
-        decodeRow(format, stored, data, (firstRow + row) * width);
-      }
-    }
-    command.resolve({ width, height, channels: format.channels, data, format: command.format, aspect });
   }
 }

@@ -5,12 +5,13 @@ import { isShaped, type Slice, type View } from "../../resources/image.ts";
 import type { Limits } from "../../resources/limits.ts";
 import type { Counters } from "../../resources/stats.ts";
 import type { Storage } from "../../resources/storage.ts";
-import type { Reports, Submission } from "../../resources/submission.ts";
+import type { Reports, Submission, Suspicion } from "../../resources/submission.ts";
 import type { BindGroups } from "./bind_groups.ts";
 import { catchErrors } from "./device.ts";
 import { own } from "./own.ts";
-import type { Params } from "./params.ts";
 import type { Pipelines } from "./pipelines.ts";
+import type { Programs } from "./programs.ts";
+import type { Ring } from "./ring.ts";
 import { relabel, textureOf, viewOf } from "./textures.ts";
 import type { Timer } from "./timer.ts";
 
@@ -20,7 +21,8 @@ export interface Toolkit {
   readonly limits: Limits;
   readonly counters: Counters;
   readonly pipelines: Pipelines;
-  readonly params: Params;
+  readonly ring: Ring;
+  readonly programs: Programs;
   readonly bindGroups: BindGroups;
 }
 
@@ -32,9 +34,11 @@ export class Recorder {
   readonly submission: Submission;
   /** Buffers that only this submit needs. */
   readonly temporaries: GPUBuffer[] = [];
+  /** What the device will say of the shaders that its callbacks use. */
+  readonly shaders: Suspicion[] = [];
   readonly #id = recordersMade++;
   readonly #finished: GPUCommandBuffer[] = [];
-  readonly #isolated: NonNullable<Reports["isolated"]>[number][] = [];
+  readonly #isolated: Suspicion[] = [];
   readonly #outOfMemory: () => Promise<GPUError | undefined>;
   readonly #invalid: () => Promise<GPUError | undefined>;
   readonly #timer: Timer | undefined;
@@ -111,17 +115,23 @@ export class Recorder {
 
   /** Submits what was recorded. If it must not run, or `thrown` says why it cannot, it is only closed. */
   close(run: boolean, thrown?: string): Omit<Reports, "creations"> {
-    const { device, params, counters } = this.tools;
+    const { device, ring, counters } = this.tools;
     let rejected: Reports["rejected"];
     try {
-      params.flush();
+      ring.flush();
       if (run && thrown === undefined) rejected = this.#submit(device, counters);
     } catch (error) {
       thrown = messageOf(error);
     }
     for (const buffer of this.temporaries) buffer.destroy();
     if (thrown !== undefined) rejected = Promise.resolve({ message: thrown });
-    return { invalid: this.#invalid(), outOfMemory: this.#outOfMemory(), rejected, isolated: this.#isolated };
+    return {
+      invalid: this.#invalid(),
+      outOfMemory: this.#outOfMemory(),
+      rejected,
+      isolated: this.#isolated,
+      shaders: this.shaders,
+    };
   }
 
   #submit(device: GPUDevice, counters: Counters): Reports["rejected"] {
@@ -149,7 +159,7 @@ export class Recorder {
     const storage = image.device.storage!;
     const { label } = image.lineage;
     own(storage.device).usedIn = this.#id;
-    if (storage.device.label !== label && !image.imported) relabel(storage, label);
+    if (storage.device.label !== label && !storage.foreign) relabel(storage, label);
     return storage;
   }
 }

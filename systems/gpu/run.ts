@@ -4,6 +4,7 @@ import {
   commandName,
   hasCallback,
   isCarry,
+  NONE,
   type PassCommand,
   type ReadCommand,
   type Step,
@@ -11,15 +12,16 @@ import {
   type Waiver,
 } from "../../resources/commands.ts";
 import { messageOf, type RenderError } from "../../resources/errors.ts";
+import type { History, Slice } from "../../resources/image.ts";
 import type { Limits } from "../../resources/limits.ts";
 import type { Counters } from "../../resources/stats.ts";
 import type { Storage } from "../../resources/storage.ts";
 import { newSubmission, type Reports, type Submission } from "../../resources/submission.ts";
-import { encodeFill, encodeTransfer, encodeUpload } from "./blits.ts";
+import { encodeBufferWrite, encodeFill, encodeTransfer, encodeUpload } from "./blits.ts";
 import { type Namer, runCallback } from "./callback_frame.ts";
 import type { Canvases } from "./canvases.ts";
 import { ensureAllDefined } from "./cleaning.ts";
-import { bind, forgetContents, handOver } from "./contents.ts";
+import { bind, forgetContents, handOver, swap } from "./contents.ts";
 import { own } from "./own.ts";
 import { encodePass } from "./passes.ts";
 import { encodePresent } from "./present.ts";
@@ -79,9 +81,11 @@ export class Run {
   #recorder: Recorder | undefined;
   #carryError: string | undefined;
   #creations: Reports["creations"][number][] = [];
-  /** Textures made and contents waived since the last command. They belong to the submit of the next. */
+  /** Textures made and histories swapped since the last command. They belong to the submit of the next. */
   readonly #unclaimed: Reports["creations"][number][] = [];
-  readonly #waivers: Waiver[] = [];
+  readonly #swaps: History[] = [];
+  /** Each belongs to the submit of the command that replaces its slice. */
+  readonly #waivers = new Map<Slice, Waiver>();
   readonly #doomed: Storage[] = [];
   #doomedBytes = 0;
 
@@ -90,7 +94,7 @@ export class Run {
     this.#steps = steps;
     this.#frame = frame;
     this.#isolating = isolating;
-    this.#timer = shop.timer?.begin(steps);
+    this.#timer = shop.timer?.begin(steps, frame);
     for (const step of steps) {
       this.#maySplit ||= step.kind === "destroy" || isCarry(step);
       if (step.kind !== "read") continue;
@@ -126,6 +130,11 @@ export class Run {
     }
     this.#claimCreations();
     this.#close(true);
+    // Earlier failures must be followed through swaps that no submit came after.
+    if (this.#swaps.length > 0) {
+      const submission = { ...newSubmission(this.#frame, NONE, false), swaps: this.#swaps };
+      this.confirmed = this.#shop.host.submitted(submission, { creations: NONE });
+    }
     return thrown;
   }
 
@@ -142,7 +151,10 @@ export class Run {
       case "handOver":
         return handOver(step.from, step.to);
       case "waive":
-        return void this.#waivers.push(step);
+        return void this.#waivers.set(step.image.slice, step);
+      case "swap":
+        this.#swaps.push(step.history);
+        return swap(step.history);
       case "destroy":
         if (!this.#recorder?.uses(step.storage)) return destroyTexture(counters, step.storage);
         this.#doomed.push(step.storage);
@@ -160,9 +172,18 @@ export class Run {
     );
     const submission = own(recorder.submission);
     this.#claimCreations();
-    if (!carrying && this.#waivers.length > 0) submission.waived.push(...this.#waivers.splice(0));
+    if (this.#swaps.length > 0) { for (const history of this.#swaps.splice(0)) submission.swaps.push(history); }
+    if (!carrying && this.#waivers.size > 0) this.#claimWaivers(command, submission.waived);
     submission.commands.push(command);
     return recorder;
+  }
+
+  #claimWaivers({ writes, plan }: Command, waived: Waiver[]): void {
+    for (const slice of [...writes, ...plan.resolves?.flatMap((resolve) => resolve?.writes ?? []) ?? []]) {
+      const waiver = this.#waivers.get(slice);
+      if (waiver) waived.push(waiver);
+      this.#waivers.delete(slice);
+    }
   }
 
   #claimCreations(): void {
@@ -194,6 +215,8 @@ export class Run {
         return encodeFill(recorder, command);
       case "upload":
         return encodeUpload(recorder, command);
+      case "writeBuffer":
+        return encodeBufferWrite(recorder, command);
       case "present":
         return encodePresent(recorder, canvases, command);
       case "read":
@@ -211,6 +234,7 @@ export class Run {
       dropped.commands = recorded.commands.splice(0);
       dropped.waived = recorded.waived.splice(0);
     }
+    for (const waiver of this.#waivers.values()) dropped.waived.push(waiver);
     for (const step of rest) {
       if (step.kind === "waive") dropped.waived.push(step);
       else if ("writes" in step && !isCarry(step)) dropped.commands.push(step);

@@ -3,6 +3,9 @@ import type { Aspect } from "../../resources/formats.ts";
 
 type Scalar = "f32" | "u32" | "i32";
 
+/** How a shader finds a pixel's value: by a filter, by a whole-number `"shift"`, or with a `"sampler"`. */
+export type Method = Filter | "shift" | "sampler";
+
 /** What a blit shader reads. */
 export interface ShaderSource {
   readonly scalar: Scalar;
@@ -11,7 +14,7 @@ export interface ShaderSource {
    * Compatibility mode cannot shade each sample, so there each gets a draw that is masked to it.
    */
   readonly sampling: "single" | "first" | "mean" | "each" | "masked";
-  readonly filter: Filter;
+  readonly method: Method;
   readonly isStencil: boolean;
   /** What is done to normalised and float colour on its way out. */
   readonly finish: number;
@@ -111,7 +114,15 @@ const AREA = `
   }
   value /= total;`;
 
-const FILTERS: Record<Filter, string> = { nearest: NEAREST, linear: LINEAR, area: AREA };
+const FILTERS: Record<Method, string> = {
+  nearest: NEAREST,
+  linear: LINEAR,
+  area: AREA,
+  shift: "var value = load(vec2i(pixel.position.xy) + bitcast<vec2i>(params.origin), sample);",
+  // Here the parameters are floats: the coordinates at the origin, the greatest that miss the padding, and their step.
+  sampler: `let uv = bitcast<vec2f>(params.origin) + pixel.position.xy * bitcast<vec2f>(params.step);
+  var value = textureSampleLevel(source, linear, min(uv, bitcast<vec2f>(params.start)), 0);`,
+};
 
 const BLEND = `
 fn blend(a: vec4f, b: vec4f, share: f32) -> vec4f {
@@ -178,17 +189,16 @@ export function shaderCode({ source, aspect, scalar }: Variant): string {
     stencil: "if (((value.r >> (u32(pixel.instance) & 7)) & 1) == 0) { discard; }",
   }[aspect];
   const each = source.sampling === "each";
-  return `${COMMON}${LOCATE}${source.filter === "linear" ? BLEND : ""}
+  return `${COMMON}${LOCATE}${source.method === "linear" ? BLEND : ""}
 @group(1) @binding(0) var source: texture_${source.sampling === "single" ? "" : "multisampled_"}2d<${source.scalar}>;
+${source.method === "sampler" ? "@group(1) @binding(1) var linear: sampler;" : ""}
 
-fn fetch(texel: vec2i, sample: i32) -> vec4<${source.scalar}> {
-  let at = clamp(texel, vec2i(), params.last);
-  return ${FETCH[source.sampling]};
-}
+fn load(at: vec2i, sample: i32) -> vec4<${source.scalar}> { return ${FETCH[source.sampling]}; }
+fn fetch(texel: vec2i, sample: i32) -> vec4<${source.scalar}> { return load(clamp(texel, vec2i(), params.last), sample); }
 
 @fragment fn fragment(pixel: Pixel${each ? ", @builtin(sample_index) index: u32" : ""}) ${output} {
   let sample = ${each ? "i32(index)" : source.sampling === "masked" ? "i32(pixel.instance) >> 3" : "0"};
-  ${FILTERS[source.filter]}
+  ${FILTERS[source.method]}
   ${source.isStencil ? STENCIL : ""}
   ${result}
 }`;

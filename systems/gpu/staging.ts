@@ -1,4 +1,6 @@
 import { BUFFER_USAGE, MAP_READ } from "../../resources/usages.ts";
+import { catchErrors } from "./device.ts";
+import { createReadBuffer, mapAtOnce } from "./prompt.ts";
 
 const MIN_BUFFER_BYTES = 2 ** 16;
 
@@ -32,7 +34,7 @@ export class Staging {
       this.#idleBytes -= size;
     } else {
       const usage = BUFFER_USAGE.MAP_READ | BUFFER_USAGE.COPY_DST;
-      this.#all.add(buffer = this.#device.createBuffer({ label: "Framewright readback", size, usage }));
+      this.#all.add(buffer = createReadBuffer(this.#device, { label: "Framewright readback", size, usage }));
       this.bytes += size;
     }
     return buffer;
@@ -40,11 +42,21 @@ export class Staging {
 
   /** The first bytes of a buffer, once the device has written them. They are valid until it is given back. */
   async read(buffer: GPUBuffer, bytes: number): Promise<ArrayBuffer> {
-    await buffer.mapAsync(MAP_READ, 0, bytes);
-    // Touching the range of a buffer that is not mapped aborts Deno.
-    if (!this.#all.has(buffer)) throw new Error("its buffer was destroyed");
+    // A buffer that the device refused rejects the map, and is no error of the user's besides.
+    const caught = catchErrors(this.#device, "validation");
+    const mapped = buffer.mapAsync(MAP_READ, 0, bytes);
+    caught();
+    let range = mapAtOnce(buffer, bytes);
+    if (range) {
+      mapped.catch(() => {});
+    } else {
+      await mapped;
+      // Touching the range of a buffer that is not mapped aborts Deno.
+      if (!this.#all.has(buffer)) throw new Error("its buffer was destroyed");
+      range = buffer.getMappedRange(0, bytes);
+    }
     this.#mapped.add(buffer);
-    return buffer.getMappedRange(0, bytes);
+    return range;
   }
 
   giveBack(buffer: GPUBuffer): void {

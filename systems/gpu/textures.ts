@@ -96,7 +96,8 @@ export function viewOf(storage: Storage, view: View, aspect: GPUTextureAspect, a
       ? { dimension: image.declared.dimension }
       : { dimension: "2d", baseMipLevel: level, mipLevelCount: 1, baseArrayLayer: layer, arrayLayerCount: 1 };
     // An sRGB view cannot be a storage texture, even if its texture is one.
-    const twin = isTwin && { format: format.gpu, usage: texture.usage & ~(format.srgb ? STORAGE_BINDING : 0) };
+    const twin = format.gpu !== texture.format &&
+      { format: format.gpu, usage: texture.usage & ~(format.srgb ? STORAGE_BINDING : 0) };
     return texture.createView({ label: image.lineage.label, aspect, ...range, ...twin });
   });
 }

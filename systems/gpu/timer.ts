@@ -20,6 +20,7 @@ export class Timer {
   readonly #device: GPUDevice;
   readonly #staging: Staging;
   #queries: { readonly set: GPUQuerySet; readonly resolved: GPUBuffer } | undefined;
+  #frame = -1;
   #open: Command[] = [];
   #pages: Page[] = [];
   #collecting: Promise<unknown> | undefined;
@@ -36,9 +37,10 @@ export class Timer {
   }
 
   /** Starts on a plan, if that will be the one that `trace()` shows. */
-  begin(steps: readonly Step[]): Timer | undefined {
+  begin(steps: readonly Step[], frame: number): Timer | undefined {
     if (!isWorthTracing(steps)) return undefined;
-    this.forget();
+    if (frame !== this.#frame) this.forget();
+    this.#frame = frame;
     return this;
   }
 

@@ -41,11 +41,11 @@ export function traceOf(steps: readonly Step[], times?: WeakMap<Command, number>
   const entries: TraceEntry[] = [];
   for (const step of steps) {
     if (step.kind === "bind") bound.set(step.image, step.storage);
-    if (!("writes" in step)) continue;
+    if (!("writes" in step) || (step.kind === "present" && bound.get(step.source.image)?.foreign)) continue;
     const resolved = step.plan.resolves?.flatMap((resolve) => resolve?.writes ?? []) ?? [];
     const label = "label" in step ? step.label : "";
     entries.push({
-      kind: step.kind,
+      kind: step.kind === "writeBuffer" ? "upload" : step.kind,
       label,
       reads: usesOf(step.reads),
       writes: usesOf([...step.writes, ...resolved]),

@@ -1,6 +1,6 @@
 import { type Command, NONE, type ReadCommand, type Waiver } from "../../resources/commands.ts";
 import type { RenderError } from "../../resources/errors.ts";
-import type { Slice } from "../../resources/image.ts";
+import type { History, Slice } from "../../resources/image.ts";
 import { type Deferred, deferred } from "../../resources/runtime.ts";
 import type { Failure, Submission } from "../../resources/submission.ts";
 
@@ -20,6 +20,7 @@ export interface Entry {
   readonly reads: readonly ReadCommand[];
   readonly carrying: boolean;
   readonly waived: readonly Waiver[];
+  readonly swaps: readonly History[];
   commands: readonly Command[];
   /** The slices that hold another's pixels unless it ran. */
   fresh: readonly Slice[];
@@ -37,8 +38,8 @@ export interface Entry {
 }
 
 /** The entry of a submission. */
-export function entryOf({ frame, reads, carrying, waived, commands, fresh }: Submission): Entry {
-  return { frame, reads, carrying, waived, commands, fresh, settled: deferred() };
+export function entryOf({ frame, reads, carrying, waived, swaps, commands, fresh }: Submission): Entry {
+  return { frame, reads, carrying, waived, swaps, commands, fresh, settled: deferred() };
 }
 
 /** Deals with some answered entries, in order. Only if the first has failed can others have. */

@@ -6,7 +6,7 @@ import type { Image } from "../../resources/image.ts";
 import type { State } from "../../resources/state.ts";
 import type { Failure, Refusal } from "../../resources/submission.ts";
 import { type Plan, release } from "../allocation/ledger.ts";
-import { discardRefused, doubtContents, restoreFrom } from "../allocation/repair.ts";
+import { discardRefused, doubtContents, restoreFrom, restoreFromPrevious } from "../allocation/repair.ts";
 import { queuedCommands } from "../calls/queue.ts";
 import { forgetContents } from "../gpu/contents.ts";
 import type { Entry } from "./journal.ts";
@@ -23,7 +23,9 @@ export interface Damage {
 
 /** After a submission is settled: the backups that it made are no longer needed. */
 export function confirm(plan: Plan, { carrying, commands, waived }: Entry): void {
-  const sources = carrying ? commands.map(({ reads }) => reads[0].image) : waived.map(({ backup }) => backup);
+  const sources = carrying
+    ? commands.map(({ reads }) => reads[0].image)
+    : waived.map(({ backup }) => backup).filter(({ origin }) => origin);
   for (const image of sources) if (plan.state.allocation.backups.has(image)) release(plan, image);
 }
 
@@ -96,9 +98,12 @@ function repair(plan: Plan, { garbage }: Taint, { reports, shared }: Damage): vo
   for (const [{ image }, { backup }] of garbage) {
     if (image.isShared) shared.add(image);
     if (image.allocation.backup) restored.add(image);
-    if (!backup || !isWanted(image) || restored.has(image) || !allocation.backups.has(backup.image)) continue;
+    if (!backup || !isWanted(image) || restored.has(image)) continue;
     if (!backup.image.slices.some(({ device }) => device.defined)) continue;
-    restoreFrom(plan, image, backup);
+    if (allocation.backups.has(backup.image)) restoreFrom(plan, image, backup);
+    else if (backup.image === image.history?.previous && image.allocation.storage && backup.image.allocation.storage) {
+      restoreFromPrevious(plan, image.history);
+    } else continue;
     restored.add(image);
   }
   for (const [{ image, queued }, { error, backup }] of garbage) {

@@ -1,7 +1,7 @@
 import { type Command, hasBit, isCarry, NONE, type TransferCommand } from "../../resources/commands.ts";
 import type { RenderError } from "../../resources/errors.ts";
 import { intersect, whole } from "../../resources/geometry.ts";
-import type { Image, Slice } from "../../resources/image.ts";
+import type { History, Image, Slice } from "../../resources/image.ts";
 import type { Backup } from "../../resources/records.ts";
 import { doubtContents } from "../allocation/repair.ts";
 import { advanceAgain } from "../calls/queue.ts";
@@ -44,6 +44,7 @@ export class Taint {
 
   /** Goes through a submission of which nothing ran. */
   followDropped(entry: Entry, error: RenderError): void {
+    for (const history of entry.swaps) this.#followSwap(history);
     for (const { image, backup } of entry.waived) this.spoil(image.slice, error, { image: backup, kept: backup });
     for (const command of unfold(entry.commands)) {
       if (isCarry(command)) this.#dropCarry(command, error);
@@ -56,13 +57,11 @@ export class Taint {
 
   /** Goes through a submission that ran, or will be judged later. */
   followSubmitted(entry: Entry): void {
+    for (const history of entry.swaps) this.#followSwap(history);
     for (const { image, backup } of entry.waived) {
       if (this.garbage.has(image.slice) && backup.origin) forgetContents(backup.slice);
     }
-    for (const slice of entry.carrying ? NONE : entry.fresh) {
-      this.#stale.delete(slice);
-      this.garbage.delete(slice);
-    }
+    for (const slice of entry.carrying ? NONE : entry.fresh) this.#heal(slice);
     for (const command of unfold(entry.commands)) {
       if (isCarry(command)) this.#followCarry(command);
       else this.#follow(command, entry);
@@ -72,6 +71,18 @@ export class Taint {
   /** Goes through commands that have not run. They will find clean images, so only staleness travels on. */
   followQueued(commands: readonly Command[]): void {
     for (const command of commands) this.#follow(command);
+  }
+
+  #followSwap({ current, previous }: History): void {
+    const [stale, garbage] = [this.#stale.get(current.slice), this.garbage.get(current.slice)];
+    for (const { slice } of [current, previous]) this.#heal(slice);
+    if (stale) this.#stale.set(previous.slice, stale);
+    if (garbage) this.spoil(previous.slice, garbage.error);
+  }
+
+  #heal(slice: Slice): void {
+    this.#stale.delete(slice);
+    this.garbage.delete(slice);
   }
 
   /** In a chain of carries, only the first source still has the contents. */

@@ -19,12 +19,13 @@ function blame(commands: readonly Command[], message: string): string {
 
 /** Waits for the reports, and sums them up as one failure or none. */
 export async function judge(submission: Submission, reports: Reports): Promise<Failure | undefined> {
-  const [outOfMemory, invalid, rejected, creations, isolated] = await Promise.all([
+  const [outOfMemory, invalid, rejected, creations, isolated, shaders] = await Promise.all([
     reports.outOfMemory,
     reports.invalid,
     reports.rejected,
     reports.creations.length > 0 ? Promise.all(reports.creations) : [],
     reports.isolated?.length ? Promise.all(reports.isolated) : [],
+    reports.shaders?.length ? Promise.all(reports.shaders) : [],
   ]);
   const refusals = creations.flatMap((refusal) => refusal ?? []);
   const dropped = rejected !== undefined;
@@ -36,8 +37,9 @@ export async function judge(submission: Submission, reports: Reports): Promise<F
     const message = `The device has no memory for ${what}: ${(first ?? outOfMemory).message}`;
     return { error: new RenderError("OUT_OF_MEMORY", message), dropped, refusals };
   }
-  const culprit = isolated.find((report) => report !== undefined);
-  const message = (invalid ?? culprit ?? rejected)?.message;
+  const shader = shaders.find((report) => report !== undefined);
+  const culprit = shader ?? isolated.find((report) => report !== undefined);
+  const message = (shader ?? invalid ?? culprit ?? rejected)?.message;
   if (message === undefined) return undefined;
   const where = culprit ? commandName(culprit.command) : blame(submission.commands, message);
   const outcome = dropped ? "dropped the frame for an error" : "reported an error";

@@ -1,7 +1,7 @@
 // Relative sizes: who follows whom, and what that comes to in pixels.
 import { Extent, type RelativeSize, Size } from "../../resources/components.ts";
 import type { Renderbuffer } from "../../resources/entity.ts";
-import type { Dimensions } from "../../resources/geometry.ts";
+import { areaOf, type Dimensions } from "../../resources/geometry.ts";
 import type { View } from "../../resources/image.ts";
 import { Followers, type State } from "../../resources/state.ts";
 import { own } from "./own.ts";
@@ -24,19 +24,34 @@ export function extentOf(state: State, size: Dimensions | RelativeSize): Dimensi
   return scaled(size.of === undefined ? state.sizes.viewport : state.store.get(size.of, Extent)!, size);
 }
 
-/** Whether work that writes to these views is skipped, because one follows a viewport that has no area. */
-export function isMinimized(state: State, views: readonly View[]): boolean {
-  return state.sizes.minimized && views.some(({ lineage }) => followsViewport(state, lineage.entity));
+/** Whether the viewport or any surface has no area. */
+export function isAnyMinimized({ sizes }: State): boolean {
+  return sizes.minimized || sizes.minimizedSurfaces.size > 0;
 }
 
-function followsViewport({ store }: State, entity: Renderbuffer | undefined): boolean {
+/** Whether work that writes to these views is skipped, because one follows a viewport or a surface that has no area. */
+export function isMinimized(state: State, views: readonly View[]): boolean {
+  return isAnyMinimized(state) && views.some(({ lineage }) => followsMinimized(state, lineage.entity));
+}
+
+function followsMinimized({ store, sizes }: State, entity: Renderbuffer | undefined): boolean {
   while (entity !== undefined) {
     const size = store.get(entity, Size);
-    if (!size || !("scale" in size)) return false;
-    if (size.of === undefined) return true;
+    if (!size || !("scale" in size)) return sizes.minimizedSurfaces.has(entity);
+    if (size.of === undefined) return sizes.minimized;
     entity = size.of;
   }
   return false;
+}
+
+/** Whether a size minimises a surface, which then keeps its extent as the viewport's followers do. */
+export function minimizes(size: Dimensions | RelativeSize): boolean {
+  return !("scale" in size) && areaOf(size) === 0;
+}
+
+/** Notes whether a surface is minimised. */
+export function setMinimized(state: State, surface: Renderbuffer, minimized: boolean): void {
+  own(state.sizes).minimizedSurfaces[minimized ? "add" : "delete"](surface);
 }
 
 /** The set that holds the renderbuffers following whatever `size` is relative to. */

@@ -3,7 +3,7 @@ import { checkInteger } from "../../resources/arguments.ts";
 import { refuseValue } from "../../resources/errors.ts";
 import { FORMATS } from "../../resources/formats.ts";
 import { areaOf } from "../../resources/geometry.ts";
-import type { Pixels } from "../../resources/pixels.ts";
+import { isHalfArray, type Pixels } from "../../resources/pixels.ts";
 
 /** The values that become black and white. */
 export type Range = readonly [black: number, white: number];
@@ -46,22 +46,25 @@ function floatCurve(pixels: Pixels): Curve {
   return (light) => light === Infinity ? 1 : srgb(light * (1 + light / white ** 2) / (1 + light));
 }
 
+const isFloat = ({ data }: Pixels): boolean => data instanceof Float32Array || isHalfArray(data);
+
 /** The stored value that means one in a channel of normalised colour. Other pixels have none. */
-function unitOf({ format, aspect, data }: Pixels, channel: number): number | undefined {
+function unitOf(pixels: Pixels, channel: number): number | undefined {
+  const { format, aspect, data } = pixels;
   const info = FORMATS.get(format);
-  if (aspect === "depth" || aspect === "stencil" || data instanceof Float32Array) return undefined;
+  if (aspect === "depth" || aspect === "stencil" || isFloat(pixels)) return undefined;
   if (!info) return data instanceof Uint8Array ? 255 : undefined;
   return info.type === "unorm" ? 2 ** (info.bits[channel] || info.bits[0]) - 1 : undefined;
 }
 
 /** The value at which alpha is opaque, if alpha means anything. */
 function opaqueOf(pixels: Pixels): number | undefined {
-  return pixels.data instanceof Float32Array ? 1 : unitOf(pixels, 3);
+  return isFloat(pixels) ? 1 : unitOf(pixels, 3);
 }
 
 function curveOf(pixels: Pixels): Curve {
   if (pixels.aspect === "depth") return depthCurve(pixels);
-  if (pixels.data instanceof Float32Array) return floatCurve(pixels);
+  if (isFloat(pixels)) return floatCurve(pixels);
   const unit = unitOf(pixels, 0);
   if (unit) return linear(0, unit);
   const [min, max] = extremesOf(pixels);

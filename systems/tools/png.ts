@@ -31,7 +31,7 @@ export interface PngOptions {
  * Encodes any readback as an 8-bit RGBA PNG. Normalised colour is kept as it is. Floats are tone-mapped as linear
  * light, or centred on grey if any is negative. Depth, stencil and integers are stretched over the values present.
  */
-export function toPng(pixels: Pixels, options: PngOptions = {}): Uint8Array<ArrayBuffer> {
+export function toPng(pixels: Pixels<ArrayBufferView>, options: PngOptions = {}): Uint8Array<ArrayBuffer> {
   const action = "make a PNG";
   checkOptions(action, "options", options, ["range", "premultiplied"]);
   const { range, premultiplied } = options;
@@ -42,6 +42,6 @@ export function toPng(pixels: Pixels, options: PngOptions = {}): Uint8Array<Arra
       refuseValue("INVALID_VALUE", action, "the ends of range must differ", range);
     }
   }
-  const data = toDisplay(action, pixels, range, premultiplied);
+  const data = toDisplay(action, pixels as Pixels, range, premultiplied);
   return new Uint8Array(encode({ width: pixels.width, height: pixels.height, channels: 4, data }));
 }

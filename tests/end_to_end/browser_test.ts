@@ -49,7 +49,7 @@ const checks = {
   "/checks.js": (await bundle(new URL("in_browser.ts", import.meta.url), "checks.js")).code,
 };
 
-const EVERYWHERE = ["formats", "blits", "resize", "shapes", "memoryless", "canvases"];
+const EVERYWHERE = ["formats", "blits", "resize", "shapes", "memoryless", "canvases", "drawing", "surfaces"];
 const MODES = { core: [...EVERYWHERE, "labels", "recovery"], compatibility: [...EVERYWHERE, "refusals"] };
 
 for (const [mode, names] of Object.entries(MODES)) {

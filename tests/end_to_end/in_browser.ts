@@ -7,6 +7,7 @@ import {
   TIER1_CASES,
 } from "../support/format_cases.ts";
 import { colorTarget as target, expect, expectRefused, expectSame } from "../support/expect.ts";
+import { DRAWING_CASES, SURFACE_CASES } from "../support/drawing_cases.ts";
 import { checkTiming, CORE_SHAPE_CASES, SHAPE_CASES } from "../support/shape_cases.ts";
 import {
   assertPixels,
@@ -20,6 +21,22 @@ import {
   RED,
   sampler,
 } from "../support/pixels.ts";
+
+/** A canvas over black, in sRGB, as a page would show it. */
+function look(canvas) {
+  const { width, height } = canvas;
+  const page = new OffscreenCanvas(width, height).getContext("2d");
+  page.fillRect(0, 0, width, height);
+  page.drawImage(canvas, 0, 0);
+  return { width, height, channels: 4, data: page.getImageData(0, 0, width, height).data };
+}
+
+async function checkAll(world, cases, ...rest) {
+  for (const [name, check] of Object.entries(cases)) {
+    world.resize(8, 6);
+    await check(world, ...rest).catch((error) => expect(false, `${name}: ${error.message}`));
+  }
+}
 
 const CHECKS = {
   async formats(world) {
@@ -70,14 +87,13 @@ const CHECKS = {
   },
 
   async shapes(world) {
-    for (
-      const [name, check] of Object.entries({ ...SHAPE_CASES, ...!world.limits.compatibility && CORE_SHAPE_CASES })
-    ) {
-      world.resize(8, 6);
-      await check(world).catch((error) => expect(false, `${name}: ${error.message}`));
-    }
+    await checkAll(world, { ...SHAPE_CASES, ...!world.limits.compatibility && CORE_SHAPE_CASES });
     await checkTiming(world);
   },
+
+  drawing: (world, library, errors) => checkAll(world, DRAWING_CASES, library, errors),
+
+  surfaces: (world, library) => checkAll(world, SURFACE_CASES, library, look),
 
   refusals(world) {
     const make = (options) => world.renderbuffer({ format: "RGBA8", size: { width: 4, height: 4 }, ...options });
@@ -133,11 +149,7 @@ const CHECKS = {
       world.clear(scene, { color });
       world.present(one, canvas.getContext("webgpu"), options);
       world.commit();
-      // Over black, in sRGB, as a page would show it.
-      const page = new OffscreenCanvas(8, 6).getContext("2d");
-      page.fillRect(0, 0, 8, 6);
-      page.drawImage(canvas, 0, 0);
-      return { width: 8, height: 6, channels: 4, data: page.getImageData(0, 0, 8, 6).data };
+      return look(canvas);
     };
     for (const format of ["rgba8unorm", "bgra8unorm", "rgba16float"]) {
       for (const colorSpace of ["srgb", "display-p3"]) {

@@ -23,9 +23,9 @@ const PLANTED = {
     /pixel/,
   ],
   "two overlapping transients share a texture": [
-    "systems/allocation/placement.ts",
-    "  hold(plan.state, image, storage);",
-    "  hold(plan.state, image, storage); if (image.transient && image.lineage.entity) plan.state.allocation.pool.add(storage);",
+    "systems/allocation/lifetimes.ts",
+    "? !isNeeded(slice)",
+    "? image.lineage.entity !== undefined || !isNeeded(slice)",
     /pixel|not injected|rejected for no fault/,
   ],
   "a dropped frame counts as done": [

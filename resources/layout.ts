@@ -1,5 +1,5 @@
-import type { Target } from "../../resources/commands.ts";
-import type { Layout } from "../../resources/options.ts";
+import type { Target } from "./commands.ts";
+import type { Layout } from "./options.ts";
 
 const WRITE_RGB = 0b0111;
 

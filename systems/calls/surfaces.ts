@@ -1,0 +1,109 @@
+// The calls that put pictures on canvases and windows.
+import { checkChoice, checkOptional, checkOptions } from "../../resources/arguments.ts";
+import { type Command, NONE, type PresentCommand, uses } from "../../resources/commands.ts";
+import type { Renderbuffer } from "../../resources/entity.ts";
+import { refuse, refuseValue } from "../../resources/errors.ts";
+import { formatInfo } from "../../resources/formats.ts";
+import { areaOf, showSize } from "../../resources/geometry.ts";
+import { imageName, plainDeclaration, type View } from "../../resources/image.ts";
+import type { PresentOptions, SurfaceOptions } from "../../resources/options.ts";
+import { nameOf, type State } from "../../resources/state.ts";
+import { ownFormatOf } from "../gpu/canvases.ts";
+import { planImages } from "../resize/resize.ts";
+import { extentOf, minimizes, setMinimized } from "../resize/sizes.ts";
+import { checkFormat, checkSurfaceFormat } from "./abilities.ts";
+import { checkRenderbuffer } from "./checks.ts";
+import { own } from "./own.ts";
+import { resolved } from "./pixel_transfers.ts";
+import { enqueueAdmitted } from "./queue.ts";
+import { checkSize, spawnRenderbuffer } from "./renderbuffers.ts";
+import { enqueueUnlessSkipped } from "./skipping.ts";
+
+/** For each context that was ever made a surface: its name while it still is one. A context outlives worlds. */
+const surfaceNames = new WeakMap<GPUCanvasContext, () => string | undefined>();
+
+function checkContext(action: string, context: GPUCanvasContext): void {
+  if (typeof context?.getCurrentTexture !== "function" || !("canvas" in context && context.canvas)) {
+    refuseValue("INVALID_VALUE", action, 'expected the result of getContext("webgpu")', context);
+  }
+  const name = surfaceNames.get(context)?.();
+  if (name) {
+    refuse("INVALID_OPERATION", action, `the context is already the surface ${name}; draw into that, or despawn it`);
+  }
+}
+
+/** Implements `world.surface`. */
+export function createSurface(state: State, context: GPUCanvasContext, options: SurfaceOptions): Renderbuffer {
+  const action = `create ${typeof options?.label === "string" ? `"${options.label}"` : "a surface"}`;
+  checkContext(action, context);
+  checkOptions(action, "options", options, ["size", "format", "alphaMode", "label"]);
+  const { label, alphaMode, size: asked = { scale: 1 } } = options;
+  checkOptional(action, "label", label, "string");
+  if (alphaMode !== undefined) checkChoice(action, "alphaMode", alphaMode, ["opaque", "premultiplied"]);
+  const surface = { context, alphaMode, ownFormat: formatInfo(ownFormatOf(context)) };
+  const format = options.format === undefined ? surface.ownFormat : checkFormat(state.limits, action, options.format);
+  checkSurfaceFormat(action, surface, format, 1);
+  const size = checkSize(state, action, asked);
+  const usage = Object.freeze({ sampled: true, storage: false, lifetime: "transient", onResize: "clear" });
+  const extent = minimizes(size) ? { width: 1, height: 1 } : extentOf(state, size);
+  const entity = spawnRenderbuffer(
+    state,
+    action,
+    planImages(format, extent, 1, { ...plainDeclaration(usage), surface }),
+    size,
+    label,
+  );
+  setMinimized(state, entity, minimizes(size));
+  surfaceNames.set(
+    context,
+    () => !state.clock.disposed && state.store.alive(entity) ? nameOf(state, entity) : undefined,
+  );
+  return entity;
+}
+
+/** Queues showing each surface that the frame has written, right after its last use. Returns those commands. */
+export function showSurfaces(state: State): PresentCommand[] {
+  const { surfaces } = own(state.queue);
+  const commands = [...surfaces].map(([context, source]): PresentCommand => {
+    const { srgb } = source.format;
+    return {
+      kind: "present",
+      ...uses(source.slices, NONE),
+      source,
+      context,
+      filter: "linear",
+      srgb,
+      fit: "fill",
+      isSurface: true,
+    };
+  });
+  surfaces.clear();
+  for (const command of commands) enqueueAdmitted(state, [command], command.source.slice.queued.lastUse);
+  return commands;
+}
+
+/** Implements `world.present`. */
+export function present(
+  state: State,
+  renderbuffer: Renderbuffer,
+  context: GPUCanvasContext,
+  options: PresentOptions,
+): void {
+  const image = checkRenderbuffer(state, "present a renderbuffer", renderbuffer);
+  const action = `present ${imageName(image)}`;
+  checkContext(action, context);
+  checkOptions(action, "options", options, ["filter", "srgb", "fit"]);
+  const { fit = "fill", filter = fit === "integer" ? "nearest" : "linear", srgb = image.format.srgb } = options;
+  checkChoice(action, "filter", filter, ["nearest", "linear"]);
+  checkChoice(action, "fit", fit, ["fill", "contain", "integer"]);
+  checkOptional(action, "srgb", srgb, "boolean");
+  if (!image.format.isColor || image.format.isInteger) {
+    refuseValue("INVALID_OPERATION", action, "only normalised and float colour can be shown", image.format.name);
+  }
+  if (areaOf(image) === 0) refuse("INVALID_OPERATION", action, `it is ${showSize(image)}`);
+  const batch: Command[] = [];
+  let source: View = image;
+  if (image.samples > 1 && image.format.resolvable) [source, batch[0]] = resolved(image);
+  batch.push({ kind: "present", ...uses([source.slice], NONE), source, context, filter, srgb, fit, isSurface: false });
+  enqueueUnlessSkipped(state, action, batch, [image]);
+}

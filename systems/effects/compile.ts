@@ -1,0 +1,98 @@
+// Puts a whole shader around an effect's code.
+import { BoundedCache, cached } from "../../resources/cache.ts";
+import type { Recipe } from "../../resources/frame.ts";
+import { inputCode, type InputKind } from "./inputs.ts";
+import { checkIdentifier, checkScope, PREFIX } from "./names.ts";
+
+/** How many pieces of code are remembered, and how many sets of inputs, uniforms and blending for each. */
+const CACHED_CODE = 256;
+const CACHED_VARIANTS = 32;
+
+/** The WGSL type of a uniform with each number of values, and its alignment in floats. */
+export const UNIFORM_TYPES: ReadonlyMap<number, readonly [type: string, alignment: number]> = new Map([
+  [1, ["f32", 1]],
+  [2, ["vec2f", 2]],
+  [3, ["vec3f", 4]],
+  [4, ["vec4f", 4]],
+  [16, ["mat4x4f", 4]],
+]);
+
+/** The floats at the start of the uniforms that each input has for itself. */
+export const FLOATS_PER_INPUT = 8;
+
+/** The bindings of the uniforms, the sampler and the first input. */
+export const BINDINGS = { uniforms: 0, sampler: 1, inputs: 2 } as const;
+
+/** All that an effect's shader depends on, but its code. */
+export interface Signature {
+  readonly inputs: readonly (readonly [name: string, kind: InputKind])[];
+  readonly uniforms: readonly (readonly [name: string, length: number])[];
+  readonly blend: GPUBlendState | undefined;
+}
+
+/** An effect, ready to draw. */
+export interface Compiled {
+  readonly recipe: Recipe;
+  /** Where each uniform starts, and how many floats there are in all. */
+  readonly offsets: readonly number[];
+  readonly floats: number;
+}
+
+const cache = new BoundedCache<string, BoundedCache<string, Compiled>>(CACHED_CODE);
+
+function build(action: string, code: string, { inputs, uniforms, blend }: Signature): Compiled {
+  const fields: string[] = [];
+  const functions = new Map<string, string[]>();
+  const pieces = inputs.map(([name, kind], index) => {
+    checkIdentifier(action, "an input", name);
+    const own = `${PREFIX}${index}_`;
+    const input = inputCode(name, own, BINDINGS.inputs + index, kind);
+    fields.push(`${own}size: vec4f, ${own}area: vec4f`);
+    functions.set(name, input.functions);
+    return input.code;
+  });
+  checkScope(action, code, functions);
+  let floats = inputs.length * FLOATS_PER_INPUT;
+  const offsets = uniforms.map(([name, length]) => {
+    checkIdentifier(action, "a uniform", name);
+    const [type, alignment] = UNIFORM_TYPES.get(length)!;
+    const offset = Math.ceil(floats / alignment) * alignment;
+    fields.push(`${name}: ${type}`);
+    floats = offset + length;
+    return offset;
+  });
+  // The user's code comes first, so that its lines keep their numbers. Everything bound is named in the entry point,
+  // so that the layout has it whether or not that code uses it.
+  const wgsl = `${code}
+    struct ${PREFIX}Uniforms { ${fields.join(", ") || `${PREFIX}none: f32`} }
+    @group(0) @binding(${BINDINGS.uniforms}) var<uniform> uniforms: ${PREFIX}Uniforms;
+    @group(0) @binding(${BINDINGS.sampler}) var ${PREFIX}sampler: sampler;
+    ${pieces.join("\n")}
+    struct ${PREFIX}Corner { @builtin(position) position: vec4f, @location(0) uv: vec2f }
+    @vertex fn ${PREFIX}vertex(@builtin(vertex_index) index: u32) -> ${PREFIX}Corner {
+      let uv = vec2f(f32(index & 1), f32(index >> 1)) * 2;
+      return ${PREFIX}Corner(vec4f(uv.x * 2 - 1, 1 - uv.y * 2, 0, 1), uv);
+    }
+    @fragment fn ${PREFIX}fragment(@location(0) ${PREFIX}uv: vec2f) -> @location(0) vec4f {
+      _ = &uniforms; _ = ${PREFIX}sampler; ${inputs.map((_, index) => `_ = ${PREFIX}${index}_texture;`).join(" ")}
+      return shade(${PREFIX}uv);
+    }`;
+  const recipe = {
+    code: wgsl,
+    vertex: { entryPoint: `${PREFIX}vertex` },
+    fragment: { entryPoint: `${PREFIX}fragment` },
+    blend,
+  };
+  return { recipe, offsets, floats: Math.max(1, floats) };
+}
+
+/** The recipe of an effect, which is the same object for as long as it is remembered. */
+export function compile(action: string, code: string, signature: Signature): Compiled {
+  const key = JSON.stringify(signature);
+  // The copy keeps later changes to the caller's blend state out of the recipe.
+  return cached(
+    cached(cache, code, () => new BoundedCache(CACHED_VARIANTS)),
+    key,
+    () => build(action, code, JSON.parse(key)),
+  );
+}

@@ -1,0 +1,176 @@
+import { checkOptional, checkOptions } from "../../resources/arguments.ts";
+import { cached } from "../../resources/cache.ts";
+import { Attachments, Extent, Format, Label, PartOf, Shape } from "../../resources/components.ts";
+import type { Framebuffer, Renderbuffer } from "../../resources/entity.ts";
+import { refuse, refuseValue } from "../../resources/errors.ts";
+import { formatInfo } from "../../resources/formats.ts";
+import type { BindingEntry, DrawCallback } from "../../resources/frame.ts";
+import { World } from "../world.ts";
+import { BINDINGS, compile, FLOATS_PER_INPUT, UNIFORM_TYPES } from "./compile.ts";
+import { kindOf } from "./inputs.ts";
+
+/** Options of {@linkcode effect}. */
+export interface EffectOptions {
+  /** WGSL with `fn shade(uv: vec2f) -> vec4f`. UVs run from 0 to 1, from the top left. */
+  readonly code: string;
+  /**
+   * `sampled` renderbuffers. Each key is a WGSL function: `name(uv)` samples linearly and clamps at the extent,
+   * `name_load(pixel: vec2i)` loads a texel, and `name_size()` is the extent.
+   */
+  readonly inputs?: Readonly<Record<string, Renderbuffer>>;
+  /** Numbers, and arrays of 2, 3, 4 or 16, which WGSL reads as `uniforms.key`. They are taken at the call. */
+  readonly uniforms?: Readonly<Record<string, number | ArrayLike<number>>>;
+  /** How to blend with what the target holds. Without it, that is replaced. */
+  readonly blend?: GPUBlendState;
+  /** Its name in messages and tools. */
+  readonly label?: string;
+}
+
+const LINEAR: GPUSamplerDescriptor = { magFilter: "linear", minFilter: "linear", mipmapFilter: "linear" };
+const REPLACE = { color: [0, 0, 0, 0] };
+
+/** Beyond any coordinate that counts. Levels are never padded, and must not be clamped by the first one's texels. */
+const NO_LIMIT = 2;
+
+function entriesOf<Value>(
+  action: string,
+  name: string,
+  record: Readonly<Record<string, Value>> = {},
+): [string, Value][] {
+  checkOptions(action, name, record, Object.keys(record ?? {}));
+  return Object.entries(record);
+}
+
+function checkUniform(action: string, name: string, value: number | ArrayLike<number>): number[] {
+  const list = Array.isArray(value) || ArrayBuffer.isView(value) ? Array.from(value as ArrayLike<number>) : [];
+  const values = list.length > 1 && UNIFORM_TYPES.has(list.length) ? list : [value as number];
+  if (values.every((one) => typeof one === "number" && !Number.isNaN(one))) return values;
+  refuseValue("INVALID_VALUE", action, `the uniform "${name}" must be a number, or 2, 3, 4 or 16 of them`, value);
+}
+
+function checkBlend(action: string, blend: GPUBlendState | undefined): void {
+  if (blend === undefined) return;
+  checkOptions(action, "blend", blend, ["color", "alpha"]);
+  for (const side of ["color", "alpha"] as const) {
+    checkOptions(action, `blend.${side}`, blend[side], ["operation", "srcFactor", "dstFactor"]);
+    for (const [key, value] of Object.entries(blend[side])) {
+      checkOptional(action, `blend.${side}.${key}`, value, "string");
+    }
+  }
+}
+
+/** In compatibility mode, one draw sees a texture in one way. */
+function checkOneViewEach(world: World, action: string, inputs: readonly [string, Renderbuffer][]): void {
+  const seen = new Map<Renderbuffer, [string, Renderbuffer]>();
+  for (const [name, input] of inputs) {
+    const whole = world.get(input, PartOf)?.whole ?? input;
+    const [otherName, other] = cached(seen, whole, () => [name, input]);
+    if (other === input) continue;
+    refuse(
+      "INVALID_OPERATION",
+      action,
+      `"${otherName}" and "${name}" are two views of one renderbuffer, which a device in compatibility mode cannot sample together`,
+    );
+  }
+}
+
+/** The colour renderbuffer that an effect shades, and a framebuffer of it alone if the target is one. */
+function checkOutput(world: World, action: string, target: Framebuffer | Renderbuffer): [Renderbuffer, Framebuffer?] {
+  const attachments = world.alive(target) ? world.get(target, Attachments) : undefined;
+  // This refuses an incomplete framebuffer, with the reason.
+  if (attachments && !world.status(target as Framebuffer).complete) world.layout(target as Framebuffer);
+  const color = attachments ? attachments.color.find((one) => one !== null) : target as Renderbuffer;
+  const name = world.alive(color!) ? world.get(color!, Format) : undefined;
+  if (!name) {
+    refuseValue(
+      "INVALID_OPERATION",
+      action,
+      "the target must be a live renderbuffer, or a framebuffer with colour",
+      target,
+    );
+  }
+  const { isColor, isInteger } = formatInfo(name);
+  if (!isColor || isInteger) {
+    refuseValue(
+      "INVALID_OPERATION",
+      action,
+      "shade gives floats, so the target must be normalised or float colour",
+      name,
+    );
+  }
+  const isAlone = attachments?.color.length === 1 && attachments.depth === null && attachments.stencil === null;
+  return [color!, isAlone ? target as Framebuffer : undefined];
+}
+
+/**
+ * Queues a full-screen pass into a renderbuffer, or into the first colour attachment of a framebuffer. Padding never
+ * shows, and the pass is skipped if its target is transient and nothing reads that.
+ *
+ * ```ts
+ * import { effect, World } from "@framewright/framewright";
+ * import assert from "node:assert/strict";
+ *
+ * using world = await World.create({ width: 1, height: 1 });
+ * const scene = world.renderbuffer({ format: "RGBA8", sampled: "padded", clean: { color: [1, 1, 0, 1] } });
+ * const output = world.renderbuffer({ format: "RGBA8" });
+ * const code = "fn shade(uv: vec2f) -> vec4f { return scene(uv) * uniforms.tint; }";
+ * effect(world, output, { code, inputs: { scene }, uniforms: { tint: [1, 0.2, 1, 1] } });
+ * assert.deepEqual([...(await world.read(output)).data], [255, 51, 0, 255]);
+ * ```
+ */
+export function effect(world: World, target: Framebuffer | Renderbuffer, options: EffectOptions): void {
+  const action = `run ${typeof options?.label === "string" ? `the effect "${options.label}"` : "an effect"}`;
+  if (!(world instanceof World)) refuseValue("INVALID_VALUE", action, "expected a World", world);
+  checkOptions(action, "options", options, ["code", "inputs", "uniforms", "blend", "label"]);
+  const { code, blend } = options;
+  if (typeof code !== "string") refuseValue("INVALID_VALUE", action, "code must be WGSL", code);
+  checkOptional(action, "label", options.label, "string");
+  checkBlend(action, blend);
+  const [color, given] = checkOutput(world, action, target);
+  const inputs = entriesOf(action, "inputs", options.inputs);
+  const kinds = inputs.map(([name, input]) => [name, kindOf(world, action, name, input)] as const);
+  if (world.limits.compatibility) checkOneViewEach(world, action, inputs);
+  const uniforms = entriesOf(action, "uniforms", options.uniforms).map(([name, value]) =>
+    [name, checkUniform(action, name, value)] as const
+  );
+  const { recipe, offsets, floats } = compile(action, code, {
+    inputs: kinds,
+    uniforms: uniforms.map(([name, values]) => [name, values.length]),
+    blend,
+  });
+
+  const data = new Float32Array(floats);
+  const reads = inputs.map(([, input], index) => {
+    const { width, height } = world.get(input, Extent)!;
+    data.set([width, height, (world.get(input, Shape)?.levels ?? 1) - 1], index * FLOATS_PER_INPUT);
+    return input;
+  });
+  uniforms.forEach(([, values], index) => data.set(values, offsets[index]));
+  const draw: DrawCallback = (pass, frame) => {
+    const entries = reads.map((resource, index): BindingEntry => {
+      const at = index * FLOATS_PER_INPUT;
+      const scale = frame.uvScale(resource);
+      data.set(
+        [...scale, ...scale.map((side, axis) => side === 1 ? NO_LIMIT : side * (1 - 0.5 / data[at + axis]))],
+        at + 4,
+      );
+      return { binding: BINDINGS.inputs + index, resource };
+    });
+    entries.push({ binding: BINDINGS.uniforms, resource: frame.uniforms(data) }, {
+      binding: BINDINGS.sampler,
+      resource: frame.sampler(LINEAR),
+    });
+    pass.setPipeline(frame.pipeline(recipe));
+    pass.setBindGroup(0, frame.bindGroup(0, entries));
+    pass.draw(3);
+  };
+
+  const label = options.label ?? world.get(target, Label);
+  // Queued work keeps its framebuffer's attachments, so one that is made for it can go at once.
+  const framebuffer = given ?? world.framebuffer({ color: [color], label });
+  try {
+    world.pass(framebuffer, { reads, label, pure: true, clear: blend ? undefined : REPLACE }, draw);
+  } finally {
+    if (given === undefined) world.despawn(framebuffer);
+  }
+}

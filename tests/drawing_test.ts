@@ -1,0 +1,334 @@
+import assert from "node:assert/strict";
+import * as library from "@framewright/framewright";
+import { DRAWING_CASES, drawRecipe, shade, shaded, TRIANGLE } from "./support/drawing_cases.ts";
+import {
+  assertRefused,
+  colorTarget,
+  commitFrames,
+  plainDevice,
+  takeErrors,
+  withWorld,
+  worldTest,
+} from "./support/harness.ts";
+import { assertPixels, BLUE, bytes, CLEAN, gradient, GREEN, image, RED } from "./support/pixels.ts";
+
+const { Allocation, effect, Format } = library;
+
+for (const [name, check] of Object.entries(DRAWING_CASES)) {
+  worldTest(name, ({ world, errors }) => check(world, library, errors));
+}
+
+Deno.test("effects filter 32-bit floats by hand on a device that cannot", async () => {
+  await withWorld({ device: await plainDevice() }, ({ world }) => Object.values(DRAWING_CASES)[0](world, library));
+});
+
+const transient = (world, options) =>
+  world.renderbuffer({ format: "RGBA16F", lifetime: "transient", sampled: "padded", ...options });
+
+worldTest(
+  "a post-process survives a drag, a new format and a new device, and a steady frame makes nothing",
+  async ({ world, spy }) => {
+    const [scene, blurred, [output]] = [
+      transient(world),
+      transient(world, { size: { scale: 0.5 } }),
+      colorTarget(world),
+    ];
+    const sceneTarget = world.framebuffer({ color: [scene] });
+    const frame = async (red) => {
+      // A recipe that is written anew for each frame is found by its contents.
+      world.pass(sceneTarget, drawRecipe({ code: TRIANGLE }, [red / 256, 0.5, 0, 0.5]));
+      effect(world, blurred, { code: shade("(scene(uv - 0.1) + scene(uv + 0.1)) / 2"), inputs: { scene } });
+      effect(world, output, {
+        code: shade("(scene(uv) + blurred(uv)) * uniforms.gain"),
+        inputs: { scene, blurred },
+        uniforms: { gain: 128 / 255 },
+      });
+      assertPixels(await world.read(output), [red, 128, 0, 128]);
+    };
+    for (let width = 40; width < 50; width++) world.resize(width, width), await frame(width);
+    assert(world.get(scene, Allocation).width > 49);
+    spy.reset();
+    for (const red of [1, 2, 3]) await frame(red);
+    assert.deepEqual(spy.made, {
+      textures: 0,
+      bytes: 0,
+      views: 0,
+      bindGroups: 0,
+      buffers: 0,
+      pipelines: 0,
+      copies: 0,
+      encoders: 3,
+      submits: 3,
+    });
+    world.set(scene, Format, "RGBA32F");
+    await frame(4);
+    await world.replaceDevice(await plainDevice());
+    await frame(5);
+  },
+);
+
+worldTest("a pure chain that nothing reads takes no pass and no texture", async ({ world, spy }) => {
+  const [a, b, c] = [0, 1, 2].map(() => transient(world));
+  const smooth = world.framebuffer({ color: [transient(world, { samples: 4 })] });
+  let draws = 0;
+  const chain = () => {
+    world.clear(smooth, { color: GREEN });
+    world.pass(smooth, { pure: true, resolve: [a] }, () => draws++);
+    effect(world, b, { code: shade("a(uv)"), inputs: { a } });
+    effect(world, c, { code: shade("b(uv)"), inputs: { b } });
+  };
+  chain();
+  world.commit();
+  assert.deepEqual([draws, spy.made.textures, spy.made.submits], [0, 0, 0]);
+  chain();
+  assertPixels(await world.read(b), GREEN);
+  assert.deepEqual([draws, world.stats().passes], [1, 2]);
+  // What is overwritten unread is skipped too.
+  effect(world, a, { code: shade("misspelt") });
+  world.clear(world.framebuffer({ color: [a] }), { color: RED });
+  assertPixels(await world.read(a), RED);
+});
+
+worldTest("a pure pass runs if it has a lasting attachment or a query", ({ world, device }) => {
+  let draws = 0;
+  world.pass(colorTarget(world)[1], { pure: true }, () => draws++);
+  const occlusionQuerySet = device.createQuerySet({ type: "occlusion", count: 1 });
+  world.pass(colorTarget(world, { lifetime: "transient" })[1], { pure: true, occlusionQuerySet }, () => draws++);
+  world.commit();
+  assert.equal(draws, 2);
+});
+
+worldTest(
+  "the caches of code and of recipes hold 256, and a recipe that is kept stays",
+  { width: 1, height: 1 },
+  ({ world, spy }) => {
+    const [color, target] = colorTarget(world);
+    const kept = { code: TRIANGLE };
+    const run = (index) => effect(world, color, { code: shade(`vec4f(${index})`) });
+    const pipelinesFor = (call) => (spy.reset(), call(), world.commit(), spy.made.pipelines);
+    world.pass(target, drawRecipe(kept, RED));
+    for (let index = 0; index <= 256; index++) run(index);
+    world.commit();
+    assert.deepEqual([() => run(1), () => run(0), () => world.pass(target, drawRecipe(kept, RED))].map(pipelinesFor), [
+      0,
+      1,
+      0,
+    ]);
+  },
+);
+
+worldTest(
+  "each use of uniforms has its own copy, in buffers that go when they are no longer needed",
+  async ({ world, spy }) => {
+    const [color, target] = colorTarget(world);
+    const recipe = { code: TRIANGLE };
+    const reads = Array.from({ length: 600 }, (_, index) => {
+      world.pass(
+        target,
+        drawRecipe(recipe, Float32Array.of(index % 256 / 255, 0, 0, 1, ...Array(index % 3 * 64).fill(0))),
+      );
+      return world.read(color);
+    });
+    (await Promise.all(reads)).forEach((pixels, index) => assertPixels(pixels, [index % 256, 0, 0, 255]));
+    commitFrames(world, 256);
+    assert.equal(spy.buffers.size, 1);
+  },
+);
+
+worldTest(
+  "a write to a buffer from a callback belongs to the next frame, and a large one arrives whole",
+  async ({ world, device }) => {
+    const [color, target] = colorTarget(world);
+    const buffer = device.createBuffer({ size: 2 ** 18, usage: GPUBufferUsage.STORAGE | GPUBufferUsage.COPY_DST });
+    const draw = drawRecipe({
+      code: TRIANGLE.replace("<uniform> color: vec4f", "<storage> all: array<vec4f>").replace(
+        "return color",
+        "return all[16383]",
+      ),
+    }, buffer);
+    const filled = (value) => Float32Array.from({ length: 2 ** 16 }, (_, index) => value[index % 4]);
+    world.writeBuffer(buffer, 0, filled(RED));
+    world.pass(target, (pass, frame) => (world.writeBuffer(buffer, 0, filled(GREEN)), draw(pass, frame)));
+    assertPixels(await world.read(color), bytes(RED));
+    world.pass(target, draw);
+    assertPixels(await world.read(color), bytes(GREEN));
+  },
+);
+
+worldTest(
+  "external work keeps padding, sees clean and earlier pixels, and is skipped while minimised",
+  async ({ world, spy, device }) => {
+    const [color, target] = colorTarget(world, { clean: { color: BLUE } });
+    const dot = () =>
+      world.external({ writes: [color] }, (frame) => {
+        device.queue.writeTexture(
+          { texture: frame.texture(color), origin: [frame.width - 1, 0] },
+          Uint8Array.from(bytes(RED)),
+          {},
+          [1, 1],
+        );
+      });
+    for (let width = 40; width < 70; width++) {
+      world.resize(width, 30);
+      if (width % 2) world.clear(target, { color: GREEN });
+      dot();
+      assertPixels(
+        await world.read(color),
+        (x, y) => bytes(x === width - 1 && y === 0 ? RED : width % 2 ? GREEN : BLUE),
+      );
+    }
+    assert.equal(spy.made.textures, 3);
+    world.resize(0, 0);
+    world.external({ writes: [color] }, () => assert.fail("skipped"));
+  },
+);
+
+worldTest(
+  "external work does not advance a history or run systems, and is traced with its frame",
+  async ({ world }) => {
+    const [color, target] = colorTarget(world, { lifetime: "history" });
+    let runs = 0;
+    world.addSystem("gpu", () => runs++);
+    world.pass(target, { label: "before", clear: { color: RED } });
+    world.external(
+      { label: "theirs" },
+      () => assertRefused(() => world.commit(), "INVALID_OPERATION", /a commit is running/),
+    );
+    world.pass(target, { label: "after" }, () => {});
+    assert.equal(runs, 0);
+    assertPixels(await world.read(world.previous(color)), CLEAN);
+    assert.deepEqual(
+      world.trace().map(({ label }) => label),
+      ["before", "theirs", "after", ""],
+    );
+  },
+);
+
+worldTest(
+  "transients that wait through external work count against the budget to the frame's end",
+  { budget: 400 },
+  async ({ world, spy }) => {
+    const all = [0, 1, 2].map(() => colorTarget(world, { lifetime: "transient" }));
+    for (const [, target] of all) world.clear(target, { color: RED });
+    assertRefused(() => world.external({}, () => {}), "OUT_OF_MEMORY", /576 bytes/);
+    world.commit();
+    for (const [, target] of all.slice(0, 2)) world.clear(target, { color: GREEN });
+    world.external({}, () => {});
+    assertRefused(() => world.clear(all[2][1], { color: RED }), "OUT_OF_MEMORY");
+    assertRefused(() => colorTarget(world), "OUT_OF_MEMORY");
+    assertPixels(await world.read(all[0][0]), bytes(GREEN));
+    world.clear(all[2][1], { color: RED });
+    assertPixels(await world.read(all[2][0]), bytes(RED));
+    assert(spy.peakBytes <= 400);
+  },
+);
+
+worldTest(
+  "what external work throws or gets wrong is named, and earlier work stands",
+  async ({ world, device, errors }) => {
+    const [color, target] = colorTarget(world);
+    world.clear(target, { color: RED });
+    const read = world.read(color);
+    assert.throws(() => world.external({ label: "three" }, () => assert.fail("boom")), { thrownIn: 'encode "three"' });
+    assertPixels(await read, bytes(RED));
+    world.external(
+      { label: "three" },
+      () => void device.createTexture({ size: [0, 0], format: "r8unorm", usage: 16 }).destroy(),
+    );
+    await world.idle();
+    assert.match(takeErrors(errors, "INVALID_OPERATION")[0].error.message, /error in encode "three"/);
+  },
+);
+
+worldTest("blit takes renderbuffers, with all their planes", async ({ world }) => {
+  const [[from], [to, target]] = [colorTarget(world), colorTarget(world, { format: "bgra8unorm" })];
+  world.write(from, image(8, 6, gradient));
+  for (const side of [to, target]) {
+    world.blit(from, side, { flipX: side === to });
+    assertPixels(await world.read(to), (x, y) => gradient(side === to ? 7 - x : x, y));
+  }
+  const [a, b] = [7, 0].map((stencil) =>
+    world.renderbuffer({ format: "DEPTH32F_STENCIL8", clean: { depth: stencil / 8, stencil } })
+  );
+  world.blit(a, b);
+  assertPixels(await world.read(b), [7 / 8]);
+  assertPixels(await world.read(b, { aspect: "stencil" }), [7]);
+});
+
+Deno.test("a bad effect, recipe or write is refused with its cause", (t) =>
+  withWorld({}, async ({ world, device }) => {
+    const [[source], [color, target]] = [colorTarget(world, { sampled: true }), colorTarget(world, { label: "plain" })];
+    const run = (options, into = target) => effect(world, into, { code: shade("vec4f()"), ...options });
+    const inDraw = (call) => (world.pass(target, (_, frame) => void call(frame)), world.commit());
+    const buffer = device.createBuffer({ size: 16, usage: GPUBufferUsage.COPY_DST, label: "camera" });
+    const cases = [
+      [() => run({ code: "// fn shade\nfn shader() {}" }), /code must have fn shade/],
+      [() => run({ code: "/* /* */ fn shade(uv: vec2f) */" }), /code must have fn shade/],
+      [() => run({ inputs: { "my-scene": source } }), /an input must be a WGSL identifier: received "my-scene"/],
+      [() => run({ inputs: { "2nd": source } }), /WGSL identifier/],
+      [() => run({ inputs: { __a: source } }), /WGSL identifier/],
+      [() => run({ inputs: { target: source } }), /a word that WGSL reserves: received "target"/],
+      [() => run({ inputs: { fw_a: source } }), /must not start with fw_/],
+      [() => run({ inputs: { shade: source } }), /"shade" of the input "shade" clashes/],
+      [() => run({ inputs: { min: source } }), /clashes with a name that every effect needs/],
+      [
+        () => run({ inputs: { a: source, a_size: source } }),
+        /"a_size" of the input "a_size" clashes with a function of the input "a"/,
+      ],
+      [
+        () => run({ inputs: { a: source }, code: `const a_load = 1; ${shade("vec4f()")}` }),
+        /clashes with a declaration in code/,
+      ],
+      [() => run({ code: `var<private> uniforms: f32; ${shade("vec4f()")}` }), /must not declare uniforms/],
+      [() => run({ inputs: { a: target } }), /the input "a" must be a live renderbuffer/],
+      [() => run({ inputs: { a: color } }, source), /"plain" needs sampled: true/],
+      [() => run({ inputs: { a: source } }, source), /cannot be sampled while it is being drawn into/],
+      [() => run({ uniforms: { "a b": 1 } }), /a uniform must be a WGSL identifier/],
+      [() => run({ uniforms: { a: [1, 2, 3, 4, 5] } }), /"a" must be a number, or 2, 3, 4 or 16 of them/],
+      [() => run({ uniforms: { a: [1] } }), /"a" must be a number, or/],
+      [() => run({ uniforms: { a: true } }), /received true/],
+      [() => run({ uniforms: { a: [1, NaN] } }), /received \[1, NaN\]/],
+      [() => run({}, world.renderbuffer({ format: "R8UI" })), /must be normalised or float colour/],
+      [() => run({}, world.framebuffer()), /FRAMEBUFFER_INCOMPLETE_MISSING_ATTACHMENT/],
+      [
+        () => inDraw((frame) => frame.pipeline({ code: TRIANGLE, fragment: { targets: [] } })),
+        /fragment.targets is filled in/,
+      ],
+      [() => inDraw((frame) => frame.pipeline({ code: TRIANGLE, primitive: { topology: "fan" } })), /make a pipeline/],
+      [() => inDraw((frame) => frame.pipeline({ code: "// @fragment" })), /no @fragment function/],
+      [() => inDraw((frame) => frame.bindGroup(0, [])), /needs frame.pipeline to have been called/],
+      [() => inDraw((frame) => frame.uniforms([])), /data must be some numbers/],
+      [() => (world.encode({}, (_, frame) => frame.pipeline({ code: TRIANGLE })), world.commit()), /is no render pass/],
+      [
+        () => world.writeBuffer(buffer, 8, new Float32Array(3)),
+        /write to "camera": 12 bytes at 8 do not fit in its 16/,
+      ],
+      [() => world.writeBuffer(buffer, 2, new Float32Array(1)), /offset must be a multiple of 4/],
+      [() => world.writeBuffer(buffer, 0, new Uint8Array(3)), /a multiple of 4: received 3/],
+      [
+        () =>
+          world.writeBuffer(device.createBuffer({ size: 4, usage: GPUBufferUsage.UNIFORM }), 0, new Float32Array(1)),
+        /COPY_DST/,
+      ],
+      [() => world.read(color, { into: new Float32Array(192) }), /needs a Uint8Array: received Float32Array/],
+      [() => world.read(color, { into: new Uint8Array(191) }), /8×6 pixels need 192 values: received 191/],
+    ];
+    for (const [call, message] of cases) {
+      await t.step(`${call}`.replace(/\s+/g, " ").slice(6, 110), () => {
+        assert.throws(call, { name: "RenderError", message });
+        assert.equal(world.stats().queuedCommands, 0);
+      });
+    }
+  }));
+
+worldTest("names that are merely unusual work", async ({ world }) => {
+  const source = world.renderbuffer({ format: "RGBA8", sampled: true, clean: { color: GREEN } });
+  for (const name of ["größe", "_a", "texture", "pixel", "index", "value", "normalize"]) {
+    assertPixels(
+      await shaded(world, library, `${name}(uv) * uniforms.${name}`, { [name]: source }, { [name]: 2 }),
+      [0, 2, 0, 2],
+      0,
+      name,
+    );
+  }
+});
