@@ -5,14 +5,20 @@
  */
 import $ from "dax";
 
-const SOURCE = ["mod.ts", "resources", "systems", "examples", "scripts"];
+const SOURCE = ["mod.ts", "resources", "systems", "scripts"];
 const ENTRY_POINTS = ["mod.ts", "systems/gl/mod.ts", "systems/tools/png.ts", "systems/tools/inspect.ts"];
+
+Deno.chdir(`${import.meta.dirname}/..`);
+// The examples for three.js and Node have dependencies of their own.
+const EXAMPLES = [...Deno.readDirSync("examples")].filter(({ name }) => name !== "three" && name !== "node")
+  .map(({ name }) => `examples/${name}`);
 
 const deno = Deno.execPath();
 const STEPS = [
   [deno, "fmt", "--check"],
   [deno, "lint"],
-  [deno, "check", "--frozen", ...SOURCE],
+  [deno, "check", "--frozen", ...SOURCE, ...EXAMPLES],
+  [deno, "check", "--frozen", "--config", "examples/three/deno.json", "examples/three"],
   [deno, "check", "--frozen", "--config", "bench/deno.json", "bench"],
   [deno, "doc", "--lint", ...ENTRY_POINTS],
   [deno, "publish", "--dry-run", "--allow-dirty", "--quiet"],
@@ -20,6 +26,7 @@ const STEPS = [
   // The README's own command.
   ["npx", "-y", "deno@2.9.6", "task", "test"],
   [deno, "task", "test:ordinary"],
+  [deno, "task", "test:long"],
   [deno, "task", "test:docs"],
   [deno, "task", "test:window"],
   [deno, "task", "test:browser"],
@@ -29,7 +36,6 @@ const STEPS = [
   [deno, "task", "bench", "--check"],
 ];
 
-Deno.chdir(`${import.meta.dirname}/..`);
 const total = { passed: 0, failed: 0 };
 for (const step of STEPS) {
   $.logStep("Running", step.slice(1).join(" "));

@@ -55,10 +55,10 @@ export const NEEDS: Record<string, Need> = {
     elsewhere: "install GLFW 3 for X11.",
   },
   xvfb: {
-    what: "a virtual X server, and tools to resize a window in it and take its picture.",
-    problem: () => missingCommand("Xvfb", "xdotool", "xwd"),
-    packages: ["xvfb", "xdotool", "x11-apps"],
-    elsewhere: "install Xvfb, xdotool and xwd.",
+    what: "a virtual X server, a window manager, and tools to resize a window in it and take its picture.",
+    problem: () => missingCommand("Xvfb", "openbox", "xdotool", "xwd"),
+    packages: ["xvfb", "openbox", "xdotool", "x11-apps"],
+    elsewhere: "install Xvfb, Openbox, xdotool and xwd.",
   },
   chromium: {
     what: "Chromium, whose WebGPU is a second implementation.",

@@ -26,7 +26,7 @@ Deno.test("the demo writes its pictures and its inspector page, and says what it
 Deno.test("the demo's padded pictures equal its exact ones within one step", async () => {
   using padded = await World.create({ device: await sharedDevice() });
   using exact = await World.create({ device: padded.device });
-  const sides = [[padded, createScene(padded)], [exact, createScene(exact, true)]];
+  const sides = [[padded, createScene(padded)], [exact, createScene(exact, { sampled: true })]];
   for (const [index, [width, height]] of [[400, 225], [431, 243], [517, 291], [383, 227]].entries()) {
     const [a, b] = await Promise.all(sides.map(([world, scene]) => {
       world.resize(width, height);
@@ -41,14 +41,42 @@ Deno.test("the demo's padded pictures equal its exact ones within one step", asy
   }
 });
 
-Deno.test("the GL example draws its triangle over its clear colour", () =>
+Deno.test("the post-process takes at most 15 lines besides its WGSL, and gives a ring with a glow", () =>
   inTempFolder(async (folder) => {
-    await task("example:gl", folder.join("triangle.png").toString());
-    const png = await picture(folder.join("triangle.png"));
-    assert.deepEqual(pixelAt(png, 2, 2), [20, 23, 33, 255]);
-    const strongest = ([x, y]) => ((color) => color.indexOf(Math.max(...color)))(pixelAt(png, x, y).slice(0, 3));
-    assert.deepEqual([[256, 70], [400, 325], [112, 325]].map(strongest), [0, 1, 2]);
+    const source = await ROOT.join("examples/post_process.ts").readText();
+    const lines = source.replace(/\/\*[^]*?\*\/|const [A-Z]+ =\s+`[^`]*`;/g, "").split("\n").filter((line) => line);
+    assert(lines.length <= 15, lines.join("\n"));
+    await task("example:post", folder.join("post.png").toString());
+    const png = await picture(folder.join("post.png"));
+    const [ring, glow, middle] = [212, 222, 320].map((x) => pixelAt(png, x, 180));
+    assert(ring[0] > 240 && glow[0] > 60 && glow[0] < 200 && glow[0] > glow[2], `${ring} ${glow}`);
+    assert.deepEqual(middle, [0, 0, 0, 255]);
   }));
+
+Deno.test("the shadows example has shadows in each cascade, reflections in two levels, and soft smoke", () =>
+  inTempFolder(async (folder) => {
+    await task("example:shadows", folder.toString());
+    const png = await picture(folder.join("shadows.png"));
+    const red = ([x, y]) => pixelAt(png, x, y)[0];
+    for (const [shadow, lit] of [[[200, 375], [200, 440]], [[400, 210], [400, 202]], [[460, 173], [470, 186]]]) {
+      assert(red(shadow) < 130 && red(lit) > 175, `${shadow}: ${red(shadow)} beside ${red(lit)}`);
+    }
+    const [left, right, rough, sky] = [[447, 262], [510, 263], [608, 265], [480, 225]].map((at) => pixelAt(png, ...at));
+    assert(left[0] > 2 * left[1] && right[1] > 2 * right[0] && sky[2] > sky[0] + 15, `${left} ${right} ${sky}`);
+    assert(rough[0] > left[0] + 20 && rough[0] < sky[0] - 20, `${rough}`);
+    // Where the smoke meets the ground, it has no edge.
+    const greens = Array.from({ length: 60 }, (_, y) => pixelAt(png, 732, 380 + y)[1]);
+    const steps = greens.slice(1).map((green, y) => Math.abs(green - greens[y]));
+    assert(greens.at(-1) - Math.min(...greens) > 50 && Math.max(...steps) < 10, `${greens}`);
+  }));
+
+Deno.test("the benchmark example times each pass, and whole frames", async () => {
+  const output = await task("example:bench").env({ NO_COLOR: "1" }).text();
+  assert.match(
+    output,
+    /^scene +\d+\.\d+ ms\n(.* ms\n){9}tone map +\d+\.\d+ ms$[^]*a steady frame[^]*a frame of a drag/m,
+  );
+});
 
 Deno.test("the deferred example picks the same balls at the lowest resolution and at the highest", () =>
   inTempFolder(async (folder) => {

@@ -1,44 +1,60 @@
 /**
- * The demo scene on a canvas that fills the page.
+ * The demo scene on a canvas that fills the page. A button opens a second view, with a size of its own.
  *
  *     deno task example:browser
  *
  * @module
  */
-import { World } from "@framewright/framewright";
-import { createScene } from "../scene/scene.ts";
+import { Size, World } from "@framewright/framewright";
+import { createScene, type Scene } from "../scene/scene.ts";
 
 /** The little of the DOM that this needs. TypeScript's DOM types clash with Deno's WebGPU types. */
+interface Element extends OffscreenCanvas {
+  clientWidth: number;
+  clientHeight: number;
+  hidden: boolean;
+  textContent: string;
+}
+
 interface Page {
-  document: {
-    querySelector(
-      selector: string,
-    ): OffscreenCanvas & { clientWidth: number; clientHeight: number; textContent: string };
-  };
+  document: { querySelector(selector: string): Element };
   devicePixelRatio: number;
   requestAnimationFrame(callback: (milliseconds: number) => void): void;
 }
 
 const page = globalThis as unknown as Page;
-const canvas = page.document.querySelector("canvas");
-const status = page.document.querySelector("p");
+const [canvas, inset, button, status] = ["#main", "#inset", "button", "p"].map((one) =>
+  page.document.querySelector(one)
+);
+
+/** A hidden canvas has no area, which to the world is a minimised window. */
+const pixelsOf = ({ clientWidth, clientHeight }: Element): { width: number; height: number } => ({
+  width: Math.floor(clientWidth * page.devicePixelRatio),
+  height: Math.floor(clientHeight * page.devicePixelRatio),
+});
 
 try {
   const world = await World.create();
-  const scene = createScene(world);
-  const context = canvas.getContext("webgpu") as GPUCanvasContext;
+  const scene = createScene(world, { output: world.surface(canvas.getContext("webgpu") as GPUCanvasContext) });
+  let second: Scene | undefined;
+  button.addEventListener("click", () => {
+    inset.hidden = !inset.hidden;
+    second ??= createScene(world, {
+      output: world.surface(inset.getContext("webgpu") as GPUCanvasContext, { size: pixelsOf(inset) }),
+    });
+  });
   while (true) {
-    const milliseconds = await new Promise<number>((resolve) => page.requestAnimationFrame(resolve));
-    // The world rounds fractional sizes down, and the canvas takes the size that it arrives at.
-    world.resize(canvas.clientWidth * page.devicePixelRatio, canvas.clientHeight * page.devicePixelRatio);
-    const { width, height } = world.viewport;
-    if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
-    scene.render(milliseconds / 1000);
-    world.present(scene.output, context);
+    const time = await new Promise<number>((resolve) => page.requestAnimationFrame(resolve)) / 1000;
+    const { width, height } = pixelsOf(canvas);
+    // The commit gives each canvas its size.
+    world.resize(width, height);
+    scene.render(time);
+    if (second) world.set(second.output, Size, pixelsOf(inset));
+    second?.render(time + 10);
     world.commit();
     status.textContent = `${width}×${height}, ${world.stats().texturesCreated} textures made`;
     // A slow adapter would otherwise fall ever further behind the page.
-    await world.idle();
+    await world.ready();
   }
 } catch (error) {
   status.textContent = (error as Error).message;

@@ -5,9 +5,8 @@
  *
  * @module
  */
-import { Extent, type FormatName, type Renderbuffer, World } from "@framewright/framewright";
+import { effect, Extent, type FormatName, type Recipe, type Renderbuffer, World } from "@framewright/framewright";
 import { toPng } from "@framewright/framewright/png";
-import { effect } from "../scene/effect.ts";
 import { Adaptive, FrameTime, holdFrameTime } from "./adaptive.ts";
 
 const targetMs = Number(Deno.args[0] ?? 33);
@@ -24,12 +23,11 @@ const follower = (format: FormatName, label: string): Renderbuffer =>
   world.renderbuffer({ format, size: { scale: 1, of: albedo }, sampled: "padded", label });
 const [normals, ids, lit] = [follower("RGBA16F", "normals"), follower("R32UI", "ids"), follower("SRGB8_ALPHA8", "lit")];
 const gBuffer = world.framebuffer({ color: [albedo, normals, ids], depth: follower("DEPTH_COMPONENT24", "depth") });
-const litTarget = world.framebuffer({ color: [lit] });
 const screen = world.renderbuffer({ format: "SRGB8_ALPHA8", label: "screen" });
-const screenTarget = world.framebuffer({ color: [screen] });
 
 // Fifteen balls in five columns, each a quad whose fragments are rounded off.
-const module = world.device.createShaderModule({
+const balls: Recipe = {
+  primitive: { topology: "triangle-strip" },
   code: `
     struct Ball { @builtin(position) position: vec4f, @location(0) at: vec2f, @location(1) @interpolate(flat) id: u32 }
     @vertex fn vertex(@builtin(vertex_index) corner: u32, @builtin(instance_index) index: u32) -> Ball {
@@ -45,29 +43,18 @@ const module = world.device.createShaderModule({
       let normal = vec3f(in.at, sqrt(1 - dot(in.at, in.at)));
       return GBuffer(vec4f(0.55 + 0.4 * cos(f32(in.id) * 0.9 + vec3f(0, 2, 4)), 1), vec4f(normal, 1), in.id, 0.9 - normal.z / 2);
     }`,
-});
-const { targets, ...layout } = world.layout(gBuffer);
-const primitive: GPUPrimitiveState = { topology: "triangle-strip" };
-const pipeline = world.device.createRenderPipeline({
-  ...layout,
-  layout: "auto",
-  primitive,
-  vertex: { module },
-  fragment: { module, targets },
-});
-const light = effect(world, litTarget, {
-  label: "lighting",
-  inputs: { albedo, normals },
-  code: `fn shade(uv: vec2f) -> vec3f {
-    let normal = normals(uv, vec2f()).xyz;
+};
+
+const LIGHTING = `
+  fn shade(uv: vec2f) -> vec4f {
+    let normal = normals(uv).xyz;
     var sum = vec3f(0.02);
     for (var i = 0.0; i < 12; i += 1) {
       let offset = vec3f(vec2f(cos(i * 2.4), sin(i * 2.4)) * sqrt(i + 0.5) * 0.5 - (uv - 0.5) * vec2f(3.55, -2), 0.25);
       sum += (0.6 + 0.4 * cos(i + vec3f(0, 2, 4))) * saturate(dot(normal, normalize(offset))) / (1 + 9 * dot(offset, offset));
     }
-    return albedo(uv, vec2f()).rgb * sum + 0.004;
-  }`,
-});
+    return vec4f(albedo(uv).rgb * sum + 0.004, 1);
+  }`;
 
 world.set(albedo, Adaptive, { targetMs, minScale: 0.25 });
 world.addSystem("resize", holdFrameTime);
@@ -75,12 +62,12 @@ const clock = world.spawn();
 
 async function frame(): Promise<number> {
   const start = performance.now();
-  world.pass(gBuffer, { clear: { color: [0, 0, 0, 0], depth: 1 } }, (pass) => {
-    pass.setPipeline(pipeline);
+  world.pass(gBuffer, { clear: { color: [0, 0, 0, 0], depth: 1 } }, (pass, frame) => {
+    pass.setPipeline(frame.pipeline(balls));
     pass.draw(4, 15);
   });
-  light();
-  world.blit(litTarget, screenTarget, { filter: "linear" });
+  effect(world, lit, { code: LIGHTING, inputs: { albedo, normals }, label: "lighting" });
+  world.blit(lit, screen, { filter: "linear" });
   world.commit();
   await world.idle();
   return performance.now() - start;

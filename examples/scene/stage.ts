@@ -1,8 +1,11 @@
-import type { DrawCallback, Framebuffer, World } from "@framewright/framewright";
+import type { DrawCallback, Recipe } from "@framewright/framewright";
 import { mat4 } from "wgpu-matrix";
 
 const FRAMES = 6;
 const BALLS = 7;
+
+/** What the scene is cleared to, and fades into. */
+export const SKY = [0.004, 0.005, 0.014, 1] as const;
 
 /** Every shape is a grid of quads that the vertex shader bends, so there are no vertex buffers. */
 const WGSL = `
@@ -14,7 +17,7 @@ override rows: u32;
 override mirror: f32;
 
 const TAU = 6.2831853;
-const FOG = vec3f(0.004, 0.005, 0.014);
+const FOG = vec3f(${SKY.slice(0, 3)});
 const KNOT = 0u; const FRAME = 1u; const BALL = 2u; const FLOOR = 3u;
 
 fn neon(index: u32) -> vec3f {
@@ -99,38 +102,41 @@ fn light(in: Surface, view: vec3f, place: vec3f, albedo: vec3f, metal: f32) -> v
 /** Each shape's columns, rows and instances, in the order of the shader's constants. */
 const SHAPES = [[256, 20, 1], [192, 6, FRAMES], [32, 16, BALLS], [1, 1, 1]];
 
-/** Builds the pipelines of a knot and some balls in a row of glowing frames. Returns the draw for a moment in time. */
-export function stage(world: World, target: Framebuffer): (time: number) => DrawCallback {
-  const { device } = world;
-  const module = device.createShaderModule({ code: WGSL });
-  const buffer = device.createBuffer({ size: 80, usage: GPUBufferUsage.UNIFORM | GPUBufferUsage.COPY_DST });
-  const visibility = GPUShaderStage.VERTEX | GPUShaderStage.FRAGMENT;
-  const cameraLayout = device.createBindGroupLayout({ entries: [{ binding: 0, visibility, buffer: {} }] });
-  const layout = device.createPipelineLayout({ bindGroupLayouts: [cameraLayout] });
-  const { targets, ...rest } = world.layout(target);
-  const blend: GPUBlendState = {
-    color: { srcFactor: "src-alpha", dstFactor: "one-minus-src-alpha" },
-    alpha: { srcFactor: "zero", dstFactor: "one" },
-  };
+const OVER: GPUBlendState = {
+  color: { srcFactor: "src-alpha", dstFactor: "one-minus-src-alpha" },
+  alpha: { srcFactor: "zero", dstFactor: "one" },
+};
 
-  // The reflection is the scene upside down, and the floor is drawn over it last.
-  const draws = [[0, -1], [1, -1], [2, -1], [0, 1], [1, 1], [2, 1], [3, 1]].map(([shape, mirror]) => {
-    const [columns, rows, instances] = SHAPES[shape];
-    const constants = { shape, columns, rows, mirror };
-    const fragment = { module, constants, targets: [{ ...targets[0]!, blend }] };
-    const pipeline = device.createRenderPipeline({ ...rest, layout, vertex: { module, constants }, fragment });
-    return { pipeline, vertices: columns * rows * 6, instances };
-  });
+/** Each draw call. The reflection is the scene upside down, and the floor is drawn over it last. */
+export const DRAWS: readonly { recipe: Recipe; vertices: number; instances: number }[] = [
+  [0, -1],
+  [1, -1],
+  [2, -1],
+  [0, 1],
+  [1, 1],
+  [2, 1],
+  [3, 1],
+].map(([shape, mirror]) => {
+  const [columns, rows, instances] = SHAPES[shape];
+  const constants = { shape, columns, rows, mirror };
+  const recipe = { code: WGSL, vertex: { constants }, fragment: { constants }, blend: OVER };
+  return { recipe, vertices: columns * rows * 6, instances };
+});
 
-  return (time) => (pass, frame) => {
-    const aspect = frame.width / frame.height;
-    const eye = [2.9 * Math.cos(time * 0.15), 1.5, 7];
-    const projection = mat4.perspective(2 * Math.atan(Math.max(0.36, 0.42 / aspect)), aspect, 1, 120);
-    const camera = mat4.multiply(projection, mat4.lookAt(eye, [0.1, 1.4, 0], [0, 1, 0]));
-    device.queue.writeBuffer(buffer, 0, new Float32Array([...camera, ...eye, time]));
-    pass.setBindGroup(0, frame.bindGroup(cameraLayout, [{ binding: 0, resource: { buffer } }]));
-    for (const { pipeline, vertices, instances } of draws) {
-      pass.setPipeline(pipeline);
+/** The shader's `Camera`, at a time in seconds. */
+export function cameraAt(time: number, aspect: number): number[] {
+  const eye = [2.9 * Math.cos(time * 0.15), 1.5, 7];
+  const projection = mat4.perspective(2 * Math.atan(Math.max(0.36, 0.42 / aspect)), aspect, 1, 120);
+  return [...mat4.multiply(projection, mat4.lookAt(eye, [0.1, 1.4, 0], [0, 1, 0])), ...eye, time];
+}
+
+/** Draws a knot and some balls in a row of glowing frames, at a time in seconds. */
+export function drawStage(time: number): DrawCallback {
+  return (pass, frame) => {
+    const camera = frame.uniforms(cameraAt(time, frame.width / frame.height));
+    for (const { recipe, vertices, instances } of DRAWS) {
+      pass.setPipeline(frame.pipeline(recipe));
+      pass.setBindGroup(0, frame.bindGroup(0, [{ binding: 0, resource: camera }]));
       pass.draw(vertices, instances);
     }
   };

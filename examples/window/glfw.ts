@@ -10,6 +10,9 @@ const SYMBOLS = {
   glfwSetInputMode: { parameters: ["pointer", "i32", "i32"], result: "void" },
   glfwGetKey: { parameters: ["pointer", "i32"], result: "i32" },
   glfwWindowShouldClose: { parameters: ["pointer"], result: "i32" },
+  glfwHideWindow: { parameters: ["pointer"], result: "void" },
+  glfwShowWindow: { parameters: ["pointer"], result: "void" },
+  glfwSetWindowShouldClose: { parameters: ["pointer", "i32"], result: "void" },
   glfwPollEvents: { parameters: [], result: "void" },
 } as const;
 
@@ -19,13 +22,17 @@ const CLIENT_API = 0x22001;
 const NO_API = 0;
 const ICONIFIED = 0x20002;
 const STICKY_KEYS = 0x33002;
-const KEY_ESCAPE = 256;
+const KEYS = { Escape: 256, N: 78 };
 
 /** A window that WebGPU can draw to. */
 export interface NativeWindow {
-  readonly surface: Deno.UnsafeWindowSurface;
+  readonly context: GPUCanvasContext;
   /** Handles events. Returns the size in pixels, 0×0 while minimised, or nothing once the window should close. */
   poll(): { width: number; height: number } | undefined;
+  /** Whether a key has been pressed since the last call. */
+  pressed(key: keyof typeof KEYS): boolean;
+  /** Hides it, or shows it again. Deno has no way to release its swapchain, so it is never destroyed. */
+  show(visible: boolean): void;
 }
 
 /** Loads GLFW 3, or throws. */
@@ -44,14 +51,21 @@ export function openWindow(title: string, width: number, height: number): Native
   if (!window) throw new Error("Cannot open a window: GLFW refused");
   glfw.glfwSetInputMode(window, STICKY_KEYS, 1);
   const handles = { windowHandle: glfw.glfwGetX11Window(window), displayHandle: glfw.glfwGetX11Display() };
+  const surface = new Deno.UnsafeWindowSurface({ system: "x11", ...handles, width, height });
+  const pressed = (key: keyof typeof KEYS): boolean => glfw.glfwGetKey(window, KEYS[key]) !== 0;
   return {
-    surface: new Deno.UnsafeWindowSurface({ system: "x11", ...handles, width, height }),
+    context: surface.getContext("webgpu") as GPUCanvasContext,
+    pressed,
     poll() {
       glfw.glfwPollEvents();
-      if (glfw.glfwWindowShouldClose(window) || glfw.glfwGetKey(window, KEY_ESCAPE)) return undefined;
+      if (glfw.glfwWindowShouldClose(window) || pressed("Escape")) return undefined;
       const size = new Int32Array(2);
       if (!glfw.glfwGetWindowAttrib(window, ICONIFIED)) glfw.glfwGetFramebufferSize(window, size, size.subarray(1));
       return { width: size[0], height: size[1] };
+    },
+    show(visible) {
+      glfw.glfwSetWindowShouldClose(window, 0);
+      (visible ? glfw.glfwShowWindow : glfw.glfwHideWindow)(window);
     },
   };
 }

@@ -1,31 +1,53 @@
 /**
- * The demo scene in a resizable window. Escape closes it.
+ * The demo scene in a resizable window. N opens a second one, and Escape closes either.
  *
  *     deno task example:window
  *
  * @module
  */
-import { World } from "@framewright/framewright";
-import { createScene } from "../scene/scene.ts";
-import { openWindow } from "./glfw.ts";
+import { Size, World } from "@framewright/framewright";
+import { createScene, type Scene } from "../scene/scene.ts";
+import { type NativeWindow, openWindow } from "./glfw.ts";
 
 const world = await World.create();
-const scene = createScene(world);
-const { surface, poll } = openWindow("Framewright", 640, 360);
-const context = surface.getContext("webgpu") as GPUCanvasContext;
+const main = openWindow("Framewright", 640, 360);
+const scene = createScene(world, { output: world.surface(main.context, { label: "main window" }) });
+let second: { window: NativeWindow; scene: Scene; isOpen: boolean } | undefined;
 
-for (let size = poll(); size; size = poll()) {
-  const { width, height } = size;
-  const resized = width !== world.viewport.width || height !== world.viewport.height;
-  world.resize(width, height);
-  // One surface serves every size. It is resized between commits, when no texture of it is held.
-  if (resized && width > 0 && height > 0) Object.assign(surface, size);
-  scene.render(performance.now() / 1000);
-  world.present(scene.output, context);
+function openSecond(): void {
+  if (!second) {
+    const size = { width: 320, height: 240 };
+    const window = openWindow("Second view", size.width, size.height);
+    // Its surface has a size of its own, which the targets of its scene follow.
+    const output = world.surface(window.context, { size, label: "second window" });
+    second = { window, scene: createScene(world, { output }), isOpen: true };
+  }
+  second.window.show(second.isOpen = true);
+}
+
+let lastSizes = "";
+for (let size = main.poll(); size; size = main.poll()) {
+  const time = performance.now() / 1000;
+  const shown = [size];
+  // That is all that a resize takes. While a window is minimised, the work for it is skipped.
+  world.resize(size.width, size.height);
+  scene.render(time);
+
+  if (main.pressed("N")) openSecond();
+  if (second?.isOpen) {
+    const secondSize = second.window.poll();
+    if (secondSize) {
+      world.set(second.scene.output, Size, secondSize);
+      second.scene.render(time + 10);
+      shown.push(secondSize);
+    } else second.window.show(second.isOpen = false);
+  }
   world.commit();
-  if (resized) console.log(`${width}×${height}: ${world.stats().texturesCreated} textures made so far`);
+
+  const sizes = shown.map(({ width, height }) => `${width}×${height}`).join(" and ");
+  if (sizes !== lastSizes) console.log(`${lastSizes = sizes}: ${world.stats().texturesCreated} textures made so far`);
   // Presenting sets the pace. The pause lets the device's reports through, and spares the CPU while minimised.
-  await new Promise((resolve) => setTimeout(resolve, width > 0 ? 0 : 100));
+  await new Promise((resolve) => setTimeout(resolve, shown.some(({ width }) => width > 0) ? 0 : 100));
 }
 
 world.dispose();

@@ -73,7 +73,7 @@ Deno.test("the source map leads back to the sources, by relative paths", async (
   assert.deepEqual(sources.filter((path) => !/^\.\.\/(mod\.ts|resources\/|systems\/(?!tools))/.test(path)), []);
 });
 
-Deno.test("the browser example follows its canvas at a fractional pixel ratio", async () => {
+Deno.test("the browser example follows its canvas at a fractional pixel ratio, is hidden, and opens a second view", async () => {
   await inPage(
     await exampleFiles(),
     { viewport: { width: 301, height: 181 }, deviceScaleFactor: 1.75 },
@@ -82,9 +82,23 @@ Deno.test("the browser example follows its canvas at a fractional pixel ratio", 
         await page.setViewportSize({ width, height });
         await page.getByText(`${Math.floor(width * 1.75)}×${Math.floor(height * 1.75)}`).waitFor();
       }
-      const screenshot = await page.screenshot();
-      await keepPicture("browser.png", screenshot);
-      assertIsDemoScene(decodePng(screenshot));
+      const shows = async (selector) => {
+        await page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))");
+        const sizes = await page.locator(selector).evaluate((
+          canvas,
+        ) => [[canvas.width, canvas.height], [canvas.clientWidth, canvas.clientHeight]]);
+        assert.deepEqual(sizes[0], sizes[1].map((side) => Math.floor(side * 1.75)));
+        assertIsDemoScene(decodePng(await page.screenshot({ clip: await page.locator(selector).boundingBox() })));
+      };
+      const hideMain = (hidden) => page.locator("#main").evaluate((canvas, to) => canvas.hidden = to, hidden);
+      await shows("#main");
+      await hideMain(true);
+      await page.getByText(/^0×0/).waitFor();
+      await page.getByRole("button").click();
+      await shows("#inset");
+      await hideMain(false);
+      await shows("#main");
+      await keepPicture("browser.png", await page.screenshot());
     },
   );
 });

@@ -6,6 +6,7 @@ import { assertPixels } from "../support/pixels.ts";
 
 const PROGRAM = `
 import { createGL, type Pixels, World } from "@framewright/framewright";
+import * as layer from "@framewright/framewright/gl";
 import { inspectText } from "@framewright/framewright/inspect";
 import { toPng } from "@framewright/framewright/png";
 
@@ -14,7 +15,7 @@ const color = world.renderbuffer({ format: "RGBA8", samples: 4, label: "installe
 world.pass(world.framebuffer({ color: [color] }), { clear: { color: [1, 0.2, 0, 1] } });
 const pixels: Pixels = await world.read(color);
 await Deno.writeFile("frame.png", toPng(pixels));
-console.log(inspectText(world), createGL(world).RGBA8);
+console.log(inspectText(world), layer.createGL === createGL && createGL(world).RGBA8);
 
 export function neverCalled(): void {
   // @ts-expect-error This would pass unnoticed if the package had no types.
@@ -66,6 +67,18 @@ for (const [way, install] of Object.entries(WAYS)) {
       assertPixels(decodePng(await app.join("frame.png").readBytes()), [255, 51, 0, 255]);
     }));
 }
+
+Deno.test("the tarball renders under Node, on Dawn", () =>
+  inTempFolder(async (folder) => {
+    await copyCheckout(folder.join("framewright"));
+    const app = await folder.join("app").ensureDir();
+    await shell(app, { code: `${tarball.code}\nnpm install webgpu@0.6.2` });
+    await ROOT.join("examples/node/main.mjs").copyFile(app.join("main.mjs"));
+    // Dawn refuses lavapipe. Debian's Chromium brings a software driver that it takes.
+    const swiftShader = $.path("/usr/lib/chromium/vk_swiftshader_icd.json");
+    await $`node main.mjs`.cwd(app).env(swiftShader.existsSync() ? { VK_ICD_FILENAMES: swiftShader.toString() } : {});
+    assertPixels(decodePng(await app.join("node.png").readBytes()), (x, y) => [255 - x, 255 - y, 51, 255]);
+  }));
 
 Deno.test("package.json and deno.json describe the same package", async () => {
   const [npm, deno] = await Promise.all(["package.json", "deno.json"].map((file) => ROOT.join(file).readJson()));

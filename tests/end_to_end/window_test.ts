@@ -26,39 +26,74 @@ async function eventually(attempt) {
   }
 }
 
-Deno.test("the window follows real resizes with one surface, shows the scene, and exits with 0", async () => {
+Deno.test("the window example is dragged, minimised and joined by a second window, and exits with 0", async () => {
   const server = new Deno.Command("Xvfb", {
-    args: ["-displayfd", "1", "-screen", "0", "1280x800x24", "-nolisten", "tcp"],
+    args: ["-displayfd", "1", "-screen", "0", "1400x800x24", "-nolisten", "tcp"],
     stdout: "piped",
   }).spawn();
   const { value } = await server.stdout.getReader().read();
   const env = { DISPLAY: `:${new TextDecoder().decode(value).trim()}` };
+  // Only a window manager can minimise a window.
+  const manager = new Deno.Command("openbox", { env, stdout: "null", stderr: "null" }).spawn();
+  const xdotool = (...args) => $`xdotool ${args}`.env(env).stderr("piped").text();
+  await eventually(() => xdotool("get_num_desktops"));
   let log = "";
   const logger = new WritableStream({ write: (chunk) => void (log += new TextDecoder().decode(chunk)) });
   const example = $`${Deno.execPath()} task --quiet example:window`.cwd(ROOT).env(env).stdout(logger).stderr("piped")
     .noThrow().spawn();
+
+  /** Waits until the example has drawn at these sizes. */
+  const logged = (...sizes) =>
+    eventually(() => {
+      const [, shown] = /(.*): \d+ textures made so far\n$/.exec(log);
+      assert.equal(shown, sizes.map((size) => size.join("×")).join(" and "));
+    });
+  const showsScene = (id, size) =>
+    eventually(async () => {
+      const screenshot = decodeXwd(await $`xwd -silent -id ${id}`.env(env).stderr("piped").bytes());
+      assert.deepEqual([screenshot.width, screenshot.height], size);
+      assertIsDemoScene(screenshot);
+      // The floor reaches the last pixel only once a frame of the new size is shown.
+      assert(screenshot.data.at(-2) > 8);
+      return screenshot;
+    });
+  const find = (name) => eventually(() => xdotool("search", "--onlyvisible", "--name", name));
+  const press = (id, key) => xdotool("windowactivate", "--sync", id, "key", key);
   try {
-    const id = await eventually(() => $`xdotool search --name Framewright`.env(env).text());
+    const main = await find("Framewright");
+    await xdotool("windowmove", main, 0, 0);
     const drag = Array.from({ length: 100 }, (_, step) => [400 + step * 3, 250 + step * 2]);
-    let screenshot;
     for (const sizes of [[[640, 360]], drag, [[333, 301]], [[900, 500]]]) {
-      for (const size of sizes) await $`xdotool windowsize ${id} ${size} && sleep 0.03`.env(env);
-      await eventually(async () => {
-        assert(log.includes(`${sizes.at(-1).join("×")}:`), log);
-        screenshot = decodeXwd(await $`xwd -silent -id ${id}`.env(env).bytes());
-        assert.deepEqual([screenshot.width, screenshot.height], sizes.at(-1));
-        assertIsDemoScene(screenshot);
-        // The floor reaches the last pixel only once a frame of the new size is shown.
-        assert(screenshot.data.at(-2) > 8);
-      });
+      for (const size of sizes) await xdotool("windowsize", main, ...size, "sleep", 0.03);
+      await logged(sizes.at(-1));
+      await showsScene(main, sizes.at(-1));
     }
-    await keepPicture("window.png", toPng(screenshot));
-    await $`xdotool windowfocus ${id} key Escape`.env(env).noThrow();
+    await keepPicture("window.png", toPng(await showsScene(main, [900, 500])));
+
+    await press(main, "n");
+    const second = await find("Second view");
+    await xdotool("windowmove", second, 950, 0, "windowsize", second, 400, 310);
+    await logged([900, 500], [400, 310]);
+    await keepPicture("second-window.png", toPng(await showsScene(second, [400, 310])));
+
+    // The second window goes on while the first is minimised.
+    await xdotool("windowminimize", main, "windowsize", second, 380, 290);
+    await logged([0, 0], [380, 290]);
+    await showsScene(second, [380, 290]);
+    await xdotool("windowactivate", "--sync", main, "windowminimize", second);
+    await logged([900, 500], [0, 0]);
+    await showsScene(main, [900, 500]);
+    await press(second, "Escape");
+    await logged([900, 500]);
+
+    await press(main, "Escape").catch(() => {});
     const { code, stderr } = await example;
     assert.deepEqual([code, /error|panic/i.test(stderr) ? stderr : ""], [0, ""]);
   } finally {
     example.kill();
-    server.kill();
-    await server.status;
+    for (const process of [manager, server]) {
+      process.kill();
+      await process.status;
+    }
   }
 });
