@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { World } from "@framewright/framewright";
-import { device, handWritten, jobRunners, ours, peers } from "./field.ts";
+import { device, handWritten, ours, peers } from "./field.ts";
 import { type Counts, Meter, pixelOf } from "./meter.ts";
 import {
   CLEAR,
@@ -8,7 +8,6 @@ import {
   DRAG_SIZES,
   DRAG_TARGETS,
   DRAWN,
-  JOBS,
   type Rig,
   scaled,
   type Size,
@@ -28,7 +27,7 @@ export interface ContenderCounts {
   readonly steady: Counts;
 }
 
-/** Every contender but the floor, which by definition makes nothing. */
+/** Every contender, with Framewright first. */
 export const counted: readonly Contender[] = [ours, ...peers, handWritten];
 
 function since(before: Counts, now: Counts): Counts {
@@ -75,15 +74,6 @@ export async function checkWork(contender: Contender): Promise<void> {
       await checkFrame(meter, contender, rig, specs, size, index % 2 === 1);
     }
     rig.dispose();
-  }
-}
-
-/** Checks the first pixel of every job of every runner. */
-export async function checkJobs(): Promise<void> {
-  for (const runner of jobRunners) {
-    const pixels: number[][] = [];
-    await runner.run((job, pixel) => pixels[job] = Array.from(pixel));
-    assert.deepEqual(pixels, JOBS.map(({ color }) => color.map((value) => Math.round(value * 255))), runner.name);
   }
 }
 

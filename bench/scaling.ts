@@ -6,6 +6,7 @@
 import {
   createGL,
   defineComponent,
+  effect,
   Format,
   type Framebuffer,
   Label,
@@ -24,7 +25,7 @@ type Case = (world: World, count: number) => () => unknown;
 const RED = { color: [1, 0, 0, 1] };
 const TRANSIENT = { lifetime: "transient" } as const;
 const ROOMY = 2 ** 30;
-const REPEATS = 3;
+const REPEATS = 2;
 
 function times<Item>(count: number, make: (index: number) => Item): Item[] {
   return Array.from({ length: count }, (_, index) => make(index));
@@ -198,6 +199,26 @@ const CASES: Record<string, [count: number, run: Case, budget?: number]> = {
     const [, framebuffer] = target(world);
     return () => (times(count, () => (world.pass(framebuffer, {}, invalid), world.commit())), world.idle());
   }],
+  "part, clear: layers of one array": [25, (world, count) => {
+    const whole = world.renderbuffer({ format: "R8", layers: count, levels: "all" });
+    return () => {
+      clearAll(
+        world,
+        times(count, (layer): Target => [whole, world.framebuffer({ color: [world.part(whole, { layer })] })]),
+      );
+      world.generateMipmaps(whole);
+      world.commit();
+    };
+  }],
+  "effect: a chain of transients": [50, (world, count) => {
+    const chain = times(count, (index) => target(world, { ...index < count - 1 && TRANSIENT, sampled: true })[0]);
+    const code = "fn shade(uv: vec2f) -> vec4f { return source(uv); }";
+    const run = (): void => {
+      chain.slice(1).forEach((color, index) => effect(world, color, { code, inputs: { source: chain[index] } }));
+      world.commit();
+    };
+    return run(), run;
+  }],
   "recovery: targets in a dropped frame": [100, (world, count) => {
     const all = targets(world, count);
     return () => (clearAll(world, all), world.pass(all[0][1], {}, invalid), world.commit(), world.idle());
@@ -254,10 +275,12 @@ async function measure(run: Case, count: number, budget: number | undefined): Pr
 
 /** Prints each case as it is measured: the least of a few turns at each size, and their ratio, which is 10 if linear. */
 export async function printScaling(only: RegExp): Promise<void> {
+  const cases = Object.entries(CASES).filter(([name]) => only.test(`scaling ${name}`));
+  if (cases.length === 0) return;
   console.log(
-    `${"scaling".padEnd(48)}${["count", "1× ms", "10× ms", "ratio"].map((head) => head.padStart(9)).join("")}`,
+    `\n${"scaling".padEnd(48)}${["count", "1× ms", "10× ms", "ratio"].map((head) => head.padStart(9)).join("")}`,
   );
-  for (const [name, [count, run, budget]] of Object.entries(CASES).filter(([name]) => only.test(`scaling ${name}`))) {
+  for (const [name, [count, run, budget]] of cases) {
     const least = [Infinity, Infinity];
     for (let turn = 0; turn < 2 * REPEATS; turn++) {
       least[turn % 2] = Math.min(least[turn % 2], await measure(run, count * 10 ** (turn % 2), budget));
@@ -266,5 +289,3 @@ export async function printScaling(only: RegExp): Promise<void> {
     console.log(`${name.padEnd(48)}${cells.map((cell) => cell.padStart(9)).join("")}`);
   }
 }
-
-if (import.meta.main) await printScaling(new RegExp(Deno.env.get("ONLY") ?? ""));

@@ -1,3 +1,5 @@
+import assert from "node:assert/strict";
+
 /** The colour formats of the workloads. */
 export type ColorFormat = "rgba8unorm" | "rgba16float";
 
@@ -68,6 +70,13 @@ export const JOBS: readonly { size: Size; color: [number, number, number, number
   { length: 300 },
   (_, job) => ({ size: JOB_SIZES[(job * 5 + Math.floor(job / 12) ** 2) % 12], color: [job % 256 / 255, 0.2, 0.6, 1] }),
 );
+
+/** Runs the jobs, and fails unless the first pixel of each is right. */
+export async function runJobs({ name, run }: JobRunner): Promise<void> {
+  const pixels: number[][] = [];
+  await run((job, pixel) => pixels[job] = Array.from(pixel));
+  assert.deepEqual(pixels, JOBS.map(({ color }) => color.map((value) => Math.round(value * 255))), name);
+}
 
 /** The pixels of a target at a viewport size. */
 export function scaled([width, height]: Size, { scale }: TargetSpec): Size {

@@ -40,10 +40,10 @@ export function framewright(device: GPUDevice): Contender {
   };
 }
 
-/** The plain loop: resize, pass, read, and await the back-pressure. */
-export function framewrightJobs(device: GPUDevice): JobRunner {
+/** The plain loop: resize, pass, read, and await either that read or the back-pressure. */
+export function framewrightJobs(device: GPUDevice, awaitsEach: boolean): JobRunner {
   return {
-    name: FRAMEWRIGHT,
+    name: `${FRAMEWRIGHT}, ${awaitsEach ? "each awaited" : "ready loop"}`,
     async run(done) {
       using world = await World.create({ device });
       const image = world.renderbuffer({ format: "RGBA8", samples: 4 });
@@ -53,7 +53,7 @@ export function framewrightJobs(device: GPUDevice): JobRunner {
         world.resize(...size);
         world.pass(target, { clear: { color } });
         reads.push(world.read(image).then(({ data }) => done(job, data.subarray(0, 4))));
-        await world.ready();
+        await (awaitsEach ? reads.at(-1) : world.ready());
       }
       await Promise.all(reads);
     },

@@ -1,12 +1,12 @@
 import * as THREE from "three/webgpu";
-import { mrt, vec4 } from "three/tsl";
+import { mrt, screenUV, vec4 } from "three/tsl";
 import { byLayout, CLEAR, DRAWN, JOBS, scaled } from "../workloads.ts";
 
-async function start() {
+async function start(canvas = new OffscreenCanvas(1, 1)) {
   // The renderer starts an animation loop that nothing here uses.
   globalThis.requestAnimationFrame ??= () => 0;
   globalThis.cancelAnimationFrame ??= () => {};
-  const renderer = new THREE.WebGPURenderer({ canvas: new OffscreenCanvas(1, 1) });
+  const renderer = new THREE.WebGPURenderer({ canvas });
   await renderer.init();
   return renderer;
 }
@@ -97,5 +97,34 @@ export async function threeJobs(inFlight) {
       await Promise.all(Array.from({ length: inFlight }, lane));
       for (const target of targets.values()) target.dispose();
     },
+  };
+}
+
+/** A gradient drawn straight onto a canvas: with linear output, three.js needs no pass of its own to convert it. */
+export async function threeCanvas(size) {
+  const canvas = new OffscreenCanvas(...size);
+  const renderer = await start(canvas);
+  renderer.outputColorSpace = THREE.LinearSRGBColorSpace;
+  renderer.depth = false;
+  const material = new THREE.NodeMaterial();
+  material.fragmentNode = vec4(screenUV.x, screenUV.y, screenUV.x, 1);
+  const quad = new THREE.QuadMesh(material);
+  return { name: "three.js", device: renderer.backend.device, canvas, run: () => quad.render(renderer) };
+}
+
+/** A target that is cleared and read back. */
+export async function threeRead(size) {
+  const renderer = await start();
+  const target = new THREE.RenderTarget(...size, { depthBuffer: false });
+  clearColor(renderer, CLEAR);
+  renderer.setRenderTarget(target);
+  let data;
+  return {
+    name: "three.js",
+    async run() {
+      renderer.clear();
+      data = await renderer.readRenderTargetPixelsAsync(target, 0, 0, ...size);
+    },
+    picture: () => data,
   };
 }

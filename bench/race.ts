@@ -1,0 +1,15 @@
+/**
+ * Checks and runs one race, and prints its samples as a line of JSON. Each has a process of its own, since a device stays
+ * slower once it has held many textures.
+ *
+ * @module
+ */
+import { RACES } from "./races/all.ts";
+import { checkPictures, runRace } from "./turns.ts";
+
+const [name, mode] = Deno.args;
+const race = await RACES[name]();
+if (mode === "--check") await checkPictures(race);
+else console.log(JSON.stringify(await runRace(race)));
+// Babylon.js leaves timers running.
+Deno.exit(0);
