@@ -16,8 +16,8 @@ export interface Entrant {
 export interface Race {
   readonly entrants: readonly Entrant[];
   readonly turns: number;
-  /** Turns that run before the first is timed. */
-  readonly warmUp: number;
+  /** How long each contender first repeats turn 0 untimed, so that V8 has compiled it. With 0 it runs that once. */
+  readonly warmUpMs?: number;
   /** The turns of a drag differ, and its few dear ones count. So this many together make one sample. */
   readonly turnsPerSample?: number;
 }
@@ -58,15 +58,18 @@ export async function checkPictures({ entrants }: Race): Promise<void> {
 }
 
 /** Runs a race. The order changes from turn to turn, so that no contender always follows the same one. */
-export async function runRace({ entrants, turns, warmUp, turnsPerSample = 1 }: Race): Promise<Samples> {
+export async function runRace({ entrants, turns, warmUpMs, turnsPerSample = 1 }: Race): Promise<Samples> {
   const samples: Samples = Object.fromEntries(entrants.map(({ name }) => [name, []]));
-  for (let turn = 0; turn < warmUp + turns; turn++) {
+  for (const entrant of warmUpMs === undefined ? [] : entrants) {
+    const end = performance.now() + warmUpMs!;
+    do await timeTurn(entrant, 0); while (performance.now() < end);
+  }
+  for (let turn = 1; turn <= turns; turn++) {
     const order = entrants.map((_, index) => entrants[(index + turn) % entrants.length]);
     if (entrants.length > 2 && Math.floor(turn / entrants.length) % 2 === 1) order.reverse();
     for (const entrant of order) {
       const ms = await timeTurn(entrant, turn);
-      if (turn < warmUp) continue;
-      const sample = Math.floor((turn - warmUp) / turnsPerSample);
+      const sample = Math.floor((turn - 1) / turnsPerSample);
       samples[entrant.name][sample] = (samples[entrant.name][sample] ?? 0) + ms / turnsPerSample;
     }
     // Late promises and error reports settle here, on nobody's clock.

@@ -28,6 +28,9 @@ export const BUFFER_USAGE = {
 /** A binding is visible to fragment shaders. */
 export const FRAGMENT_STAGE = 0x2;
 
+/** `GPUShaderStage.VERTEX`. */
+export const VERTEX_STAGE = 0x1;
+
 /** A texture lives only within a pass, and may never be in memory. */
 export const TRANSIENT_ATTACHMENT = 0x20;
 

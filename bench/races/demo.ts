@@ -116,6 +116,6 @@ export const DEMO_RACES: Races = {
       },
       picture: () => pictureOfCanvas(context.canvas),
     };
-    return { entrants: [byHand(world.device), ours], warmUp: 1, turns: SIZES.length, turnsPerSample: SIZES.length };
+    return { entrants: [byHand(world.device), ours], warmUpMs: 0, turns: SIZES.length, turnsPerSample: SIZES.length };
   },
 };

@@ -25,7 +25,7 @@ import {
 const SOURCE = "@group(0) @binding(0) var source: texture_2d<f32>;";
 const SAMPLED = `${SOURCE} @group(0) @binding(1) var linear: sampler;`;
 const LINEAR: GPUSamplerDescriptor = { magFilter: "linear", minFilter: "linear" };
-const TURNS = { warmUp: 10, turns: 100 };
+const TURNS = { warmUpMs: 1000, turns: 100 };
 
 const start = (): Promise<World> => World.create({ width: HD[0], height: HD[1] });
 

@@ -1,12 +1,13 @@
 // Waiting for a frame, and reading it back. Each turn clears a target, so that the read is most of the work.
 import { World } from "@framewright/framewright";
+import { createReadBuffer, mapAtOnce, takeRange } from "../../systems/gpu/prompt.ts";
 import { FRAMEWRIGHT } from "../contenders/framewright.ts";
 import type { Entrant, Race, Races } from "../turns.ts";
 import { CLEAR, type Size } from "../workloads.ts";
 import { BY_HAND, FULL_HD, submit, textureOf } from "./bare.ts";
 
 const SMALL: Size = [256, 256];
-const TURNS = { warmUp: 10, turns: 60 };
+const TURNS = { warmUpMs: 500, turns: 60 };
 
 function clearing(texture: GPUTexture): (encoder: GPUCommandEncoder) => void {
   const descriptor: GPURenderPassDescriptor = {
@@ -15,25 +16,30 @@ function clearing(texture: GPUTexture): (encoder: GPUCommandEncoder) => void {
   return (encoder) => encoder.beginRenderPass(descriptor).end();
 }
 
-/** An awaited `mapAsync`, and a copy of the bytes that outlives the mapping. Both widths need no row padding. */
-function readByHand(device: GPUDevice, format: GPUTextureFormat, size: Size): Entrant {
+/**
+ * An awaited `mapAsync`, and a copy of the bytes that outlives the mapping. With `promptly` it takes Framewright's way
+ * around Deno's sleep instead, and so is the least that a read can cost. Both widths need no row padding.
+ */
+function readByHand(device: GPUDevice, format: GPUTextureFormat, size: Size, promptly: boolean): Entrant {
   const texture = textureOf(device, format, size);
   const bytesPerRow = size[0] * (format === "rgba16float" ? 8 : 4);
-  const buffer = device.createBuffer({
+  const buffer = createReadBuffer(device, {
     size: bytesPerRow * size[1],
     usage: GPUBufferUsage.MAP_READ | GPUBufferUsage.COPY_DST,
   });
   const clear = clearing(texture);
   let bytes: ArrayBuffer;
   return {
-    name: BY_HAND,
+    name: promptly ? "the floor: by hand without the sleep" : BY_HAND,
     async run() {
       submit(device, (encoder) => {
         clear(encoder);
         encoder.copyTextureToBuffer({ texture }, { buffer, bytesPerRow }, [...size]);
       });
-      await buffer.mapAsync(GPUMapMode.READ);
-      bytes = buffer.getMappedRange().slice(0);
+      const mapped = buffer.mapAsync(GPUMapMode.READ);
+      const range = promptly && mapAtOnce(buffer, buffer.size);
+      if (!range) await mapped;
+      bytes = range ? takeRange(buffer, range)! : buffer.getMappedRange().slice(0);
       buffer.unmap();
     },
     picture: () => format === "rgba16float" ? new Float16Array(bytes) : new Uint8Array(bytes),
@@ -55,6 +61,7 @@ async function read(format: GPUTextureFormat, size: Size): Promise<Race> {
       picture: () => data,
     };
   };
+  const [byHand, floor] = [false, true].map((promptly) => readByHand(world.device, format, size, promptly));
   const values = size[0] * size[1] * 4;
   const others = format === "rgba16float"
     ? [
@@ -62,7 +69,7 @@ async function read(format: GPUTextureFormat, size: Size): Promise<Race> {
       ours(`${FRAMEWRIGHT}, into Float16Array`, new Float16Array(values)),
     ]
     : [ours(FRAMEWRIGHT), await (await import("../contenders/three.js")).threeRead(size)];
-  return { entrants: [readByHand(world.device, format, size), ...others], ...TURNS };
+  return { entrants: [byHand, ...others, floor], ...TURNS };
 }
 
 async function idle(): Promise<Race> {

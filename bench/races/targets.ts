@@ -36,7 +36,7 @@ async function drag(contenders: readonly Contender[], mode: "resize" | "clear" |
     };
     entrants.push({ name: contender.name, device: contender.device, run });
   }
-  return { entrants, warmUp: 1, turns: SIZES.length * drags, turnsPerSample: SIZES.length };
+  return { entrants, warmUpMs: 0, turns: SIZES.length * drags, turnsPerSample: SIZES.length };
 }
 
 async function steady(contenders: readonly Contender[], draw: boolean, turns: number): Promise<Race> {
@@ -45,11 +45,11 @@ async function steady(contenders: readonly Contender[], draw: boolean, turns: nu
     const rig = await contender.rig(STEADY_TARGETS, STEADY_SIZE);
     entrants.push({ name: contender.name, device: contender.device, run: () => rig.frame(draw) });
   }
-  return { entrants, warmUp: 20, turns };
+  return { entrants, warmUpMs: 400, turns };
 }
 
 function jobs(runners: readonly JobRunner[], turns: number): Race {
-  return { entrants: runners.map((runner) => ({ name: runner.name, run: () => runJobs(runner) })), warmUp: 0, turns };
+  return { entrants: runners.map((runner) => ({ name: runner.name, run: () => runJobs(runner) })), turns };
 }
 
 /** Adds `count` entities: half are small renderbuffers, and half their framebuffers. */
@@ -82,7 +82,7 @@ async function besideIdle(): Promise<Race> {
     };
     entrants.push({ name: `${FRAMEWRIGHT} beside ${count}`, device: world.device, run });
   }
-  return { entrants, warmUp: 100, turns: 500 };
+  return { entrants, warmUpMs: 300, turns: 500 };
 }
 
 async function creating(): Promise<Race> {
@@ -94,7 +94,7 @@ async function creating(): Promise<Race> {
       populate(world, count);
     },
   }));
-  return { entrants, warmUp: 0, turns: 3 };
+  return { entrants, turns: 3 };
 }
 
 /** The races, by name. */

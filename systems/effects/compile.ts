@@ -23,11 +23,18 @@ export const FLOATS_PER_INPUT = 8;
 /** The bindings of the uniforms, the sampler and the first input. */
 export const BINDINGS = { uniforms: 0, sampler: 1, inputs: 2 } as const;
 
+/**
+ * The areas of this many inputs reach the fragments from the vertex stage, since a software adapter loads a uniform anew
+ * for every pixel. Every device has room for them.
+ */
+const PASSED_AREAS = 8;
+
 /** All that an effect's shader depends on, but its code. */
 export interface Signature {
   readonly inputs: readonly (readonly [name: string, kind: InputKind])[];
   readonly uniforms: readonly (readonly [name: string, length: number])[];
   readonly blend: GPUBlendState | undefined;
+  readonly compatibility: boolean | undefined;
 }
 
 /** An effect, ready to draw. */
@@ -40,7 +47,7 @@ export interface Compiled {
 
 const cache = new BoundedCache<string, BoundedCache<string, Compiled>>(CACHED_CODE);
 
-function build(action: string, code: string, { inputs, uniforms, blend }: Signature): Compiled {
+function build(action: string, code: string, { inputs, uniforms, blend, compatibility }: Signature): Compiled {
   const fields: string[] = [];
   const functions = new Map<string, string[]>();
   const pieces = inputs.map(([name, kind], index) => {
@@ -61,6 +68,11 @@ function build(action: string, code: string, { inputs, uniforms, blend }: Signat
     floats = offset + length;
     return offset;
   });
+  const owners = inputs.map((_, index) => `${PREFIX}${index}_`);
+  // Old devices know only the first spelling, and compatibility mode only the second.
+  const flat = !compatibility ? "flat" : "flat, either";
+  const passed = owners.slice(0, PASSED_AREAS);
+  const each = (list: string[], piece: (own: string, index: number) => string): string => list.map(piece).join(" ");
   // The user's code comes first, so that its lines keep their numbers. Everything bound is named in the entry point,
   // so that the layout has it whether or not that code uses it.
   const wgsl = `${code}
@@ -68,14 +80,22 @@ function build(action: string, code: string, { inputs, uniforms, blend }: Signat
     @group(0) @binding(${BINDINGS.uniforms}) var<uniform> uniforms: ${PREFIX}Uniforms;
     @group(0) @binding(${BINDINGS.sampler}) var ${PREFIX}sampler: sampler;
     ${pieces.join("\n")}
-    struct ${PREFIX}Corner { @builtin(position) position: vec4f, @location(0) uv: vec2f }
+    struct ${PREFIX}Corner {
+      @builtin(position) position: vec4f, @location(0) uv: vec2f,
+      ${each(passed, (own, index) => `@location(${index + 1}) @interpolate(${flat}) ${own}area: vec4f,`)}
+    }
     @vertex fn ${PREFIX}vertex(@builtin(vertex_index) index: u32) -> ${PREFIX}Corner {
       let uv = vec2f(f32(index & 1), f32(index >> 1)) * 2;
-      return ${PREFIX}Corner(vec4f(uv.x * 2 - 1, 1 - uv.y * 2, 0, 1), uv);
+      return ${PREFIX}Corner(vec4f(uv.x * 2 - 1, 1 - uv.y * 2, 0, 1), uv, ${
+    each(passed, (own) => `uniforms.${own}area,`)
+  });
     }
-    @fragment fn ${PREFIX}fragment(@location(0) ${PREFIX}uv: vec2f) -> @location(0) vec4f {
-      _ = &uniforms; _ = ${PREFIX}sampler; ${inputs.map((_, index) => `_ = ${PREFIX}${index}_texture;`).join(" ")}
-      return shade(${PREFIX}uv);
+    @fragment fn ${PREFIX}fragment(${PREFIX}corner: ${PREFIX}Corner) -> @location(0) vec4f {
+      _ = &uniforms; _ = ${PREFIX}sampler; ${each(owners, (own) => `_ = ${own}texture;`)}
+      ${
+    each(owners, (own, index) => `${own}area = ${index < PASSED_AREAS ? `${PREFIX}corner` : "uniforms"}.${own}area;`)
+  }
+      return shade(${PREFIX}corner.uv);
     }`;
   const recipe = {
     code: wgsl,

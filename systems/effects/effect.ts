@@ -137,6 +137,7 @@ export function effect(world: World, target: Framebuffer | Renderbuffer, options
     inputs: kinds,
     uniforms: uniforms.map(([name, values]) => [name, values.length]),
     blend,
+    compatibility: world.limits.compatibility,
   });
 
   const data = new Float32Array(floats);

@@ -80,8 +80,9 @@ function paramsFor({ image, mapping: { rect, x, y } }: BlitSource, method: Metho
   } else if (method === "sampler") {
     const { width, height } = textureSize(image);
     const [u, v] = [x.step / x.unit / width, y.step / y.unit / height];
-    const origin = [x.start / x.unit / width - (rect.x + 0.5) * u, y.start / y.unit / height - (rect.y + 0.5) * v];
-    new Float32Array(words.buffer).set([...origin, (image.width - 0.5) / width, (image.height - 0.5) / height, u, v]);
+    const origin = [x.start / x.unit / width - u / 2, y.start / y.unit / height - v / 2];
+    const limit = [(image.width - 0.5) / width, (image.height - 0.5) / height];
+    new Float32Array(words.buffer).set([...origin, ...limit, u * rect.width, v * rect.height]);
   } else {
     words.set([rect.x, rect.y, x.start, y.start, x.step, y.step, x.unit, y.unit, image.width - 1, image.height - 1]);
   }

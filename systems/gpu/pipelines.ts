@@ -1,5 +1,5 @@
 import { cached } from "../../resources/cache.ts";
-import { FRAGMENT_STAGE } from "../../resources/usages.ts";
+import { FRAGMENT_STAGE, VERTEX_STAGE } from "../../resources/usages.ts";
 import { PARAM_WORDS, shaderCode, type ShaderSource, type Variant } from "./shaders.ts";
 
 const LABEL = "Framewright blit";
@@ -75,7 +75,11 @@ export class Pipelines {
 
   #layout(key: string, ...kinds: Partial<GPUBindGroupLayoutEntry>[]): GPUBindGroupLayout {
     return cached(this.#layouts, key, () => {
-      const entries = kinds.map((kind, binding) => ({ binding, visibility: FRAGMENT_STAGE, ...kind }));
+      const entries = kinds.map((kind, binding) => ({
+        binding,
+        visibility: FRAGMENT_STAGE | (kind.buffer ? VERTEX_STAGE : 0),
+        ...kind,
+      }));
       return this.#device.createBindGroupLayout({ label: LABEL, entries });
     });
   }

@@ -57,13 +57,28 @@ struct Params {
   // The bits of a clear value, or the greatest value of each channel of an integer target.
   value: vec4u,
 }
-@group(0) @binding(0) var<uniform> params: Params;
+@group(0) @binding(0) var<uniform> params: Params;`;
 
+const VERTEX = `
 // The instance is a stencil bit, plus eight times a sample. Old and compatibility-mode devices share no flat interpolation.
 struct Pixel { @builtin(position) position: vec4f, @location(0) instance: f32 }
 
 @vertex fn vertex(@builtin(vertex_index) corner: u32, @builtin(instance_index) instance: u32) -> Pixel {
   return Pixel(vec4f(f32(corner & 1) * 4 - 1, f32(corner >> 1) * 4 - 1, 0, 1), f32(instance) + 0.5);
+}`;
+
+/**
+ * For a sampler the parameters are floats: the coordinates at the top left of the rectangle, the greatest that miss the
+ * padding, and how far the rectangle reaches. They go through this stage, since a software adapter loads a uniform anew
+ * for every pixel.
+ */
+const SAMPLER_VERTEX = `
+struct Pixel { @builtin(position) position: vec4f, @location(0) uv: vec2f, @location(1) limit: vec2f }
+
+@vertex fn vertex(@builtin(vertex_index) corner: u32) -> Pixel {
+  let at = vec2f(f32(corner & 1), f32(corner >> 1)) * 2;
+  let uv = bitcast<vec2f>(params.origin) + at * bitcast<vec2f>(params.step);
+  return Pixel(vec4f(at.x * 2 - 1, 1 - at.y * 2, 0, 1), uv, bitcast<vec2f>(params.start));
 }`;
 
 /** Whole-number division by way of a float and one correction: exact, and fast where integer division is not. */
@@ -119,9 +134,7 @@ const FILTERS: Record<Method, string> = {
   linear: LINEAR,
   area: AREA,
   shift: "var value = load(vec2i(pixel.position.xy) + bitcast<vec2i>(params.origin), sample);",
-  // Here the parameters are floats: the coordinates at the origin, the greatest that miss the padding, and their step.
-  sampler: `let uv = bitcast<vec2f>(params.origin) + pixel.position.xy * bitcast<vec2f>(params.step);
-  var value = textureSampleLevel(source, linear, min(uv, bitcast<vec2f>(params.start)), 0);`,
+  sampler: "var value = textureSampleLevel(source, linear, min(pixel.uv, pixel.limit), 0);",
 };
 
 const BLEND = `
@@ -180,7 +193,7 @@ export function shaderCode({ source, aspect, scalar }: Variant): string {
       depth: "return bitcast<f32>(params.value.x);",
       stencil: "",
     }[aspect];
-    return `${COMMON}\n@fragment fn fragment() ${output} { ${result} }`;
+    return `${COMMON}${VERTEX}\n@fragment fn fragment() ${output} { ${result} }`;
   }
   // A shader cannot write stencil values, so each bit gets a draw that skips the pixels where the bit is zero.
   const result = {
@@ -189,7 +202,9 @@ export function shaderCode({ source, aspect, scalar }: Variant): string {
     stencil: "if (((value.r >> (u32(pixel.instance) & 7)) & 1) == 0) { discard; }",
   }[aspect];
   const each = source.sampling === "each";
-  return `${COMMON}${LOCATE}${source.method === "linear" ? BLEND : ""}
+  return `${COMMON}${source.method === "sampler" ? SAMPLER_VERTEX : VERTEX}${LOCATE}${
+    source.method === "linear" ? BLEND : ""
+  }
 @group(1) @binding(0) var source: texture_${source.sampling === "single" ? "" : "multisampled_"}2d<${source.scalar}>;
 ${source.method === "sampler" ? "@group(1) @binding(1) var linear: sampler;" : ""}
 
