@@ -1,7 +1,7 @@
 /**
  * A scene, a blur and a composite, saved as a PNG.
  *
- *     deno task example:post [file]
+ *     deno task example:post [folder]
  *
  * @module
  */
@@ -30,4 +30,6 @@ const output = world.renderbuffer({ format: "SRGB8_ALPHA8" });
 effect(world, scene, { code: SCENE });
 effect(world, glow, { code: BLUR, inputs: { scene } });
 effect(world, output, { code: COMPOSITE, inputs: { scene, glow }, uniforms: { strength: 0.8 } });
-await Deno.writeFile(Deno.args[0] ?? "post.png", toPng(await world.read(output)));
+const folder = Deno.args[0] ?? "out";
+await Deno.mkdir(folder, { recursive: true });
+await Deno.writeFile(`${folder}/post.png`, toPng(await world.read(output)));

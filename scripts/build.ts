@@ -1,26 +1,32 @@
 /**
- * Writes `dist/framewright.js`, an ES module for browsers, and its source map. Fails if it has grown past its ceiling.
+ * Writes `dist/framewright.js`, an ES module for browsers, and its source map. Fails if a bundle of `World` alone
+ * has grown past its ceiling, or holds code that it does not use.
  *
  * @module
  */
+import assert from "node:assert/strict";
 import { gzipSync } from "node:zlib";
 import $ from "dax";
 import { bundle } from "./bundle.ts";
 
-const GOAL_BYTES = 35_000;
+/** Just above today's size, so that it cannot grow unnoticed. */
+const WORLD_CEILING_BYTES = 54_000;
 
-/** The bundle is over its goal. Until it is under, this stops it from growing unnoticed. */
-const CEILING_BYTES = 80_000;
+const gzipped = (code: string): number => gzipSync(code, { level: 9 }).length;
+
+/** The folders of the optional layers that a bundle has code from. */
+function layersIn(map: string): string[] {
+  const sources: string[] = JSON.parse(map).sources;
+  return ["effects", "gl"].filter((layer) => sources.some((path) => path.includes(`/systems/${layer}/`)));
+}
 
 const { code, map } = await bundle(new URL("../mod.ts", import.meta.url), "framewright.js");
 const dist = await $.path(import.meta.dirname!).join("../dist").ensureDir();
 await dist.join("framewright.js").writeText(code);
 await dist.join("framewright.js.map").writeText(map);
 
-const gzipped = gzipSync(code, { level: 9 }).length;
-const world = await bundle(new URL("../systems/world.ts", import.meta.url), "world.js");
-console.log(
-  `dist/framewright.js: ${gzipped} bytes minified and gzipped (goal ${GOAL_BYTES}, ceiling ${CEILING_BYTES})`,
-);
-console.log(`A bundle of World without createGL: ${gzipSync(world.code, { level: 9 }).length} bytes`);
-if (gzipped > CEILING_BYTES) Deno.exit(1);
+const world = await bundle(new URL("world_alone.ts", import.meta.url), "world.js");
+console.log(`dist/framewright.js: ${gzipped(code)} bytes minified and gzipped`);
+console.log(`A bundle that imports only World: ${gzipped(world.code)} bytes, of at most ${WORLD_CEILING_BYTES}`);
+assert.deepEqual({ all: layersIn(map), world: layersIn(world.map) }, { all: ["effects", "gl"], world: [] });
+assert(gzipped(world.code) <= WORLD_CEILING_BYTES, "A bundle of World has outgrown its ceiling");

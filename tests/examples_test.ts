@@ -46,7 +46,7 @@ Deno.test("the post-process takes at most 15 lines besides its WGSL, and gives a
     const source = await ROOT.join("examples/post_process.ts").readText();
     const lines = source.replace(/\/\*[^]*?\*\/|const [A-Z]+ =\s+`[^`]*`;/g, "").split("\n").filter((line) => line);
     assert(lines.length <= 15, lines.join("\n"));
-    await task("example:post", folder.join("post.png").toString());
+    await task("example:post", folder.toString());
     const png = await picture(folder.join("post.png"));
     const [ring, glow, middle] = [212, 222, 320].map((x) => pixelAt(png, x, 180));
     assert(ring[0] > 240 && glow[0] > 60 && glow[0] < 200 && glow[0] > glow[2], `${ring} ${glow}`);

@@ -6,7 +6,8 @@ import { programs } from "./actions.ts";
 import { newTally, runProgram } from "./run.ts";
 
 const seed = Number(Deno.env.get("SEED") ?? 1);
-const numRuns = Number(Deno.env.get("RUNS") ?? 300);
+const isLong = Boolean(Deno.env.get("FRAMEWRIGHT_LONG"));
+const numRuns = Number(Deno.env.get("RUNS") ?? (isLong ? 1000 : 200));
 
 Deno.test("random programs with injected faults agree with a model on the CPU", async () => {
   const seen = newTally();
@@ -72,7 +73,7 @@ const PLANTED = {
   ],
 };
 
-for (const [fault, [file, sound, planted, symptom]] of Object.entries(PLANTED)) {
+for (const [fault, [file, sound, planted, symptom]] of isLong ? Object.entries(PLANTED) : []) {
   Deno.test(`the model finds it when ${fault}`, async () => {
     const root = $.path(import.meta.dirname).join("../..");
     const copy = $.path(await Deno.makeTempDir());
