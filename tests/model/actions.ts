@@ -23,7 +23,7 @@ const rect = fc.record({
 
 const overlaps = (area, rect) =>
   !rect || (rect.x < area.width && rect.y < area.height && rect.x + rect.width > 0 && rect.y + rect.height > 0);
-const from = (list, index) => list[index % list.length];
+const from = (list, index) => list.at(index % list.length);
 const familyOf = (model, { wholes }) => model.buffers.filter((one) => one.wholes[0] === wholes[0]);
 const isDepth = (buffer) => buffer.format !== "RGBA8";
 const inside = (area, x, y) => x >= area.x && x < area.x + area.width && y >= area.y && y < area.y + area.height;
@@ -333,9 +333,42 @@ export const ACTIONS = {
   }],
 };
 
-const actionOf = (name) => fc.tuple(fc.constant(name), fc.record(ACTIONS[name][1]));
+/** An action with random arguments, but for those that are given. A negative pick counts from the newest. */
+function actionOf(name, given = {}) {
+  return fc.tuple(fc.constant(name), fc.record(ACTIONS[name][1]).map((args) => ({ ...args, ...given })));
+}
+
 const anyAction = fc.oneof(
   ...Object.entries(ACTIONS).map(([name, [weight]]) => ({ weight, arbitrary: actionOf(name) })),
+);
+
+const PLAIN = { depth: false, shape: null };
+const FIXED = { ...PLAIN, lifetime: "persistent", size: { width: 20, height: 16 } };
+
+/** Runs of calls that chance alone would too seldom put together. */
+const anyStory = fc.oneof(
+  // A fixed-size target takes in a transient whose drawing was skipped.
+  fc.tuple(
+    actionOf("create", { ...PLAIN, lifetime: "transient", size: { scale: 1 } }),
+    actionOf("create", FIXED),
+    actionOf("minimize"),
+    actionOf("draw", { target: -2 }),
+    actionOf("blit", { source: -2, target: -1 }),
+    actionOf("drag"),
+  ),
+  // A frame that was to clean a reused texture is dropped, and the next one copies from it into a shared one.
+  fc.tuple(
+    actionOf("import"),
+    actionOf("create", { ...FIXED, samples: 1 }),
+    actionOf("draw", { target: -1 }),
+    actionOf("despawn", { buffer: -1 }),
+    actionOf("commit"),
+    actionOf("create", { ...FIXED, samples: 1 }),
+    actionOf("badDraw", { target: -1, throws: false }),
+    actionOf("commit"),
+    actionOf("blit", { source: -1, target: -3 }),
+    actionOf("settle"),
+  ),
 );
 
 /** A budget, and calls that start by making some renderbuffers. */
@@ -343,6 +376,9 @@ export const programs = fc.record({
   budget: fc.oneof(fc.constant(Infinity), fc.integer({ min: 4000, max: 50_000 })),
   calls: fc.tuple(
     fc.array(actionOf("create"), { minLength: 3, maxLength: 6 }),
-    fc.array(anyAction, { maxLength: 100, size: "max" }),
-  ).map((parts) => parts.flat()),
+    fc.array(fc.oneof({ arbitrary: fc.tuple(anyAction), weight: 100 }, { arbitrary: anyStory, weight: 1 }), {
+      maxLength: 100,
+      size: "max",
+    }),
+  ).map(([first, rest]) => [...first, ...rest.flat()]),
 });
