@@ -110,6 +110,24 @@ export const DRAWING_CASES = {
     }
   },
 
+  async "each of ten padded inputs has its own extent"(world, library) {
+    const inputs = Object.fromEntries(Array.from({ length: 10 }, (_, index) => [
+      `input${index}`,
+      world.renderbuffer({ format: "R16F", sampled: "padded", size: { width: 20 + index, height: 1 } }),
+    ]));
+    for (const grown of [0, 1]) {
+      Object.values(inputs).forEach((input, index) => {
+        const width = 20 + index + grown;
+        world.set(input, library.Size, { width, height: 1 });
+        world.write(input, Float32Array.from({ length: width }, (_, x) => x + 1));
+      });
+      world.commit();
+    }
+    expect(world.get(inputs.input9, library.Allocation).width > 30, "the inputs are padded");
+    const last = [0, 7, 8, 9].map((index) => `input${index}(vec2f(1)).r`);
+    assertPixels(await shaded(world, library, `round(vec4f(${last}))`, inputs), [21, 28, 29, 30]);
+  },
+
   async "an effect's uniforms have their shapes, and the values of the call"(world, library) {
     const matrix = Float32Array.from({ length: 16 }, (_, index) => index);
     const uniforms = { a: 1, b: [2, 3, 4], c: 5, d: [6, 7], matrix, e: [8, 9, 10, 11] };
