@@ -1,9 +1,22 @@
 // Reads and idle(), which CI runs both with and without Deno's prompt maps.
 import assert from "node:assert/strict";
-import { assertRejected, colorTarget, takeErrors, worldTest } from "./support/harness.ts";
+import * as prompt from "../systems/gpu/prompt.ts";
+import { assertRejected, colorTarget, sharedDevice, takeErrors, worldTest } from "./support/harness.ts";
 import { assertPixels, bytes, GREEN, invalidDraw, RED } from "./support/pixels.ts";
 
 const isPrompt = Deno.version.deno !== "2.9.5";
+
+Deno.test("maps are prompt only on the tested Deno and its later patch releases", async () => {
+  const device = await sharedDevice();
+  const { version } = Deno;
+  const pretend = (value) => Object.defineProperty(Deno, "version", { value, configurable: true });
+  try {
+    const releases = ["2.8.9", "2.9.5", "2.9.6", "2.9.12", "2.9.7+abc123", "2.10.0", "12.9.6"];
+    assert.deepEqual(releases.filter((deno) => (pretend({ deno }), prompt.isPrompt(device))), ["2.9.6", "2.9.12"]);
+  } finally {
+    pretend(version);
+  }
+});
 
 for (
   const [name, wait] of [["mapAsync", (world, color) => world.read(color)], [

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import $ from "dax";
 import { Allocation, Extent, Format, Label, PartOf, Shape, Size, Usage, World } from "@framewright/framewright";
 import { inspectHtml, inspectText } from "@framewright/framewright/inspect";
 import {
@@ -166,6 +167,17 @@ worldTest("an array without levels is padded in a drag, and settles with every l
   await assertSlices(world, whole, eachSlice(1, 2));
 });
 
+worldTest("layers of 24-bit depth are never padded, since they could not move exactly", ({ world }) => {
+  const whole = world.renderbuffer({ format: "DEPTH_COMPONENT24", layers: 2 });
+  const target = world.framebuffer({ depth: world.part(whole, { layer: 1 }) });
+  for (let width = 40; width <= 44; width++) {
+    world.resize(width, 30);
+    world.clear(target, { depth: 0.3 });
+    world.commit();
+    assert.equal(world.stats().paddingBytes, 0);
+  }
+});
+
 worldTest("a dropped frame cleans only the slices that it was the first to use", async ({ world, errors }) => {
   const first = shaped(world);
   paintSlices(world, first, ALL);
@@ -254,6 +266,14 @@ worldTest(
     takeErrors(errors, "INVALID_OPERATION");
   },
 );
+
+Deno.test("the process lives on when the query set of a dropped frame is no longer in use", async () => {
+  const script = new URL("support/drop_timed_frame.ts", import.meta.url).href;
+  // With this, glibc overwrites what is freed.
+  const { code, stdout } = await $`${Deno.execPath()} run -A --v8-flags=--expose-gc ${script}`
+    .env({ MALLOC_PERTURB_: "85" }).stdout("piped").noThrow();
+  assert.deepEqual([code, stdout.trim()], [0, `${bytes(GREEN)}`]);
+});
 
 Deno.test("a world asks each adapter for its preference and its features, and refuses what is lacking", async () => {
   const request = navigator.gpu.requestAdapter.bind(navigator.gpu);

@@ -1,3 +1,4 @@
+import { cached } from "../../resources/cache.ts";
 import type { Command } from "../../resources/commands.ts";
 import { messageOf } from "../../resources/errors.ts";
 import type { Aspect } from "../../resources/formats.ts";
@@ -28,6 +29,12 @@ export interface Toolkit {
 
 let recordersMade = 0;
 
+/**
+ * Query sets that must outlive their users. When a pass fails, wgpu keeps its closing timestamp in an encoder that it
+ * reuses, and writes it after some later pass. If the set has been freed by then, the process crashes.
+ */
+const keptQuerySets = new WeakMap<GPUDevice, Set<GPUQuerySet>>();
+
 /** One submit in the making: its encoder, its error scopes, and the record of what it is meant to do. */
 export class Recorder {
   readonly tools: Toolkit;
@@ -43,6 +50,7 @@ export class Recorder {
   readonly #invalid: () => Promise<GPUError | undefined>;
   readonly #timer: Timer | undefined;
   #encoder: GPUCommandEncoder | undefined;
+  #timestamps: Set<GPUQuerySet> | undefined;
 
   constructor(tools: Toolkit, submission: Submission, timer?: Timer) {
     this.#timer = timer;
@@ -59,6 +67,7 @@ export class Recorder {
   beginPass(descriptor: GPURenderPassDescriptor): GPURenderPassEncoder {
     this.tools.counters.passes++;
     this.#timer?.beforePass(this.encoder, descriptor, this.submission.commands.at(-1)!);
+    if (descriptor.timestampWrites) (this.#timestamps ??= new Set()).add(descriptor.timestampWrites.querySet);
     return this.encoder.beginRenderPass(descriptor);
   }
 
@@ -125,6 +134,12 @@ export class Recorder {
     }
     for (const buffer of this.temporaries) buffer.destroy();
     if (thrown !== undefined) rejected = Promise.resolve({ message: thrown });
+    const timestamps = this.#timestamps;
+    if (timestamps) {
+      rejected?.then((error) => {
+        if (error) { for (const set of timestamps) cached(keptQuerySets, device, () => new Set()).add(set); }
+      });
+    }
     return {
       invalid: this.#invalid(),
       outOfMemory: this.#outOfMemory(),

@@ -325,15 +325,16 @@ export const SURFACE_CASES = {
     world.write(color, Uint8Array.of(100, 0, 0, 255, 200, 0, 0, 255));
     const cases = [
       [{ fit: "integer" }, 6, 2, [0, 100, 100, 200, 200, 0]],
+      [{ fit: "integer" }, 3, 2, [100, 200, 0], 1],
       [{ fit: "contain", filter: "nearest" }, 8, 3, [0, 100, 100, 100, 200, 200, 200, 0]],
       [{ fit: "integer", filter: "linear" }, 1, 1, [150]],
       [{ filter: "nearest" }, 6, 2, [100, 100, 100, 200, 200, 200]],
     ];
-    for (const [options, width, height, reds] of cases) {
+    for (const [options, width, height, reds, rows = height] of cases) {
       const canvas = new OffscreenCanvas(width, height);
       world.present(color, canvas.getContext("webgpu"), options);
       world.commit();
-      assertPixels(await look(canvas), (x) => [reds[x], 0, 0, 255]);
+      assertPixels(await look(canvas), (x, y) => [y < rows ? reds[x] : 0, 0, 0, 255]);
     }
   },
 };
