@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { posix } from "node:path";
 import $ from "dax";
 import { FORMATS } from "../resources/formats.ts";
-import { GLCalls } from "../systems/gl/gl.ts";
+import { createGL } from "../systems/gl/gl.ts";
 import { World } from "../systems/world.ts";
 import { inTempFolder, ROOT, snippetsOf } from "./support/files.ts";
 
@@ -148,9 +148,13 @@ Deno.test("the manual's links and tasks exist", async () => {
 });
 
 Deno.test("the manual names every call and every format", async () => {
-  const methods = ({ prototype }) => Object.getOwnPropertyNames(prototype).filter((name) => name !== "constructor");
+  using world = await World.create();
+  const methods = (object) =>
+    Object.getOwnPropertyNames(Object.getPrototypeOf(object)).filter((name) => name !== "constructor");
   for (
-    const [page, names] of [["api", methods(World)], ["opengl", methods(GLCalls)], ["formats", [...FORMATS.keys()]]]
+    const [page, names] of [["api", methods(world)], ["opengl", methods(createGL(world))], ["formats", [
+      ...FORMATS.keys(),
+    ]]]
   ) {
     const text = await ROOT.join(`docs/${page}.md`).readText();
     assert.deepEqual(names.filter((name) => !new RegExp(`\`${name}[\`(]`).test(text)), [], page);

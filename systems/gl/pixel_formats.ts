@@ -1,70 +1,122 @@
-import type { FormatInfo, GLFormatName } from "../../resources/formats.ts";
+// The `format` and `type` of pixels in a program's arrays.
+import { refuseValue } from "../../resources/errors.ts";
+import type { Aspect, FormatInfo } from "../../resources/formats.ts";
+import type { PixelArray } from "../../resources/pixels.ts";
 import { GL_CONSTANTS as GL } from "./constants.ts";
+import { type EnumName, type EnumTable, lookUp, showEnum } from "./enums.ts";
 
-/** A `format` and a `type` of `readPixels`. */
+/** A `format` and a `type`. */
 export type Pair = readonly [format: number, type: number];
 
-/** How a `type` is stored. A packed one has the bits of each channel, from red on. */
-export interface PixelType {
-  readonly array: { new (length: number): ArrayBufferView; readonly BYTES_PER_ELEMENT: number; readonly name: string };
-  readonly packed?: readonly number[];
-  /** Red is in the lowest bits. */
-  readonly reversed?: boolean;
+/** What a `format` has in each pixel. */
+export interface PixelFormat {
+  readonly channels: number;
+  readonly integer?: boolean;
+  /** Absent for colour. */
+  readonly planes?: readonly Aspect[];
 }
 
-/** The channels of each `format`. */
-export const PIXEL_FORMATS: ReadonlyMap<number, number> = new Map([
-  [GL.RED, 1],
-  [GL.RG, 2],
-  [GL.RGB, 3],
-  [GL.RGBA, 4],
-  [GL.RED_INTEGER, 1],
-  [GL.RG_INTEGER, 2],
-  [GL.RGB_INTEGER, 3],
-  [GL.RGBA_INTEGER, 4],
-  [GL.ALPHA, 1],
-  [GL.LUMINANCE, 1],
-  [GL.LUMINANCE_ALPHA, 2],
-]);
+/** How a `type` is stored. */
+export interface PixelType {
+  readonly array: { new (length: number): PixelArray; readonly BYTES_PER_ELEMENT: number; readonly name: string };
+  /** The bits of each channel, from the first on, if they share an element. */
+  readonly packed?: readonly number[];
+  /** The first channel is in the lowest bits. */
+  readonly reversed?: boolean;
+  readonly float?: boolean;
+  readonly signed?: boolean;
+  /** It holds depth and stencil. */
+  readonly planar?: boolean;
+}
 
-/** Every `type`. */
-export const PIXEL_TYPES: ReadonlyMap<number, PixelType> = new Map<number, PixelType>([
-  [GL.UNSIGNED_BYTE, { array: Uint8Array }],
-  [GL.BYTE, { array: Int8Array }],
-  [GL.UNSIGNED_SHORT, { array: Uint16Array }],
-  [GL.SHORT, { array: Int16Array }],
-  [GL.UNSIGNED_INT, { array: Uint32Array }],
-  [GL.INT, { array: Int32Array }],
-  [GL.FLOAT, { array: Float32Array }],
-  [GL.HALF_FLOAT, { array: Uint16Array }],
-  [GL.UNSIGNED_SHORT_5_6_5, { array: Uint16Array, packed: [5, 6, 5] }],
-  [GL.UNSIGNED_SHORT_4_4_4_4, { array: Uint16Array, packed: [4, 4, 4, 4] }],
-  [GL.UNSIGNED_SHORT_5_5_5_1, { array: Uint16Array, packed: [5, 5, 5, 1] }],
-  [GL.UNSIGNED_INT_2_10_10_10_REV, { array: Uint32Array, packed: [10, 10, 10, 2], reversed: true }],
-  [GL.UNSIGNED_INT_10F_11F_11F_REV, { array: Uint32Array }],
-  [GL.UNSIGNED_INT_5_9_9_9_REV, { array: Uint32Array }],
-]);
-
-const PACKED_PAIRS: { [name in GLFormatName]?: Pair } = {
-  RGB565: [GL.RGB, GL.UNSIGNED_SHORT_5_6_5],
-  RGBA4: [GL.RGBA, GL.UNSIGNED_SHORT_4_4_4_4],
-  RGB10_A2: [GL.RGBA, GL.UNSIGNED_INT_2_10_10_10_REV],
-  RGB10_A2UI: [GL.RGBA_INTEGER, GL.UNSIGNED_INT_2_10_10_10_REV],
+/** Every `format`. */
+export const PIXEL_FORMATS: EnumTable<PixelFormat> = {
+  RED: { channels: 1 },
+  RG: { channels: 2 },
+  RGB: { channels: 3 },
+  RGBA: { channels: 4 },
+  RED_INTEGER: { channels: 1, integer: true },
+  RG_INTEGER: { channels: 2, integer: true },
+  RGB_INTEGER: { channels: 3, integer: true },
+  RGBA_INTEGER: { channels: 4, integer: true },
+  ALPHA: { channels: 1 },
+  LUMINANCE: { channels: 1 },
+  LUMINANCE_ALPHA: { channels: 2 },
+  DEPTH_COMPONENT: { channels: 1, planes: ["depth"] },
+  DEPTH_STENCIL: { channels: 2, planes: ["depth", "stencil"] },
+  STENCIL_INDEX: { channels: 1, planes: ["stencil"] },
 };
 
-/** The pair that OpenGL ES 3.0 requires for a kind of format. */
+/** Every `type`. */
+export const PIXEL_TYPES: EnumTable<PixelType> = {
+  UNSIGNED_BYTE: { array: Uint8Array },
+  BYTE: { array: Int8Array, signed: true },
+  UNSIGNED_SHORT: { array: Uint16Array },
+  SHORT: { array: Int16Array, signed: true },
+  UNSIGNED_INT: { array: Uint32Array },
+  INT: { array: Int32Array, signed: true },
+  FLOAT: { array: Float32Array, float: true },
+  HALF_FLOAT: { array: Uint16Array, float: true },
+  UNSIGNED_SHORT_5_6_5: { array: Uint16Array, packed: [5, 6, 5] },
+  UNSIGNED_SHORT_4_4_4_4: { array: Uint16Array, packed: [4, 4, 4, 4] },
+  UNSIGNED_SHORT_5_5_5_1: { array: Uint16Array, packed: [5, 5, 5, 1] },
+  UNSIGNED_INT_2_10_10_10_REV: { array: Uint32Array, packed: [10, 10, 10, 2], reversed: true },
+  UNSIGNED_INT_10F_11F_11F_REV: { array: Uint32Array, packed: [11, 11, 10], reversed: true, float: true },
+  UNSIGNED_INT_5_9_9_9_REV: { array: Uint32Array, packed: [9, 9, 9], reversed: true, float: true },
+  UNSIGNED_INT_24_8: { array: Uint32Array, packed: [24, 8], planar: true },
+  FLOAT_32_UNSIGNED_INT_24_8_REV: { array: Uint32Array, float: true, planar: true },
+};
+
+/** The types of OpenGL ES 2.0. */
+export const ES2_TYPES: readonly EnumName[] = [
+  "UNSIGNED_BYTE",
+  "UNSIGNED_SHORT_5_6_5",
+  "UNSIGNED_SHORT_4_4_4_4",
+  "UNSIGNED_SHORT_5_5_5_1",
+];
+
+const PACKED_TYPES: EnumTable<EnumName> = {
+  RGB565: "UNSIGNED_SHORT_5_6_5",
+  RGBA4: "UNSIGNED_SHORT_4_4_4_4",
+  RGB10_A2: "UNSIGNED_INT_2_10_10_10_REV",
+  RGB10_A2UI: "UNSIGNED_INT_2_10_10_10_REV",
+};
+
+/** Writes a pair for a message. */
+export function showPair(pair: Pair): string {
+  return pair.map(showEnum).join(" with ");
+}
+
+/** The `format` with this many channels of a colour format's kind. */
+export function colorFormatOf({ isInteger }: FormatInfo, channels: number): number {
+  return GL[`${["RED", "RG", "RGB", "RGBA"][channels - 1]}${isInteger ? "_INTEGER" : ""}` as EnumName];
+}
+
+/** The `type` in which the channels of a colour format lose nothing. */
+export function exactTypeOf({ name, type, bits }: FormatInfo): number {
+  if (type === "float") return GL.FLOAT;
+  const whole = `${type === "sint" ? "" : "UNSIGNED_"}${{ 8: "BYTE", 16: "SHORT", 32: "INT" }[bits[0]]}`;
+  return GL[PACKED_TYPES[name as EnumName] ?? whole as EnumName];
+}
+
+/** The pair in which OpenGL ES 3.0 can always read a kind of format. */
 export function requiredPair({ type }: FormatInfo): Pair {
   if (type === "uint" || type === "sint") return [GL.RGBA_INTEGER, type === "uint" ? GL.UNSIGNED_INT : GL.INT];
   return [GL.RGBA, type === "float" ? GL.FLOAT : GL.UNSIGNED_BYTE];
 }
 
 /** The second pair, which the implementation chooses: here the one closest to the format itself. */
-export function implementationPair({ name, channels, isInteger, type, bits }: FormatInfo): Pair {
-  const formats = isInteger
-    ? { 1: GL.RED_INTEGER, 2: GL.RG_INTEGER, 4: GL.RGBA_INTEGER }
-    : { 1: GL.RED, 2: GL.RG, 4: GL.RGBA };
-  const types: Record<number, number> = type === "sint"
-    ? { 8: GL.BYTE, 16: GL.SHORT, 32: GL.INT }
-    : { 8: GL.UNSIGNED_BYTE, 16: GL.UNSIGNED_SHORT, 32: GL.UNSIGNED_INT };
-  return PACKED_PAIRS[name as GLFormatName] ?? [formats[channels], type === "float" ? GL.FLOAT : types[bits[0]]];
+export function implementationPair(format: FormatInfo): Pair {
+  const type = exactTypeOf(format);
+  return [colorFormatOf(format, lookUp(PIXEL_TYPES, type)!.packed?.length ?? format.channels), type];
+}
+
+/** Refuses anything but the array that holds a `type`. */
+export function checkPixelArray(action: string, type: number, view: unknown): PixelArray {
+  if (!ArrayBuffer.isView(view)) refuseValue("INVALID_VALUE", action, "pixels must be a typed array", view);
+  const { array } = lookUp(PIXEL_TYPES, type)!;
+  if (view instanceof array || (type === GL.UNSIGNED_BYTE && view as unknown instanceof Uint8ClampedArray)) {
+    return view as PixelArray;
+  }
+  refuseValue("INVALID_OPERATION", action, `${showEnum(type)} needs a ${array.name}`, view);
 }

@@ -1,67 +1,89 @@
 import { type FormatInfo, formatInfo, FORMATS, type GLFormatName } from "../../resources/formats.ts";
-import { MAX_COLOR_ATTACHMENTS, MAX_SAMPLES } from "../../resources/limits.ts";
 import { GL_CONSTANTS as GL } from "./constants.ts";
+import { type EnumName, type EnumTable, isAmong, lookUp } from "./enums.ts";
 
 /** Which OpenGL the GL layer behaves as. */
-export type ProfileName = "es3" | "es2" | "desktop";
+export type ProfileName = "es3" | "es2" | "desktop" | "webgl1" | "webgl2";
+
+/** An extension that a profile may offer. */
+export type Extension = "EXT_color_buffer_float" | "WEBGL_depth_texture";
 
 /** What sets one profile apart from the others. */
 export interface Profile {
   readonly name: ProfileName;
-  /** The accepted `internalformat` values. */
-  readonly formats: ReadonlyMap<number, FormatInfo>;
-  readonly maxColorAttachments: number;
-  readonly maxSamples: number;
-  /** Attachments must have one size. */
-  readonly equalSizes: boolean;
-  /** It has the calls and enums that came with OpenGL ES 3.0. */
+  /** It has the calls, enums and formats that came with OpenGL ES 3.0. */
   readonly es3: boolean;
+  /** WebGL's own rules apply. */
+  readonly webgl: boolean;
+  /** The unsized formats that its renderbuffers accept, and what each stands for. */
+  readonly unsized: EnumTable<GLFormatName>;
+  readonly extensions: readonly Extension[];
 }
-
-type Entry = [number, FormatInfo];
-
-const SIZED = Object.entries(GL).filter(([name]) => FORMATS.has(name))
-  .map(([name, value]): Entry => [value, FORMATS.get(name)!]);
-const isFloatColor = ([, format]: Entry): boolean => format.isColor && format.type === "float";
-
-/** What `EXT_color_buffer_float` adds. */
-export const FLOAT_FORMATS: readonly Entry[] = SIZED.filter(isFloatColor);
-
-const ES2_NAMES = ["RGBA4", "RGB565", "RGB5_A1", "DEPTH_COMPONENT16", "STENCIL_INDEX8"];
-
-const UNSIZED: [number, GLFormatName][] = [
-  [GL.RED, "R8"],
-  [GL.RG, "RG8"],
-  [GL.RGB, "RGB8"],
-  [GL.RGBA, "RGBA8"],
-  [GL.DEPTH_COMPONENT, "DEPTH_COMPONENT24"],
-  [GL.DEPTH_STENCIL, "DEPTH24_STENCIL8"],
-  [GL.STENCIL_INDEX, "STENCIL_INDEX8"],
-];
-
-const es3: Profile = {
-  name: "es3",
-  formats: new Map(SIZED.filter((entry) => !isFloatColor(entry))),
-  maxColorAttachments: MAX_COLOR_ATTACHMENTS,
-  maxSamples: MAX_SAMPLES,
-  equalSizes: false,
-  es3: true,
-};
 
 /** Every profile. */
 export const PROFILES: Record<ProfileName, Profile> = {
-  es3,
-  es2: {
-    name: "es2",
-    formats: new Map(SIZED.filter(([, { name }]) => ES2_NAMES.includes(name))),
-    maxColorAttachments: 1,
-    maxSamples: 0,
-    equalSizes: true,
-    es3: false,
-  },
+  es3: { name: "es3", es3: true, webgl: false, unsized: {}, extensions: ["EXT_color_buffer_float"] },
+  es2: { name: "es2", es3: false, webgl: false, unsized: {}, extensions: [] },
   desktop: {
-    ...es3,
     name: "desktop",
-    formats: new Map([...es3.formats, ...UNSIZED.map(([value, name]): Entry => [value, formatInfo(name)])]),
+    es3: true,
+    webgl: false,
+    unsized: {
+      RED: "R8",
+      RG: "RG8",
+      RGB: "RGB8",
+      RGBA: "RGBA8",
+      DEPTH_COMPONENT: "DEPTH_COMPONENT24",
+      DEPTH_STENCIL: "DEPTH24_STENCIL8",
+      STENCIL_INDEX: "STENCIL_INDEX8",
+    },
+    extensions: ["EXT_color_buffer_float"],
+  },
+  webgl1: {
+    name: "webgl1",
+    es3: false,
+    webgl: true,
+    unsized: { DEPTH_STENCIL: "DEPTH24_STENCIL8" },
+    extensions: ["WEBGL_depth_texture"],
+  },
+  webgl2: {
+    name: "webgl2",
+    es3: true,
+    webgl: true,
+    unsized: { DEPTH_STENCIL: "DEPTH24_STENCIL8" },
+    extensions: ["EXT_color_buffer_float"],
   },
 };
+
+const ES2_FORMATS: readonly EnumName[] = ["RGBA4", "RGB565", "RGB5_A1", "DEPTH_COMPONENT16", "STENCIL_INDEX8"];
+
+let sized: EnumTable<FormatInfo> | undefined;
+
+/** The format of a sized `internalformat`, if the world has it. */
+export function sizedFormat(internalformat: number): FormatInfo | undefined {
+  return lookUp(sized ??= Object.fromEntries([...FORMATS].filter(([name]) => name in GL)), internalformat);
+}
+
+/** OpenGL's name for a format that may have WebGPU's. The order of the channels in memory does not show. */
+export function inGLTerms(format: FormatInfo): FormatInfo {
+  if (format.name in GL) return format;
+  const gpu = format.gpu.replace("bgra", "rgba");
+  return [...FORMATS.values()].find((other) => other.gpu === gpu && other.name in GL) ?? format;
+}
+
+/** Whether a format can be rendered to, which for float colour takes an extension. */
+export function isRenderable(format: FormatInfo, extensions: ReadonlySet<Extension>): boolean {
+  return !format.isColor || format.type !== "float" || extensions.has("EXT_color_buffer_float");
+}
+
+/** The format that a renderbuffer gets for an `internalformat`, if the profile accepts that. */
+export function renderbufferFormat(
+  { es3, unsized }: Profile,
+  extensions: ReadonlySet<Extension>,
+  internalformat: number,
+): FormatInfo | undefined {
+  const name = lookUp(unsized, internalformat);
+  if (name) return formatInfo(name);
+  const format = sizedFormat(internalformat);
+  return format && (es3 ? isRenderable(format, extensions) : isAmong(internalformat, ES2_FORMATS)) ? format : undefined;
+}

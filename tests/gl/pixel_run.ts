@@ -1,6 +1,7 @@
 // Makes calls on the GL layer and on Mesa side by side, and compares their pixels.
 import assert from "node:assert/strict";
-import { GL_CONSTANTS as GL, showEnum } from "../../systems/gl/constants.ts";
+import { GL_CONSTANTS as GL } from "../../systems/gl/constants.ts";
+import { showEnum } from "../../systems/gl/enums.ts";
 import { DEPTH_STENCIL_FORMATS, pointOf } from "./formats.ts";
 
 const ARRAYS = {

@@ -1,7 +1,8 @@
 // Random programs over every call, good and bad, that compare errors, queries and completeness.
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
-import { GL_CONSTANTS as GL, showEnum } from "../../systems/gl/constants.ts";
+import { GL_CONSTANTS as GL } from "../../systems/gl/constants.ts";
+import { showEnum } from "../../systems/gl/enums.ts";
 import { ALL_FORMATS, COLOR_FORMATS, DEPTH_STENCIL_FORMATS, pointOf } from "./formats.ts";
 import { NO_ENUM, UNGENERATED_NAMES } from "./reference.ts";
 

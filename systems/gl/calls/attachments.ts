@@ -1,0 +1,132 @@
+import { refuse, refuseValue } from "../../../resources/errors.ts";
+import { toInt } from "../arguments.ts";
+import { attachmentParameter } from "../attachment_queries.ts";
+import { attach, boundFramebuffer, namedFramebuffer, pointsOf } from "../attachments.ts";
+import { CallGroup, nothing, type Signatures } from "../call_group.ts";
+import { GL_CONSTANTS as GL } from "../constants.ts";
+import type { Context } from "../context.ts";
+import { showEnum } from "../enums.ts";
+import type { Name } from "../names.ts";
+import type { Attachment, FramebufferObject, TextureObject } from "../objects.ts";
+import { checkImageTarget, checkLevel } from "../texture_targets.ts";
+import { checkRenderbufferTarget } from "./renderbuffers.ts";
+
+const RENDERBUFFER = "attach a renderbuffer";
+const TEXTURE = "attach a texture";
+const QUERY = "query an object";
+
+function attachTo(
+  context: Context,
+  framebuffer: FramebufferObject,
+  point: number,
+  attachment: Attachment | undefined,
+  pastLimit: "INVALID_ENUM" | "INVALID_OPERATION",
+): void {
+  const action = `attach to framebuffer ${framebuffer.name}`;
+  if (framebuffer.name === 0) {
+    refuse("INVALID_OPERATION", action, "the default framebuffer takes no attachments; bind another");
+  }
+  for (const one of pointsOf(context, action, point, pastLimit)) attach(context, framebuffer, one, attachment);
+}
+
+/** `find` looks up the renderbuffer by the rules of the call's form. */
+function attachRenderbuffer(
+  context: Context,
+  framebuffer: FramebufferObject,
+  [point, target]: number[],
+  name: Name,
+  find: "get" | "named",
+): void {
+  const action = `attach to framebuffer ${framebuffer.name}`;
+  const detaches = name === 0 || name === null;
+  if (!detaches || context.profile.webgl) checkRenderbufferTarget(action, target);
+  const object = detaches ? undefined : context.renderbuffers[find](name) ??
+    refuseValue("INVALID_OPERATION", action, "expected the name of a renderbuffer that has been bound", name);
+  attachTo(context, framebuffer, point, object && { object, level: 0, layer: 0 }, "INVALID_ENUM");
+}
+
+/** `select` checks the rest of the call's arguments, which detaching ignores. */
+function attachTexture(
+  context: Context,
+  [target, point]: number[],
+  name: Name,
+  select: (texture: TextureObject) => Attachment,
+): void {
+  const framebuffer = boundFramebuffer(context, TEXTURE, target);
+  const texture = name === 0 || name === null ? undefined : context.textures.get(name) ??
+    refuseValue("INVALID_OPERATION", TEXTURE, "expected the name of a texture that has been bound", name);
+  const pastLimit = context.profile.webgl ? "INVALID_ENUM" : "INVALID_OPERATION";
+  attachTo(context, framebuffer, point, texture && select(texture), pastLimit);
+}
+
+function checkKind({ name, target }: TextureObject, expected: number): void {
+  if (target === expected) return;
+  refuse(
+    "INVALID_OPERATION",
+    TEXTURE,
+    `texture ${name} is a ${showEnum(target)}, and this takes a ${showEnum(expected)}`,
+  );
+}
+
+/** The calls that attach images to framebuffers, and ask what is attached. */
+export class AttachmentCalls extends CallGroup {
+  /** Attaches a renderbuffer to a bound framebuffer, or with 0 detaches. */
+  framebufferRenderbuffer(target: number, attachment: number, renderbuffertarget: number, renderbuffer: Name): void {
+    const framebuffer = boundFramebuffer(this.context, RENDERBUFFER, target);
+    attachRenderbuffer(this.context, framebuffer, [attachment, renderbuffertarget], renderbuffer, "get");
+  }
+
+  /** `framebufferRenderbuffer` by name. */
+  namedFramebufferRenderbuffer(
+    framebuffer: Name,
+    attachment: number,
+    renderbuffertarget: number,
+    renderbuffer: Name,
+  ): void {
+    const object = namedFramebuffer(this.context, RENDERBUFFER, framebuffer);
+    attachRenderbuffer(this.context, object, [attachment, renderbuffertarget], renderbuffer, "named");
+  }
+
+  /** Attaches a level of a 2D texture or of a cube's face, or with 0 detaches. The image may be defined later. */
+  framebufferTexture2D(target: number, attachment: number, textarget: number, texture: Name, level: number): void {
+    const { context } = this;
+    if (context.profile.webgl) checkImageTarget(TEXTURE, textarget);
+    attachTexture(context, [target, attachment], texture, (object) => {
+      const [kind, layer] = checkImageTarget(TEXTURE, textarget);
+      checkKind(object, kind);
+      if (!context.profile.es3) toInt(TEXTURE, "level", level, 0, 0);
+      return { object, level: checkLevel(context, TEXTURE, level), layer };
+    });
+  }
+
+  /** Attaches a level of one layer of a 2D array, or with 0 detaches. */
+  framebufferTextureLayer(target: number, attachment: number, texture: Name, level: number, layer: number): void {
+    const { context } = this;
+    context.needEs3(TEXTURE);
+    attachTexture(context, [target, attachment], texture, (object) => {
+      checkKind(object, GL.TEXTURE_2D_ARRAY);
+      const index = toInt(TEXTURE, "layer", layer, 0, context.maxLayers - 1);
+      return { object, level: checkLevel(context, TEXTURE, level), layer: index };
+    });
+  }
+
+  /** What is at one attachment point of a bound framebuffer. */
+  getFramebufferAttachmentParameter(target: number, attachment: number, pname: number): number | null {
+    return attachmentParameter(this.context, boundFramebuffer(this.context, QUERY, target), attachment, pname);
+  }
+
+  /** `getFramebufferAttachmentParameter` by name. */
+  getNamedFramebufferAttachmentParameter(framebuffer: Name, attachment: number, pname: number): number | null {
+    return attachmentParameter(this.context, namedFramebuffer(this.context, QUERY, framebuffer), attachment, pname);
+  }
+}
+
+/** The signatures of {@linkcode AttachmentCalls}. */
+export const ATTACHMENT_SIGNATURES: Signatures<AttachmentCalls> = {
+  framebufferRenderbuffer: { takes: "enum enum enum name", works: true },
+  namedFramebufferRenderbuffer: { takes: "name enum enum name", works: true },
+  framebufferTexture2D: { takes: "enum enum enum name int", works: true },
+  framebufferTextureLayer: { takes: "enum enum name int int", works: true },
+  getFramebufferAttachmentParameter: { takes: "enum enum enum", failed: nothing },
+  getNamedFramebufferAttachmentParameter: { takes: "name enum enum", failed: nothing },
+};

@@ -1,0 +1,138 @@
+import type { Renderbuffer } from "../../../resources/entity.ts";
+import { refuse } from "../../../resources/errors.ts";
+import { areaOf, intersect, type Rect, whole } from "../../../resources/geometry.ts";
+import { toRect } from "../arguments.ts";
+import { checkSingleSampled, type Image, readSource } from "../attachments.ts";
+import { CallGroup, type Signatures } from "../call_group.ts";
+import { checkComplete } from "../completeness.ts";
+import { GL_CONSTANTS as GL } from "../constants.ts";
+import type { Context } from "../context.ts";
+import { checkDefined, checkImageSize, checkInside, checkMutable, toBox } from "../image_checks.ts";
+import { entityOf, type TextureImage } from "../objects.ts";
+import { sizedFormat } from "../profiles.ts";
+import { defineImage } from "../stores.ts";
+import { checkCopyFormats, checkInternalformat } from "../texture_formats.ts";
+import { boundImage, type ImageAddress } from "../texture_targets.ts";
+
+const ACTION = "copy into a texture";
+
+function checkSource(context: Context): Image {
+  checkComplete(context, ACTION, context.read);
+  const source = readSource(context, ACTION);
+  checkSingleSampled(context, ACTION, source);
+  return source;
+}
+
+/** Whether a copy reads the image that it writes. WebGL refuses that, and OpenGL leaves the result open. */
+function checkLoop(
+  { world, profile }: Context,
+  source: Image,
+  target: TextureImage | undefined,
+  layer: number,
+): boolean {
+  const loops = target !== undefined && entityOf(world, target, layer) === source.entity;
+  if (loops && profile.webgl) {
+    refuse("INVALID_OPERATION", ACTION, `${source.name} is both the read buffer and the target`);
+  }
+  return loops;
+}
+
+/** Texels whose pixels are outside the source stay as they are. */
+function copy({ world }: Context, source: Image, from: Rect, target: Renderbuffer, { x, y }: Rect): void {
+  if (areaOf(from) > 0) world.blit(source.entity, target, { from, to: { ...from, x, y } });
+}
+
+function copyPart(
+  context: Context,
+  address: ImageAddress,
+  [xoffset, yoffset, zoffset, x, y, width, height]: number[],
+): void {
+  const source = checkSource(context);
+  const image = checkDefined(ACTION, address);
+  const box = toBox(ACTION, [xoffset, yoffset, zoffset, width, height, 1]);
+  const from = toRect(ACTION, x, y, width, height);
+  checkInside(ACTION, box, image);
+  checkCopyFormats(context, ACTION, source.format, image.format, false);
+  checkLoop(context, source, image, box.z);
+  copy(context, source, from, entityOf(context.world, image, box.z), box);
+}
+
+/** The calls that fill textures from the read buffer. */
+export class CopyCalls extends CallGroup {
+  /** Defines one level of the bound 2D texture, or of a face of the bound cube, as a rectangle of the read buffer. */
+  copyTexImage2D(
+    target: number,
+    level: number,
+    internalformat: number,
+    x: number,
+    y: number,
+    width: number,
+    height: number,
+    border: number,
+  ): void {
+    const { context } = this;
+    const address = boundImage(context, ACTION, target, level, 2);
+    const { texture, face } = address;
+    const box = checkImageSize(context, ACTION, address, [width, height, 1, border]);
+    const from = toRect(ACTION, x, y, width, height);
+    const format = checkInternalformat(context, ACTION, internalformat, GL.UNSIGNED_BYTE, "INVALID_ENUM");
+    const source = checkSource(context);
+    // An unsized format has 8 bits a channel, and must lose none.
+    const exact = sizedFormat(internalformat) !== undefined || source.format.bits[0] > 8;
+    checkCopyFormats(context, ACTION, source.format, format, exact);
+    checkMutable(ACTION, address);
+    defineImage(context, texture, {
+      level: address.level,
+      face,
+      image: { internalformat, format, width: box.width, height: box.height, depth: 1 },
+      readsOld: checkLoop(context, source, texture.levels[address.level]?.[face], 0),
+      covers: areaOf(intersect(from, whole(source))) === areaOf(from),
+      fill: (image) => copy(context, source, from, entityOf(context.world, image), box),
+    });
+  }
+
+  /** Copies a rectangle of the read buffer into one level of the bound 2D texture, or of a face of the bound cube. */
+  copyTexSubImage2D(
+    target: number,
+    level: number,
+    xoffset: number,
+    yoffset: number,
+    x: number,
+    y: number,
+    width: number,
+    height: number,
+  ): void {
+    copyPart(this.context, boundImage(this.context, ACTION, target, level, 2), [
+      xoffset,
+      yoffset,
+      0,
+      x,
+      y,
+      width,
+      height,
+    ]);
+  }
+
+  /** Copies a rectangle of the read buffer into the layer `zoffset` of one level of the bound 2D array. */
+  copyTexSubImage3D(
+    target: number,
+    level: number,
+    xoffset: number,
+    yoffset: number,
+    zoffset: number,
+    x: number,
+    y: number,
+    width: number,
+    height: number,
+  ): void {
+    const address = boundImage(this.context, ACTION, target, level, 3);
+    copyPart(this.context, address, [xoffset, yoffset, zoffset, x, y, width, height]);
+  }
+}
+
+/** The signatures of {@linkcode CopyCalls}. */
+export const COPY_SIGNATURES: Signatures<CopyCalls> = {
+  copyTexImage2D: { takes: "enum int enum int int int int int", works: true },
+  copyTexSubImage2D: { takes: "enum int int int int int int int", works: true },
+  copyTexSubImage3D: { takes: "enum int int int int int int int int", works: true },
+};

@@ -1,0 +1,100 @@
+import { refuse, refuseValue } from "../../../resources/errors.ts";
+import { fullChain, showSize } from "../../../resources/geometry.ts";
+import { toInt } from "../arguments.ts";
+import { CallGroup, type Signatures } from "../call_group.ts";
+import { GL_CONSTANTS as GL } from "../constants.ts";
+import type { Context } from "../context.ts";
+import { checkImageSize, checkMutable } from "../image_checks.ts";
+import { checkBaseLevel, isAlike, isPowerOfTwo, levelRange } from "../mipmaps.ts";
+import { entityOf, type ImageDefinition, type Levels } from "../objects.ts";
+import { isRenderable } from "../profiles.ts";
+import { gather, planChain } from "../stores.ts";
+import { checkStorageFormat } from "../texture_formats.ts";
+import { boundTexture } from "../texture_targets.ts";
+
+const STORAGE = "give a texture storage";
+const MIPMAPS = "generate mipmaps";
+
+function setStorage(context: Context, targets: number[], [target, levels, internalformat, ...sides]: number[]): void {
+  context.needEs3(STORAGE);
+  const texture = boundTexture(context, STORAGE, target, targets);
+  const format = checkStorageFormat(context, STORAGE, internalformat);
+  sides.forEach((side, index) => toInt(STORAGE, ["width", "height", "depth"][index], side, 1));
+  const count = toInt(STORAGE, "levels", levels, 1);
+  const { width, height, depth } = checkImageSize(context, STORAGE, { texture, level: 0, face: 0 }, [...sides, 0]);
+  const top = { internalformat, format, width, height, depth };
+  if (count > fullChain(top)) {
+    refuseValue("INVALID_OPERATION", STORAGE, `${showSize(top)} has at most ${fullChain(top)} levels`, levels);
+  }
+  if (texture.name === 0) refuse("INVALID_OPERATION", STORAGE, "texture 0 is bound; bind one of your own");
+  checkMutable(STORAGE, { texture });
+  gather(context, texture, 0, planChain(texture, top, count));
+  texture.immutableLevels = count;
+}
+
+function checkAverageable({ profile, extensions }: Context, image: ImageDefinition): void {
+  const { format } = image;
+  const fail = (rule: string): never => refuse("INVALID_OPERATION", MIPMAPS, rule);
+  if (!format.isColor || format.isInteger || (profile.webgl && format.filterable !== true)) {
+    fail(`${format.name} cannot be filtered`);
+  }
+  if (!isRenderable(format, extensions)) fail(`${format.name} needs EXT_color_buffer_float`);
+  if (!profile.es3 && !isPowerOfTwo(image)) {
+    fail(`in this profile the sides must be powers of two, not ${showSize(image)}`);
+  }
+}
+
+/** The calls that give a texture a chain of levels. */
+export class TextureStorageCalls extends CallGroup {
+  /** Gives the bound 2D texture or cube all of its levels, whose sizes and format can then no longer change. */
+  texStorage2D(target: number, levels: number, internalformat: number, width: number, height: number): void {
+    setStorage(this.context, [GL.TEXTURE_2D, GL.TEXTURE_CUBE_MAP], [target, levels, internalformat, width, height, 1]);
+  }
+
+  /** `texStorage2D` for a 2D array of `depth` layers. */
+  texStorage3D(
+    target: number,
+    levels: number,
+    internalformat: number,
+    width: number,
+    height: number,
+    depth: number,
+  ): void {
+    setStorage(this.context, [GL.TEXTURE_2D_ARRAY], [target, levels, internalformat, width, height, depth]);
+  }
+
+  /** Fills the levels after the base level, up to the maximum level, each with the average of the one before. */
+  generateMipmap(target: number): void {
+    const { context, context: { world } } = this;
+    const texture = boundTexture(context, MIPMAPS, target);
+    const base = checkBaseLevel(MIPMAPS, texture);
+    const top = texture.levels[base]![0]!;
+    checkAverageable(context, top);
+    // No level can be defined past the chain of the largest texture.
+    const last = Math.min(levelRange(texture)[1], fullChain({ width: world.limits.maxSize, height: 1 }) - 1);
+    if (last <= base) return;
+
+    const planned: Levels<ImageDefinition> = [...texture.levels];
+    planChain(texture, top, last - base + 1).forEach((faces, step) => {
+      const old = planned[base + step];
+      planned[base + step] = faces.map((image, face) => isAlike(image, old?.[face]) ? old![face] : image);
+    });
+    const [store, first] = gather(context, texture, base, planned);
+    if (first === base && store.levels === last - base + 1) return world.generateMipmaps(store.entity);
+    for (let level = base + 1; level <= last; level++) {
+      texture.levels[level]!.forEach((image, face) => {
+        for (let layer = 0; layer < top.depth; layer++) {
+          const source = entityOf(world, texture.levels[level - 1]![face]!, layer);
+          world.blit(source, entityOf(world, image!, layer), { filter: "area" });
+        }
+      });
+    }
+  }
+}
+
+/** The signatures of {@linkcode TextureStorageCalls}. */
+export const TEXTURE_STORAGE_SIGNATURES: Signatures<TextureStorageCalls> = {
+  texStorage2D: { takes: "enum int enum int int", works: true },
+  texStorage3D: { takes: "enum int enum int int int", works: true },
+  generateMipmap: { takes: "enum", works: true },
+};

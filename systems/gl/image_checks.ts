@@ -1,0 +1,67 @@
+// The rules that uploads and copies share, on the image that they define or change.
+import { refuse, refuseValue } from "../../resources/errors.ts";
+import { type Rect, showSize } from "../../resources/geometry.ts";
+import { toInt, toRect } from "./arguments.ts";
+import { GL_CONSTANTS as GL } from "./constants.ts";
+import type { Context } from "./context.ts";
+import { isPowerOfTwo } from "./mipmaps.ts";
+import type { TextureImage } from "./objects.ts";
+import type { ImageAddress } from "./texture_targets.ts";
+
+/** A block of texels. */
+export interface Box extends Rect {
+  readonly z: number;
+  readonly depth: number;
+}
+
+/** The box of a whole new image. Refuses a size that its level cannot have. */
+export function checkImageSize(
+  context: Context,
+  action: string,
+  { texture, level }: ImageAddress,
+  [width, height, depth, border]: number[],
+): Box {
+  const most = context.world.limits.maxSize >> level;
+  const size = { width: toInt(action, "width", width, 0, most), height: toInt(action, "height", height, 0, most) };
+  toInt(action, "border", border, 0, 0);
+  if (texture.target === GL.TEXTURE_CUBE_MAP && size.width !== size.height) {
+    refuseValue("INVALID_VALUE", action, "the face of a cube must be square", size);
+  }
+  if (!context.profile.es3 && level > 0 && !isPowerOfTwo(size)) {
+    refuseValue("INVALID_VALUE", action, "in this profile, the sides of a mipmap must be powers of two", size);
+  }
+  return { x: 0, y: 0, z: 0, ...size, depth: toInt(action, "depth", depth, 0, context.maxLayers) };
+}
+
+/** Refuses to define images in a texture that `texStorage` has made. */
+export function checkMutable(action: string, { texture }: Pick<ImageAddress, "texture">): void {
+  if (texture.immutableLevels) {
+    refuse("INVALID_OPERATION", action, `texture ${texture.name} has immutable storage; change it with the Sub calls`);
+  }
+}
+
+/** A box from a call's offsets and size. */
+export function toBox(action: string, [x, y, z, width, height, depth]: number[]): Box {
+  return { ...toRect(action, x, y, width, height), z: toInt(action, "z", z), depth: toInt(action, "depth", depth, 0) };
+}
+
+/** The image to change a part of. */
+export function checkDefined(action: string, { texture, level, face }: ImageAddress): TextureImage {
+  return texture.levels[level]?.[face] ??
+    refuse("INVALID_OPERATION", action, `that image of texture ${texture.name}, at level ${level}, is not defined`);
+}
+
+/** Refuses a box that reaches outside an image. */
+export function checkInside(action: string, box: Box, image: TextureImage): void {
+  const { x, y, z } = box;
+  if (
+    Math.min(x, y, z) < 0 || x + box.width > image.width || y + box.height > image.height || z + box.depth > image.depth
+  ) {
+    refuseValue(
+      "INVALID_VALUE",
+      action,
+      `the region must be inside the image, which is ${showSize(image)}×${image.depth}`,
+      box,
+    );
+  }
+}

@@ -1,0 +1,148 @@
+// Where the images of a texture are kept. OpenGL lets each have any size and format, and a renderbuffer's levels must
+// fit together. So an image starts in a renderbuffer of its own, and they move into one when the whole is needed.
+import type { Renderbuffer } from "../../resources/entity.ts";
+import { areaOf, type Dimensions } from "../../resources/geometry.ts";
+import type { World } from "../world.ts";
+import { refreshHolders } from "./attachments.ts";
+import { GL_CONSTANTS as GL } from "./constants.ts";
+import type { Context } from "./context.ts";
+import { chainAround, facesOf, isAlike, shrunk } from "./mipmaps.ts";
+import {
+  discard,
+  entityOf,
+  type ImageDefinition,
+  type Levels,
+  releaseImages,
+  type Store,
+  type TextureImage,
+  type TextureObject,
+} from "./objects.ts";
+
+/** Images, of which some may have no place yet. */
+type Planned = Levels<ImageDefinition & Partial<TextureImage>>;
+
+/** Makes a renderbuffer read as new storage does. */
+export function wipe(context: Context, entity: Renderbuffer): void {
+  const { world } = context;
+  const shape = context.shapeOf(entity);
+  if (areaOf(shape) === 0) return;
+  const planes = shape.format.aspects.map((aspect) => [aspect, aspect === "color" ? [entity] : entity]);
+  const framebuffer = world.framebuffer(Object.fromEntries(planes));
+  try {
+    world.clear(framebuffer, { color: [0, 0, 0, 0], depth: 1, stencil: 0 });
+  } finally {
+    world.despawn(framebuffer);
+  }
+}
+
+function sizeOf({ width, height, depth }: ImageDefinition): Dimensions {
+  return depth > 0 ? { width, height } : { width: 0, height: 0 };
+}
+
+function layersOf({ target }: TextureObject, { depth }: ImageDefinition): number | undefined {
+  return target === GL.TEXTURE_2D_ARRAY ? Math.max(1, depth) : undefined;
+}
+
+function newStore(world: World, texture: TextureObject, top: ImageDefinition, levels: number, cube: boolean): Store {
+  const shape = { levels, layers: layersOf(texture, top), cube };
+  const label = `GL texture ${texture.name}`;
+  const entity = world.renderbuffer({ format: top.format.name, size: sizeOf(top), sampled: true, label, ...shape });
+  return { entity, ...shape, images: 0 };
+}
+
+function placed(definition: ImageDefinition, place: TextureImage["place"]): TextureImage {
+  place.store.images++;
+  return { ...definition, place };
+}
+
+/** Where to define an image, and how to fill it. */
+export interface Definition {
+  readonly level: number;
+  readonly face: number;
+  readonly image: ImageDefinition;
+  /** `fill` reads the image that is being replaced. */
+  readonly readsOld?: boolean;
+  /** `fill` leaves no pixel as it was. */
+  readonly covers: boolean;
+  readonly fill?: (image: TextureImage) => void;
+}
+
+/** Defines one image. It takes the place of the old one where it can, so that the texture's entity stays. */
+export function defineImage(context: Context, texture: TextureObject, definition: Definition): void {
+  const { world } = context;
+  const { level, face, image, readsOld, covers, fill } = definition;
+  const old = texture.levels[level]?.[face];
+  const staysAsItIs = isAlike(image, old);
+  let place = old?.place;
+  if (!staysAsItIs) {
+    const store = place?.store;
+    if (store?.levels === 1 && !store.cube && store.layers === layersOf(texture, image) && !readsOld) {
+      world.reconfigure(store.entity, { format: image.format.name, size: sizeOf(image) });
+    } else {
+      place = { store: newStore(world, texture, image, 1, false), level: 0, layer: 0 };
+    }
+  }
+  const made = (texture.levels[level] ??= [])[face] = placed(image, place!);
+  try {
+    if (staysAsItIs && !covers && context.profile.webgl) {
+      for (let layer = 0; layer < image.depth; layer++) wipe(context, entityOf(world, made, layer));
+    }
+    fill?.(made);
+  } finally {
+    releaseImages(world, [old]);
+    refreshHolders(context, texture);
+  }
+}
+
+/**
+ * Makes `planned` the texture's images, with the chain around the level `base` in one store, which it returns with
+ * the texture's level that is its first. Planned images with no place must be in that chain, and start clean.
+ */
+export function gather(
+  context: Context,
+  texture: TextureObject,
+  base: number,
+  planned: Planned = texture.levels,
+): [store: Store, first: number] {
+  const { world } = context;
+  const [first, last] = chainAround(texture, base, planned);
+  const chain = planned.slice(first, last + 1) as (ImageDefinition & Partial<TextureImage>)[][];
+  const [[top]] = chain;
+  const cube = facesOf(texture) > 1;
+  const known = top.place?.store;
+  if (
+    known?.levels === chain.length && known.cube === cube && chain.flat().every((one) => one.place?.store === known)
+  ) {
+    texture.levels = planned as Levels;
+    return [known, first];
+  }
+
+  const store = newStore(world, texture, top, chain.length, cube);
+  const moved = chain.map((faces, level) => faces.map((image, layer) => placed(image, { store, level, layer })));
+  try {
+    chain.forEach((faces, level) =>
+      faces.forEach((image, face) => {
+        for (let layer = 0; image.place && layer < image.depth; layer++) {
+          world.blit(entityOf(world, image as TextureImage, layer), entityOf(world, moved[level][face], layer));
+        }
+      })
+    );
+  } catch (error) {
+    discard(world, store.entity);
+    throw error;
+  }
+  const before = texture.levels.flat();
+  texture.levels = planned.map((faces, level) => moved[level - first] ?? faces) as Levels;
+  const kept = new Set(texture.levels.flat());
+  releaseImages(world, before.filter((image) => !kept.has(image)));
+  refreshHolders(context, texture);
+  return [store, first];
+}
+
+/** `count` levels from `top` down, each with all of the texture's faces, and with no place. */
+export function planChain(texture: TextureObject, top: ImageDefinition, count: number): ImageDefinition[][] {
+  return Array.from(
+    { length: count },
+    (_, level) => Array.from({ length: facesOf(texture) }, () => shrunk(top, level)),
+  );
+}

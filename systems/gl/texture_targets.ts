@@ -1,0 +1,68 @@
+// Finding the texture that a target means.
+import { refuse } from "../../resources/errors.ts";
+import { cached } from "../../resources/cache.ts";
+import { fullChain } from "../../resources/geometry.ts";
+import { toInt } from "./arguments.ts";
+import { GL_CONSTANTS as GL } from "./constants.ts";
+import type { Context } from "./context.ts";
+import { refuseEnum, showEnum } from "./enums.ts";
+import { FACES, newTexture, type TextureObject } from "./objects.ts";
+
+/** The face that a target names, if it names one. */
+export function faceOf(target: number): number | undefined {
+  const face = target - GL.TEXTURE_CUBE_MAP_POSITIVE_X;
+  return Number.isInteger(target) && face >= 0 && face < FACES ? face : undefined;
+}
+
+/** Refuses a target that the profile lacks, or that is not among `accepted`. */
+export function checkTextureTarget({ profile }: Context, action: string, target: number, accepted?: number[]): void {
+  if (target === GL.TEXTURE_3D && profile.es3) {
+    refuseEnum(action, "this layer has no 3D textures; use TEXTURE_2D_ARRAY", target);
+  }
+  accepted ??= [GL.TEXTURE_2D, GL.TEXTURE_CUBE_MAP, ...profile.es3 ? [GL.TEXTURE_2D_ARRAY] : []];
+  if (!accepted.includes(target)) refuseEnum(action, `target must be ${accepted.map(showEnum).join(" or ")}`, target);
+}
+
+/** The texture that the active unit has at a target. Only outside WebGL is texture 0 a texture. */
+export function boundTexture(context: Context, action: string, target: number, accepted?: number[]): TextureObject {
+  checkTextureTarget(context, action, target, accepted);
+  const bound = context.units[context.activeUnit].get(target);
+  if (!bound && context.profile.webgl) {
+    refuse("INVALID_OPERATION", action, `no texture is bound to ${showEnum(target)}`);
+  }
+  return bound ?? cached(context.defaultTextures, target, () => newTexture(0, target));
+}
+
+/** The kind of texture and the face that a call on two dimensions means by a target. */
+export function checkImageTarget(action: string, target: number): [target: number, face: number] {
+  const face = faceOf(target);
+  if (face !== undefined) return [GL.TEXTURE_CUBE_MAP, face];
+  if (target === GL.TEXTURE_2D) return [target, 0];
+  refuseEnum(action, "target must be TEXTURE_2D or a face of a cube", target);
+}
+
+/** Refuses a level that no texture can have. */
+export function checkLevel({ world }: Context, action: string, level: number): number {
+  return toInt(action, "level", level, 0, fullChain({ width: world.limits.maxSize, height: 1 }) - 1);
+}
+
+/** One image of a bound texture. */
+export interface ImageAddress {
+  readonly texture: TextureObject;
+  readonly level: number;
+  readonly face: number;
+}
+
+/** The image that a target and a level mean, in a call on two dimensions or on three. */
+export function boundImage(
+  context: Context,
+  action: string,
+  target: number,
+  level: number,
+  dimensions: 2 | 3,
+): ImageAddress {
+  if (dimensions === 3) context.needEs3(action);
+  const [kind, face] = dimensions === 2 ? checkImageTarget(action, target) : [target, 0];
+  const texture = boundTexture(context, action, kind, dimensions === 3 ? [GL.TEXTURE_2D_ARRAY] : undefined);
+  return { texture, level: checkLevel(context, action, level), face };
+}
