@@ -112,8 +112,8 @@ export function readSource(context: Context, action: string): Image {
 }
 
 /** Refuses to read pixels from a multisampled framebuffer. The default one resolves by itself. */
-export function checkSingleSampled({ read }: Context, action: string, source: Image): void {
-  if (source.samples > 1 && read.name !== 0) {
+export function checkSingleSampled(context: Context, action: string): void {
+  if (context.read.name !== 0 && samplesOf(context, context.read) > 1) {
     refuse("INVALID_OPERATION", action, "the read framebuffer is multisampled; blit it to one that is not");
   }
 }

@@ -17,10 +17,10 @@ export type Status = [status: number, reason?: string];
 function levelFault({ profile }: Context, texture: TextureObject, level: number): string | undefined {
   if (texture.immutableLevels) return undefined;
   const [base, last] = levelRange(texture);
-  if (level !== base && (level < base || level > last)) {
+  if (profile.webgl && level !== base && (level < base || level > last)) {
     return `is outside the levels that count, from ${base} to ${last}`;
   }
-  if (level !== base && !isMipmapComplete(texture)) {
+  if (level > base && !isMipmapComplete(texture)) {
     return `needs levels ${base} to ${last} defined, and fitting together`;
   }
   if (profile.webgl && texture.target === GL.TEXTURE_CUBE_MAP && !wholeLevel(texture, base)) {

@@ -14,23 +14,25 @@ export interface Box extends Rect {
   readonly depth: number;
 }
 
-/** The box of a whole new image. Refuses a size that its level cannot have. */
-export function checkImageSize(
-  context: Context,
-  action: string,
-  { texture, level }: ImageAddress,
-  [width, height, depth, border]: number[],
-): Box {
+/** Refuses a border, which OpenGL ES has only as an argument. */
+export function checkBorder(action: string, border: number): void {
+  if (border !== 0) refuseValue("INVALID_VALUE", action, "border must be 0", border);
+}
+
+/** Refuses a size that a new image cannot have at its level. */
+export function checkImageSize(context: Context, action: string, { texture, level }: ImageAddress, box: Box): void {
   const most = context.world.limits.maxSize >> level;
-  const size = { width: toInt(action, "width", width, 0, most), height: toInt(action, "height", height, 0, most) };
-  toInt(action, "border", border, 0, 0);
+  const size = {
+    width: toInt(action, "width", box.width, 0, most),
+    height: toInt(action, "height", box.height, 0, most),
+  };
+  toInt(action, "depth", box.depth, 0, context.maxLayers);
   if (texture.target === GL.TEXTURE_CUBE_MAP && size.width !== size.height) {
     refuseValue("INVALID_VALUE", action, "the face of a cube must be square", size);
   }
   if (!context.profile.es3 && level > 0 && !isPowerOfTwo(size)) {
     refuseValue("INVALID_VALUE", action, "in this profile, the sides of a mipmap must be powers of two", size);
   }
-  return { x: 0, y: 0, z: 0, ...size, depth: toInt(action, "depth", depth, 0, context.maxLayers) };
 }
 
 /** Refuses to define images in a texture that `texStorage` has made. */

@@ -160,25 +160,28 @@ export function checkPairFits(
   }
 }
 
-/** Refuses to copy from the read buffer into a format. `exact` is for a sized format that the copy itself defines. */
-export function checkCopyFormats(
-  { profile }: Context,
-  action: string,
-  from: FormatInfo,
-  to: FormatInfo,
-  exact: boolean,
-): void {
-  const fail = (rule: string): never =>
-    refuse("INVALID_OPERATION", action, `the read buffer is ${from.name} and the texture ${to.name}, and ${rule}`);
-  if (!to.isColor) fail("only colour can be copied");
-  if (profile.name === "desktop") {
-    return void ((from.isInteger || to.isInteger) && from.type !== to.type && fail("integers do not convert"));
+function refuseCopy(action: string, from: FormatInfo, to: FormatInfo, rule: string): never {
+  refuse("INVALID_OPERATION", action, `the read buffer is ${from.name} and the texture ${to.name}, and ${rule}`);
+}
+
+/** Refuses to copy from the read buffer into a format. Desktop OpenGL converts all but integers. */
+export function checkCopyFormats({ profile }: Context, action: string, from: FormatInfo, to: FormatInfo): void {
+  const converts = profile.name === "desktop";
+  if (!to.isColor) refuseCopy(action, from, to, "only colour can be copied");
+  if (from.type !== to.type && (!converts || from.isInteger || to.isInteger)) {
+    refuseCopy(action, from, to, "a copy cannot change the type of the values");
   }
+  if (converts) return;
+  if (to.bits.some((bits, channel) => bits && !from.bits[channel])) {
+    refuseCopy(action, from, to, "a copy cannot add a channel");
+  }
+  if (from.srgb !== to.srgb) refuseCopy(action, from, to, "a copy cannot change the encoding");
+}
+
+/** Refuses a copy that would define channels of other sizes than those it reads. */
+export function checkCopyBits({ profile }: Context, action: string, from: FormatInfo, to: FormatInfo): void {
   const [given, wanted] = [from, to].map(({ name, bits }) => NOMINAL_BITS[name as EnumName] ?? bits);
-  if (wanted.some((bits, channel) => bits && !given[channel])) fail("a copy cannot add a channel");
-  if (from.type !== to.type) fail("a copy cannot change the type of the values");
-  if (from.srgb !== to.srgb) fail("a copy cannot change the encoding");
-  if (exact && wanted.some((bits, channel) => bits && bits !== given[channel])) {
-    fail("the sizes of the channels must match");
+  if (profile.name !== "desktop" && wanted.some((bits, channel) => bits && bits !== given[channel])) {
+    refuseCopy(action, from, to, "the sizes of their channels must match");
   }
 }

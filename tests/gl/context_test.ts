@@ -2,13 +2,7 @@ import assert from "node:assert/strict";
 import { createGL, Format } from "@framewright/framewright";
 import { assertRefused, takeErrors, worldTest } from "../support/harness.ts";
 import { assertPixels, bytes, drawCode, GREEN, RED } from "../support/pixels.ts";
-
-function attachNew(gl, point, format, width = 4, height = 4) {
-  const name = gl.createRenderbuffer();
-  gl.namedRenderbufferStorage(name, format, width, height);
-  gl.framebufferRenderbuffer(gl.FRAMEBUFFER, point, gl.RENDERBUFFER, name);
-  return name;
-}
+import { attachNew } from "./support.ts";
 
 function bound(world, options) {
   const gl = createGL(world, options);

@@ -43,3 +43,68 @@ export const pointOf = ({ bits, depth, stencil }) =>
     : depth
     ? GL.DEPTH_ATTACHMENT
     : GL.STENCIL_ATTACHMENT;
+
+export const formatNamed = (name) => [...ALL_FORMATS, ...FLOAT_FORMATS].find((format) => format.name === name);
+
+export const FLOAT_FORMATS = Object.entries({
+  R16F: [16],
+  RG16F: [16, 16],
+  RGBA16F: [16, 16, 16, 16],
+  R32F: [32],
+  RG32F: [32, 32],
+  RGBA32F: [32, 32, 32, 32],
+  R11F_G11F_B10F: [11, 11, 10],
+}).map(([name, bits]) => ({ name, value: GL[name], bits, kind: "float" }));
+
+/** Each line is an internal format, its pixel format, and its types. An unsized one names what each type makes of it. */
+const TEXTURE_TABLE = `
+  RGB RGB UNSIGNED_BYTE=RGB8 UNSIGNED_SHORT_5_6_5=RGB565
+  RGBA RGBA UNSIGNED_BYTE=RGBA8 UNSIGNED_SHORT_4_4_4_4=RGBA4 UNSIGNED_SHORT_5_5_5_1=RGB5_A1
+  DEPTH_COMPONENT DEPTH_COMPONENT UNSIGNED_SHORT=DEPTH_COMPONENT16 UNSIGNED_INT=DEPTH_COMPONENT24
+  DEPTH_STENCIL DEPTH_STENCIL UNSIGNED_INT_24_8=DEPTH24_STENCIL8
+  RGB8 RGB UNSIGNED_BYTE
+  RGB565 RGB UNSIGNED_BYTE UNSIGNED_SHORT_5_6_5
+  SRGB8_ALPHA8 RGBA UNSIGNED_BYTE
+  RGBA4 RGBA UNSIGNED_BYTE UNSIGNED_SHORT_4_4_4_4
+  RGB5_A1 RGBA UNSIGNED_BYTE UNSIGNED_SHORT_5_5_5_1 UNSIGNED_INT_2_10_10_10_REV
+  RGB10_A2 RGBA UNSIGNED_INT_2_10_10_10_REV
+  RGB10_A2UI RGBA_INTEGER UNSIGNED_INT_2_10_10_10_REV
+  R11F_G11F_B10F RGB UNSIGNED_INT_10F_11F_11F_REV HALF_FLOAT FLOAT
+  DEPTH_COMPONENT16 DEPTH_COMPONENT UNSIGNED_SHORT UNSIGNED_INT
+  DEPTH_COMPONENT24 DEPTH_COMPONENT UNSIGNED_INT
+  DEPTH_COMPONENT32F DEPTH_COMPONENT FLOAT
+  DEPTH24_STENCIL8 DEPTH_STENCIL UNSIGNED_INT_24_8
+  DEPTH32F_STENCIL8 DEPTH_STENCIL FLOAT_32_UNSIGNED_INT_24_8_REV
+  ${
+  [["R", "RED"], ["RG", "RG"], ["RGBA", "RGBA"]].map(([sized, base]) => `
+    ${sized}8 ${base} UNSIGNED_BYTE
+    ${sized}16F ${base} HALF_FLOAT FLOAT
+    ${sized}32F ${base} FLOAT
+    ${sized}8UI ${base}_INTEGER UNSIGNED_BYTE
+    ${sized}8I ${base}_INTEGER BYTE
+    ${sized}16UI ${base}_INTEGER UNSIGNED_SHORT
+    ${sized}16I ${base}_INTEGER SHORT
+    ${sized}32UI ${base}_INTEGER UNSIGNED_INT
+    ${sized}32I ${base}_INTEGER INT`).join("")
+}`;
+
+/** Every way to fill a renderable texture. */
+export const UPLOADS = TEXTURE_TABLE.split("\n").filter((line) => line.trim()).flatMap((line) => {
+  const [internal, base, ...types] = line.trim().split(" ");
+  return types.map((entry) => {
+    const [type, sized = internal] = entry.split("=");
+    const name = `${internal} from ${type}`;
+    return { name, internalformat: GL[internal], pair: [GL[base], GL[type]], format: formatNamed(sized) };
+  });
+});
+
+/** The array for a pixel type. */
+export function arrayFor(type) {
+  const name = Object.keys(GL).find((name) => GL[name] === type) ?? "UNSIGNED_BYTE";
+  if (/^(UNSIGNED_SHORT|HALF)/.test(name)) return Uint16Array;
+  if (/UNSIGNED_INT/.test(name)) return Uint32Array;
+  return { BYTE: Int8Array, SHORT: Int16Array, INT: Int32Array, FLOAT: Float32Array }[name] ?? Uint8Array;
+}
+
+export const TARGETS = [GL.FRAMEBUFFER, GL.DRAW_FRAMEBUFFER, GL.READ_FRAMEBUFFER];
+export const FACES = [0, 1, 2, 3, 4, 5].map((face) => GL.TEXTURE_CUBE_MAP_POSITIVE_X + face);

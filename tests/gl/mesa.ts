@@ -28,6 +28,24 @@ const PLAIN = {
   blitFramebuffer: ints(10),
   pixelStorei: ints(2),
   readPixels: withBuffer(6),
+  viewport: ints(4),
+  activeTexture: ints(1),
+  bindTexture: ints(2),
+  isTexture: ints(1, "bool"),
+  texStorage2D: ints(5),
+  texStorage3D: ints(6),
+  texImage2D: withBuffer(8),
+  texImage3D: withBuffer(9),
+  texSubImage2D: withBuffer(8),
+  texSubImage3D: withBuffer(10),
+  copyTexImage2D: ints(8),
+  copyTexSubImage2D: ints(8),
+  copyTexSubImage3D: ints(9),
+  generateMipmap: ints(1),
+  texParameteri: ints(3),
+  texParameterf: { parameters: ["i32", "i32", "f32"], result: "void" },
+  framebufferTexture2D: ints(5),
+  framebufferTextureLayer: ints(5),
   flush: ints(0),
   finish: ints(0),
 };
@@ -35,6 +53,9 @@ const PLAIN = {
 const WRAPPED = {
   genRenderbuffers: withBuffer(1),
   genFramebuffers: withBuffer(1),
+  genTextures: withBuffer(1),
+  deleteTextures: withBuffer(1),
+  getTexParameterfv: withBuffer(2),
   deleteRenderbuffers: withBuffer(1),
   deleteFramebuffers: withBuffer(1),
   getRenderbufferParameteriv: withBuffer(2),
@@ -56,11 +77,16 @@ const EGL_PLATFORM_SURFACELESS = 0x31dd;
 const EGL_CONTEXT_CLIENT_VERSION = 0x3098;
 const EGL_OPENGL_ES_API = 0x30a0;
 const EGL_NONE = 0x3038;
+const EGL_WIDTH = 0x3057;
+const EGL_HEIGHT = 0x3056;
+const EGL_CONFIG = { alpha: 0x3021, red: 0x3024, depth: 0x3025, stencil: 0x3026, samples: 0x3031 };
+/** Pbuffers, for OpenGL ES 3. */
+const EGL_PBUFFER_CONFIGS = Int32Array.of(0x3033, 0x1, 0x3040, 0x40, EGL_NONE);
 const GL_VERSION = 0x1f02;
 const GL_DITHER = 0x0bd0;
 const UNWRITTEN = -12345;
 
-/** Loads the driver, or throws. `reset()` on the result starts a new context. */
+/** Loads the driver, or throws. `reset(screen)` on the result starts a new context, on a pbuffer if one is described. */
 export function openMesa() {
   Deno.env.set("MESA_GLES_VERSION_OVERRIDE", "3.0");
   Deno.env.set("LIBGL_ALWAYS_SOFTWARE", "1");
@@ -70,6 +96,10 @@ export function openMesa() {
     eglInitialize: { parameters: ["pointer", "pointer", "pointer"], result: "u32" },
     eglCreateContext: { parameters: ["pointer", "pointer", "pointer", "buffer"], result: "pointer" },
     eglMakeCurrent: { parameters: ["pointer", "pointer", "pointer", "pointer"], result: "u32" },
+    eglChooseConfig: { parameters: ["pointer", "buffer", "buffer", "i32", "buffer"], result: "u32" },
+    eglGetConfigAttrib: { parameters: ["pointer", "pointer", "i32", "buffer"], result: "u32" },
+    eglCreatePbufferSurface: { parameters: ["pointer", "pointer", "buffer"], result: "pointer" },
+    eglDestroySurface: { parameters: ["pointer", "pointer"], result: "u32" },
     eglDestroyContext: { parameters: ["pointer", "pointer"], result: "u32" },
   });
   const definitions = Object.entries({ ...PLAIN, ...WRAPPED })
@@ -78,15 +108,41 @@ export function openMesa() {
   const display = egl.eglGetPlatformDisplay(EGL_PLATFORM_SURFACELESS, null, null);
   if (!display || !egl.eglInitialize(display, null, null)) throw new Error("EGL has no surfaceless display");
 
+  const [handles, count, value] = [new BigUint64Array(512), new Int32Array(1), new Int32Array(1)];
+  egl.eglChooseConfig(display, EGL_PBUFFER_CONFIGS, handles, handles.length, count);
+  const configs = Array.from(handles.subarray(0, count[0]), (handle) => Deno.UnsafePointer.create(handle));
+  const configFor = ({ color, planes, samples }) => {
+    const wanted = {
+      red: 8,
+      alpha: color.bits[3] ?? 0,
+      depth: planes?.depth ?? 0,
+      stencil: planes?.stencil ?? 0,
+      samples,
+    };
+    const has = (config, [name, bits]) =>
+      egl.eglGetConfigAttrib(display, config, EGL_CONFIG[name], value) && value[0] === bits;
+    const config = configs.find((config) => Object.entries(wanted).every((entry) => has(config, entry)));
+    if (!config) throw new Error(`EGL has no pbuffer with ${JSON.stringify(wanted)}`);
+    return config;
+  };
+
   let context;
-  const reset = () => {
-    const old = context;
+  let surface;
+  const reset = (screen) => {
+    const [oldContext, oldSurface] = [context, surface];
+    const config = screen ? configFor(screen) : null;
+    const size = screen && Int32Array.of(EGL_WIDTH, screen.width, EGL_HEIGHT, screen.height, EGL_NONE);
+    surface = config && egl.eglCreatePbufferSurface(display, config, size);
     // Deno's search for adapters switches this thread to desktop OpenGL.
     egl.eglBindAPI(EGL_OPENGL_ES_API);
-    context = egl.eglCreateContext(display, null, null, Int32Array.of(EGL_CONTEXT_CLIENT_VERSION, 3, EGL_NONE));
-    if (!context || !egl.eglMakeCurrent(display, null, null, context)) throw new Error("EGL gives no ES 3 context");
-    if (old) egl.eglDestroyContext(display, old);
+    context = egl.eglCreateContext(display, config, null, Int32Array.of(EGL_CONTEXT_CLIENT_VERSION, 3, EGL_NONE));
+    if (!context || !egl.eglMakeCurrent(display, surface, surface, context)) {
+      throw new Error("EGL gives no ES 3 context");
+    }
+    if (oldContext) egl.eglDestroyContext(display, oldContext);
+    if (oldSurface) egl.eglDestroySurface(display, oldSurface);
     gl.disable(GL_DITHER);
+    if (screen) return;
     // All contexts without a surface share one stand-in for the default framebuffer.
     gl.drawBuffers(1, Int32Array.of(0));
     gl.readBuffer(0);
@@ -109,6 +165,9 @@ export function openMesa() {
     version,
     genRenderbuffers: names("genRenderbuffers"),
     genFramebuffers: names("genFramebuffers"),
+    genTextures: names("genTextures"),
+    deleteTextures: (values) => gl.deleteTextures(values.length, list(values)),
+    getTexParameter: (...args) => written(Float32Array, (out) => gl.getTexParameterfv(...args, out))[0] ?? null,
     deleteRenderbuffers: (values) => gl.deleteRenderbuffers(values.length, list(values)),
     deleteFramebuffers: (values) => gl.deleteFramebuffers(values.length, list(values)),
     getRenderbufferParameter: one("getRenderbufferParameteriv"),

@@ -1,14 +1,18 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
-import { createGL } from "@framewright/framewright";
+import { PartOf } from "@framewright/framewright";
 import { withWorld } from "../support/harness.ts";
-import { ALL_FORMATS } from "./formats.ts";
+import { ALL_FORMATS, UPLOADS } from "./formats.ts";
 import { openMesa } from "./mesa.ts";
 import { pixelPrograms, runPixelProgram } from "./pixel_programs.ts";
 import { referenceOn } from "./reference.ts";
+import { contextOn } from "./screens.ts";
 import { CALL_NAMES, runStateProgram, statePrograms } from "./state_programs.ts";
+import { runTextureProgram, STEP_NAMES, textureProgramsFor } from "./texture_programs.ts";
 
 const seed = Number(Deno.env.get("SEED") ?? 1);
+const isLong = Deno.env.get("FRAMEWRIGHT_LONG") === "1";
+const COUNTS = isLong ? { state: 2000, pixels: 500, eachUpload: 5 } : { state: 200, pixels: 30, eachUpload: 1 };
 
 let mesa;
 try {
@@ -18,42 +22,79 @@ try {
   console.warn(`Skipping the tests against Mesa, which cannot be loaded: ${error.message}`);
 }
 
-Deno.test("2,000 random programs give Mesa's errors, queries and completeness", { ignore: !mesa }, async () => {
+/** `body` gets a function that runs random programs on both, in one world so that they share its pipelines. */
+function mesaTest(name, body) {
+  Deno.test(name, { ignore: !mesa }, () =>
+    withWorld({}, async ({ world }) => {
+      const differences = {};
+      const compare = (programs, options, run) =>
+        fc.assert(
+          fc.asyncProperty(programs, async (program) => {
+            try {
+              await run(
+                world,
+                contextOn(world, program.screen),
+                referenceOn(mesa, program.screen, differences),
+                program,
+              );
+            } finally {
+              world.commit();
+              for (const entity of world.query().filter((one) => !world.has(one, PartOf))) world.despawn(entity);
+              await world.ready();
+            }
+          }),
+          { seed, ...options },
+        );
+      await body(compare);
+      const manual = (await Deno.readTextFile(new URL("../../docs/opengl.md", import.meta.url))).toLowerCase();
+      const undocumented = Object.keys(differences).filter((row) => !manual.includes(`| ${row.toLowerCase()}`));
+      assert.deepEqual(undocumented, [], "every difference is in the manual");
+    }));
+}
+
+const assertSeen = (seen, expected) => assert.deepEqual(expected.filter((one) => !seen.has(one)), [], "all came up");
+
+mesaTest(`${COUNTS.state} random programs give Mesa's errors, queries and completeness`, async (compare) => {
   const outcomes = new Set();
-  const differences = {};
-  const agrees = (program) =>
-    withWorld({}, ({ world }) => runStateProgram(createGL(world), referenceOn(mesa, differences), program, outcomes));
-  await fc.assert(fc.asyncProperty(statePrograms, agrees), { seed, numRuns: 2000 });
-
-  const statuses = [
-    "COMPLETE",
-    "UNDEFINED",
-    "UNSUPPORTED",
-    "INCOMPLETE_ATTACHMENT",
-    "INCOMPLETE_MISSING_ATTACHMENT",
-    "INCOMPLETE_MULTISAMPLE",
-  ];
-  const expected = [...CALL_NAMES.map((name) => `${name} 0`), ...statuses.map((status) => `FRAMEBUFFER_${status}`)];
-  assert.deepEqual(
-    expected.filter((outcome) => !outcomes.has(outcome)),
-    [],
-    "every call succeeded, and every status came up",
+  await compare(
+    statePrograms,
+    { numRuns: COUNTS.state },
+    (_, gl, reference, { calls }) => runStateProgram(gl, reference, calls, outcomes),
   );
-  const manual = (await Deno.readTextFile(new URL("../../docs/opengl.md", import.meta.url))).toLowerCase();
-  assert.deepEqual(
-    Object.keys(differences).filter((row) => !manual.includes(`| ${row.toLowerCase()}`)),
-    [],
-    "all are documented",
-  );
+  const faults = ["ATTACHMENT", "MISSING_ATTACHMENT", "MULTISAMPLE"].map((fault) => `INCOMPLETE_${fault}`);
+  assertSeen(outcomes, CALL_NAMES.map((name) => `${name} 0`));
+  if (isLong) {
+    assertSeen(
+      outcomes,
+      ["COMPLETE", "UNDEFINED", "UNSUPPORTED", ...faults].map((status) => `FRAMEBUFFER_${status}`),
+    );
+  }
 });
 
-Deno.test("500 random programs give Mesa's pixels", { ignore: !mesa }, async () => {
+mesaTest(`${COUNTS.pixels} random programs of clears, blits and reads give Mesa's pixels`, async (compare) => {
   const seen = new Set();
-  const agrees = (program) =>
-    withWorld({}, ({ world }) => runPixelProgram(world, createGL(world), referenceOn(mesa), program, seen));
-  await fc.assert(fc.asyncProperty(pixelPrograms, agrees), { seed, numRuns: 500, endOnFailure: true });
-
-  const blits = ["plain", "scaled", "resolve"].flatMap((kind) => [`${kind} NEAREST`, `${kind} LINEAR`]);
+  await compare(
+    pixelPrograms,
+    { numRuns: COUNTS.pixels, endOnFailure: true },
+    (...args) => runPixelProgram(...args, seen),
+  );
+  assertSeen(seen, ["TEXTURE_2D", "TEXTURE_CUBE_MAP", "TEXTURE_2D_ARRAY"].map((kind) => `${kind} attached`));
+  if (!isLong) return;
   assert.equal(ALL_FORMATS.length, 34);
-  assert.deepEqual([...ALL_FORMATS.map(({ name }) => name), ...blits].filter((one) => !seen.has(one)), []);
+  assertSeen(seen, ALL_FORMATS.map(({ name }) => name));
+  assertSeen(seen, ["plain", "scaled", "resolve"].flatMap((kind) => [`${kind} NEAREST`, `${kind} LINEAR`]));
+  assertSeen(seen, ["blit", "resolve"].flatMap((kind) => [`${kind} to 0`, `${kind} from 0`]));
 });
+
+mesaTest(
+  `${UPLOADS.length * COUNTS.eachUpload} random programs of uploads, copies and mipmaps give Mesa's pixels`,
+  async (compare) => {
+    const seen = new Set();
+    for (const [index, upload] of UPLOADS.entries()) {
+      const options = { seed: seed * UPLOADS.length + index, numRuns: COUNTS.eachUpload, endOnFailure: true };
+      await compare(textureProgramsFor(upload), options, (...args) => runTextureProgram(...args, seen));
+    }
+    assertSeen(seen, STEP_NAMES);
+    if (isLong) assertSeen(seen, [...UPLOADS.map(({ name }) => name), "copy from 0"]);
+  },
+);

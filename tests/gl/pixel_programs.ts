@@ -4,6 +4,7 @@ import { GL_CONSTANTS as GL } from "../../systems/gl/constants.ts";
 import { showEnum } from "../../systems/gl/enums.ts";
 import { COLOR_FORMATS, DEPTH_STENCIL_FORMATS, pointOf } from "./formats.ts";
 import { Run, stepsOf } from "./pixel_run.ts";
+import { screens } from "./screens.ts";
 
 const pick = fc.noBias(fc.nat(9999));
 const from = (list, index) => list[index % list.length];
@@ -19,11 +20,18 @@ const sometimes = (arbitrary, freq = 2) => fc.option(arbitrary, { nil: undefined
 const rarely = (arbitrary) => fc.oneof({ arbitrary: fc.constant(undefined), weight: 3 }, arbitrary);
 const flags = (count) => fc.array(fc.constantFrom(true, true, false), { minLength: count, maxLength: count });
 
+/** Where in a texture an attachment is. Without this it is a renderbuffer. */
+const texture = sometimes(fc.record({
+  kind: fc.noBias(fc.constantFrom(GL.TEXTURE_2D, GL.TEXTURE_CUBE_MAP, GL.TEXTURE_CUBE_MAP, GL.TEXTURE_2D_ARRAY)),
+  level: fc.noBias(fc.nat(2)),
+  layer: fc.noBias(fc.nat(5)),
+}));
+
 const framebuffer = fc.record({
-  colors: fc.array(fc.record({ format: pick, width: rarely(side) }), { minLength: 1, maxLength: 3 }),
-  depthStencil: sometimes(rarely(pick).map((format) => ({ format })), 4),
+  colors: fc.array(fc.record({ format: pick, width: rarely(side), texture }), { minLength: 1, maxLength: 3 }),
+  depthStencil: sometimes(fc.record({ format: rarely(pick), texture }), 4),
   width: side,
-  height: side,
+  height: sometimes(side),
   multisampled: fc.constantFrom(false, false, true),
 });
 
@@ -65,14 +73,16 @@ const action = fc.oneof(
 export const pixelPrograms = fc.record({
   kind: fc.noBias(fc.constantFrom("unorm", "unorm", "uint", "sint")),
   depthFormat: pick,
+  screen: sometimes(screens),
   framebuffers: fc.array(framebuffer, { minLength: 2, maxLength: 3 }),
   actions: fc.array(action, { minLength: 4, maxLength: 14 }),
 });
 
-const REQUIRED = {
+export const REQUIRED = {
   unorm: [GL.RGBA, GL.UNSIGNED_BYTE],
   uint: [GL.RGBA_INTEGER, GL.UNSIGNED_INT],
   sint: [GL.RGBA_INTEGER, GL.INT],
+  float: [GL.RGBA, GL.FLOAT],
 };
 
 /** A sample that falls exactly between two pixels may take either, so such lengths are nudged. */
@@ -123,6 +133,9 @@ const ACTIONS = {
     const filter = linear && bits === 0x4000 && image.format.kind === "unorm" ? GL.LINEAR : GL.NEAREST;
     if (!run.call("blitFramebuffer", sx0, sy0, sx1, sy1, tx0, ty0, tx1, ty1, bits, filter)) return;
     run.seen.add(`${image.samples ? "resolve" : scales ? "scaled" : "plain"} ${showEnum(filter)}`);
+    if (!source.name || !target.name) {
+      run.seen.add(`${image.samples ? "resolve" : "blit"} ${source.name ? "to" : "from"} 0`);
+    }
     for (const [index, into] of target.colors.entries()) {
       if (!drawBuffers[index] || !(bits & 0x4000)) continue;
       // Row "widened formats": Mesa alone rounds to fewer than 8 bits, and may do so twice on the way.
@@ -132,7 +145,7 @@ const ACTIONS = {
   },
 
   read(run, _, { box, pair, pack: [alignment, longer, skipRows, skipPixels] }, source, image) {
-    if (image.samples) return;
+    if (image.samples && !image.isDefault) return;
     const settings = {
       PACK_ALIGNMENT: alignment,
       PACK_ROW_LENGTH: longer && box[2] + longer,
@@ -146,12 +159,21 @@ const ACTIONS = {
     run.compareColor(
       image,
       box,
-      pair ? chosen : REQUIRED[image.format.kind],
+      pair && !image.isDefault ? chosen : REQUIRED[image.format.kind],
       `reading ${box} of ${source.width}×${source.height}`,
     );
     for (const name of Object.keys(settings)) run.call("pixelStorei", GL[name], Number(name === "PACK_ALIGNMENT"));
   },
 };
+
+function paintScreen(run, { color, planes, samples, width, height }) {
+  const [first, depthStencil] = [color, planes].map((format, index) =>
+    format &&
+    { name: 40 + index, isDefault: true, format, width, height, samples, steps: format.bits && stepsOf(format) }
+  );
+  for (const image of [first, depthStencil]) if (image) run.paint(image);
+  return { name: 0, colors: [first], depthStencil, width, height };
+}
 
 /** Runs a program on both, and adds to `seen` the formats that it compared and the kinds of blit that it made. */
 export async function runPixelProgram(world, gl, reference, program, seen) {
@@ -159,32 +181,54 @@ export async function runPixelProgram(world, gl, reference, program, seen) {
   const formats = COLOR_FORMATS.filter(({ kind }) => kind === program.kind);
   const images = [];
   run.call("pixelStorei", GL.PACK_ALIGNMENT, 1);
-  const framebuffers = program.framebuffers.map(({ colors, depthStencil, width, height, multisampled }, index) => {
-    const samples = multisampled && program.kind === "unorm" ? 4 : 0;
-    const make = (format, wide = width) => {
-      images.push(run.image(images.length + 1, format, wide, height, samples));
-      run.paint(images.at(-1));
-      return images.at(-1);
-    };
-    // A resolve needs one format on both sides, so first attachments often have it.
-    const shared = program.framebuffers[0].colors[0].format;
-    const made = colors.map((one, i) =>
-      make(from(formats, i === 0 && one.format % 2 ? shared : one.format >> 1), one.width)
-    );
-    const other = depthStencil && make(from(DEPTH_STENCIL_FORMATS, depthStencil.format ?? program.depthFormat));
-    run.call("bindFramebuffer", GL.FRAMEBUFFER, index + 1);
-    made.forEach(({ name }, i) =>
-      run.call("framebufferRenderbuffer", GL.FRAMEBUFFER, GL.COLOR_ATTACHMENT0 + i, GL.RENDERBUFFER, name)
-    );
-    if (other) run.call("framebufferRenderbuffer", GL.FRAMEBUFFER, pointOf(other.format), GL.RENDERBUFFER, other.name);
-    return {
-      name: index + 1,
-      colors: made,
-      depthStencil: other,
-      width: Math.min(...made.map((one) => one.width), other?.width ?? Infinity),
-      height,
-    };
-  });
+  const screen = program.screen && program.kind === "unorm" ? paintScreen(run, program.screen) : undefined;
+  const sharedPlanes = screen?.depthStencil?.format ?? from(DEPTH_STENCIL_FORMATS, program.depthFormat);
+  const framebuffers = program.framebuffers.map(
+    ({ colors, depthStencil, width, height = width, multisampled }, index) => {
+      const samples = multisampled && program.kind === "unorm" ? 4 : 0;
+      const make = (format, { width: wide = width, texture }) => {
+        const isTexture = texture && !samples && format.name !== "STENCIL_INDEX8" &&
+          (texture.kind !== GL.TEXTURE_CUBE_MAP || wide === height);
+        images.push(
+          run[isTexture ? "textureImage" : "image"](
+            images.length + 1,
+            format,
+            wide,
+            height,
+            isTexture ? texture : samples,
+          ),
+        );
+        if (isTexture) seen.add(`${showEnum(texture.kind)} attached`);
+        run.paint(images.at(-1));
+        return images.at(-1);
+      };
+      // A resolve needs one format on both sides, so first attachments often have it.
+      const shared = screen?.colors[0].format ?? from(formats, program.framebuffers[0].colors[0].format);
+      const made = colors.map((one, i) =>
+        make(i === 0 && one.format % 2 ? shared : from(formats, one.format >> 1), one)
+      );
+      const other = depthStencil &&
+        make(
+          depthStencil.format === undefined ? sharedPlanes : from(DEPTH_STENCIL_FORMATS, depthStencil.format),
+          depthStencil,
+        );
+      run.call("bindFramebuffer", GL.FRAMEBUFFER, index + 1);
+      made.forEach((image, i) => run.attach(GL.FRAMEBUFFER, GL.COLOR_ATTACHMENT0 + i, image));
+      if (other) run.attach(GL.FRAMEBUFFER, pointOf(other.format), other);
+      return {
+        name: index + 1,
+        colors: made,
+        depthStencil: other,
+        width: Math.min(...made.map((one) => one.width), other?.width ?? Infinity),
+        height,
+      };
+    },
+  );
+
+  if (screen) {
+    framebuffers.push(screen);
+    images.push(...screen.colors, ...screen.depthStencil ? [screen.depthStencil] : []);
+  }
 
   for (const action of program.actions) {
     const target = from(framebuffers, action.target ?? 0);
@@ -195,12 +239,12 @@ export async function runPixelProgram(world, gl, reference, program, seen) {
     const image = from(source.colors, action.readBuffer ?? 0);
     run.call("bindFramebuffer", GL.DRAW_FRAMEBUFFER, target.name);
     run.call("bindFramebuffer", GL.READ_FRAMEBUFFER, source.name);
-    run.call("readBuffer", GL.COLOR_ATTACHMENT0 + source.colors.indexOf(image));
+    run.call("readBuffer", source.name ? GL.COLOR_ATTACHMENT0 + source.colors.indexOf(image) : GL.BACK);
     if (action.drawBuffers) {
-      run.call(
-        "drawBuffers",
-        action.drawBuffers.map((on, i) => on ? GL.COLOR_ATTACHMENT0 + i : GL.NONE),
+      const buffers = action.drawBuffers.map((on, i) =>
+        !on ? GL.NONE : target.name ? GL.COLOR_ATTACHMENT0 + i : GL.BACK
       );
+      run.call("drawBuffers", target.name ? buffers : buffers.slice(0, 1));
     }
     run.setState(action);
     ACTIONS[action.kind](run, target, action, source, image);
@@ -211,7 +255,7 @@ export async function runPixelProgram(world, gl, reference, program, seen) {
     if (image.format.depth) run.comparePlane(image, "depth");
     if (image.format.stencil) run.comparePlane(image, "stencil");
     if (!image.format.bits) continue;
-    const readable = image.samples ? run.copyOf(image, image.format, GL.COLOR_BUFFER_BIT) : image;
+    const readable = image.samples && !image.isDefault ? run.copyOf(image, image.format, GL.COLOR_BUFFER_BIT) : image;
     run.alone(GL.READ_FRAMEBUFFER, readable);
     const pair = image.format.name === "RGB10_A2"
       ? [GL.RGBA, GL.UNSIGNED_INT_2_10_10_10_REV]

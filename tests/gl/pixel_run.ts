@@ -1,17 +1,10 @@
 // Makes calls on the GL layer and on Mesa side by side, and compares their pixels.
 import assert from "node:assert/strict";
+import { Attachments } from "@framewright/framewright";
 import { GL_CONSTANTS as GL } from "../../systems/gl/constants.ts";
 import { showEnum } from "../../systems/gl/enums.ts";
-import { DEPTH_STENCIL_FORMATS, pointOf } from "./formats.ts";
+import { arrayFor, DEPTH_STENCIL_FORMATS, FACES, pointOf } from "./formats.ts";
 
-const ARRAYS = {
-  [GL.UNSIGNED_BYTE]: Uint8Array,
-  [GL.BYTE]: Int8Array,
-  [GL.SHORT]: Int16Array,
-  [GL.INT]: Int32Array,
-  [GL.UNSIGNED_INT]: Uint32Array,
-  [GL.UNSIGNED_INT_2_10_10_10_REV]: Uint32Array,
-};
 const FIELDS = {
   [GL.UNSIGNED_SHORT_5_6_5]: [[11, 5], [5, 6], [0, 5]],
   [GL.UNSIGNED_SHORT_4_4_4_4]: [[12, 4], [8, 4], [4, 4], [0, 4]],
@@ -37,7 +30,9 @@ export class Run {
   /** Makes a call on both, and returns whether it succeeded. */
   call(name, ...args) {
     const [ours, theirs] = [this.gl, this.reference].map((gl) => (gl[name](...args), showEnum(gl.getError())));
-    assert.equal(ours, theirs, `${name}(${args}) gave ${ours}, and Mesa ${theirs}: ${this.gl.getErrorReason()}`);
+    if (ours !== theirs) {
+      assert.fail(`${name}(${args.map(showEnum)}) gave ${ours}, and Mesa ${theirs}: ${this.gl.getErrorReason()}`);
+    }
     return ours === "0";
   }
 
@@ -47,10 +42,30 @@ export class Run {
     return { name, format, width, height, samples, steps: format.bits && stepsOf(format) };
   }
 
-  /** Binds a framebuffer that holds one image alone. */
+  /** An image that is one level of a texture, and of that a face or a layer if it is no 2D one. */
+  textureImage(name, format, width, height, { kind, level, layer }) {
+    const size = [width << level, height << level];
+    assert(this.call("bindTexture", kind, name));
+    if (kind === GL.TEXTURE_2D_ARRAY) assert(this.call("texStorage3D", kind, level + 1, format.value, ...size, 6));
+    else assert(this.call("texStorage2D", kind, level + 1, format.value, ...size));
+    const steps = format.bits && stepsOf(format);
+    return { name, format, width, height, samples: 0, steps, texture: { name, kind, level, layer } };
+  }
+
+  attach(target, point, { name, texture }) {
+    if (!texture) return this.call("framebufferRenderbuffer", target, point, GL.RENDERBUFFER, name);
+    const { kind, level, layer } = texture;
+    if (kind === GL.TEXTURE_2D_ARRAY) {
+      return this.call("framebufferTextureLayer", target, point, texture.name, level, layer);
+    }
+    this.call("framebufferTexture2D", target, point, kind === GL.TEXTURE_2D ? kind : FACES[layer], texture.name, level);
+  }
+
+  /** Binds a framebuffer that holds one image alone, or the default one for an image of that. */
   alone(target, image) {
-    this.call("bindFramebuffer", target, 100 + image.name);
-    this.call("framebufferRenderbuffer", target, pointOf(image.format), GL.RENDERBUFFER, image.name);
+    this.call("bindFramebuffer", target, image.isDefault ? 0 : 100 + image.name);
+    if (!image.isDefault) return this.attach(target, pointOf(image.format), image);
+    if (target !== GL.DRAW_FRAMEBUFFER) this.call("readBuffer", GL.BACK);
   }
 
   setState({ scissor, colorMask = [true, true, true, true], depthMask = [true], stencilMask = 255 }) {
@@ -63,7 +78,7 @@ export class Run {
 
   clearColor({ kind, bits }, index, values) {
     const whole = values.map((value, c) => Math.round(Math.min(1, Math.max(0, value)) * (2 ** (bits[c] ?? 8) - 1)));
-    if (kind === "unorm") this.call("clearBufferfv", GL.COLOR, index, values);
+    if (kind === "unorm" || kind === "float") this.call("clearBufferfv", GL.COLOR, index, values);
     else if (kind === "uint") this.call("clearBufferuiv", GL.COLOR, index, whole);
     else this.call("clearBufferiv", GL.COLOR, index, whole.map((value, c) => value - 2 ** ((bits[c] ?? 8) - 1)));
   }
@@ -81,7 +96,7 @@ export class Run {
 
   /** Reads the read buffer on both, and compares the whole arrays, so also what neither may have touched. */
   compareColor(image, box, [format, type], label) {
-    const [ours, theirs] = [0, 1].map(() => new (ARRAYS[type] ?? Uint16Array)(2048).fill(77));
+    const [ours, theirs] = [0, 1].map(() => new (arrayFor(type))(2048).fill(77));
     const filled = this.gl.readPixels(...box, format, type, ours);
     this.reference.readPixels(...box, format, type, theirs);
     assert.deepEqual([this.gl.getError(), this.reference.getError()], [0, 0], this.gl.getErrorReason());
@@ -89,6 +104,7 @@ export class Run {
     const fields = FIELDS[type];
     const channels = CHANNELS[format] ?? 4;
     const agree = (a, b, channel, max) => {
+      if (image.format.kind === "float") return Math.abs(a - b) <= steps[channel];
       if (a === b || image.format.kind !== "unorm") return a === b;
       const decode = image.format.name === "SRGB8_ALPHA8" && channel < 3 ? toLinear : (value) => value;
       // Reading out rounds each side to a whole number once more.
@@ -145,9 +161,10 @@ export class Run {
     assert.equal(this.reference.getError(), 0);
     // Both drivers move depth through 32-bit floats, whose own step near one comes on top.
     const step = isDepth ? 1 / (2 ** format.depth - 1) + 2 ** -23 : 0;
-    for (const { name } of [image, copy]) {
+    for (const { name, isDefault } of [image, copy]) {
+      const attachments = this.world.get(this.gl.framebufferEntity(isDefault ? 0 : 100 + name), Attachments);
       this.#check(
-        this.world.read(this.gl.renderbufferEntity(name), { aspect }).then(({ data }) =>
+        this.world.read(attachments[aspect], { aspect }).then(({ data }) =>
           data.forEach((value, i) => {
             if (Math.abs(value - theirs[i] / max) <= step) return;
             assert.fail(

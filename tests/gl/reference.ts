@@ -1,6 +1,8 @@
 // What the GL layer is held to: Mesa, changed only where docs/opengl.md lists a difference. Each change is marked with
 // its row there. The rest of this file gives Mesa the WebGL and OpenGL 4.5 call forms that OpenGL ES lacks.
 import { GL_CONSTANTS as GL } from "../../systems/gl/constants.ts";
+import { TARGETS } from "./formats.ts";
+import { textureReference } from "./reference_textures.ts";
 
 /** Names that programs use without generating them, which OpenGL ES allows. */
 export const UNGENERATED_NAMES = [1000, 1001, 1002, 1003, 1004];
@@ -8,22 +10,33 @@ export const UNGENERATED_NAMES = [1000, 1001, 1002, 1003, 1004];
 /** A value that no call accepts as an enum. */
 export const NO_ENUM = 0x1234;
 
+const EMPTY_FRAMEBUFFER = 9999;
+const SPARE_NAME = 9998;
+const BGRA = 0x80e1;
 const INDEX = 0x8222;
 const WIDENED = [GL.RGB565, GL.RGB5_A1, GL.RGBA4];
 const UNSIGNED_SHORT_1_5_5_5_REV = 0x8366;
 const FLOAT_PARAMETERS = [GL.COLOR_CLEAR_VALUE, GL.DEPTH_CLEAR_VALUE];
 const COLOR_POINTS = Array.from({ length: 8 }, (_, index) => GL.COLOR_ATTACHMENT0 + index);
+const TEXTURE_QUERIES = ["OBJECT_NAME", "TEXTURE_LEVEL", "TEXTURE_CUBE_MAP_FACE", "TEXTURE_LAYER"]
+  .map((name) => GL[`FRAMEBUFFER_ATTACHMENT_${name}`]);
 const between = (value, first, last) => value >= first && value <= last;
 
-/** Starts a new context. `used` counts how often each difference was needed. */
-export function referenceOn(mesa, used = {}) {
-  mesa.reset();
+/** Starts a new context, on a screen or none. `used` counts how often each difference was needed. */
+export function referenceOn(mesa, screen, used = {}) {
+  mesa.reset(screen);
   let error = 0;
   const note = (row) => used[row] = (used[row] ?? 0) + 1;
   const fail = (code) => (error = code, null);
   const integer = (pname) => mesa.getIntegers(pname)[0];
   const attachment = (target, point, pname) => mesa.getFramebufferAttachmentParameter(target, point, pname);
   const nameAt = (target, point) => attachment(target, point, GL.FRAMEBUFFER_ATTACHMENT_OBJECT_NAME);
+  const isTextureAt = (target, point) =>
+    attachment(target, point, GL.FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE) === GL.TEXTURE;
+  const imageAt = (target, point) =>
+    isTextureAt(target, point)
+      ? `${TEXTURE_QUERIES.map((pname) => attachment(target, point, pname))}`
+      : nameAt(target, point);
   const bindingOf = (target) =>
     integer(target === GL.READ_FRAMEBUFFER ? GL.READ_FRAMEBUFFER_BINDING : GL.FRAMEBUFFER_BINDING);
 
@@ -67,24 +80,33 @@ export function referenceOn(mesa, used = {}) {
   };
   const renderbuffers = objects("Renderbuffer");
   const framebuffers = objects("Framebuffer");
+  const textures = objects("Texture");
 
   /** Row "widened formats". Channel sizes below 8 belong only to those, and to the 2-bit alpha beside 10-bit red. */
   const widen = (bits, red) => bits && red < 8 ? (note("widened formats"), 8) : bits;
   const hasDuplicate = (target) => {
-    const names = bindingOf(target) ? COLOR_POINTS.map((point) => nameAt(target, point)).filter(Boolean) : [];
-    return new Set(names).size < names.length;
+    const images = COLOR_POINTS.map((point) => imageAt(target, point)).filter(Boolean);
+    return new Set(images).size < images.length;
   };
   const status = (target) => {
+    // Row "completeness after a texture changes". Detaching at a point that the programs never use makes Mesa look again.
+    if (TARGETS.includes(target) && bindingOf(target)) {
+      mesa.framebufferRenderbuffer(target, GL.COLOR_ATTACHMENT6, GL.RENDERBUFFER, 0);
+    }
     const result = mesa.checkFramebufferStatus(target);
-    if (result !== GL.FRAMEBUFFER_COMPLETE || !hasDuplicate(target)) return result;
-    return note("one image twice"), GL.FRAMEBUFFER_UNSUPPORTED;
+    if (result !== GL.FRAMEBUFFER_COMPLETE || !bindingOf(target)) return result;
+    const [depth, stencil] = [GL.DEPTH_ATTACHMENT, GL.STENCIL_ATTACHMENT].map((point) => imageAt(target, point));
+    if (depth && stencil && depth !== stencil) {
+      return note("depth and stencil in two images"), GL.FRAMEBUFFER_UNSUPPORTED;
+    }
+    return hasDuplicate(target) ? (note("one image twice"), GL.FRAMEBUFFER_UNSUPPORTED) : result;
   };
   /** Runs a call while the framebuffers that only Mesa calls complete are made incomplete in Mesa too. */
   const unsupportedAsIncomplete = (call) => (...args) => {
     const undo = [[GL.DRAW_FRAMEBUFFER, GL.FRAMEBUFFER_BINDING], [GL.READ_FRAMEBUFFER, GL.READ_FRAMEBUFFER_BINDING]]
       .filter(([target]) => status(target) !== mesa.checkFramebufferStatus(target))
       .map(([target, binding]) => [target, integer(binding)]);
-    for (const [target] of undo) mesa.bindFramebuffer(target, 9999);
+    for (const [target] of undo) mesa.bindFramebuffer(target, EMPTY_FRAMEBUFFER);
     const result = call(...args);
     for (const [target, name] of undo) mesa.bindFramebuffer(target, name);
     return result;
@@ -103,12 +125,34 @@ export function referenceOn(mesa, used = {}) {
     mesa.bindFramebuffer(GL.DRAW_FRAMEBUFFER, draw);
     return samples > 0;
   };
+  /** Runs a call that reads. Where Mesa could crash, it gets a framebuffer that it refuses for the same reason. */
+  const reading = (call) =>
+    unsupportedAsIncomplete((...args) => {
+      const name = bindingOf(GL.READ_FRAMEBUFFER);
+      const result = status(GL.READ_FRAMEBUFFER);
+      const isUndefined = result === GL.FRAMEBUFFER_UNDEFINED;
+      if (!isUndefined && (result !== GL.FRAMEBUFFER_COMPLETE || integer(GL.READ_BUFFER) !== GL.NONE)) {
+        return call(...args);
+      }
+      note("reading from NONE");
+      mesa.bindFramebuffer(GL.READ_FRAMEBUFFER, isUndefined ? EMPTY_FRAMEBUFFER : SPARE_NAME);
+      if (!isUndefined) {
+        const before = integer(GL.RENDERBUFFER_BINDING);
+        mesa.bindRenderbuffer(GL.RENDERBUFFER, SPARE_NAME);
+        mesa.renderbufferStorage(GL.RENDERBUFFER, GL.RGBA8, 1, 1);
+        mesa.bindRenderbuffer(GL.RENDERBUFFER, before);
+        mesa.framebufferRenderbuffer(GL.READ_FRAMEBUFFER, GL.COLOR_ATTACHMENT1, GL.RENDERBUFFER, SPARE_NAME);
+      }
+      call(...args);
+      mesa.bindFramebuffer(GL.READ_FRAMEBUFFER, name);
+    });
   const needComplete = ["clear", "clearBufferfv", "clearBufferiv", "clearBufferuiv", "clearBufferfi"];
 
   const reference = {
     ...mesa,
     ...renderbuffers.methods,
     ...framebuffers.methods,
+    ...textures.methods,
     ...Object.fromEntries(needComplete.map((name) => [name, unsupportedAsIncomplete(mesa[name])])),
 
     blitFramebuffer: unsupportedAsIncomplete((...args) => {
@@ -119,13 +163,11 @@ export function referenceOn(mesa, used = {}) {
     }),
     checkFramebufferStatus: status,
 
-    readPixels: unsupportedAsIncomplete((...args) => {
-      const fromNone = bindingOf(GL.READ_FRAMEBUFFER) && integer(GL.READ_BUFFER) === GL.NONE;
-      // The programs never attach anything at this point.
-      if (fromNone) note("reading from NONE"), mesa.readBuffer(GL.COLOR_ATTACHMENT6);
+    ...textureReference(mesa, { note, fail, reading, integer }),
+
+    readPixels: reading((...args) => {
       mesa.readPixels(...args);
       error = mesa.getError();
-      if (fromNone) mesa.readBuffer(GL.NONE);
       if (error === GL.INVALID_OPERATION && args.slice(4, 6).includes(NO_ENUM)) {
         note("unknown format or type"), error = GL.INVALID_ENUM;
       }
@@ -177,7 +219,10 @@ export function referenceOn(mesa, used = {}) {
           attachment(target, point, GL.FRAMEBUFFER_ATTACHMENT_STENCIL_SIZE);
         if (isStencil || value === INDEX) return note("type of stencil"), GL.UNSIGNED_INT;
       }
-      if (value && pname === GL.FRAMEBUFFER_ATTACHMENT_COLOR_ENCODING && !bindingOf(target)) {
+      if (
+        value && pname === GL.FRAMEBUFFER_ATTACHMENT_COLOR_ENCODING && !bindingOf(target) &&
+        !attachment(target, point, GL.FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE)
+      ) {
         return note("encoding of no image"), fail(GL.INVALID_OPERATION);
       }
       if (!value || !between(pname, GL.FRAMEBUFFER_ATTACHMENT_RED_SIZE, GL.FRAMEBUFFER_ATTACHMENT_ALPHA_SIZE)) {
@@ -199,6 +244,13 @@ export function referenceOn(mesa, used = {}) {
     getParameter(pname) {
       if (between(pname, GL.IMPLEMENTATION_COLOR_READ_TYPE, GL.IMPLEMENTATION_COLOR_READ_FORMAT)) {
         const value = unsupportedAsIncomplete(integer)(pname);
+        if (value === GL.HALF_FLOAT || value === GL.UNSIGNED_INT_10F_11F_11F_REV) {
+          return note("read pair of small floats"), GL.FLOAT;
+        }
+        const isSmallFloat = value === GL.RGB &&
+          integer(GL.IMPLEMENTATION_COLOR_READ_TYPE) === GL.UNSIGNED_INT_10F_11F_11F_REV;
+        if (isSmallFloat) return note("read pair of small floats"), GL.RGBA;
+        if (value === BGRA) return note("order of channels"), GL.RGBA;
         return value === UNSIGNED_SHORT_1_5_5_5_REV ? (note("read type of RGB5_A1"), GL.UNSIGNED_BYTE) : value || null;
       }
       const isOfImages = between(pname, GL.RED_BITS, GL.STENCIL_BITS) || between(pname, GL.SAMPLE_BUFFERS, GL.SAMPLES);

@@ -1,46 +1,45 @@
 // Random programs over every call, good and bad, that compare errors, queries and completeness.
 import assert from "node:assert/strict";
+import { isDeepStrictEqual } from "node:util";
 import * as fc from "fast-check";
 import { GL_CONSTANTS as GL } from "../../systems/gl/constants.ts";
 import { showEnum } from "../../systems/gl/enums.ts";
-import { ALL_FORMATS, COLOR_FORMATS, DEPTH_STENCIL_FORMATS, pointOf } from "./formats.ts";
+import { ALL_FORMATS, arrayFor, COLOR_FORMATS, DEPTH_STENCIL_FORMATS, pointOf } from "./formats.ts";
 import { NO_ENUM, UNGENERATED_NAMES } from "./reference.ts";
-
-const SLOTS = UNGENERATED_NAMES.length;
-
-const mostly = (good, bad, weight = 14) =>
-  fc.oneof({ arbitrary: fc.noBias(fc.constantFrom(...good)), weight }, fc.noBias(fc.constantFrom(...bad)));
-const enums = (good, ...bad) => mostly(good, [NO_ENUM, ...bad]);
-const matching = (pattern) => Object.keys(GL).filter((name) => pattern.test(name)).map((name) => GL[name]);
-const slots = (kind) => Array.from({ length: SLOTS }, (_, slot) => ({ kind, slot }));
+import { screens } from "./screens.ts";
+import { TEXTURE_CALLS, texturesSetUp } from "./state_textures.ts";
+import {
+  COLOR_POINTS,
+  coordinate,
+  count,
+  enums,
+  matching,
+  mostly,
+  point,
+  POINTS,
+  SLOTS,
+  slots,
+  target,
+} from "./state_values.ts";
 
 const renderbuffer = mostly(slots("Renderbuffer"), [0], 8);
-const framebuffer = mostly(slots("Framebuffer").slice(0, 3), [0]);
+const framebuffer = mostly(slots("Framebuffer").slice(0, 3), [0], 3);
 const renderbufferTarget = enums([GL.RENDERBUFFER], GL.FRAMEBUFFER);
-const target = enums([GL.FRAMEBUFFER, GL.DRAW_FRAMEBUFFER, GL.READ_FRAMEBUFFER], GL.RENDERBUFFER);
 const format = enums(ALL_FORMATS.map(({ value }) => value), GL.RGBA, GL.DEPTH_COMPONENT, GL.DEPTH_STENCIL);
 const side = mostly([1, 2, 4, 4, 4], [0, 0, -1, 1 << 20]);
 const samples = mostly([0, 0, 1, 2, 3, 4], [-1, 5, 64], 6);
-const COLOR_POINTS = [0, 0, 0, 1, 1, 2, 7].map((index) => GL.COLOR_ATTACHMENT0 + index);
-const point = enums(
-  [...COLOR_POINTS, ...matching(/^(DEPTH|STENCIL|DEPTH_STENCIL)_ATTACHMENT$/)],
-  GL.COLOR_ATTACHMENT8,
-  GL.BACK,
-  GL.DEPTH,
-  GL.COLOR,
-);
 const renderbufferParameter = enums(matching(/^RENDERBUFFER_(?!BINDING)/));
-const attachmentParameter = mostly(matching(/^FRAMEBUFFER_ATTACHMENT_(?!TEXTURE)/), matching(/ATTACHMENT_TEXTURE/));
+const attachmentParameter = mostly(matching(/^FRAMEBUFFER_ATTACHMENT_/), matching(/ATTACHMENT_TEXTURE|_OBJECT_/), 3);
+const queried = fc.oneof(point, mostly([GL.BACK, GL.DEPTH, GL.STENCIL], POINTS, 1));
+const invalidated = fc.array(fc.oneof(point, mostly([GL.COLOR, GL.DEPTH, GL.STENCIL], POINTS)), { maxLength: 2 });
 const capability = enums([GL.SCISSOR_TEST]);
-const coordinate = fc.integer({ min: -2, max: 5 });
 const unit = mostly([0, 0.25, 1], [-1, 2], 4);
 const mask = mostly([0x4000, 0x4000, 0x100, 0x400, 0x4500, 0], [0x1, 0x4200]);
 const drawbuffer = mostly([0, 0, 0, 1, 7], [-1, 8]);
 const buffer = enums([GL.COLOR, GL.COLOR, GL.DEPTH, GL.STENCIL], GL.DEPTH_STENCIL);
 const values = fc.constant([1, 0, 1, 0]);
-const count = mostly([0, 1, 2], [-1]);
 const parameter = enums(matching(
-  /_BINDING$|^MAX_|^IMPLEMENTATION_|^SAMPLE|_BITS$|_CLEAR_VALUE$|_WRITEMASK$|^SCISSOR_|^PACK_|^READ_BUFFER$|^DRAW_BUFFER[017]$/,
+  /_BINDING$|_BINDING_(?!3D)|^MAX_(?!3D|COMBINED)|^ACTIVE_|^VIEWPORT|^UNPACK_(?!.*WEBGL)|^IMPLEMENTATION_|^SAMPLE(S|_BUFFERS)|_BITS$|_CLEAR_VALUE$|_WRITEMASK$|^SCISSOR_|^PACK_|^READ_BUFFER$|^DRAW_BUFFER[017]$/,
 ));
 const drawBuffers = fc.oneof(
   {
@@ -92,7 +91,7 @@ const CALLS = {
   checkNamedFramebufferStatus: [2, framebuffer],
   getRenderbufferParameter: [6, renderbufferTarget, renderbufferParameter],
   getNamedRenderbufferParameter: [2, renderbuffer, renderbufferParameter],
-  getFramebufferAttachmentParameter: [8, target, point, attachmentParameter],
+  getFramebufferAttachmentParameter: [12, target, queried, attachmentParameter],
   getNamedFramebufferAttachmentParameter: [2, framebuffer, point, attachmentParameter],
   getInternalformatParameter: [2, renderbufferTarget, format, enums([GL.SAMPLES, GL.NUM_SAMPLE_COUNTS])],
   getParameter: [14, parameter],
@@ -105,6 +104,7 @@ const CALLS = {
   depthMask: [1, fc.boolean()],
   stencilMask: [1, fc.nat(300)],
   scissor: [1, coordinate, coordinate, side, side],
+  viewport: [1, coordinate, coordinate, side, side],
   enable: [1, capability],
   disable: [1, capability],
   isEnabled: [1, capability],
@@ -114,12 +114,13 @@ const CALLS = {
   clearBufferuiv: [2, buffer, drawbuffer, values],
   clearBufferfi: [2, enums([GL.DEPTH_STENCIL], GL.DEPTH), drawbuffer, unit, fc.nat(300)],
   blitFramebuffer: [10, corners, mask, enums([GL.NEAREST, GL.NEAREST, GL.LINEAR])],
-  invalidateFramebuffer: [1, target, fc.array(point, { maxLength: 2 })],
-  invalidateSubFramebuffer: [1, target, fc.array(point, { maxLength: 2 }), coordinate, coordinate, side, side],
-  pixelStorei: [2, enums(matching(/^PACK_/)), mostly([1, 2, 4, 8], [0, 3, -1], 4)],
+  invalidateFramebuffer: [1, target, invalidated],
+  invalidateSubFramebuffer: [1, target, invalidated, coordinate, coordinate, side, side],
+  pixelStorei: [2, enums(matching(/^(UN)?PACK_(?!.*WEBGL)/)), mostly([1, 2, 4, 8], [0, 3, -1], 4)],
   readPixels: [5, coordinate, coordinate, mostly([0, 1, 3], [-1]), mostly([0, 1, 3], [-1]), pair],
   flush: [1],
   finish: [1],
+  ...TEXTURE_CALLS,
 };
 
 export const CALL_NAMES = Object.keys(CALLS);
@@ -153,59 +154,65 @@ const setUp = fc.tuple(
   ),
 ).map((parts) => parts.flat());
 
-export const statePrograms = fc.tuple(
-  fc.option(setUp, { nil: [], freq: 8 }),
-  fc.array(anyCall, { maxLength: 80, size: "max" }),
-)
-  .map((parts) => parts.flat());
+export const statePrograms = fc.record({
+  screen: fc.option(screens, { nil: undefined, freq: 3 }),
+  calls: fc.tuple(
+    fc.option(setUp, { nil: [], freq: 6 }),
+    fc.option(texturesSetUp, { nil: [], freq: 4 }),
+    fc.array(anyCall, { maxLength: 140, size: "max" }),
+  ).map((parts) => parts.flat()),
+});
 
-const ARRAYS = {
-  [GL.INT]: Int32Array,
-  [GL.UNSIGNED_INT]: Uint32Array,
-  [GL.FLOAT]: Float32Array,
-  [GL.UNSIGNED_SHORT_5_6_5]: Uint16Array,
-};
 const NAME_QUERIES = {
   [GL.RENDERBUFFER_BINDING]: "Renderbuffer",
   [GL.FRAMEBUFFER_BINDING]: "Framebuffer",
   [GL.READ_FRAMEBUFFER_BINDING]: "Framebuffer",
-  [GL.FRAMEBUFFER_ATTACHMENT_OBJECT_NAME]: "Renderbuffer",
+  [GL.TEXTURE_BINDING_2D]: "Texture",
+  [GL.TEXTURE_BINDING_CUBE_MAP]: "Texture",
+  [GL.TEXTURE_BINDING_2D_ARRAY]: "Texture",
 };
 
 /** Makes calls on one implementation. Each has its own names, so results give a name's place in the order of making. */
 function callerOf(gl) {
-  const made = { Renderbuffer: [...UNGENERATED_NAMES], Framebuffer: [...UNGENERATED_NAMES] };
+  const made = Object.fromEntries(
+    ["Renderbuffer", "Framebuffer", "Texture"].map((kind) => [kind, [...UNGENERATED_NAMES]]),
+  );
   const real = (arg) =>
-    Array.isArray(arg) ? arg.map(real) : arg.kind ? made[arg.kind].findLast((_, i) => i % SLOTS === arg.slot) : arg;
+    Array.isArray(arg) ? arg.map(real) : arg?.kind ? made[arg.kind].findLast((_, i) => i % SLOTS === arg.slot) : arg;
   return (name, args) => {
     args = real(args);
     if (name === "blitFramebuffer") args = args.flat();
-    if (name === "readPixels") args = [...args.flat(), new (ARRAYS[args[4][1]] ?? Uint8Array)(1024)];
+    if (name in TEXTURE_CALLS) args = args.flat(name === "deleteTextures" ? 1 : 2);
+    if (gl.leavesOut?.(name, args)) return undefined;
+    if (name === "readPixels") args = [...args.flat(), new (arrayFor(args[4][1]))(1024)];
     let result = gl[name](...args);
-    const kind = /^(?:gen|create)(\w+?)s?$/.exec(name)?.[1];
+    const kind = /^(?:gen|create)([A-Z]\w+?)s?$/.exec(name)?.[1];
     if (kind) result = made[kind].push(...[result].flat());
     else if (name.startsWith("get") && result && NAME_QUERIES[args.at(-1)]) {
       result = made[NAME_QUERIES[args.at(-1)]].indexOf(result);
+    } else if (result && args.at(-1) === GL.FRAMEBUFFER_ATTACHMENT_OBJECT_NAME) {
+      const type = gl[name](args[0], args[1], GL.FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE);
+      result = made[type === GL.TEXTURE ? "Texture" : "Renderbuffer"].indexOf(result);
     }
     const error = showEnum(gl.getError());
-    if (!/^(gen|create|get|is|check)/.test(name) || (result === null)) return { error };
+    if (!/^(gen[A-Z]|create|get|is|check)/.test(name) || (result === null)) return { error };
     return { error, result: typeof result === "object" ? Array.from(result, Number) : Number(result) };
   };
 }
+
+const showArgument = (arg) => ArrayBuffer.isView(arg) ? "pixels" : arg > 255 ? showEnum(arg) : JSON.stringify(arg);
 
 /** Runs a program on both, and counts in `outcomes` which calls succeeded and failed. */
 export function runStateProgram(gl, reference, program, outcomes) {
   const [ours, theirs] = [gl, reference].map(callerOf);
   for (const [name, ...args] of program) {
-    const [actual, expected] = [ours(name, args), theirs(name, args)];
-    const call = `${name}(${
-      args.map((arg) => typeof arg === "number" && arg > 255 ? showEnum(arg) : JSON.stringify(arg))
-    })`;
-    assert.deepEqual(
-      actual,
-      expected,
-      `${call} gave ${JSON.stringify(actual)}, and Mesa ${JSON.stringify(expected)}: ${gl.getErrorReason()}`,
-    );
+    const expected = theirs(name, args);
+    if (!expected) continue;
+    const actual = ours(name, args);
+    if (!isDeepStrictEqual(actual, expected)) {
+      const [mine, mesa] = [actual, expected].map((outcome) => JSON.stringify(outcome));
+      assert.fail(`${name}(${args.flat(3).map(showArgument)}) gave ${mine}, and Mesa ${mesa}: ${gl.getErrorReason()}`);
+    }
     outcomes.add(`${name} ${actual.error}`);
     if (name === "checkFramebufferStatus") outcomes.add(showEnum(actual.result));
   }

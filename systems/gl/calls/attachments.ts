@@ -1,4 +1,5 @@
 import { refuse, refuseValue } from "../../../resources/errors.ts";
+import type { AttachmentPoint } from "../../../resources/options.ts";
 import { toInt } from "../arguments.ts";
 import { attachmentParameter } from "../attachment_queries.ts";
 import { attach, boundFramebuffer, namedFramebuffer, pointsOf } from "../attachments.ts";
@@ -15,18 +16,10 @@ const RENDERBUFFER = "attach a renderbuffer";
 const TEXTURE = "attach a texture";
 const QUERY = "query an object";
 
-function attachTo(
-  context: Context,
-  framebuffer: FramebufferObject,
-  point: number,
-  attachment: Attachment | undefined,
-  pastLimit: "INVALID_ENUM" | "INVALID_OPERATION",
-): void {
-  const action = `attach to framebuffer ${framebuffer.name}`;
-  if (framebuffer.name === 0) {
-    refuse("INVALID_OPERATION", action, "the default framebuffer takes no attachments; bind another");
-  }
-  for (const one of pointsOf(context, action, point, pastLimit)) attach(context, framebuffer, one, attachment);
+function checkPoints(context: Context, { name }: FramebufferObject, point: number): AttachmentPoint[] {
+  const action = `attach to framebuffer ${name}`;
+  if (name === 0) refuse("INVALID_OPERATION", action, "the default framebuffer takes no attachments; bind another");
+  return pointsOf(context, action, point, "INVALID_ENUM");
 }
 
 /** `find` looks up the renderbuffer by the rules of the call's form. */
@@ -42,21 +35,15 @@ function attachRenderbuffer(
   if (!detaches || context.profile.webgl) checkRenderbufferTarget(action, target);
   const object = detaches ? undefined : context.renderbuffers[find](name) ??
     refuseValue("INVALID_OPERATION", action, "expected the name of a renderbuffer that has been bound", name);
-  attachTo(context, framebuffer, point, object && { object, level: 0, layer: 0 }, "INVALID_ENUM");
+  const image = object && { object, level: 0, layer: 0 };
+  for (const one of checkPoints(context, framebuffer, point)) attach(context, framebuffer, one, image);
 }
 
-/** `select` checks the rest of the call's arguments, which detaching ignores. */
-function attachTexture(
-  context: Context,
-  [target, point]: number[],
-  name: Name,
-  select: (texture: TextureObject) => Attachment,
-): void {
-  const framebuffer = boundFramebuffer(context, TEXTURE, target);
-  const texture = name === 0 || name === null ? undefined : context.textures.get(name) ??
+/** The texture to attach. With none, the call detaches and ignores the arguments that choose an image. */
+function textureToAttach({ textures }: Context, name: Name): TextureObject | undefined {
+  if (name === 0 || name === null) return undefined;
+  return textures.get(name) ??
     refuseValue("INVALID_OPERATION", TEXTURE, "expected the name of a texture that has been bound", name);
-  const pastLimit = context.profile.webgl ? "INVALID_ENUM" : "INVALID_OPERATION";
-  attachTo(context, framebuffer, point, texture && select(texture), pastLimit);
 }
 
 function checkKind({ name, target }: TextureObject, expected: number): void {
@@ -66,6 +53,19 @@ function checkKind({ name, target }: TextureObject, expected: number): void {
     TEXTURE,
     `texture ${name} is a ${showEnum(target)}, and this takes a ${showEnum(expected)}`,
   );
+}
+
+function flatImage(context: Context, object: TextureObject, target: number, level: number): Attachment {
+  const [kind, layer] = checkImageTarget(TEXTURE, target);
+  checkKind(object, kind);
+  if (!context.profile.es3) toInt(TEXTURE, "level", level, 0, 0);
+  return { object, level: checkLevel(context, TEXTURE, level), layer };
+}
+
+function layerImage(context: Context, object: TextureObject, level: number, layer: number): Attachment {
+  checkKind(object, GL.TEXTURE_2D_ARRAY);
+  const index = toInt(TEXTURE, "layer", layer, 0, context.maxLayers - 1);
+  return { object, level: checkLevel(context, TEXTURE, level), layer: index };
 }
 
 /** The calls that attach images to framebuffers, and ask what is attached. */
@@ -90,24 +90,22 @@ export class AttachmentCalls extends CallGroup {
   /** Attaches a level of a 2D texture or of a cube's face, or with 0 detaches. The image may be defined later. */
   framebufferTexture2D(target: number, attachment: number, textarget: number, texture: Name, level: number): void {
     const { context } = this;
+    const framebuffer = boundFramebuffer(context, TEXTURE, target);
     if (context.profile.webgl) checkImageTarget(TEXTURE, textarget);
-    attachTexture(context, [target, attachment], texture, (object) => {
-      const [kind, layer] = checkImageTarget(TEXTURE, textarget);
-      checkKind(object, kind);
-      if (!context.profile.es3) toInt(TEXTURE, "level", level, 0, 0);
-      return { object, level: checkLevel(context, TEXTURE, level), layer };
-    });
+    const object = textureToAttach(context, texture);
+    const image = object && flatImage(context, object, textarget, level);
+    for (const point of checkPoints(context, framebuffer, attachment)) attach(context, framebuffer, point, image);
   }
 
   /** Attaches a level of one layer of a 2D array, or with 0 detaches. */
   framebufferTextureLayer(target: number, attachment: number, texture: Name, level: number, layer: number): void {
     const { context } = this;
     context.needEs3(TEXTURE);
-    attachTexture(context, [target, attachment], texture, (object) => {
-      checkKind(object, GL.TEXTURE_2D_ARRAY);
-      const index = toInt(TEXTURE, "layer", layer, 0, context.maxLayers - 1);
-      return { object, level: checkLevel(context, TEXTURE, level), layer: index };
-    });
+    const framebuffer = boundFramebuffer(context, TEXTURE, target);
+    const object = textureToAttach(context, texture);
+    const points = checkPoints(context, framebuffer, attachment);
+    const image = object && layerImage(context, object, level, layer);
+    for (const point of points) attach(context, framebuffer, point, image);
   }
 
   /** What is at one attachment point of a bound framebuffer. */

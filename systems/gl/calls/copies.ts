@@ -7,20 +7,18 @@ import { CallGroup, type Signatures } from "../call_group.ts";
 import { checkComplete } from "../completeness.ts";
 import { GL_CONSTANTS as GL } from "../constants.ts";
 import type { Context } from "../context.ts";
-import { checkDefined, checkImageSize, checkInside, checkMutable, toBox } from "../image_checks.ts";
+import { checkBorder, checkDefined, checkImageSize, checkInside, checkMutable, toBox } from "../image_checks.ts";
 import { entityOf, type TextureImage } from "../objects.ts";
 import { sizedFormat } from "../profiles.ts";
 import { defineImage } from "../stores.ts";
-import { checkCopyFormats, checkInternalformat } from "../texture_formats.ts";
+import { checkCopyBits, checkCopyFormats, checkInternalformat } from "../texture_formats.ts";
 import { boundImage, type ImageAddress } from "../texture_targets.ts";
 
 const ACTION = "copy into a texture";
 
-function checkSource(context: Context): Image {
+function checkReadable(context: Context): void {
   checkComplete(context, ACTION, context.read);
-  const source = readSource(context, ACTION);
-  checkSingleSampled(context, ACTION, source);
-  return source;
+  checkSingleSampled(context, ACTION);
 }
 
 /** Whether a copy reads the image that it writes. WebGL refuses that, and OpenGL leaves the result open. */
@@ -47,12 +45,13 @@ function copyPart(
   address: ImageAddress,
   [xoffset, yoffset, zoffset, x, y, width, height]: number[],
 ): void {
-  const source = checkSource(context);
+  checkReadable(context);
   const image = checkDefined(ACTION, address);
   const box = toBox(ACTION, [xoffset, yoffset, zoffset, width, height, 1]);
   const from = toRect(ACTION, x, y, width, height);
   checkInside(ACTION, box, image);
-  checkCopyFormats(context, ACTION, source.format, image.format, false);
+  const source = readSource(context, ACTION);
+  checkCopyFormats(context, ACTION, source.format, image.format);
   checkLoop(context, source, image, box.z);
   copy(context, source, from, entityOf(context.world, image, box.z), box);
 }
@@ -73,14 +72,17 @@ export class CopyCalls extends CallGroup {
     const { context } = this;
     const address = boundImage(context, ACTION, target, level, 2);
     const { texture, face } = address;
-    const box = checkImageSize(context, ACTION, address, [width, height, 1, border]);
-    const from = toRect(ACTION, x, y, width, height);
+    checkReadable(context);
+    checkBorder(ACTION, border);
     const format = checkInternalformat(context, ACTION, internalformat, GL.UNSIGNED_BYTE, "INVALID_ENUM");
-    const source = checkSource(context);
-    // An unsized format has 8 bits a channel, and must lose none.
-    const exact = sizedFormat(internalformat) !== undefined || source.format.bits[0] > 8;
-    checkCopyFormats(context, ACTION, source.format, format, exact);
+    const source = readSource(context, ACTION);
+    checkCopyFormats(context, ACTION, source.format, format);
     checkMutable(ACTION, address);
+    const from = toRect(ACTION, x, y, width, height);
+    const box = toBox(ACTION, [0, 0, 0, width, height, 1]);
+    checkImageSize(context, ACTION, address, box);
+    // An unsized format has 8 bits a channel, and must lose none.
+    if (sizedFormat(internalformat) || source.format.bits[0] > 8) checkCopyBits(context, ACTION, source.format, format);
     defineImage(context, texture, {
       level: address.level,
       face,

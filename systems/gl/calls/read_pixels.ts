@@ -91,7 +91,7 @@ export class ReadCalls extends CallGroup {
     checkEnums(context, pair);
     const source = readSource(context, ACTION);
     checkPair(source.format, pair);
-    checkSingleSampled(context, ACTION, source);
+    checkSingleSampled(context, ACTION);
     const layout = checkLayout(context, ACTION, "PACK", { ...rect, pair, pixels, offset: dstOffset });
 
     // Pixels outside the image stay as they are in the array.

@@ -1,10 +1,10 @@
 import { refuse, refuseValue } from "../../../resources/errors.ts";
-import { fullChain, showSize } from "../../../resources/geometry.ts";
+import { areaOf, fullChain, showSize } from "../../../resources/geometry.ts";
 import { toInt } from "../arguments.ts";
 import { CallGroup, type Signatures } from "../call_group.ts";
 import { GL_CONSTANTS as GL } from "../constants.ts";
 import type { Context } from "../context.ts";
-import { checkImageSize, checkMutable } from "../image_checks.ts";
+import { checkImageSize, checkMutable, toBox } from "../image_checks.ts";
 import { checkBaseLevel, isAlike, isPowerOfTwo, levelRange } from "../mipmaps.ts";
 import { entityOf, type ImageDefinition, type Levels } from "../objects.ts";
 import { isRenderable } from "../profiles.ts";
@@ -21,13 +21,14 @@ function setStorage(context: Context, targets: number[], [target, levels, intern
   const format = checkStorageFormat(context, STORAGE, internalformat);
   sides.forEach((side, index) => toInt(STORAGE, ["width", "height", "depth"][index], side, 1));
   const count = toInt(STORAGE, "levels", levels, 1);
-  const { width, height, depth } = checkImageSize(context, STORAGE, { texture, level: 0, face: 0 }, [...sides, 0]);
-  const top = { internalformat, format, width, height, depth };
+  const box = toBox(STORAGE, [0, 0, 0, ...sides]);
+  const top = { internalformat, format, width: box.width, height: box.height, depth: box.depth };
   if (count > fullChain(top)) {
     refuseValue("INVALID_OPERATION", STORAGE, `${showSize(top)} has at most ${fullChain(top)} levels`, levels);
   }
   if (texture.name === 0) refuse("INVALID_OPERATION", STORAGE, "texture 0 is bound; bind one of your own");
   checkMutable(STORAGE, { texture });
+  checkImageSize(context, STORAGE, { texture, level: 0, face: 0 }, box);
   gather(context, texture, 0, planChain(texture, top, count));
   texture.immutableLevels = count;
 }
@@ -67,23 +68,30 @@ export class TextureStorageCalls extends CallGroup {
   generateMipmap(target: number): void {
     const { context, context: { world } } = this;
     const texture = boundTexture(context, MIPMAPS, target);
-    const base = checkBaseLevel(MIPMAPS, texture);
-    const top = texture.levels[base]![0]!;
-    checkAverageable(context, top);
+    const [base] = levelRange(texture);
+    const top = texture.levels[base]?.[0];
+    // OpenGL ES lets an image with no pixels pass, and WebGL does not.
+    if (top && areaOf(top) * top.depth === 0 && target !== GL.TEXTURE_CUBE_MAP && !context.profile.webgl) {
+      return checkAverageable(context, top);
+    }
+    checkBaseLevel(MIPMAPS, texture);
+    checkAverageable(context, top!);
     // No level can be defined past the chain of the largest texture.
     const last = Math.min(levelRange(texture)[1], fullChain({ width: world.limits.maxSize, height: 1 }) - 1);
     if (last <= base) return;
 
     const planned: Levels<ImageDefinition> = [...texture.levels];
-    planChain(texture, top, last - base + 1).forEach((faces, step) => {
+    planChain(texture, top!, last - base + 1).forEach((faces, step) => {
       const old = planned[base + step];
-      planned[base + step] = faces.map((image, face) => isAlike(image, old?.[face]) ? old![face] : image);
+      planned[base + step] = faces.map((image, face) =>
+        isAlike(image, old?.[face]) ? { ...old![face], ...image } : image
+      );
     });
     const [store, first] = gather(context, texture, base, planned);
     if (first === base && store.levels === last - base + 1) return world.generateMipmaps(store.entity);
     for (let level = base + 1; level <= last; level++) {
       texture.levels[level]!.forEach((image, face) => {
-        for (let layer = 0; layer < top.depth; layer++) {
+        for (let layer = 0; layer < image!.depth; layer++) {
           const source = entityOf(world, texture.levels[level - 1]![face]!, layer);
           world.blit(source, entityOf(world, image!, layer), { filter: "area" });
         }

@@ -5,7 +5,15 @@ import { CallGroup, type Signatures } from "../call_group.ts";
 import { GL_CONSTANTS as GL } from "../constants.ts";
 import type { Context } from "../context.ts";
 import { refuseEnum } from "../enums.ts";
-import { type Box, checkDefined, checkImageSize, checkInside, checkMutable, toBox } from "../image_checks.ts";
+import {
+  type Box,
+  checkBorder,
+  checkDefined,
+  checkImageSize,
+  checkInside,
+  checkMutable,
+  toBox,
+} from "../image_checks.ts";
 import { entityOf, type TextureImage } from "../objects.ts";
 import { checkLayout, type PixelRequest } from "../pixel_store.ts";
 import { defineImage } from "../stores.ts";
@@ -57,18 +65,20 @@ function define(
   context: Context,
   address: ImageAddress,
   internalformat: number,
-  sides: number[],
+  [width, height, depth, border]: number[],
   source: Source,
 ): void {
   const { profile } = context;
   const { texture, level, face } = address;
   const { pair, pixels } = source;
-  const box = checkImageSize(context, DEFINE, address, sides);
+  const box = toBox(DEFINE, [0, 0, 0, width, height, depth]);
+  checkBorder(DEFINE, border);
   checkPairEnums(context, DEFINE, pair);
   const format = checkInternalformat(context, DEFINE, internalformat, pair[1], "INVALID_VALUE");
   const image = { internalformat, format, width: box.width, height: box.height, depth: box.depth };
   checkPairFits(context, DEFINE, image, pair);
   checkMutable(DEFINE, address);
+  checkImageSize(context, DEFINE, address, box);
   if (!format.isColor && !profile.es3 && (level > 0 || texture.target !== GL.TEXTURE_2D)) {
     refuse("INVALID_OPERATION", DEFINE, "in WebGL 1, only level 0 of a 2D texture can be depth");
   }
@@ -83,9 +93,9 @@ function define(
 function change(context: Context, address: ImageAddress, region: number[], source: Source): void {
   const { pair } = source;
   const box = toBox(CHANGE, region);
+  const image = checkDefined(CHANGE, address);
   checkPairEnums(context, CHANGE, pair);
   if (context.profile.webgl && pair[1] === GL.FLOAT_32_UNSIGNED_INT_24_8_REV) refuseEnum(CHANGE, NO_ARRAY, pair[1]);
-  const image = checkDefined(CHANGE, address);
   checkPairFits(context, CHANGE, image, pair);
   checkInside(CHANGE, box, image);
   prepareUpload(context, CHANGE, address, image.format, box, source)(image);
