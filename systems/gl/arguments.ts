@@ -38,10 +38,16 @@ export function isList(value: unknown): value is ArrayLike<unknown> {
   return Number.isInteger(length) && length as number <= INT_MAX;
 }
 
-/** The items of an array or a typed array. */
-export function toList<Item>(action: string, name: string, list: ArrayLike<Item>): Item[] {
+/** The items of an array or a typed array, or at most `count` of them from `start` on. */
+export function toList<Item>(
+  action: string,
+  name: string,
+  list: ArrayLike<Item>,
+  start: number = 0,
+  count: number = Infinity,
+): Item[] {
   if (!isList(list)) refuseValue("INVALID_VALUE", action, `${name} must be an array`, list);
-  return Array.from(list);
+  return Array.from({ length: Math.min(count, list.length - start) }, (_, index) => list[start + index]);
 }
 
 /** Refuses a mask with any bit but those of the three buffers. */

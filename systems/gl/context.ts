@@ -41,8 +41,8 @@ const DRAW_CAPABILITIES: readonly EnumName[] = [
 export class Context {
   readonly world: World;
   readonly profile: Profile;
-  /** Those that have been turned on. */
-  readonly extensions: Set<Extension> = new Set();
+  /** Those that have been turned on, with what `getExtension` gives for each. */
+  readonly extensions: Map<Extension, object> = new Map();
   readonly renderbuffers: Names<RenderbufferObject>;
   readonly framebuffers: Names<FramebufferObject>;
   readonly textures: Names<TextureObject> = new Names(newTexture);

@@ -37,11 +37,16 @@ function numberOf(value: unknown): number | undefined {
   }
 }
 
+/** Such an array holds only numbers. It may be a whole WebAssembly heap, so it is neither searched nor copied. */
+function isNumberArray(value: unknown): boolean {
+  return value instanceof Float32Array || value instanceof Int32Array || value instanceof Uint32Array;
+}
+
 /** Outside WebGL, nothing is converted here. What could be no number is refused, and each call judges the rest. */
 export function screenArguments(call: string, takes: readonly Argument[], values: unknown[]): unknown[] {
   takes.forEach(({ type, list }, index) => {
     const value = values[index];
-    if (typeof value === "number" || !(type in NUMBERS)) return;
+    if (typeof value === "number" || !(type in NUMBERS) || (list && isNumberArray(value))) return;
     for (const item of !list ? [value] : isList(value) ? Array.from(value) : []) {
       if (numberOf(item) !== undefined) continue;
       const rule = `argument ${index + 1} must be ${list ? "a list of numbers" : "a number"}`;
@@ -74,6 +79,7 @@ export function convertArguments(call: string, takes: readonly Argument[], value
     };
     if (optional && value === undefined) return value;
     if (!list) return convert(type, value, fail);
+    if (type !== "enum" && type !== "name" && isNumberArray(value)) return value;
     if (typeof value !== "object" || !value || !(Symbol.iterator in value)) fail("a list", value);
     return Array.from(value as Iterable<unknown>, (item) => convert(type, item, fail));
   });

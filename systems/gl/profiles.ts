@@ -72,14 +72,14 @@ export function inGLTerms(format: FormatInfo): FormatInfo {
 }
 
 /** Whether a format can be rendered to, which for float colour takes an extension. */
-export function isRenderable(format: FormatInfo, extensions: ReadonlySet<Extension>): boolean {
+export function isRenderable(format: FormatInfo, extensions: ReadonlyMap<Extension, object>): boolean {
   return !format.isColor || format.type !== "float" || extensions.has("EXT_color_buffer_float");
 }
 
 /** The format that a renderbuffer gets for an `internalformat`, if the profile accepts that. */
 export function renderbufferFormat(
   { es3, unsized }: Profile,
-  extensions: ReadonlySet<Extension>,
+  extensions: ReadonlyMap<Extension, object>,
   internalformat: number,
 ): FormatInfo | undefined {
   const name = lookUp(unsized, internalformat);

@@ -162,3 +162,17 @@ worldTest("an array that is detached before its read arrives is an error", async
   assert.equal(await filled, false);
   assertError(gl, "INVALID_OPERATION", /detached/);
 });
+
+glTest(
+  "es3 webgl2",
+  "a clear takes its values from an offset in a large array, and walks no other part",
+  async (gl) => {
+    const heap = new Float32Array(2 ** 20);
+    heap.set(GREEN, 1000);
+    heap[Symbol.iterator] = () => assert.fail("the whole array was walked");
+    gl.clearBufferfv(gl.COLOR, 0, heap, 1000);
+    assertPixels(await readRgba(gl, 8, 6), bytes(GREEN));
+    gl.clearBufferfv(gl.COLOR, 0, heap, 2 ** 20 - 3);
+    assertError(gl, "INVALID_VALUE", /takes 4 values: received 3/);
+  },
+);

@@ -294,3 +294,19 @@ glTest("desktop", "uploads and copies convert between any pixels of one kind", a
   gl.copyTexImage2D(gl.TEXTURE_2D, 0, gl.RG16F, 0, 0, 1, 1, 0);
   assertPixels(await world.read(gl.textureEntity(texture)), [0, 1]);
 });
+
+glTest(
+  "es3 webgl2",
+  "a blit that leaves its source and its target writes the pixels whose centres come from inside",
+  async (gl) => {
+    const texture = bindNewTexture(gl);
+    defineRgba(gl, gl.TEXTURE_2D, 0, 4, 4, shade(5));
+    bindNewFramebuffer(gl);
+    attachLevel(gl, texture);
+    gl.bindFramebuffer(gl.DRAW_FRAMEBUFFER, null);
+    // Column 3 comes from -0.375 and column 4 from 0.375. Row 3 comes from 3.5 and row 4 from 4.5.
+    gl.blitFramebuffer(-3, -1, 6, 9, 0, -1, 12, 9, gl.COLOR_BUFFER_BIT, gl.LINEAR);
+    gl.bindFramebuffer(gl.READ_FRAMEBUFFER, null);
+    assertPixels(await readRgba(gl, 8, 6), (x, y) => x >= 4 && y <= 3 ? shade(5) : CLEAN);
+  },
+);

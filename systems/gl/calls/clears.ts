@@ -68,9 +68,8 @@ function clearBuffer(
   checkComplete(context, ACTION, context.draw);
   const index = checkBuffer(context, BUFFERS[scalar], buffer, drawbuffer);
   const needed = buffer === GL.COLOR ? 4 : 1;
-  const rest = toList(ACTION, "values", values).slice(toInt(ACTION, "srcOffset", offset, 0));
-  if (rest.length < needed) refuseValue("INVALID_VALUE", ACTION, `it takes ${needed} values`, rest.length);
-  const value = rest.slice(0, needed).map(Number);
+  const value = toList(ACTION, "values", values, toInt(ACTION, "srcOffset", offset, 0), needed).map(Number);
+  if (value.length < needed) refuseValue("INVALID_VALUE", ACTION, `it takes ${needed} values`, value.length);
   if (buffer === GL.COLOR) clearWith(context, { color: { value, scalar, drawbuffer: index } });
   else clearWith(context, buffer === GL.DEPTH ? { depth: value[0] } : { stencil: value[0] });
 }

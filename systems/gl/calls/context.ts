@@ -1,3 +1,4 @@
+import { cached } from "../../../resources/cache.ts";
 import { CallGroup, nothing, type Signatures } from "../call_group.ts";
 import { GL_CONSTANTS as GL } from "../constants.ts";
 
@@ -30,8 +31,8 @@ export class ContextCalls extends CallGroup {
       profile.webgl ? one.toLowerCase() === name.toLowerCase() : one === name
     );
     if (!extension) return null;
-    extensions.add(extension);
-    return extension === "WEBGL_depth_texture" ? { UNSIGNED_INT_24_8_WEBGL: GL.UNSIGNED_INT_24_8 } : {};
+    const constants = extension === "WEBGL_depth_texture" ? { UNSIGNED_INT_24_8_WEBGL: GL.UNSIGNED_INT_24_8 } : {};
+    return cached(extensions, extension, () => constants);
   }
 
   /** Commits the world's frame. */
