@@ -66,3 +66,15 @@ export async function readRgba(gl, width, height) {
   assert(await gl.readPixels(0, 0, width, height, gl.RGBA, gl.UNSIGNED_BYTE, data), gl.getErrorReason());
   return { width, height, channels: 4, data };
 }
+
+/** Binds a new framebuffer with a 4×4 colour renderbuffer, and returns that. */
+export function colorFramebuffer(gl, format = gl.RGBA4) {
+  bindNewFramebuffer(gl);
+  return attachNew(gl, gl.COLOR_ATTACHMENT0, format);
+}
+
+export const WEBGL = "webgl1 webgl2";
+
+/** What to expect in a WebGL profile, and in another. */
+export const inWebGL = (profile, expected, otherwise = "NO_ERROR") =>
+  profile.startsWith("webgl") ? expected : otherwise;
