@@ -111,19 +111,23 @@ export function referenceOn(mesa, screen, used = {}) {
     for (const [target, name] of undo) mesa.bindFramebuffer(target, name);
     return result;
   };
-  const resolvesAcrossEncodings = () => {
-    const encodingOf = (target, pname) => {
-      const point = bindingOf(target) && integer(pname);
-      return point && nameAt(target, point) && attachment(target, point, GL.FRAMEBUFFER_ATTACHMENT_COLOR_ENCODING);
-    };
-    const source = encodingOf(GL.READ_FRAMEBUFFER, GL.READ_BUFFER);
-    const targets = COLOR_POINTS.map((_, index) => encodingOf(GL.DRAW_FRAMEBUFFER, GL.DRAW_BUFFER0 + index));
-    if (!source || targets.every((target) => !target || target === source)) return false;
+  const readSamples = () => {
     const draw = bindingOf(GL.DRAW_FRAMEBUFFER);
     mesa.bindFramebuffer(GL.DRAW_FRAMEBUFFER, bindingOf(GL.READ_FRAMEBUFFER));
     const samples = integer(GL.SAMPLES);
     mesa.bindFramebuffer(GL.DRAW_FRAMEBUFFER, draw);
-    return samples > 0;
+    return samples;
+  };
+  const resolvesAcrossEncodings = () => {
+    const encodingOf = (target, pname) => {
+      const point = (screen || bindingOf(target)) && integer(pname);
+      return point && attachment(target, point, GL.FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE) &&
+        attachment(target, point, GL.FRAMEBUFFER_ATTACHMENT_COLOR_ENCODING);
+    };
+    const source = encodingOf(GL.READ_FRAMEBUFFER, GL.READ_BUFFER);
+    const targets = COLOR_POINTS.map((_, index) => encodingOf(GL.DRAW_FRAMEBUFFER, GL.DRAW_BUFFER0 + index));
+    if (!source || targets.every((target) => !target || target === source)) return false;
+    return readSamples() > 0;
   };
   /** Runs a call that reads. Where Mesa could crash, it gets a framebuffer that it refuses for the same reason. */
   const reading = (call) =>
@@ -135,11 +139,12 @@ export function referenceOn(mesa, screen, used = {}) {
         return call(...args);
       }
       note("reading from NONE");
+      const samples = name && readSamples();
       mesa.bindFramebuffer(GL.READ_FRAMEBUFFER, isUndefined ? EMPTY_FRAMEBUFFER : SPARE_NAME);
       if (!isUndefined) {
         const before = integer(GL.RENDERBUFFER_BINDING);
         mesa.bindRenderbuffer(GL.RENDERBUFFER, SPARE_NAME);
-        mesa.renderbufferStorage(GL.RENDERBUFFER, GL.RGBA8, 1, 1);
+        mesa.renderbufferStorageMultisample(GL.RENDERBUFFER, samples, GL.RGBA8, 1, 1);
         mesa.bindRenderbuffer(GL.RENDERBUFFER, before);
         mesa.framebufferRenderbuffer(GL.READ_FRAMEBUFFER, GL.COLOR_ATTACHMENT1, GL.RENDERBUFFER, SPARE_NAME);
       }
@@ -215,7 +220,7 @@ export function referenceOn(mesa, screen, used = {}) {
     getFramebufferAttachmentParameter(target, point, pname) {
       const value = attachment(target, point, pname);
       if (value && pname === GL.FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE) {
-        const isStencil = point === GL.STENCIL_ATTACHMENT &&
+        const isStencil = (point === GL.STENCIL_ATTACHMENT || point === GL.STENCIL) &&
           attachment(target, point, GL.FRAMEBUFFER_ATTACHMENT_STENCIL_SIZE);
         if (isStencil || value === INDEX) return note("type of stencil"), GL.UNSIGNED_INT;
       }

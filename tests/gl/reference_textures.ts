@@ -12,6 +12,17 @@ const LAST_LEVEL = 14;
 
 const uploadsOf = (internalformat) => UPLOADS.filter((upload) => upload.internalformat === internalformat);
 
+const isColor = ({ internalformat }) => uploadsOf(internalformat).every(({ format }) => format.bits);
+
+/** What the arguments of a call say of the image that it defines. */
+function imageOf(call, [, , internalformat, ...rest]) {
+  const [width, height, layers] = rest.slice(call.startsWith("copy") ? 2 : 0);
+  const type = call.startsWith("copy") || uploadsOf(internalformat)[0]?.format.value === internalformat
+    ? 0
+    : rest.at(-2);
+  return { internalformat, type, side: Math.max(width, height), layers: call.endsWith("3D") ? layers : 1 };
+}
+
 export function textureReference(mesa, { note, fail, reading, integer }) {
   // OpenGL ES 3.0 cannot be asked for the kind of a texture or the format of a level, so they are noted as Mesa takes them.
   const records = new Map();
@@ -44,8 +55,7 @@ export function textureReference(mesa, { note, fail, reading, integer }) {
   const defining = (name) => (target, level, internalformat, ...rest) => {
     const isDeep = internalformat === GL.DEPTH_COMPONENT && rest.at(-2) === GL.UNSIGNED_INT && note("unsized depth");
     if (attempt(name, target, level, isDeep ? GL.DEPTH_COMPONENT24 : internalformat, ...rest)) return;
-    const [width, height] = rest.slice(name.startsWith("copy") ? 2 : 0);
-    bound(target).images[[target, level]] = { internalformat, side: Math.max(width, height) };
+    bound(target).images[[target, level]] = imageOf(name, [target, level, internalformat, ...rest]);
   };
   const storing = (name) => (target, levels, internalformat, ...rest) => {
     if (attempt(name, target, levels, internalformat, ...rest)) return;
@@ -83,6 +93,17 @@ export function textureReference(mesa, { note, fail, reading, integer }) {
     reading((...args) => {
       if (attempt(name, ...args) || converts(uploadsOf(internalformatOf(args[0], args[1]))[0].format)) return;
       refuse("copies that convert", GL.INVALID_OPERATION);
+    });
+
+  /** Whether a new image would make Mesa misjudge the others of its texture. */
+  const misleads = (target, level, image) =>
+    Object.entries(bound(target).images).some(([key, other]) => {
+      const [otherTarget, otherLevel] = key.split(",").map(Number);
+      if (otherTarget === target && otherLevel === level) return false;
+      const sameFormat = other.internalformat === image.internalformat && other.type === image.type;
+      if (isColor(other) !== isColor(image) || (otherLevel === level && !sameFormat)) return true;
+      const fits = sameFormat && other.layers === image.layers && other.side << otherLevel === image.side << level;
+      return level > 0 && image.side === 1 && !fits;
     });
 
   const recordOf = (name) => mesa.isTexture(name) ? records.get(name) : undefined;
@@ -132,9 +153,9 @@ export function textureReference(mesa, { note, fail, reading, integer }) {
       const { images, parameters } = bound(target);
       const [base, max] = [parameters[GL.TEXTURE_BASE_LEVEL] ?? 0, parameters[GL.TEXTURE_MAX_LEVEL] ?? Infinity];
       for (const face of target === GL.TEXTURE_CUBE_MAP ? FACES : [target]) {
-        const { internalformat, side } = images[[face, base]] ?? {};
+        const { side, ...rest } = images[[face, base]] ?? {};
         for (let level = base + 1; level <= max && side >> level - base; level++) {
-          images[[face, level]] = { internalformat, side: side >> level - base };
+          images[[face, level]] = { ...rest, side: side >> level - base };
         }
       }
     },
@@ -153,11 +174,7 @@ export function textureReference(mesa, { note, fail, reading, integer }) {
         return levels.some((level) => level >= args[1]) && note("levels from before immutable storage");
       }
       if (/[tT]exImage/.test(call)) {
-        const [target, level, internalformat] = args;
-        const isColor = (one) => Boolean(uploadsOf(one)[0]?.format.bits ?? !uploadsOf(one)[0]);
-        const others = Object.entries(bound(target).images).filter(([key]) => key !== `${[target, level]}`);
-        const mixes = others.some(([, image]) => isColor(image.internalformat) !== isColor(internalformat));
-        return mixes && note("colour and depth in one texture");
+        return misleads(args[0], args[1], imageOf(call, args)) && note("images that do not fit");
       }
       if (!call.startsWith("framebufferTexture")) return false;
       const [name, level] = args.slice(call.endsWith("2D") ? 3 : 2);

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import $ from "dax";
-import { bundle } from "../../scripts/bundle.ts";
+import * as esbuild from "esbuild";
 import { decodePng, inTempFolder, ROOT } from "../support/files.ts";
 import { pixelAt } from "../support/pixels.ts";
 
@@ -15,19 +15,24 @@ Deno.test("the GL example shows its triangle upright, and the effect's reflectio
     assert(pixelAt(png, 390, 365)[1] < pixelAt(png, 400, 325)[1] - 50, "the reflection is dimmer");
   }));
 
-Deno.test(
-  "a bundle that takes only World from mod.ts has no GL code",
-  { sanitizeOps: false, sanitizeResources: false },
-  () =>
-    inTempFolder(async (folder) => {
-      const glFilesWith = async (name) => {
-        const entry = await folder.join("entry.ts").writeText(
-          `export { ${name} } from ${JSON.stringify(ROOT.join("mod.ts").toString())};`,
-        );
-        const { map } = await bundle(entry.toFileUrl(), "entry.js");
-        return JSON.parse(map).sources.filter((path) => path.includes("systems/gl/"));
-      };
-      assert.deepEqual(await glFilesWith("World"), []);
-      assert((await glFilesWith("createGL")).length > 0);
-    }),
-);
+Deno.test("a bundle that takes only World from mod.ts has no GL code, also without package.json's hint", async () => {
+  const glFilesWith = async (name) => {
+    const { metafile } = await esbuild.build({
+      stdin: { contents: `export { ${name} } from "./mod.ts";`, resolveDir: ROOT.toString() },
+      bundle: true,
+      format: "esm",
+      minify: true,
+      ignoreAnnotations: true,
+      metafile: true,
+      write: false,
+    });
+    const [{ inputs }] = Object.values(metafile.outputs);
+    return Object.keys(inputs).filter((path) => path.includes("systems/gl/") && inputs[path].bytesInOutput > 0);
+  };
+  try {
+    assert.deepEqual(await glFilesWith("World"), []);
+    assert((await glFilesWith("createGL")).length > 0);
+  } finally {
+    await esbuild.stop();
+  }
+});
