@@ -69,6 +69,22 @@ Deno.test("a world that requested its device gets a new one by itself, again and
   }
 });
 
+Deno.test("a read hears of a lost device before a new one is announced, also on a busy thread", async () => {
+  using world = await World.create();
+  const [color] = colorTarget(world);
+  const stall = () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 10);
+  world.addEventListener("error", () => (stall(), queueMicrotask(stall)));
+  for (let loss = 0; loss < 3; loss++) {
+    const old = world.device;
+    // From here on, timers come before the next turn's other callbacks.
+    await new Promise((resolve) => setImmediate(resolve));
+    old.destroy();
+    await assertRejected(world.read(color), "DEVICE_LOST");
+    assert(world.device === old);
+    await next(world, "devicerestored");
+  }
+});
+
 Deno.test("a disposed world destroys its own device, and asks for no other", async () => {
   for (const loseFirst of [false, true]) {
     const world = await World.create();

@@ -1,6 +1,6 @@
 // Finding the texture that a target means.
-import { refuse } from "../../resources/errors.ts";
 import { cached } from "../../resources/cache.ts";
+import { refuse } from "../../resources/errors.ts";
 import { fullChain } from "../../resources/geometry.ts";
 import { toInt } from "./arguments.ts";
 import { GL_CONSTANTS as GL } from "./constants.ts";

@@ -3,6 +3,7 @@ import type { Renderbuffer } from "../../resources/entity.ts";
 import { messageOf, refuse, RenderError, show } from "../../resources/errors.ts";
 import { RenderErrorEvent } from "../../resources/events.ts";
 import { type Image, imageName } from "../../resources/image.ts";
+import { inNextTask } from "../../resources/runtime.ts";
 import { nameOf, type State } from "../../resources/state.ts";
 import { type Counters, newCounters } from "../../resources/stats.ts";
 import { newPlan, type Plan } from "../allocation/ledger.ts";
@@ -203,6 +204,8 @@ export class Connection {
       try {
         device = await requestDevice(action, this.#wishes);
         await checkCapable(device, action);
+        // A rejected read may be waiting for a turn of the event loop, and its caller must hear of that first.
+        await new Promise<void>(inNextTask);
         if (this.outage === outage) return await this.replace(device, true);
       } catch (error) {
         if (attempt + 1 < RECONNECT_DELAYS.length) this.#reconnect(outage, attempt + 1);
