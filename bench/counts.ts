@@ -112,6 +112,7 @@ export async function countChain(): Promise<number> {
     world.pass(world.framebuffer({ color: [color] }), { reads: chain.slice(Math.max(0, index - 1), index) }, () => {})
   );
   world.commit();
+  await world.idle();
   return meter.counts.textures;
 }
 

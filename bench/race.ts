@@ -11,5 +11,7 @@ const [name, mode] = Deno.args;
 const race = await RACES[name]();
 if (mode === "--check") await checkPictures(race);
 else console.log(JSON.stringify(await runRace(race)));
+// Exit handlers tear LLVM down, which crashes the process if lavapipe is still compiling a shader.
+await Promise.all(race.entrants.map(({ device }) => device?.queue.onSubmittedWorkDone()));
 // Babylon.js leaves timers running.
 Deno.exit(0);

@@ -50,6 +50,7 @@ for (let size = main.poll(); size; size = main.poll()) {
   await new Promise((resolve) => setTimeout(resolve, shown.some(({ width }) => width > 0) ? 0 : 100));
 }
 
+await world.idle();
 world.dispose();
 // An ordinary exit can unload X11 before the swapchain that uses it, and crash.
 Deno.exit(0);
