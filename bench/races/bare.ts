@@ -1,5 +1,5 @@
 // What the races of single frames share: shaders, and bare WebGPU to run them with.
-import { type DrawCallback, World } from "@framewright/framewright";
+import { type DrawCallback, type Recipe, World } from "@framewright/framewright";
 import { decode } from "fast-png";
 import type { Size } from "../workloads.ts";
 
@@ -31,15 +31,13 @@ export function fullScreen(color: string, declarations: string = ""): string {
 /** Red and blue are equal, because Deno's encoder swaps them on some canvases. */
 export const GRADIENT: string = fullScreen("vec4f(uv.xyx, 1)");
 
-/** Draws {@linkcode GRADIENT} in a world. */
-export const drawGradient: DrawCallback = drawing({ code: GRADIENT });
+const GRADIENT_RECIPE: Recipe = { code: GRADIENT };
 
-function drawing(recipe: { code: string }): DrawCallback {
-  return (pass, frame) => {
-    pass.setPipeline(frame.pipeline(recipe));
-    pass.draw(3);
-  };
-}
+/** Draws {@linkcode GRADIENT} in a world. */
+export const drawGradient: DrawCallback = (pass, frame) => {
+  pass.setPipeline(frame.pipeline(GRADIENT_RECIPE));
+  pass.draw(3);
+};
 
 /** A pipeline with one colour target. */
 export function pipelineOf(

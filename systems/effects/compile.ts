@@ -50,9 +50,10 @@ const cache = new BoundedCache<string, BoundedCache<string, Compiled>>(CACHED_CO
 function build(action: string, code: string, { inputs, uniforms, blend, compatibility }: Signature): Compiled {
   const fields: string[] = [];
   const functions = new Map<string, string[]>();
+  const owners = inputs.map((_, index) => `${PREFIX}${index}_`);
   const pieces = inputs.map(([name, kind], index) => {
     checkIdentifier(action, "an input", name);
-    const own = `${PREFIX}${index}_`;
+    const own = owners[index];
     const input = inputCode(name, own, BINDINGS.inputs + index, kind);
     fields.push(`${own}size: vec4f, ${own}area: vec4f`);
     functions.set(name, input.functions);
@@ -68,7 +69,6 @@ function build(action: string, code: string, { inputs, uniforms, blend, compatib
     floats = offset + length;
     return offset;
   });
-  const owners = inputs.map((_, index) => `${PREFIX}${index}_`);
   // Old devices know only the first spelling, and compatibility mode only the second.
   const flat = !compatibility ? "flat" : "flat, either";
   const passed = owners.slice(0, PASSED_AREAS);
