@@ -182,6 +182,11 @@ export function nameOf({ store }: State, entity: Entity): string {
   return `${kind} #${slotOf(entity)}`;
 }
 
+/** Whether a surface's image has a picture that the commit is still to show, even if its entity has moved on. */
+export function awaitsShowing({ queue }: State, image: Image): boolean {
+  return image.declared.surface !== undefined && queue.surfaces.get(image.declared.surface.context) === image;
+}
+
 /** The handles of the parts of an image's renderbuffer. */
 export function partsOf({ store }: State, { lineage: { entity } }: Image): Iterable<Renderbuffer> {
   return store.get(entity!, Parts)?.values() ?? NONE;

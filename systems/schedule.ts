@@ -10,7 +10,7 @@ import { allocationSystem } from "./allocation/allocation.ts";
 import { newPlan, type Plan } from "./allocation/ledger.ts";
 import { planUpkeep } from "./allocation/upkeep.ts";
 import { attachmentsSystem } from "./attachments/attachments.ts";
-import { drainQueue, dropQueue, transientsInUse } from "./calls/queue.ts";
+import { drainQueue, dropQueue, queuedTransients } from "./calls/queue.ts";
 import { showSurfaces } from "./calls/surfaces.ts";
 import type { Gpu } from "./gpu/gpu.ts";
 import type { Thrown } from "./gpu/run.ts";
@@ -168,7 +168,9 @@ export class Schedule {
       }
       drainQueue(state, (commands) => allocationSystem(plan, commands));
     };
-    const spent = !thrown && this.#systems.get("gpu")?.size ? transientsInUse(state) : undefined;
+    const spent = !thrown && this.#systems.get("gpu")?.size
+      ? new Set([...state.allocation.kept, ...queuedTransients(state)])
+      : undefined;
     allocate();
     if (spent) {
       clock.spent = spent;

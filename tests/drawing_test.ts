@@ -89,6 +89,27 @@ worldTest("a pure chain that nothing reads takes no pass and no texture", async 
   assertPixels(await world.read(a), RED);
 });
 
+for (const how of ["resized", "despawned"]) {
+  worldTest(
+    `what only a skipped effect uses gives its texture back when it is ${how}`,
+    { budget: 500 },
+    ({ world, spy }) => {
+      const make = () => world.renderbuffer({ format: "RGBA8", sampled: true });
+      const debug = world.renderbuffer({ format: "R8", lifetime: "transient" });
+      let scene = make();
+      for (let frame = 0; frame < 10; frame++) {
+        world.commit();
+        effect(world, debug, { code: shade("scene(uv)"), inputs: { scene } });
+        if (how === "resized") world.resize(9 - frame % 2, 6);
+        else scene = (world.despawn(scene), make());
+      }
+      world.commit();
+      world.trim();
+      assert.deepEqual([spy.bytes, spy.peakBytes <= 500], [192, true]);
+    },
+  );
+}
+
 worldTest("a pure pass runs if it has a lasting attachment or a query", ({ world, device }) => {
   let draws = 0;
   world.pass(colorTarget(world)[1], { pure: true }, () => draws++);

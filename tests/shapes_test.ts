@@ -80,6 +80,14 @@ worldTest(
   },
 );
 
+worldTest("samples that were drawn through one view format are resolved through the other", async ({ world }) => {
+  for (const [format, twin, red] of [["RGBA8", "SRGB8_ALPHA8", 124], ["SRGB8_ALPHA8", "RGBA8", 51]]) {
+    const whole = world.renderbuffer({ format, samples: 4, viewFormats: [twin] });
+    world.pass(into(world, world.part(whole, { format: twin })), { clear: { color: [0.2, 0, 0, 1] } });
+    assertPixels(await world.read(whole), [red, 0, 0, 255]);
+  }
+});
+
 worldTest("sizes can scale each side by itself, and round up", { width: 8, height: 4 }, ({ world }) => {
   const extentOf = (size) => Object.values(world.get(colorTarget(world, { size })[0], Extent));
   assert.deepEqual(extentOf({ scale: 0.5, scaleY: 1 }), [4, 4]);

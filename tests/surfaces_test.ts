@@ -141,6 +141,25 @@ for (const [options, settings, expected] of SETTINGS) {
   );
 }
 
+for (const order of ["resize external", "external resize trim", "external resize external", "despawn external"]) {
+  worldTest(`a surface's picture lasts to the commit through: ${order}`, { budget: 1000 }, async ({ world }) => {
+    const { canvas, screen, target } = screenOf(world);
+    const [other] = colorTarget(world);
+    const steps = {
+      resize: () => world.resize(9, 6),
+      external: () => world.external({ writes: [other] }, () => {}),
+      trim: () => world.trim(),
+      despawn: () => world.despawn(screen),
+    };
+    world.clear(target, { color: GREEN });
+    for (const step of order.split(" ")) steps[step]();
+    world.commit();
+    assertPixels(await shown(canvas), bytes(GREEN));
+    world.trim();
+    assert.equal(world.stats().textures, 1);
+  });
+}
+
 worldTest("a surface takes the format of its canvas, or half floats", async ({ world, device }) => {
   const [canvas, context] = canvasOf(1, 1);
   context.configure({ device, format: "bgra8unorm" });

@@ -12,7 +12,7 @@ import { isPlainResolve, isWholeCopy } from "../../resources/transfers.ts";
 import { agreeInSize, passBesidePinned } from "./agreement.ts";
 import { groupOf, plannedSize } from "./groups.ts";
 import { keepAsBackup, type Plan, release } from "./ledger.ts";
-import { markLifetimes } from "./lifetimes.ts";
+import { isInUse, markLifetimes } from "./lifetimes.ts";
 import { backWithMemory, placeMemoryless } from "./memoryless.ts";
 import { own } from "./own.ts";
 import { isResizing } from "./padding.ts";
@@ -26,10 +26,10 @@ import { releaseKept, releaseRetired } from "./upkeep.ts";
  */
 export function allocationSystem(plan: Plan, queued: readonly Command[], partial: boolean = false): void {
   const { state: { allocation }, steps } = plan;
-  releaseRetired(plan);
-  // Restoring first frees the backups, which the budget has no place for.
-  for (const image of allocation.restoring) if (image.isQueued || allocation.unplaced.has(image)) place(plan, image, 0);
   const commands = markLifetimes(plan.state, queued, partial);
+  releaseRetired(plan, isInUse);
+  // Restoring first frees the backups, which the budget has no place for.
+  for (const image of allocation.restoring) if (isInUse(image) || allocation.unplaced.has(image)) place(plan, image, 0);
   for (let index = 0; index < commands.length; index++) {
     const command = commands[index];
     const { reads, writes, covers, demand } = command;
@@ -105,6 +105,8 @@ function foldResolve(plan: Plan, pass: PassCommand, next: Command | undefined): 
   const decided = own(pass.plan);
   const position = pass.writes.indexOf(source.slice);
   if (position < 0 || decided.resolves?.[position] || pass.reads.includes(target.slice)) return false;
+  // The pass would resolve the bytes as it sees them, with or without sRGB.
+  if (pass.target.views[position].format.gpu !== source.format.gpu) return false;
   if (decided.resolves?.some((other) => other?.target.slice === target.slice)) return false;
   // The target now exists beside the pass's other images, which the budget was never asked about.
   if (

@@ -1,18 +1,23 @@
 // Finds, in one sweep from a frame's end, where contents stop mattering.
 import { type Command, hasBit } from "../../resources/commands.ts";
 import type { Image, Slice } from "../../resources/image.ts";
-import type { State } from "../../resources/state.ts";
+import { awaitsShowing, type State } from "../../resources/state.ts";
 import { forbidPadding } from "./groups.ts";
 import { own } from "./own.ts";
 
 let sweep = 0;
 
-/** More of the frame is still to be queued. */
-let isPartial = false;
+/** The world, if more of its frame is still to be queued. */
+let unfinished: State | undefined;
+
+/** Whether the rest of the frame may use the image. */
+function lastsOn(image: Image): boolean {
+  return unfinished !== undefined && (!image.sizing.retired || awaitsShowing(unfinished, image));
+}
 
 /** Whether anything after these commands can look at the image. */
 function outlivesFrame(image: Image): boolean {
-  return image.isShared || (!image.sizing.retired && (isPartial || !image.transient));
+  return image.isShared || lastsOn(image) || !(image.sizing.retired || image.transient);
 }
 
 function isNeeded({ allocation, image }: Slice): boolean {
@@ -32,7 +37,7 @@ function noteEnd(command: Command, slice: Slice): void {
   own(image.allocation).sweep = sweep;
   const ends = image.transient && image.slices.length === 1
     ? !isNeeded(slice)
-    : isLastUse && (image.sizing.retired || (image.transient && !isPartial));
+    : isLastUse && (image.sizing.retired || image.transient) && !lastsOn(image);
   if (ends) (own(command.plan).ends ??= []).push(image);
 }
 
@@ -43,7 +48,7 @@ function noteEnd(command: Command, slice: Slice): void {
 export function markLifetimes(state: State, commands: readonly Command[], partial: boolean): Command[] {
   const live: Command[] = [];
   sweep++;
-  isPartial = partial;
+  unfinished = partial ? state : undefined;
   for (let index = commands.length - 1; index >= 0; index--) {
     const command = commands[index];
     const { reads, writes } = command;
@@ -64,5 +69,11 @@ export function markLifetimes(state: State, commands: readonly Command[], partia
       setNeeded(slice, !hasBit(command.covers, position));
     }
   }
+  unfinished = undefined;
   return live.reverse();
+}
+
+/** Whether any of the commands that were marked last, and that must run, uses the image. */
+export function isInUse(image: Image): boolean {
+  return image.allocation.sweep === sweep;
 }

@@ -2,6 +2,7 @@
 import { cached } from "../../resources/cache.ts";
 import type { Image } from "../../resources/image.ts";
 import type { SizeGroup } from "../../resources/records.ts";
+import { awaitsShowing } from "../../resources/state.ts";
 import { forbidPadding, groupOf } from "./groups.ts";
 import { type Plan, release, welcome } from "./ledger.ts";
 import { own } from "./own.ts";
@@ -48,12 +49,15 @@ function settle(plan: Plan): void {
   allocation.settleAt = settleAt;
 }
 
-/** Lets go of the replaced and despawned images that no queued command needs. */
-export function releaseRetired(plan: Plan): void {
+/** Lets go of the replaced and despawned images that no command needs. */
+export function releaseRetired(plan: Plan, isUsed: (image: Image) => boolean = ({ isQueued }) => isQueued): void {
   const { state } = plan;
   if (state.allocation.retired.length === 0) return;
-  for (const image of state.allocation.retired) if (!image.isQueued) release(plan, image);
-  own(state.allocation).retired = state.allocation.retired.filter((image) => image.isQueued);
+  const allocation = own(state.allocation);
+  for (const image of allocation.retired.splice(0)) {
+    if (isUsed(image) || awaitsShowing(state, image)) allocation.retired.push(image);
+    else release(plan, image);
+  }
 }
 
 /** At a frame's end: lets go of the transients that its earlier parts have kept. */

@@ -5,11 +5,11 @@ import { refuse, refuseValue } from "../../resources/errors.ts";
 import type { EncodeCallback, ExternalCallback } from "../../resources/frame.ts";
 import type { View } from "../../resources/image.ts";
 import type { EncodeOptions } from "../../resources/options.ts";
-import type { State } from "../../resources/state.ts";
+import { awaitsShowing, type State } from "../../resources/state.ts";
 import { BUFFER_USAGE } from "../../resources/usages.ts";
 import { checkWritable } from "./checks.ts";
 import { checkViews } from "./passes.ts";
-import { enqueue, noteInspection, requireExact, transientsInUse } from "./queue.ts";
+import { enqueue, noteInspection, queuedTransients, requireExact } from "./queue.ts";
 import { enqueueUnlessSkipped } from "./skipping.ts";
 
 function checkWork(
@@ -62,7 +62,7 @@ export function prepareExternal(
 ): EncodeCommand | undefined {
   const { action, command, writes } = checkWork(state, "run external", options, run);
   // Whatever the frame has used so far may be used again after it.
-  const held = [...transientsInUse(state)].filter(({ sizing }) => !sizing.retired);
+  const held = [...queuedTransients(state)].filter((image) => !image.sizing.retired || awaitsShowing(state, image));
   const prepare = { ...command, run: (): void => {} };
   if (!enqueueUnlessSkipped(state, action, [prepare], writes, { held })) return undefined;
   for (const image of state.queue.surfaces.values()) noteInspection(state, image);

@@ -139,10 +139,10 @@ export function queuedCommands(state: State): Command[] {
   return ordered;
 }
 
-/** The transient images that the frame has used so far. */
-export function transientsInUse({ queue, allocation }: State): Set<Image> {
+/** The transient images that the queued commands use. */
+export function queuedTransients({ queue }: State): Set<Image> {
   const used = queue.commands.flatMap(({ reads, writes }) => [...reads, ...writes]).map(({ image }) => image);
-  return new Set([...allocation.kept, ...used.filter(({ transient }) => transient)]);
+  return new Set(used.filter(({ transient }) => transient));
 }
 
 /** Empties the queue into `consume`, which plans or drops the commands. */
