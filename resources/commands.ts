@@ -269,14 +269,25 @@ export function withViews(target: Target, swap: (view: View) => View): Target {
   return { ...target, views, slices, color: target.color.map(swapAny), depth, stencil, uniform: true };
 }
 
+/** A buffer of the user's, or what was given as one, as messages call it. */
+export function bufferName(buffer: GPUBuffer): string {
+  return buffer?.label && typeof buffer.label === "string" ? `"${buffer.label}"` : "a buffer";
+}
+
 /** A command as messages call it. */
 export function commandName(command: Command): string {
   if (command.kind === "pass") {
     return command.label ? `pass "${command.label}"` : `the pass into ${command.target.name}`;
   }
   if (command.kind === "encode" && command.label) return `encode "${command.label}"`;
+  if (command.kind === "writeBuffer") return `the write to ${bufferName(command.buffer)}`;
   const slice = command.writes[0] ?? command.reads[0];
   return `the ${command.kind}${slice ? ` of ${imageName(slice.image)}` : ""}`;
+}
+
+/** Whether a command runs code of the user's or writes to a buffer of theirs, either of which the device may refuse. */
+export function isUsersOwn(command: Command): boolean {
+  return hasCallback(command) || command.kind === "writeBuffer";
 }
 
 /** Whether a command runs code of the user's. */

@@ -94,6 +94,8 @@ export interface ClockState extends Owned<"schedule"> {
   readonly frame: number;
   /** Systems or callbacks may be running. */
   readonly committing: boolean;
+  /** It is the callback of external work that is running, so nothing before it still waits. */
+  readonly external: boolean;
   readonly disposed: boolean;
   /** Transient images that this frame's plan has already let go of. Only set while `"gpu"` systems run. */
   readonly spent: ReadonlySet<Image> | undefined;
@@ -112,7 +114,7 @@ export class State {
   readonly changes: Watcher = this.store.watch([Attachments, Label, Backing]);
   readonly budget: number;
   readonly link: LinkState;
-  readonly clock: ClockState = { frame: 0, committing: false, disposed: false, spent: undefined };
+  readonly clock: ClockState = { frame: 0, committing: false, external: false, disposed: false, spent: undefined };
   readonly queue: QueueState = {
     commands: [],
     length: 0,

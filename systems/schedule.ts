@@ -96,7 +96,9 @@ export class Schedule {
     rethrow(this.#exclusively(() => {
       const plan = newPlan(state);
       drainQueue(state, (commands) => allocationSystem(plan, commands, true));
-      return this.#runPlan(gpu, plan, state.frame) ?? gpu.runExternal(command, run, state.frame);
+      const thrown = this.#runPlan(gpu, plan, state.frame);
+      own(state.clock).external = true;
+      return thrown ?? gpu.runExternal(command, run, state.frame);
     }));
   }
 
@@ -138,7 +140,7 @@ export class Schedule {
     try {
       return run();
     } finally {
-      clock.committing = false;
+      clock.committing = clock.external = false;
       if (this.#disposeAfterCommit) this.dispose();
     }
   }

@@ -261,6 +261,18 @@ worldTest(
   },
 );
 
+worldTest("external work sees a buffer write that it makes itself", async ({ world, device }) => {
+  const color = world.renderbuffer({ format: "R8", size: { width: 4, height: 1 } });
+  const buffer = device.createBuffer({ size: 4, usage: GPUBufferUsage.COPY_DST | GPUBufferUsage.COPY_SRC });
+  world.external({ writes: [color] }, (frame) => {
+    world.writeBuffer(buffer, 0, Uint8Array.of(7, 7, 7, 7));
+    const encoder = device.createCommandEncoder();
+    encoder.copyBufferToTexture({ buffer }, { texture: frame.texture(color) }, [4, 1]);
+    device.queue.submit([encoder.finish()]);
+  });
+  assertPixels(await world.read(color), [7]);
+});
+
 worldTest("blit takes renderbuffers, with all their planes", async ({ world }) => {
   const [[from], [to, target]] = [colorTarget(world), colorTarget(world, { format: "bgra8unorm" })];
   world.write(from, image(8, 6, gradient));

@@ -3,9 +3,10 @@ import type { History, Image, Slice } from "../../resources/image.ts";
 import type { Backup } from "../../resources/records.ts";
 import type { State } from "../../resources/state.ts";
 import type { Refusal } from "../../resources/submission.ts";
-import { transferCommand } from "../../resources/transfers.ts";
+import { carryCommands, transferCommand } from "../../resources/transfers.ts";
 import { destroy, hold, type Plan, release, unhold, welcome } from "./ledger.ts";
 import { own } from "./own.ts";
+import { addCommand } from "./placement.ts";
 
 /** The next commit tries once more unasked. After that, only a use of the image does. */
 function retry(state: State, image: Image): void {
@@ -30,6 +31,11 @@ export function discardRefused(plan: Plan, { storage, image }: Refusal): Image |
 export function restoreFrom(plan: Plan, image: Image, { image: backup, kept }: Backup<Image>): void {
   const { state } = plan;
   const allocation = own(state.allocation);
+  // A texture that was handed out must stay the renderbuffer's.
+  if (image.queued.exported && image.allocation.storage) {
+    for (const carry of carryCommands(backup, image, kept)) addCommand(plan, carry);
+    return release(plan, backup);
+  }
   allocation.backups.delete(backup);
   release(plan, image);
   if (image.sizing.retired) allocation.retired.push(image);

@@ -1,6 +1,6 @@
 // The calls for work of the user's own that is no render pass.
 import { asBytes, checkInteger, checkOptional, checkOptions } from "../../resources/arguments.ts";
-import { type EncodeCommand, NONE, slicesOf, uses } from "../../resources/commands.ts";
+import { bufferName, type EncodeCommand, NONE, slicesOf, uses } from "../../resources/commands.ts";
 import { refuse, refuseValue } from "../../resources/errors.ts";
 import type { EncodeCallback, ExternalCallback } from "../../resources/frame.ts";
 import type { View } from "../../resources/image.ts";
@@ -85,7 +85,7 @@ export function writeBuffer(
   data: unknown,
   writeNow: (bytes: Uint8Array) => void,
 ): void {
-  const action = `write to ${buffer?.label && typeof buffer.label === "string" ? `"${buffer.label}"` : "a buffer"}`;
+  const action = `write to ${bufferName(buffer)}`;
   if (typeof buffer?.mapAsync !== "function") refuseValue("INVALID_VALUE", action, "expected a GPUBuffer", buffer);
   if (!(buffer.usage & BUFFER_USAGE.COPY_DST)) refuse("INVALID_OPERATION", action, "its usage must include COPY_DST");
   const bytes = bytesOf(action, data);
@@ -97,7 +97,7 @@ export function writeBuffer(
   }
   if (bytes.length === 0) return;
   // If nothing that waits can use the buffer, the write need not wait either, and no dropped frame can take it along.
-  if (!state.queue.usesBuffers && !state.clock.committing) return writeNow(bytes);
+  if (!state.queue.usesBuffers && (!state.clock.committing || state.clock.external)) return writeNow(bytes);
   enqueue(state, action, [{
     kind: "writeBuffer",
     ...uses(NONE, NONE),

@@ -1,4 +1,4 @@
-import { clearsAll, type Command, hasCallback, NONE, type PassCommand } from "../../resources/commands.ts";
+import { clearsAll, type Command, isUsersOwn, NONE, type PassCommand } from "../../resources/commands.ts";
 import { refuse, type RenderError } from "../../resources/errors.ts";
 import { type History, type Image, imageName, type Slice, type View, viewOfSlice } from "../../resources/image.ts";
 import { MAX_QUEUED_COMMANDS } from "../../resources/limits.ts";
@@ -58,7 +58,7 @@ export function enqueueAdmitted(state: State, batch: readonly Command[], after?:
     own(command).position = leader?.position ?? queue.commands.push(command) - 1;
     if (command.kind === "pass") foldClears(command);
     queue.hasReads ||= command.kind === "read";
-    queue.usesBuffers ||= hasCallback(command) || command.kind === "writeBuffer";
+    queue.usesBuffers ||= isUsersOwn(command);
     for (const slice of command.reads) noteUse(state, command, slice, true);
     for (const slice of command.writes) {
       noteUse(state, command, slice, command.kind === "encode" || command.kind === "upload");

@@ -2,8 +2,8 @@
 import {
   type Command,
   commandName,
-  hasCallback,
   isCarry,
+  isUsersOwn,
   NONE,
   type PassCommand,
   type ReadCommand,
@@ -216,14 +216,15 @@ export class Run {
       case "upload":
         return encodeUpload(recorder, command);
       case "writeBuffer":
-        return encodeBufferWrite(recorder, command);
+        encodeBufferWrite(recorder, command);
+        break;
       case "present":
         return encodePresent(recorder, canvases, command);
       case "read":
         readback.encode(recorder, command, this.#stagedBytesToCome);
         this.#stagedBytesToCome -= stagedBytes(command);
     }
-    if (this.#isolating && hasCallback(command)) recorder.isolate(command);
+    if (this.#isolating && isUsersOwn(command)) recorder.isolate(command);
   }
 
   #abandon(rest: readonly Step[], thrown: Thrown): void {

@@ -85,7 +85,9 @@ export class Connection {
     if (!this.#abandoned) return;
     const { entry, after } = this.#abandoned;
     this.#abandoned = undefined;
-    const { reports } = this.#recover([entry], this.#journal!.after(after));
+    // The frame's swaps came before the passes that were dropped, although those after the throw were recorded later.
+    const carries = this.#journal!.after(after).map((later) => ({ ...later, swaps: NONE }));
+    const { reports } = this.#recover([entry], carries);
     // The throw tells of itself. Listeners must not run in the middle of a commit.
     for (const [error, lost] of reports) if (lost.length > 0) queueMicrotask(() => this.report(error, lost));
   }

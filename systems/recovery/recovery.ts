@@ -110,6 +110,7 @@ function repair(plan: Plan, { garbage }: Taint, { reports, shared }: Damage): vo
     // A texture that was imported again belongs to another renderbuffer by now.
     const holder = image.imported ? queue.knownTextures.get(image.imported)! : image;
     const isBack = restored.has(image) && (backup || queued.writtenIn < 0 || image.slices.length === 1);
-    if (isWanted(holder) && !isBack) cached(reports, error, () => []).push(holder);
+    // A transient that waits through external work has contents that the rest of its frame counts on.
+    if ((isWanted(holder) || allocation.kept.has(holder)) && !isBack) cached(reports, error, () => []).push(holder);
   }
 }

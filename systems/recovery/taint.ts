@@ -1,4 +1,4 @@
-import { type Command, hasBit, isCarry, NONE, type TransferCommand } from "../../resources/commands.ts";
+import { type Command, hasBit, hasCallback, isCarry, NONE, type TransferCommand } from "../../resources/commands.ts";
 import type { RenderError } from "../../resources/errors.ts";
 import { intersect, whole } from "../../resources/geometry.ts";
 import type { History, Image, Slice } from "../../resources/image.ts";
@@ -35,6 +35,8 @@ export class Taint {
   readonly canvases = new Set<GPUCanvasContext>();
   /** Slices that lack work which was meant for them. */
   readonly #stale = new Map<Slice, RenderError>();
+  /** The last frame of which a submission was dropped, and why, if that was to write to buffers. */
+  #torn: { readonly frame: number; readonly lacksBuffers: RenderError | undefined } | undefined;
 
   /** Marks a slice as garbage, unless it is already. */
   spoil(slice: Slice, error: RenderError, backup?: Backup<Image>): void {
@@ -44,13 +46,18 @@ export class Taint {
 
   /** Goes through a submission of which nothing ran. */
   followDropped(entry: Entry, error: RenderError): void {
+    const { frame, commands } = entry;
+    const writesBuffers = commands.some(({ kind }) => kind === "writeBuffer" || kind === "encode");
+    if (writesBuffers || this.#torn?.frame !== frame) {
+      this.#torn = { frame, lacksBuffers: writesBuffers ? error : undefined };
+    }
     for (const history of entry.swaps) this.#followSwap(history);
     for (const { image, backup } of entry.waived) this.spoil(image.slice, error, { image: backup, kept: backup });
-    for (const command of unfold(entry.commands)) {
+    for (const command of unfold(commands)) {
       if (isCarry(command)) this.#dropCarry(command, error);
       else for (const slice of command.writes) this.#stale.set(slice, error);
       command.writes.forEach(doubtContents);
-      if (command.kind === "transfer" && command.history) advanceAgain(command.history, entry.frame);
+      if (command.kind === "transfer" && command.history) advanceAgain(command.history, frame);
     }
     for (const slice of [...entry.fresh, ...entry.repairs ?? NONE]) this.spoil(slice, error);
   }
@@ -109,7 +116,8 @@ export class Taint {
 
   #follow(command: Command, entry?: Entry): void {
     const { reads, writes, covers } = command;
-    let stale: RenderError | undefined;
+    const torn = entry?.frame === this.#torn?.frame ? this.#torn : undefined;
+    let stale = hasCallback(command) ? torn?.lacksBuffers : undefined;
     let garbage: Spoilage | undefined;
     for (const slice of reads) {
       stale ??= this.#stale.get(slice);
@@ -124,7 +132,9 @@ export class Taint {
         // Should that submission fail too, this slice is garbage after all.
         if (entry && this.garbage.delete(slice)) (entry.repairs ??= []).push(slice);
       }
-      if (stale) this.#stale.set(slice, stale);
+      // Work that ran without the earlier work of its own frame leaves what no part of that frame would have.
+      if (stale && torn) this.spoil(slice, stale);
+      else if (stale) this.#stale.set(slice, stale);
       if (garbage && entry) this.garbage.set(slice, { error: garbage.error, backup: undefined });
     });
   }

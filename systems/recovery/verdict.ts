@@ -1,5 +1,5 @@
 // Turns the device's reports on a submission into one failure, and names who is to blame.
-import { type Command, commandName, hasCallback } from "../../resources/commands.ts";
+import { type Command, commandName, isUsersOwn } from "../../resources/commands.ts";
 import { RenderError, showBytes } from "../../resources/errors.ts";
 import { showSize } from "../../resources/geometry.ts";
 import { imageName } from "../../resources/image.ts";
@@ -9,9 +9,9 @@ const SUSPECTS_NAMED = 12;
 
 /** WebGPU reports errors for a whole encoder. Some implementations quote the pass's label, and Deno's does not. */
 function blame(commands: readonly Command[], message: string): string {
-  const callbacks = commands.filter(hasCallback);
-  const quoted = callbacks.filter((command) => "label" in command && message.includes(`Encoder "${command.label}"`));
-  const suspects = [...new Set((quoted.length ? quoted : callbacks.length ? callbacks : commands).map(commandName))];
+  const own = commands.filter(isUsersOwn);
+  const quoted = own.filter((command) => "label" in command && message.includes(`Encoder "${command.label}"`));
+  const suspects = [...new Set((quoted.length ? quoted : own.length ? own : commands).map(commandName))];
   if (suspects.length <= 1) return suspects[0] ?? "a frame";
   const more = suspects.length > SUSPECTS_NAMED ? ` and ${suspects.length - SUSPECTS_NAMED} more` : "";
   return `one of ${suspects.slice(0, SUSPECTS_NAMED).join(", ")}${more}`;
