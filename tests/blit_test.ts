@@ -134,3 +134,15 @@ worldTest(
     assertPixels(await world.read(color), (x) => bytes(colorAt(x)));
   },
 );
+
+worldTest("filters make no NaN of an infinity, or of a vast magnification", async ({ world }) => {
+  const [source, target] = [3, 6].map((width) => world.renderbuffer({ format: "RGBA32F", size: { width, height: 1 } }));
+  const redsAfter = async (reds, options) => {
+    world.write(source, Float32Array.from(reds.flatMap((red) => [red, 0, 0, 0])));
+    world.blit(source, target, options);
+    return [...(await world.read(target)).data].filter((_, index) => index % 4 === 0);
+  };
+  assert.deepEqual(await redsAfter([1, Infinity, 1], { filter: "linear" }), [1, ...Array(4).fill(Infinity), 1]);
+  const to = { x: 0, y: 0, width: 200_000, height: 1 };
+  assert.deepEqual(await redsAfter([3, 1, 1], { filter: "area", to }), Array(6).fill(3));
+});

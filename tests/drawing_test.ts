@@ -273,6 +273,27 @@ worldTest("external work sees a buffer write that it makes itself", async ({ wor
   assertPixels(await world.read(color), [7]);
 });
 
+worldTest(
+  "buffer writes that grow hold little memory, give it back, and leave bind groups alone",
+  ({ world, device, spy }) => {
+    const [color, target] = colorTarget(world);
+    const buffer = device.createBuffer({ size: 2 ** 21, usage: GPUBufferUsage.COPY_DST });
+    const held = () => [...spy.buffers].reduce((sum, { size }) => sum + size, 0);
+    const frame = (bytes) => {
+      world.pass(target, () => {});
+      world.writeBuffer(buffer, 0, new Uint8Array(bytes));
+      effect(world, color, { code: shade("vec4f(1)") });
+      world.commit();
+    };
+    frame(4);
+    spy.reset();
+    for (let bytes = 1024; bytes <= buffer.size; bytes += Math.min(bytes, 2 ** 16)) frame(bytes);
+    assert.deepEqual([held(), spy.made.buffers, spy.made.bindGroups], [2 ** 21 + 2 ** 16, 5, 0]);
+    for (let index = 0; index < 256; index++) frame(4);
+    assert.equal(held(), 2 * 2 ** 16);
+  },
+);
+
 worldTest("blit takes renderbuffers, with all their planes", async ({ world }) => {
   const [[from], [to, target]] = [colorTarget(world), colorTarget(world, { format: "bgra8unorm" })];
   world.write(from, image(8, 6, gradient));

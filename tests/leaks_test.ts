@@ -151,6 +151,36 @@ worldTest("while minimised, work that takes in a skipped transient is skipped to
   assertPixels(await shown(canvas), bytes(RED));
 });
 
+worldTest("while minimised, only a write of all of a skipped transient makes up for it", async ({ world }) => {
+  const [scene, target] = colorTarget(world, { lifetime: "transient" });
+  const [fixed, fixedTarget] = colorTarget(world, { size: { width: 8, height: 6 } });
+  world.clear(fixedTarget, { color: GREEN });
+  world.resize(0, 0);
+  for (const [width, expected] of [[1, bytes(GREEN)], [8, [7, 7, 7, 7]]]) {
+    world.clear(target, { color: RED });
+    world.write(scene, new Uint8Array(width * 6 * 4).fill(7), { width });
+    world.blit(scene, fixed);
+    assertPixels(await world.read(fixed), expected);
+  }
+});
+
+worldTest("while minimised, a pass runs if it only samples what follows the viewport", async ({ world }) => {
+  const [fixed] = colorTarget(world, { size: { width: 8, height: 6 } });
+  const depth = world.renderbuffer({ format: "DEPTH_COMPONENT16", sampled: true });
+  world.resize(0, 0);
+  world.pass(world.framebuffer({ color: [fixed], depth }), { reads: [depth], clear: { color: RED } });
+  assertPixels(await world.read(fixed), bytes(RED));
+});
+
+worldTest("after a restore, a pass redraws and resolves what the same frame skipped", async ({ world }) => {
+  const [[, target], [output]] = [colorTarget(world, { samples: 4, lifetime: "transient" }), colorTarget(world)];
+  for (const width of [0, 8]) {
+    world.resize(width, 6);
+    world.pass(target, { clear: { color: GREEN }, resolve: [output] });
+  }
+  assertPixels(await world.read(output), bytes(GREEN));
+});
+
 worldTest("while minimised, a resolve that is skipped takes its readers along", async ({ world }) => {
   const size = { width: 8, height: 6 };
   const [, smooth] = colorTarget(world, { samples: 4, size });

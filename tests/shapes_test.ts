@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import $ from "dax";
-import { Allocation, Extent, Format, Label, PartOf, Shape, Size, Usage, World } from "@framewright/framewright";
+import { Allocation, effect, Extent, Format, Label, PartOf, Shape, Size, Usage, World } from "@framewright/framewright";
 import { inspectHtml, inspectText } from "@framewright/framewright/inspect";
 import {
   assertRefused,
@@ -86,6 +86,39 @@ worldTest("samples that were drawn through one view format are resolved through 
     world.pass(into(world, world.part(whole, { format: twin })), { clear: { color: [0.2, 0, 0, 1] } });
     assertPixels(await world.read(whole), [red, 0, 0, 255]);
   }
+});
+
+worldTest("a part that names a view format keeps it when its whole takes the twin", async ({ world }) => {
+  const whole = world.renderbuffer({ format: "RGBA8", viewFormats: ["SRGB8_ALPHA8"] });
+  const [raw, following] = [world.part(whole, { format: "RGBA8" }), world.part(whole)];
+  world.set(whole, Format, "SRGB8_ALPHA8");
+  assert.deepEqual([world.part(whole, { format: "RGBA8" }), world.get(following, Format)], [raw, "SRGB8_ALPHA8"]);
+  world.clear(into(world, raw), { color: [0.2, 0, 0, 1] });
+  assertPixels(await world.read(raw), [51, 0, 0, 255]);
+});
+
+worldTest("a level that the size no longer has still has a previous frame", ({ world }) => {
+  const whole = world.renderbuffer({ format: "R8", levels: "all", lifetime: "history" });
+  const part = world.part(whole, { level: 3 });
+  world.resize(2, 2);
+  const previous = world.previous(part);
+  assert.deepEqual(world.get(previous, Extent), { width: 0, height: 0 });
+  world.resize(16, 8);
+  assert.equal(world.part(world.previous(whole), { level: 3 }), previous);
+  assert.deepEqual(world.get(previous, Extent), { width: 2, height: 1 });
+});
+
+worldTest("asking for an import's levels does not change what earlier work binds", async ({ world, device }) => {
+  const texture = device.createTexture({ size: [4, 4], mipLevelCount: 3, format: "rgba8unorm", usage: 0x14 });
+  const source = world.importTexture(texture);
+  const [output] = colorTarget(world, { format: "R32F" });
+  const code = "fn shade(uv: vec2f) -> vec4f { return source_at(uv, 0, 1); }";
+  world.clear(into(world, source), { color: RED });
+  effect(world, output, { code, inputs: { source } });
+  world.part(source, { level: 1 });
+  assertPixels(await world.read(output), [1]);
+  world.despawn(source);
+  texture.destroy();
 });
 
 worldTest("sizes can scale each side by itself, and round up", { width: 8, height: 4 }, ({ world }) => {

@@ -160,6 +160,18 @@ for (const order of ["resize external", "external resize trim", "external resize
   });
 }
 
+worldTest("a canvas has its own format back after a surface of half floats", async ({ world }) => {
+  const { canvas, context, screen, target } = screenOf(world, { format: "rgba16float" });
+  world.clear(target, { color: RED });
+  world.commit();
+  world.despawn(screen);
+  const next = world.surface(context);
+  assert.equal(world.get(next, Format), "rgba8unorm");
+  effect(world, next, { code: shade("vec4f(0, 1, 0, 1)") });
+  world.commit();
+  assertPixels(await shown(canvas), bytes(GREEN));
+});
+
 worldTest("a surface takes the format of its canvas, or half floats", async ({ world, device }) => {
   const [canvas, context] = canvasOf(1, 1);
   context.configure({ device, format: "bgra8unorm" });

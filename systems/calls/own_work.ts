@@ -24,8 +24,8 @@ function checkWork(
   checkOptional(action, "label", label, "string");
   if (typeof run !== "function") refuseValue("INVALID_VALUE", action, "the callback must be a function", run);
   const writes = checkViews(state, action, "writes", options.writes).map((view) => checkWritable(action, view));
-  const written = new Set(writes);
-  const reads = checkViews(state, action, "reads", options.reads).filter((view) => !written.has(view));
+  const written = new Set(writes.map(({ lineage }) => lineage));
+  const reads = checkViews(state, action, "reads", options.reads).filter(({ lineage }) => !written.has(lineage));
   const { width, height } = writes[0] ?? reads[0] ?? state.sizes.viewport;
   const common = uses(slicesOf(reads), slicesOf(writes));
   return {

@@ -44,7 +44,6 @@ function checkPartFormat(
 
 /** Implements `world.part`. */
 export function part(state: State, renderbuffer: Renderbuffer, options: PartOptions): Renderbuffer {
-  const { store } = state;
   const image = checkWhole(state, "take a part of", renderbuffer);
   const action = `take a part of ${imageName(image)}`;
   checkOptions(action, "options", options, ["level", "layer", "format"]);
@@ -52,13 +51,23 @@ export function part(state: State, renderbuffer: Renderbuffer, options: PartOpti
   checkInteger(action, "level", level, 0, Infinity);
   checkInteger(action, "layer", layer, 0, Infinity);
   const asked = checkPartFormat(action, image, options.format);
-  const format = asked?.gpu === image.format.gpu ? undefined : asked;
-  const parts = store.get(renderbuffer, Parts);
-  const keyOf = (one?: FormatInfo): string => `${level} ${layer} ${one?.gpu}`;
-  const known = parts?.get(keyOf(asked)) ?? parts?.get(keyOf(format));
+  // Without view formats there is only the whole's, which the part follows.
+  const format = image.declared.twin ? asked : undefined;
+  const known = state.store.get(renderbuffer, Parts)?.get(keyOf(level, layer, format));
   if (known !== undefined) return known;
   checkSliceAt(state, action, image, level, layer);
-  store.reserve(1, action);
+  return spawnPart(state, image, level, layer, format);
+}
+
+function keyOf(level: number, layer: number, format: FormatInfo | undefined): string {
+  return `${level} ${layer} ${format?.gpu}`;
+}
+
+function spawnPart(state: State, image: Image, level: number, layer: number, format?: FormatInfo): Renderbuffer {
+  const { store } = state;
+  const renderbuffer = image.lineage.entity!;
+  const key = keyOf(level, layer, format);
+  store.reserve(1, `take a part of ${imageName(image)}`);
 
   const value: PartOfValue = Object.freeze({
     whole: renderbuffer,
@@ -74,7 +83,7 @@ export function part(state: State, renderbuffer: Renderbuffer, options: PartOpti
     partLabel(store.get(renderbuffer, Label), value),
   );
   store.set(entity, PartOf, value);
-  if (!parts?.set(keyOf(format), entity)) store.set(renderbuffer, Parts, new Map([[keyOf(format), entity]]));
+  if (!store.get(renderbuffer, Parts)?.set(key, entity)) store.set(renderbuffer, Parts, new Map([[key, entity]]));
   own(image.lineage).hidesLevels = false;
   describe(state, view);
   showAllocationOfPart(state, entity, renderbuffer);
@@ -91,8 +100,10 @@ export function previousOf(state: State, renderbuffer: Renderbuffer): Renderbuff
   }
   const previous = history.previous.lineage.entity!;
   if (view === image) return previous;
-  const { level, layer, format } = state.store.get(renderbuffer, PartOf)!;
-  return part(state, previous, { level, layer, format });
+  const { level, layer, format: name } = state.store.get(renderbuffer, PartOf)!;
+  const format = name && view.format;
+  return state.store.get(previous, Parts)?.get(keyOf(level, layer, format)) ??
+    spawnPart(state, history.previous, level, layer, format);
 }
 
 /** Implements `world.generateMipmaps`. */

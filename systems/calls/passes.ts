@@ -4,7 +4,7 @@ import type { Framebuffer, Renderbuffer } from "../../resources/entity.ts";
 import { refuse, refuseValue } from "../../resources/errors.ts";
 import type { DrawCallback } from "../../resources/frame.ts";
 import { areaOf, sameSize, showSize } from "../../resources/geometry.ts";
-import { imageName, type View } from "../../resources/image.ts";
+import { imageName, Part, type View } from "../../resources/image.ts";
 import type { PassOptions, PassQueries } from "../../resources/options.ts";
 import type { State } from "../../resources/state.ts";
 import { transferCommand } from "../../resources/transfers.ts";
@@ -40,7 +40,10 @@ export function checkViews(
   return [...new Set(checkArray(action, name, list))].map((entity) => {
     const image = checkRenderbuffer(state, action, entity);
     if (areaOf(image) === 0) refuse("INVALID_OPERATION", action, `${imageName(image)} is ${showSize(image)}`);
-    return image;
+    const { lineage, levels, declared } = image.image;
+    const isCut = image === image.image && lineage.hidesLevels && levels > 1 && declared.dimension === "2d";
+    // It binds as its first level, whatever a later call asks for. The callback can still reach the whole texture.
+    return isCut ? { ...new Part(image.image, 0, 0), slices: image.slices } : image;
   });
 }
 
@@ -154,7 +157,7 @@ export function pass(state: State, framebuffer: Framebuffer, options: PassOption
     (isMinimized(state, [into]) ? skipped : batch).push(transferCommand(source, into));
   }
   if (pure && !drawing?.queries) { for (const command of batch) own(command).pure = true; }
-  const queued = enqueueUnlessSkipped(state, action, batch, target.views);
+  const queued = enqueueUnlessSkipped(state, action, batch, written);
   if (skipped.length > 0) skip(state, skipped);
   if (!queued) return;
   for (const [source, into] of resolves) tieResolve(state, source, into);

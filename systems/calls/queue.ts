@@ -1,10 +1,11 @@
-import { clearsAll, type Command, isUsersOwn, NONE, type PassCommand } from "../../resources/commands.ts";
+import { clearsAll, type Command, hasBit, isUsersOwn, NONE, type PassCommand } from "../../resources/commands.ts";
 import { refuse, type RenderError } from "../../resources/errors.ts";
 import { type History, type Image, imageName, type Slice, type View, viewOfSlice } from "../../resources/image.ts";
 import { MAX_QUEUED_COMMANDS } from "../../resources/limits.ts";
 import type { State } from "../../resources/state.ts";
 import { isBindable, transferCommand } from "../../resources/transfers.ts";
 import { forbidPadding, tieSizesIfPaddable } from "../allocation/groups.ts";
+import { isAnyMinimized } from "../resize/sizes.ts";
 import { checkImportedUse } from "./abilities.ts";
 import { admitAfter, admitAtEnd, demandAt } from "./budget.ts";
 import { own } from "./own.ts";
@@ -60,12 +61,19 @@ export function enqueueAdmitted(state: State, batch: readonly Command[], after?:
     queue.hasReads ||= command.kind === "read";
     queue.usesBuffers ||= isUsersOwn(command);
     for (const slice of command.reads) noteUse(state, command, slice, true);
-    for (const slice of command.writes) {
+    for (let index = 0; index < command.writes.length; index++) {
+      const slice = command.writes[index];
       noteUse(state, command, slice, command.kind === "encode" || command.kind === "upload");
       noteWrite(state, slice);
+      if (endsSkipping(state, command, index)) own(slice.queued).skippedIn = -1;
     }
     if (command.kind === "transfer" && command.history) own(command.history).writtenIn = undefined;
   }
+}
+
+/** Whether one of a command's writes makes up for drawing that was skipped. While minimised, it must replace all. */
+export function endsSkipping(state: State, { covers }: Command, index: number): boolean {
+  return hasBit(covers, index) || !isAnyMinimized(state);
 }
 
 function advanceCommands(history: History): Command[] {
@@ -102,7 +110,6 @@ export function noteInspection({ frame }: State, image: Image): void {
 /** Notes that a slice has contents of this frame. */
 export function noteWrite({ frame, queue }: State, { queued, image }: Slice): void {
   own(queued).writtenIn = frame;
-  own(queued).skippedIn = -1;
   if (image.declared.surface) own(queue).surfaces.set(image.declared.surface.context, image);
   if (image.history?.current === image) own(image.history).writtenIn = frame;
 }

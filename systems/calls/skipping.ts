@@ -1,18 +1,19 @@
 // What is left out while the viewport has no area.
-import { type Command, hasBit } from "../../resources/commands.ts";
+import type { Command } from "../../resources/commands.ts";
 import type { Slice, View } from "../../resources/image.ts";
 import type { State } from "../../resources/state.ts";
-import { isAnyMinimized, isMinimized } from "../resize/sizes.ts";
+import { isMinimized } from "../resize/sizes.ts";
 import { own } from "./own.ts";
-import { enqueue, type Placement } from "./queue.ts";
+import { endsSkipping, enqueue, type Placement } from "./queue.ts";
 
-function wasSkipped({ frame }: State, slice: Slice): boolean {
-  return slice.queued.skippedIn === frame;
-}
-
-function lacksInput(state: State, { reads, writes, covers }: Command): boolean {
-  return reads.some((slice) => wasSkipped(state, slice)) ||
-    (isAnyMinimized(state) && writes.some((slice, index) => !hasBit(covers, index) && wasSkipped(state, slice)));
+function lacksInput(state: State, batch: readonly Command[]): boolean {
+  const redrawn = new Set<Slice>();
+  const isMissing = (slice: Slice): boolean => slice.queued.skippedIn === state.frame && !redrawn.has(slice);
+  return batch.some((command) => {
+    if (command.reads.some(isMissing)) return true;
+    command.writes.forEach((slice, index) => endsSkipping(state, command, index) && redrawn.add(slice));
+    return command.writes.some(isMissing);
+  });
 }
 
 /** Leaves work out, and notes the transients that will lack it. */
@@ -35,7 +36,7 @@ export function enqueueUnlessSkipped(
   placement?: Placement,
 ): boolean {
   const mayLackInput = state.queue.skippedIn === state.frame;
-  if (!isMinimized(state, outputs) && !(mayLackInput && batch.some((command) => lacksInput(state, command)))) {
+  if (!isMinimized(state, outputs) && !(mayLackInput && lacksInput(state, batch))) {
     enqueue(state, action, batch, placement);
     return true;
   }

@@ -1,6 +1,7 @@
 // Puts a whole shader around an effect's code.
 import { BoundedCache, cached } from "../../resources/cache.ts";
 import type { Recipe } from "../../resources/frame.ts";
+import { blendFunction } from "../../resources/wgsl.ts";
 import { inputCode, type InputKind } from "./inputs.ts";
 import { checkIdentifier, checkScope, PREFIX } from "./names.ts";
 
@@ -79,6 +80,7 @@ function build(action: string, code: string, { inputs, uniforms, blend, compatib
     struct ${PREFIX}Uniforms { ${fields.join(", ") || `${PREFIX}none: f32`} }
     @group(0) @binding(${BINDINGS.uniforms}) var<uniform> uniforms: ${PREFIX}Uniforms;
     @group(0) @binding(${BINDINGS.sampler}) var ${PREFIX}sampler: sampler;
+    ${blendFunction(`${PREFIX}blend`)}
     ${pieces.join("\n")}
     struct ${PREFIX}Corner {
       @builtin(position) position: vec4f, @location(0) uv: vec2f,

@@ -77,7 +77,7 @@ function filterByHand(own: string, type: string): string {
   if (type !== "vec4f") return `${start} let corner = vec2i(floor(uv * vec2f(size))); return ${fetch("0")};`;
   return `${start} let place = uv * vec2f(size) - 0.5; let corner = vec2i(floor(place)); let share = place - floor(place);
     let a = ${fetch("0, 0")}; let b = ${fetch("1, 0")}; let c = ${fetch("0, 1")}; let d = ${fetch("1, 1")};
-    let above = a + (b - a) * share.x; return above + (c + (d - c) * share.x - above) * share.y;`;
+    return ${PREFIX}blend(${PREFIX}blend(a, b, share.x), ${PREFIX}blend(c, d, share.x), share.y);`;
 }
 
 /**

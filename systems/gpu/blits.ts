@@ -108,6 +108,6 @@ export function encodeUpload(recorder: Recorder, command: UploadCommand): void {
 export function encodeBufferWrite(recorder: Recorder, { buffer, offset, payload }: BufferCommand): void {
   const bytes = payload.bytes!;
   own(payload).bytes = undefined;
-  const source = recorder.tools.ring.add(bytes);
+  const source = recorder.tools.transit.add(bytes);
   recorder.encoder.copyBufferToBuffer(source.buffer, source.offset, buffer, offset, bytes.length);
 }

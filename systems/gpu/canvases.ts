@@ -57,9 +57,15 @@ function isRaw(context: GPUCanvasContext): boolean {
   return denoVersion() !== undefined && isOffscreen(context);
 }
 
-/** The format that a canvas was configured with, or else the one that suits it. */
+/** The format that a surface last gave each context, and the one that the context had of its own. */
+const borrowed = new WeakMap<GPUCanvasContext, { readonly given: GPUTextureFormat; readonly own: GPUTextureFormat }>();
+
+/** The format that the user configured a canvas with, or else the one that suits it. */
 export function ownFormatOf(context: GPUCanvasContext): GPUTextureFormat {
-  return context.getConfiguration?.()?.format ??
+  const format = context.getConfiguration?.()?.format;
+  const loan = borrowed.get(context);
+  if (loan && loan.given === format) return loan.own;
+  return format ??
     (isOffscreen(context) ? "rgba8unorm" : globalThis.navigator?.gpu?.getPreferredCanvasFormat() ?? "bgra8unorm");
 }
 
@@ -158,7 +164,10 @@ export class Canvases {
       const { format, declared } = surface;
       const { alphaMode } = declared.surface!;
       const base = (format.srgb ? twinOf(format)! : format).gpu;
-      if (current?.format !== base) Object.assign(wanted, { format: base, viewFormats: [] });
+      if (current?.format !== base) {
+        borrowed.set(context, { given: base, own: ownFormatOf(context) });
+        Object.assign(wanted, { format: base, viewFormats: [] });
+      }
       if (alphaMode && (current?.alphaMode ?? "opaque") !== alphaMode) wanted.alphaMode = alphaMode;
       const needsTwin = format.srgb && !this.#limits.compatibility;
       if (needsTwin && !Array.from(current?.viewFormats ?? []).includes(format.gpu)) wanted.viewFormats = [format.gpu];

@@ -51,6 +51,7 @@ export class Gpu implements Workshop {
       counters: host.counters,
       pipelines: Pipelines.of(device),
       ring: new Ring(device),
+      transit: new Ring(device),
       programs: new Programs(device),
       bindGroups: new BindGroups(device),
     };
@@ -118,6 +119,7 @@ export class Gpu implements Workshop {
     this.#frame = frame;
     this.tools.bindGroups.age(frame);
     this.tools.ring.age(frame);
+    this.tools.transit.age(frame);
     this.readback.staging.age();
   }
 
@@ -151,6 +153,7 @@ export class Gpu implements Workshop {
   /** Destroys the buffers that are not in use. */
   trim(): void {
     this.tools.ring.clear();
+    this.tools.transit.clear();
     this.readback.staging.trim();
   }
 
@@ -158,7 +161,7 @@ export class Gpu implements Workshop {
   dispose(error: RenderError): void {
     this.timer?.clear();
     this.readback.dispose(error);
-    this.tools.ring.clear();
+    this.trim();
     this.tools.bindGroups.clear();
   }
 

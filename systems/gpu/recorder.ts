@@ -23,6 +23,8 @@ export interface Toolkit {
   readonly counters: Counters;
   readonly pipelines: Pipelines;
   readonly ring: Ring;
+  /** For writes to users' buffers. Their sizes vary, and would shift the uniforms out of their bind groups. */
+  readonly transit: Ring;
   readonly programs: Programs;
   readonly bindGroups: BindGroups;
 }
@@ -94,9 +96,7 @@ export class Recorder {
 
   /** All that a view reaches, for the user to bind. */
   binding(view: View, aspect: Aspect): GPUTextureView {
-    const { image, image: { declared } } = view;
-    const isHidden = image.lineage.hidesLevels && declared.dimension === "2d";
-    return this.view(view, aspect, view === image && isShaped(declared) && !isHidden);
+    return this.view(view, aspect, view === view.image && isShaped(view.image.declared));
   }
 
   /** Notes that a command is about to fill or clean a slice. Returns whether it had contents before. */
@@ -124,10 +124,11 @@ export class Recorder {
 
   /** Submits what was recorded. If it must not run, or `thrown` says why it cannot, it is only closed. */
   close(run: boolean, thrown?: string): Omit<Reports, "creations"> {
-    const { device, ring, counters } = this.tools;
+    const { device, ring, transit, counters } = this.tools;
     let rejected: Reports["rejected"];
     try {
       ring.flush();
+      transit.flush();
       if (run && thrown === undefined) rejected = this.#submit(device, counters);
     } catch (error) {
       thrown = messageOf(error);

@@ -5,7 +5,7 @@ import { BUFFER_USAGE } from "../../resources/usages.ts";
 const ALIGNMENT = 256;
 const PAGE_BYTES = 2 ** 16;
 
-/** A page that goes unused for one to two of these periods is destroyed. */
+/** A page that goes unused, or mostly so, for one to two of these periods is destroyed. */
 const IDLE_FRAMES = 128;
 
 const USAGE = BUFFER_USAGE.UNIFORM | BUFFER_USAGE.STORAGE | BUFFER_USAGE.COPY_SRC | BUFFER_USAGE.COPY_DST;
@@ -16,15 +16,15 @@ interface Page {
   used: number;
   /** How much of that is on the device's queue. */
   written: number;
+  /** The most that has been used in this period. */
+  peak: number;
 }
 
 /** Gathers a submit's data, so that each buffer is written once. Equal frames get equal places, and so equal bind groups. */
 export class Ring {
   readonly #device: GPUDevice;
-  readonly #pages: Page[] = [];
+  #pages: Page[] = [];
   #current = 0;
-  /** How many pages have been in use at once lately. */
-  #busiest = 0;
 
   constructor(device: GPUDevice) {
     this.#device = device;
@@ -38,6 +38,7 @@ export class Ring {
     page.bytes.set(data, offset);
     page.bytes.fill(0, offset + data.length, offset + size);
     page.used += Math.ceil(size / ALIGNMENT) * ALIGNMENT;
+    page.peak = Math.max(page.peak, page.used);
     return { buffer: page.buffer, offset, size };
   }
 
@@ -60,8 +61,13 @@ export class Ring {
 
   age(frame: number): void {
     if (frame % IDLE_FRAMES !== 0) return;
-    for (const { buffer } of this.#pages.splice(Math.max(1, this.#busiest))) buffer.destroy();
-    this.#busiest = 0;
+    this.#pages = this.#pages.filter((page, index) => {
+      const { length } = page.bytes;
+      const stays = length === PAGE_BYTES ? index === 0 || page.peak > 0 : page.peak > length / 4;
+      if (!stays) page.buffer.destroy();
+      page.peak = 0;
+      return stays;
+    });
   }
 
   /** Destroys the buffers. They are made again when needed. */
@@ -72,11 +78,12 @@ export class Ring {
 
   #pageFor(size: number): Page {
     let page: Page | undefined = this.#pages[this.#current];
-    while (page && page.used + size > page.bytes.length) page = this.#pages[++this.#current];
-    this.#busiest = Math.max(this.#busiest, this.#current + 1);
-    if (page) return page;
-    const length = Math.ceil(size / PAGE_BYTES) * PAGE_BYTES;
+    if (page?.used && page.used + size > page.bytes.length) page = this.#pages[++this.#current];
+    if (page && size <= page.bytes.length) return page;
+    // It is empty and too small. Doubling lets data that grows from frame to frame replace it seldom.
+    page?.buffer.destroy();
+    const length = Math.min(Math.max(PAGE_BYTES, 2 ** Math.ceil(Math.log2(size))), this.#device.limits.maxBufferSize!);
     const buffer = this.#device.createBuffer({ label: "Framewright data", size: length, usage: USAGE });
-    return this.#pages[this.#current] = { buffer, bytes: new Uint8Array(length), used: 0, written: 0 };
+    return this.#pages[this.#current] = { buffer, bytes: new Uint8Array(length), used: 0, written: 0, peak: 0 };
   }
 }

@@ -1,5 +1,6 @@
 import type { Filter } from "../../resources/commands.ts";
 import type { Aspect } from "../../resources/formats.ts";
+import { blendFunction } from "../../resources/wgsl.ts";
 
 type Scalar = "f32" | "u32" | "i32";
 
@@ -127,7 +128,7 @@ const AREA = `
       total += weight;
     }
   }
-  value /= total;`;
+  value = select(value / total, fetch(spot.texel, sample), total == 0);`;
 
 const FILTERS: Record<Method, string> = {
   nearest: NEAREST,
@@ -136,11 +137,6 @@ const FILTERS: Record<Method, string> = {
   shift: "var value = load(vec2i(pixel.position.xy) + bitcast<vec2i>(params.origin), sample);",
   sampler: "var value = textureSampleLevel(source, linear, min(pixel.uv, pixel.limit), 0);",
 };
-
-const BLEND = `
-fn blend(a: vec4f, b: vec4f, share: f32) -> vec4f {
-  return select(a + (b - a) * share, a, (a == b) | vec4(share == 0));
-}`;
 
 // Direct3D 12 loads stencil into green, with zero in red. Elsewhere green is zero or the same as red.
 const STENCIL = "value = vec4(max(value.r, value.g));";
@@ -203,7 +199,7 @@ export function shaderCode({ source, aspect, scalar }: Variant): string {
   }[aspect];
   const each = source.sampling === "each";
   return `${COMMON}${source.method === "sampler" ? SAMPLER_VERTEX : VERTEX}${LOCATE}${
-    source.method === "linear" ? BLEND : ""
+    source.method === "linear" ? blendFunction("blend") : ""
   }
 @group(1) @binding(0) var source: texture_${source.sampling === "single" ? "" : "multisampled_"}2d<${source.scalar}>;
 ${source.method === "sampler" ? "@group(1) @binding(1) var linear: sampler;" : ""}

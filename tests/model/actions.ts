@@ -301,7 +301,7 @@ export const ACTIONS = {
     const valueAt = (x, y) => ids[(x + y * 2) % 3 ? 0 : 1];
     run.world.write(buffer.entity, image(area.width, area.height, (x, y) => colorOf(valueAt(x, y))));
     buffer.picture.paint(area, valueAt, run.model.frame);
-    buffer.picture.skipped = false;
+    buffer.picture.skipped &&= run.model.minimized && area.width < buffer.picture.width;
   }],
   read: [7, { buffer: pick, previous: fc.boolean(), stencil: fc.boolean() }, (run, args) => {
     const buffer = from(run.model.buffers, args.buffer);

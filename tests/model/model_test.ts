@@ -61,8 +61,8 @@ const PLANTED = {
   ],
   "work on a skipped transient runs": [
     "systems/calls/skipping.ts",
-    "return slice.queued.skippedIn === frame;",
-    "return false;",
+    "slice.queued.skippedIn === state.frame",
+    "false",
     /should have been skipped/,
   ],
   "padding ignores the budget": [
