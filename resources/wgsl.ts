@@ -8,18 +8,22 @@ fn ${name}(a: vec4f, b: vec4f, share: f32) -> vec4f {
 }`;
 }
 
-/** The code with a space for each comment. Block comments nest. */
+/** The code with spaces for its comments, on the same lines. Block comments nest, and one that never ends leaves its opening. */
 export function withoutComments(code: string): string {
   let depth = 0;
   let kept = "";
   let inLine = false;
+  let openedAt = 0;
   for (const token of code.split(/(\/\/|\/\*|\*\/|\n)/)) {
-    if (inLine) inLine = token !== "\n";
-    else if (token === "/*") depth++;
+    if (token === "\n") {
+      inLine = false;
+      kept += token;
+    } else if (inLine) continue;
+    else if (token === "/*") openedAt = depth++ === 0 ? kept.length : openedAt;
     else if (depth > 0) depth -= Number(token === "*/");
     else if (token === "//") inLine = true;
     else kept += token;
     if (inLine || depth > 0) kept += " ";
   }
-  return kept;
+  return depth > 0 ? `${kept.slice(0, openedAt)}/*` : kept;
 }

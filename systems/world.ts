@@ -8,7 +8,7 @@ import type { DrawCallback, EncodeCallback, ExternalCallback } from "../resource
 import type { Dimensions } from "../resources/geometry.ts";
 import { layoutOf } from "../resources/layout.ts";
 import type { Limits } from "../resources/limits.ts";
-import type { ArrayOf, Pixels } from "../resources/pixels.ts";
+import type { ArrayOf, PixelArray, Pixels } from "../resources/pixels.ts";
 import { DISPOSE } from "../resources/runtime.ts";
 import { State } from "../resources/state.ts";
 import type { Stats, TraceEntry } from "../resources/stats.ts";
@@ -260,6 +260,11 @@ export class World extends WorldEvents implements Disposable {
     renderbuffer: Renderbuffer<Name>,
     region?: Options.Region & { readonly aspect?: Plane },
   ): Promise<Pixels<ArrayOf<Name, Plane>>>;
+  /** The same, for an array that may be absent. */
+  read<Data extends ArrayBufferView>(
+    renderbuffer: Renderbuffer,
+    options: Options.ReadOptions<Data>,
+  ): Promise<Pixels<Data | PixelArray>>;
   read(renderbuffer: Renderbuffer, region: Options.ReadOptions<unknown> = {}): Promise<Pixels<unknown>> {
     const pixels = read(this.#state, renderbuffer, region);
     this.#schedule.requestCommit();
@@ -267,7 +272,11 @@ export class World extends WorldEvents implements Disposable {
   }
 
   /** Queues an upload of pixels in the form that {@linkcode World.read} gives. They are copied at once. */
-  write(renderbuffer: Renderbuffer, pixels: PixelSource | Pixels<ArrayBufferView>, region: Options.Region = {}): void {
+  write(
+    renderbuffer: Renderbuffer,
+    pixels: PixelSource | ArrayBufferView | Pixels<ArrayBufferView>,
+    region: Options.Region = {},
+  ): void {
     write(this.#state, renderbuffer, pixels as PixelSource, region);
   }
 

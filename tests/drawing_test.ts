@@ -318,6 +318,17 @@ Deno.test("a bad effect, recipe or write is refused with its cause", (t) =>
     const cases = [
       [() => run({ code: "// fn shade\nfn shader() {}" }), /code must have fn shade/],
       [() => run({ code: "/* /* */ fn shade(uv: vec2f) */" }), /code must have fn shade/],
+      [() => run({ code: "\nfn shade(uv: vec2f) -> vec3f {}" }), /line 2: it must be fn shade\(uv: vec2f\) -> vec4f/],
+      [() => run({ code: "/*\n*/ fn shade() -> vec4f {}" }), /line 2: it must be/],
+      [() => run({ code: "fn shade(uv: vec2f, t: f32) -> vec4f {}" }), /line 1: it must be/],
+      [() => run({ code: "fn shade(uv: vec2<i32>) -> vec4f {}" }), /line 1: it must be/],
+      [() => run({ code: "fn shade(uv: vec2f) {}" }), /line 1: it must be/],
+      [() => run({ code: "// {\nfn shade(uv: vec2f) -> vec4f {\n{}" }), /line 2: this \{ is never closed/],
+      [() => run({ code: `${shade("vec4f()")}\n}` }), /line 2: this \} closes nothing/],
+      [() => run({ code: `${shade("vec4f()")}\n/* a /* b */\n` }), /line 2: this comment is never closed/],
+      [() => run({ inputs: { a: source }, code: `const min = 1; ${shade("vec4f()")}` }), /code declares "min"/],
+      [() => run({ inputs: { uniform: source } }), /"uniform" of the input "uniform" clashes/],
+      [() => run({ inputs: { private: source } }), /"private" of the input "private" clashes/],
       [() => run({ inputs: { "my-scene": source } }), /an input must be a WGSL identifier: received "my-scene"/],
       [() => run({ inputs: { "2nd": source } }), /WGSL identifier/],
       [() => run({ inputs: { __a: source } }), /WGSL identifier/],
@@ -385,4 +396,30 @@ worldTest("names that are merely unusual work", async ({ world }) => {
       name,
     );
   }
+});
+
+worldTest(
+  "every spelling of shade's signature works, and so does a name that the effect does not need",
+  async ({ world }) => {
+    const [color] = colorTarget(world);
+    for (
+      const start of [
+        "fn shade ( at : vec2< f32 > , ) -> vec4<f32>",
+        "alias Uv = vec2f; alias Real = f32; @must_use fn /* { */ shade(uv: Uv) // }\r\n -> vec4<Real>",
+        "const min = 1; fn shade(uv: vec2f) -> vec4f",
+      ]
+    ) {
+      effect(world, color, { code: `${start} { return vec4f(0, 1, 0, 1); } // end` });
+      assertPixels(await world.read(color), bytes(GREEN));
+    }
+  },
+);
+
+Deno.test("an effect that filters by hand makes no NaN of an infinity", async () => {
+  await withWorld({ device: await plainDevice(), width: 2, height: 1 }, async ({ world }) => {
+    const [source, output] = [0, 1].map(() => world.renderbuffer({ format: "R32F", sampled: true }));
+    world.write(source, Float32Array.of(1, Infinity));
+    effect(world, output, { code: shade("source(uv)"), inputs: { source } });
+    assert.deepEqual([...(await world.read(output)).data], [1, Infinity]);
+  });
 });

@@ -97,7 +97,7 @@ Deno.test("a read's array has the type of a literal format, and handles of all f
         ? "Float32"
         : `${/^s/.test(type) ? "Int" : "Uint"}${bits[0] <= 8 ? 8 : bits[0] <= 16 ? 16 : 32}`;
     await folder.join("types.ts").writeText(`
-      import { type FormatName, type PixelArray, type Pixels, type Renderbuffer, World } from ${
+      import { effect, type FormatName, type PixelArray, type Pixels, type Renderbuffer, World } from ${
       JSON.stringify(ROOT.join("mod.ts").toFileUrl().href)
     };
       const world = await World.create();
@@ -120,6 +120,17 @@ Deno.test("a read's array has the type of a literal format, and handles of all f
       let pixels: Pixels = await world.read(color);
       let unknown = (await world.read(any)).data;
       unknown = new Int8Array(1) as PixelArray;
+      interface Look { exposure: number; tint: Float32Array }
+      interface Layers { scene: Renderbuffer }
+      effect(world, color, { code: "", uniforms: {} as Look, inputs: {} as Layers });
+      // @ts-expect-error
+      effect(world, color, { code: "", uniforms: { exposure: "1" } });
+      // @ts-expect-error
+      effect(world, color, { code: "", inputs: { scene: 1 } });
+      const grab = (into?: Uint8Array) => world.read(color, { into });
+      world.write(color, new Float16Array(4));
+      const changed = (await world.read(any)).data;
+      if (changed instanceof Float32Array) changed.length;
       color = depth;
       color = any;
       [color].push(world.renderbuffer({ format: "R8" as FormatName }));`);

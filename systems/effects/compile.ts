@@ -4,6 +4,7 @@ import type { Recipe } from "../../resources/frame.ts";
 import { blendFunction } from "../../resources/wgsl.ts";
 import { inputCode, type InputKind } from "./inputs.ts";
 import { checkIdentifier, checkScope, PREFIX } from "./names.ts";
+import { checkOutline } from "./outline.ts";
 
 /** How many pieces of code are remembered, and how many sets of inputs, uniforms and blending for each. */
 const CACHED_CODE = 256;
@@ -49,6 +50,7 @@ export interface Compiled {
 const cache = new BoundedCache<string, BoundedCache<string, Compiled>>(CACHED_CODE);
 
 function build(action: string, code: string, { inputs, uniforms, blend, compatibility }: Signature): Compiled {
+  const declared = checkOutline(action, code);
   const fields: string[] = [];
   const functions = new Map<string, string[]>();
   const owners = inputs.map((_, index) => `${PREFIX}${index}_`);
@@ -60,7 +62,6 @@ function build(action: string, code: string, { inputs, uniforms, blend, compatib
     functions.set(name, input.functions);
     return input.code;
   });
-  checkScope(action, code, functions);
   let floats = inputs.length * FLOATS_PER_INPUT;
   const offsets = uniforms.map(([name, length]) => {
     checkIdentifier(action, "a uniform", name);
@@ -74,13 +75,12 @@ function build(action: string, code: string, { inputs, uniforms, blend, compatib
   const flat = !compatibility ? "flat" : "flat, either";
   const passed = owners.slice(0, PASSED_AREAS);
   const each = (list: string[], piece: (own: string, index: number) => string): string => list.map(piece).join(" ");
-  // The user's code comes first, so that its lines keep their numbers. Everything bound is named in the entry point,
-  // so that the layout has it whether or not that code uses it.
-  const wgsl = `${code}
+  // Everything bound is named in the entry point, so that the layout has it whether or not the user's code uses it.
+  const added = `
     struct ${PREFIX}Uniforms { ${fields.join(", ") || `${PREFIX}none: f32`} }
     @group(0) @binding(${BINDINGS.uniforms}) var<uniform> uniforms: ${PREFIX}Uniforms;
     @group(0) @binding(${BINDINGS.sampler}) var ${PREFIX}sampler: sampler;
-    ${blendFunction(`${PREFIX}blend`)}
+    ${inputs.some(([, { filterable }]) => !filterable) ? blendFunction(`${PREFIX}blend`) : ""}
     ${pieces.join("\n")}
     struct ${PREFIX}Corner {
       @builtin(position) position: vec4f, @location(0) uv: vec2f,
@@ -99,8 +99,10 @@ function build(action: string, code: string, { inputs, uniforms, blend, compatib
   }
       return shade(${PREFIX}corner.uv);
     }`;
+  checkScope(action, declared, functions, added);
   const recipe = {
-    code: wgsl,
+    // The user's code comes first, so that its lines keep their numbers.
+    code: code + added,
     vertex: { entryPoint: `${PREFIX}vertex` },
     fragment: { entryPoint: `${PREFIX}fragment` },
     blend,

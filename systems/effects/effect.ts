@@ -9,17 +9,17 @@ import { World } from "../world.ts";
 import { BINDINGS, compile, FLOATS_PER_INPUT, UNIFORM_TYPES } from "./compile.ts";
 import { kindOf } from "./inputs.ts";
 
-/** Options of {@linkcode effect}. */
-export interface EffectOptions {
+/** Options of {@linkcode effect}. The parameters let `inputs` and `uniforms` have the type of an interface. */
+export interface EffectOptions<Inputs = Record<string, unknown>, Uniforms = Record<string, unknown>> {
   /** WGSL with `fn shade(uv: vec2f) -> vec4f`. UVs run from 0 to 1, from the top left. */
   readonly code: string;
   /**
    * `sampled` renderbuffers. Each key is a WGSL function: `name(uv)` samples linearly and clamps at the extent,
    * `name_load(pixel: vec2i)` loads a texel, and `name_size()` is the extent.
    */
-  readonly inputs?: Readonly<Record<string, Renderbuffer>>;
+  readonly inputs?: { readonly [name in keyof Inputs]: Renderbuffer };
   /** Numbers, and arrays of 2, 3, 4 or 16, which WGSL reads as `uniforms.key`. They are taken at the call. */
-  readonly uniforms?: Readonly<Record<string, number | ArrayLike<number>>>;
+  readonly uniforms?: { readonly [name in keyof Uniforms]: number | ArrayLike<number> };
   /** How to blend with what the target holds. Without it, that is replaced. */
   readonly blend?: GPUBlendState;
   /** Its name in messages and tools. */
@@ -118,7 +118,11 @@ function checkOutput(world: World, action: string, target: Framebuffer | Renderb
  * assert.deepEqual([...(await world.read(output)).data], [255, 51, 0, 255]);
  * ```
  */
-export function effect(world: World, target: Framebuffer | Renderbuffer, options: EffectOptions): void {
+export function effect<Inputs, Uniforms>(
+  world: World,
+  target: Framebuffer | Renderbuffer,
+  options: EffectOptions<Inputs, Uniforms>,
+): void {
   const action = `run ${typeof options?.label === "string" ? `the effect "${options.label}"` : "an effect"}`;
   if (!(world instanceof World)) refuseValue("INVALID_VALUE", action, "expected a World", world);
   checkOptions(action, "options", options, ["code", "inputs", "uniforms", "blend", "label"]);
@@ -127,10 +131,10 @@ export function effect(world: World, target: Framebuffer | Renderbuffer, options
   checkOptional(action, "label", options.label, "string");
   checkBlend(action, blend);
   const [color, given] = checkOutput(world, action, target);
-  const inputs = entriesOf(action, "inputs", options.inputs);
+  const inputs = entriesOf<Renderbuffer>(action, "inputs", options.inputs);
   const kinds = inputs.map(([name, input]) => [name, kindOf(world, action, name, input)] as const);
   if (world.limits.compatibility) checkOneViewEach(world, action, inputs);
-  const uniforms = entriesOf(action, "uniforms", options.uniforms).map(([name, value]) =>
+  const uniforms = entriesOf<number | ArrayLike<number>>(action, "uniforms", options.uniforms).map(([name, value]) =>
     [name, checkUniform(action, name, value)] as const
   );
   const { recipe, offsets, floats } = compile(action, code, {

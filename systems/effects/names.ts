@@ -1,6 +1,5 @@
 // Which names an effect's inputs and uniforms may have.
 import { refuse, refuseValue } from "../../resources/errors.ts";
-import { withoutComments } from "../../resources/wgsl.ts";
 
 /** What the names of an effect's own WGSL start with. */
 export const PREFIX = "fw_";
@@ -24,7 +23,7 @@ const RESERVED = new Set(
 
 /** What an effect's own WGSL declares or calls, and an input would hide. */
 const NEEDED =
-  /^(shade|uniforms|sampler|min|max|clamp|floor|round|mix|[fiu]32|vec[234][fiu]?|mat4x4f|texture([A-Z]\w+|_(2d|cube|depth|multisampled)\w*))$/;
+  /^(shade|uniforms?|private|sampler|min|max|clamp|floor|round|select|[fiu]32|vec[234][fiu]?|mat4x4f|texture([A-Z]\w+|_(2d|cube|depth|multisampled)\w*))$/;
 
 /** Refuses what is no name in WGSL. `what` is `"an input"` or `"a uniform"`. */
 export function checkIdentifier(action: string, what: string, name: string): void {
@@ -36,26 +35,23 @@ export function checkIdentifier(action: string, what: string, name: string): voi
   if (rule) refuseValue("INVALID_VALUE", action, `the name of ${what} ${rule}`, name);
 }
 
-/** The names that code declares outside any function. */
-function declaredIn(code: string): Set<string> {
-  let depth = 0;
-  const outside = withoutComments(code).split(/([{}])/).filter((piece) => {
-    depth += Number(piece === "{") - Number(piece === "}");
-    return depth === 0;
-  }).join(" ");
-  const declarations = outside.matchAll(
-    /\b(?:fn|const|var|override|struct|alias)(?:\s*<[^>]*>\s*|\s+)([\p{XID_Continue}]+)/gu,
-  );
-  return new Set(Array.from(declarations, ([, name]) => name));
-}
-
-/** Refuses code without `shade`, and functions of inputs that clash. `functions` has those of each input. */
-export function checkScope(action: string, code: string, functions: ReadonlyMap<string, readonly string[]>): void {
-  const declared = declaredIn(code);
-  if (!declared.has("shade")) refuse("INVALID_VALUE", action, "code must have fn shade(uv: vec2f) -> vec4f");
+/**
+ * Refuses names that clash: those `declared` in the user's code, the `functions` of each input, and those that the
+ * `added` WGSL relies on.
+ */
+export function checkScope(
+  action: string,
+  declared: ReadonlySet<string>,
+  functions: ReadonlyMap<string, readonly string[]>,
+  added: string,
+): void {
   const own = [...declared].find((name) => name === "uniforms" || name.startsWith(PREFIX));
   if (own) {
     refuseValue("INVALID_VALUE", action, `code must not declare uniforms, or a name that starts with ${PREFIX}`, own);
+  }
+  const hidden = added.match(/\w+/g)!.find((name) => name !== "shade" && declared.has(name) && NEEDED.test(name));
+  if (hidden) {
+    refuse("INVALID_VALUE", action, `code declares "${hidden}", which hides WGSL's own from the effect; rename it`);
   }
   const owners = new Map<string, string>();
   for (const [input, names] of functions) {
