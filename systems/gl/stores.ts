@@ -1,7 +1,7 @@
 // Where the images of a texture are kept. OpenGL lets each have any size and format, and a renderbuffer's levels must
 // fit together. So an image starts in a renderbuffer of its own, and they move into one when the whole is needed.
 import type { Renderbuffer } from "../../resources/entity.ts";
-import { areaOf, type Dimensions } from "../../resources/geometry.ts";
+import { areaOf, type Dimensions, type Rect } from "../../resources/geometry.ts";
 import type { World } from "../world.ts";
 import { refreshHolders } from "./attachments.ts";
 import { GL_CONSTANTS as GL } from "./constants.ts";
@@ -21,15 +21,28 @@ import {
 /** Images, of which some may have no place yet. */
 type Planned = Levels<ImageDefinition & Partial<TextureImage>>;
 
-/** Makes a renderbuffer read as new storage does. */
-export function wipe(context: Context, entity: Renderbuffer): void {
+/** What is left of an image above, below and beside a rectangle in it. */
+function bandsAround({ width, height }: Dimensions, inner: Rect): Rect[] {
+  const [right, bottom] = [inner.x + inner.width, inner.y + inner.height];
+  return [
+    { x: 0, y: 0, width, height: inner.y },
+    { x: 0, y: bottom, width, height: height - bottom },
+    { ...inner, x: 0, width: inner.x },
+    { ...inner, x: right, width: width - right },
+  ].filter((band) => areaOf(band) > 0);
+}
+
+/** Makes a renderbuffer read as new storage does, except in `spared`. */
+export function wipe(context: Context, entity: Renderbuffer, spared?: Rect): void {
   const { world } = context;
   const shape = context.shapeOf(entity);
   if (areaOf(shape) === 0) return;
   const planes = shape.format.aspects.map((aspect) => [aspect, aspect === "color" ? [entity] : entity]);
   const framebuffer = world.framebuffer(Object.fromEntries(planes));
   try {
-    world.clear(framebuffer, { color: [0, 0, 0, 0], depth: 1, stencil: 0 });
+    for (const scissor of spared && areaOf(spared) > 0 ? bandsAround(shape, spared) : [undefined]) {
+      world.clear(framebuffer, { color: [0, 0, 0, 0], depth: 1, stencil: 0, scissor });
+    }
   } finally {
     world.despawn(framebuffer);
   }
@@ -60,38 +73,49 @@ export interface Definition {
   readonly level: number;
   readonly face: number;
   readonly image: ImageDefinition;
-  /** `fill` reads the image that is being replaced. */
-  readonly readsOld?: boolean;
-  /** `fill` leaves no pixel as it was. */
-  readonly covers: boolean;
+  /** The old image must outlast `fill`, which may read it or be refused. */
+  readonly needsOld?: boolean;
+  /** The part of each layer that `fill` writes. */
+  readonly filled?: Rect;
   readonly fill?: (image: TextureImage) => void;
+}
+
+function install(context: Context, texture: TextureObject, { level, face }: Definition, image: TextureImage): void {
+  const faces = texture.levels[level] ??= [];
+  const old = faces[face];
+  faces[face] = image;
+  releaseImages(context.world, [old]);
+  refreshHolders(context, texture);
 }
 
 /** Defines one image. It takes the place of the old one where it can, so that the texture's entity stays. */
 export function defineImage(context: Context, texture: TextureObject, definition: Definition): void {
   const { world } = context;
-  const { level, face, image, readsOld, covers, fill } = definition;
+  const { level, face, image, needsOld, filled, fill } = definition;
   const old = texture.levels[level]?.[face];
   const staysAsItIs = isAlike(image, old);
   let place = old?.place;
   if (!staysAsItIs) {
     const store = place?.store;
-    if (store?.levels === 1 && !store.cube && store.layers === layersOf(texture, image) && !readsOld) {
+    if (store?.levels === 1 && !store.cube && store.layers === layersOf(texture, image) && !needsOld) {
       world.reconfigure(store.entity, { format: image.format.name, size: sizeOf(image) });
     } else {
       place = { store: newStore(world, texture, image, 1, false), level: 0, layer: 0 };
     }
   }
-  const made = (texture.levels[level] ??= [])[face] = placed(image, place!);
+  const made = placed(image, place!);
   try {
-    if (staysAsItIs && !covers && context.profile.webgl) {
-      for (let layer = 0; layer < image.depth; layer++) wipe(context, entityOf(world, made, layer));
-    }
     fill?.(made);
-  } finally {
-    releaseImages(world, [old]);
-    refreshHolders(context, texture);
+    if (staysAsItIs && context.profile.webgl && (!filled || areaOf(filled) < areaOf(image))) {
+      for (let layer = 0; layer < image.depth; layer++) wipe(context, entityOf(world, made, layer), filled);
+    }
+  } catch (error) {
+    // A store that has been reconfigured has the new shape, so there the new image has to stand.
+    if (staysAsItIs || place !== old?.place) releaseImages(world, [made]);
+    else install(context, texture, definition, made);
+    throw error;
   }
+  install(context, texture, definition, made);
 }
 
 /**

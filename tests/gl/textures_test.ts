@@ -1,6 +1,6 @@
 // What the programs against Mesa cannot see: entities, memory, other profiles, and what this layer refuses.
 import assert from "node:assert/strict";
-import { effect, Extent, Format, Shape } from "@framewright/framewright";
+import { createGL, effect, Extent, Format, Shape } from "@framewright/framewright";
 import { assertPixels, BLUE, bytes, CLEAN, drawColor, gradient, GREEN, image, RED } from "../support/pixels.ts";
 import { FACES } from "./formats.ts";
 import {
@@ -309,4 +309,27 @@ glTest(
     gl.bindFramebuffer(gl.READ_FRAMEBUFFER, null);
     assertPixels(await readRgba(gl, 8, 6), (x, y) => x >= 4 && y <= 3 ? shade(5) : CLEAN);
   },
+);
+
+glTest(
+  "es3 webgl2",
+  "a copy whose source does not fit in the budget leaves the texture as it was",
+  async (_, given) => {
+    const { world, profile } = given;
+    // A transient counts only once it is used, so the new image fits and then the copy does not.
+    const source = world.renderbuffer({ format: "RGBA8", size: { width: 150, height: 150 }, lifetime: "transient" });
+    const gl = createGL(world, { profile, defaultFramebuffer: world.framebuffer({ color: [source] }) });
+    const texture = bindNewTexture(gl);
+    defineRgba(gl, gl.TEXTURE_2D, 0, 64, 64, shade(3));
+    const entities = world.query();
+    for (const [level, x, side] of [[0, 0, 70], [0, -1, 64], [1, 0, 32]]) {
+      gl.copyTexImage2D(gl.TEXTURE_2D, level, gl.RGBA, x, 0, side, side, 0);
+      assertError(gl, "OUT_OF_MEMORY", /Cannot blit/);
+      assert.deepEqual(world.query(), entities);
+      const entity = gl.textureEntity(texture);
+      assert.deepEqual(world.get(entity, Extent), { width: 64, height: 64 });
+      assertPixels(await world.read(entity), shade(3));
+    }
+  },
+  { budget: 100_000 },
 );

@@ -178,3 +178,17 @@ glTest("webgl2 es3", "there are no swizzles, and no mipmaps of nothing or of 32-
     assertError(gl, inWebGL(profile, "INVALID_OPERATION"));
   }
 });
+
+glTest(WEBGL, "a copy that overhangs the read buffer on any side is clean there", async (gl, { world }) => {
+  const texture = bindNewTexture(gl);
+  clearTo(gl, GREEN);
+  for (const [left, top] of [[-1, -2], [5, 1], [20, 0], [0, -20]]) {
+    defineRgba(gl, gl.TEXTURE_2D, 0, 12, 9, bytes(RED));
+    gl.copyTexImage2D(gl.TEXTURE_2D, 0, gl.RGBA, left, top, 12, 9, 0);
+    const isRead = (x, y) => x >= 0 && x < 8 && y >= 0 && y < 6;
+    assertPixels(
+      await world.read(gl.textureEntity(texture)),
+      (x, y) => isRead(left + x, top + y) ? bytes(GREEN) : CLEAN,
+    );
+  }
+});

@@ -21,18 +21,11 @@ function checkReadable(context: Context): void {
   checkSingleSampled(context, ACTION);
 }
 
-/** Whether a copy reads the image that it writes. WebGL refuses that, and OpenGL leaves the result open. */
-function checkLoop(
-  { world, profile }: Context,
-  source: Image,
-  target: TextureImage | undefined,
-  layer: number,
-): boolean {
-  const loops = target !== undefined && entityOf(world, target, layer) === source.entity;
-  if (loops && profile.webgl) {
+/** WebGL refuses a copy that reads the image that it writes. OpenGL leaves the result open. */
+function checkLoop({ world, profile }: Context, source: Image, target: TextureImage | undefined, layer: number): void {
+  if (profile.webgl && target && entityOf(world, target, layer) === source.entity) {
     refuse("INVALID_OPERATION", ACTION, `${source.name} is both the read buffer and the target`);
   }
-  return loops;
 }
 
 /** Texels whose pixels are outside the source stay as they are. */
@@ -83,12 +76,14 @@ export class CopyCalls extends CallGroup {
     checkImageSize(context, ACTION, address, box);
     // An unsized format has 8 bits a channel, and must lose none.
     if (sizedFormat(internalformat) || source.format.bits[0] > 8) checkCopyBits(context, ACTION, source.format, format);
+    checkLoop(context, source, texture.levels[address.level]?.[face], 0);
+    const inside = intersect(from, whole(source));
     defineImage(context, texture, {
       level: address.level,
       face,
       image: { internalformat, format, width: box.width, height: box.height, depth: 1 },
-      readsOld: checkLoop(context, source, texture.levels[address.level]?.[face], 0),
-      covers: areaOf(intersect(from, whole(source))) === areaOf(from),
+      needsOld: true,
+      filled: { ...inside, x: inside.x - from.x, y: inside.y - from.y },
       fill: (image) => copy(context, source, from, entityOf(context.world, image), box),
     });
   }

@@ -87,7 +87,7 @@ function define(
     refuseEnum(DEFINE, NO_ARRAY, pair[1], "INVALID_OPERATION");
   }
   const fill = covers ? prepareUpload(context, DEFINE, address, format, box, source) : undefined;
-  defineImage(context, texture, { level, face, image, covers, fill });
+  defineImage(context, texture, { level, face, image, filled: covers ? box : undefined, fill });
 }
 
 function change(context: Context, address: ImageAddress, region: number[], source: Source): void {
