@@ -20,6 +20,8 @@ export interface Signature {
   readonly takes: string;
   /** It leaves something for the next commit. */
   readonly works?: boolean;
+  /** It queues work for each layer of an array. */
+  readonly layered?: boolean;
   /** Makes its result after an error. */
   readonly failed?: () => unknown;
 }
@@ -40,7 +42,7 @@ export function expose<Group extends CallGroup>(
 ): PropertyDescriptorMap {
   const prepare = context.profile.webgl ? convertArguments : screenArguments;
   return Object.fromEntries(
-    Object.entries<Signature>(signatures).map(([call, { takes, works, failed }]) => {
+    Object.entries<Signature>(signatures).map(([call, { takes, works, layered, failed }]) => {
       const types = parseArguments(takes);
       const method = group[call as keyof Group] as (...values: unknown[]) => unknown;
       const value = (...values: unknown[]): unknown => {
@@ -52,6 +54,7 @@ export function expose<Group extends CallGroup>(
           result = failed?.();
         }
         if (works) context.countWork();
+        if (layered) context.relieveQueue();
         return result;
       };
       return [call, { value, writable: true, configurable: true }];

@@ -4,7 +4,7 @@ import { refuse, RenderError } from "../../resources/errors.ts";
 import { formatInfo } from "../../resources/formats.ts";
 import { type Dimensions, type Rect, whole } from "../../resources/geometry.ts";
 import type { ImageShape } from "../../resources/image.ts";
-import { MAX_COLOR_ATTACHMENTS, MAX_SAMPLES } from "../../resources/limits.ts";
+import { MAX_COLOR_ATTACHMENTS, MAX_QUEUED_COMMANDS, MAX_SAMPLES } from "../../resources/limits.ts";
 import type { World } from "../world.ts";
 import { GL_CONSTANTS as GL } from "./constants.ts";
 import type { EnumName } from "./enums.ts";
@@ -159,6 +159,11 @@ export class Context {
     const { frames } = this.world.stats();
     if (frames === this.#countedFrame) this.#runUnasked();
     this.#countedFrame = this.world.stats().frames;
+  }
+
+  /** Runs the queue if it is long. Calls on many layers would fill it before `countWork` had counted far enough. */
+  relieveQueue(): void {
+    if (this.world.stats().queuedCommands >= MAX_QUEUED_COMMANDS / 4) this.#runUnasked();
   }
 
   /** Refuses a call that the profile lacks. */

@@ -104,5 +104,5 @@ export class TextureStorageCalls extends CallGroup {
 export const TEXTURE_STORAGE_SIGNATURES: Signatures<TextureStorageCalls> = {
   texStorage2D: { takes: "enum int enum int int", works: true },
   texStorage3D: { takes: "enum int enum int int int", works: true },
-  generateMipmap: { takes: "enum", works: true },
+  generateMipmap: { takes: "enum", works: true, layered: true },
 };

@@ -194,7 +194,7 @@ export class UploadCalls extends CallGroup {
 /** The signatures of {@linkcode UploadCalls}. */
 export const UPLOAD_SIGNATURES: Signatures<UploadCalls> = {
   texImage2D: { takes: "enum int enum int int int enum enum view uint?", works: true },
-  texImage3D: { takes: "enum int enum int int int int enum enum view uint?", works: true },
+  texImage3D: { takes: "enum int enum int int int int enum enum view uint?", works: true, layered: true },
   texSubImage2D: { takes: "enum int int int int int enum enum view uint?", works: true },
-  texSubImage3D: { takes: "enum int int int int int int int enum enum view uint?", works: true },
+  texSubImage3D: { takes: "enum int int int int int int int enum enum view uint?", works: true, layered: true },
 };
