@@ -55,6 +55,11 @@ export const PROFILES: Record<ProfileName, Profile> = {
   },
 };
 
+/** The error for a texture that this layer cannot hold. Its enum is valid in WebGL, so there the operation is at fault. */
+export function lackCode({ webgl }: Profile): "INVALID_OPERATION" | "INVALID_ENUM" {
+  return webgl ? "INVALID_OPERATION" : "INVALID_ENUM";
+}
+
 const ES2_FORMATS: readonly EnumName[] = ["RGBA4", "RGB565", "RGB5_A1", "DEPTH_COMPONENT16", "STENCIL_INDEX8"];
 
 let sized: EnumTable<FormatInfo> | undefined;

@@ -13,7 +13,7 @@ import {
   PIXEL_TYPES,
   showPair,
 } from "./pixel_formats.ts";
-import { sizedFormat } from "./profiles.ts";
+import { lackCode, sizedFormat } from "./profiles.ts";
 
 /** For each unsized format, what it becomes with each type that it accepts. */
 const UNSIZED: EnumTable<EnumTable<GLFormatName>> = {
@@ -44,10 +44,11 @@ const NOMINAL_BITS: EnumTable<readonly number[]> = { RGB565: [5, 6, 5, 0], RGBA4
 
 const GREY: readonly EnumName[] = ["ALPHA", "LUMINANCE", "LUMINANCE_ALPHA"];
 
+const NEVER_COPIED: readonly EnumName[] = ["R8_SNORM", "RG8_SNORM", "RGB8_SNORM", "RGBA8_SNORM", "RGB9_E5"];
+
 // deno-fmt-ignore
 const UNRENDERABLE: readonly EnumName[] = [
-  "R8_SNORM", "RG8_SNORM", "RGB8_SNORM", "RGBA8_SNORM", "SRGB8", "RGB9_E5", "RGB16F", "RGB32F",
-  "RGB8UI", "RGB8I", "RGB16UI", "RGB16I", "RGB32UI", "RGB32I",
+  "SRGB8", "RGB16F", "RGB32F", "RGB8UI", "RGB8I", "RGB16UI", "RGB16I", "RGB32UI", "RGB32I",
 ];
 
 const CANNOT_HOLD = "a texture here is a render target, and this layer cannot hold a format that is not renderable";
@@ -58,8 +59,8 @@ function hasDepthTextures({ profile, extensions }: Context): boolean {
 
 /** Refuses the texture formats of OpenGL ES that the world lacks. */
 function checkHoldable({ profile }: Context, action: string, internalformat: number): void {
-  if (isAmong(internalformat, GREY) || (profile.es3 && isAmong(internalformat, UNRENDERABLE))) {
-    refuseEnum(action, CANNOT_HOLD, internalformat);
+  if (isAmong(internalformat, profile.es3 ? [...GREY, ...NEVER_COPIED, ...UNRENDERABLE] : GREY)) {
+    refuseEnum(action, CANNOT_HOLD, internalformat, lackCode(profile));
   }
 }
 
@@ -101,6 +102,12 @@ export function checkInternalformat(
     internalformat,
     code,
   );
+}
+
+/** The format that `copyTexImage2D` gives. */
+export function checkCopyInternalformat(context: Context, action: string, internalformat: number): FormatInfo {
+  if (isAmong(internalformat, NEVER_COPIED)) refuseEnum(action, "no copy can have that format", internalformat);
+  return checkInternalformat(context, action, internalformat, GL.UNSIGNED_BYTE, "INVALID_ENUM");
 }
 
 /** Refuses a `format` or a `type` that the profile does not know. */

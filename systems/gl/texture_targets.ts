@@ -7,6 +7,7 @@ import { GL_CONSTANTS as GL } from "./constants.ts";
 import type { Context } from "./context.ts";
 import { refuseEnum, showEnum } from "./enums.ts";
 import { FACES, newTexture, type TextureObject } from "./objects.ts";
+import { lackCode } from "./profiles.ts";
 
 /** The face that a target names, if it names one. */
 export function faceOf(target: number): number | undefined {
@@ -16,10 +17,10 @@ export function faceOf(target: number): number | undefined {
 
 /** Refuses a target that the profile lacks, or that is not among `accepted`. */
 export function checkTextureTarget({ profile }: Context, action: string, target: number, accepted?: number[]): void {
-  if (target === GL.TEXTURE_3D && profile.es3) {
-    refuseEnum(action, "this layer has no 3D textures; use TEXTURE_2D_ARRAY", target);
-  }
   accepted ??= [GL.TEXTURE_2D, GL.TEXTURE_CUBE_MAP, ...profile.es3 ? [GL.TEXTURE_2D_ARRAY] : []];
+  if (target === GL.TEXTURE_3D && accepted.includes(GL.TEXTURE_2D_ARRAY)) {
+    refuseEnum(action, "this layer has no 3D textures; use TEXTURE_2D_ARRAY", target, lackCode(profile));
+  }
   if (!accepted.includes(target)) refuseEnum(action, `target must be ${accepted.map(showEnum).join(" or ")}`, target);
 }
 

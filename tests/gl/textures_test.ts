@@ -11,6 +11,7 @@ import {
   clearTo,
   defineRgba,
   glTest,
+  inWebGL,
   readRgba,
 } from "./support.ts";
 
@@ -191,7 +192,7 @@ glTest("es3 webgl1", "a copy keeps the texels whose pixels are outside the read 
   assertPixels(await world.read(gl.textureEntity(texture)), (x, y) => x > 0 && y < 2 ? bytes(RED) : shade(1));
 });
 
-glTest("es3 webgl2", "a 3D texture is refused, with that as the reason", (gl) => {
+glTest("es3 webgl2", "a 3D texture is refused, with that as the reason", (gl, { profile }) => {
   const calls = [
     () => gl.bindTexture(gl.TEXTURE_3D, gl.createTexture()),
     () => gl.texImage3D(gl.TEXTURE_3D, 0, gl.RGBA8, 1, 1, 1, 0, gl.RGBA, gl.UNSIGNED_BYTE, null),
@@ -201,12 +202,15 @@ glTest("es3 webgl2", "a 3D texture is refused, with that as the reason", (gl) =>
   ];
   for (const call of calls) {
     call();
-    assertError(gl, "INVALID_ENUM", /no 3D textures/);
+    assertError(gl, inWebGL(profile, "INVALID_OPERATION", "INVALID_ENUM"), /no 3D textures/);
   }
+  gl.texStorage2D(gl.TEXTURE_3D, 1, gl.RGBA8, 1, 1);
+  assertError(gl, "INVALID_ENUM");
   gl.bindTexture(gl.TEXTURE_3D, null);
 });
 
-glTest("es3 webgl2", "a format that nothing renders to is refused, with that as the reason", (gl) => {
+glTest("es3 webgl2", "a format that nothing renders to is refused, with that as the reason", (gl, { profile }) => {
+  const code = inWebGL(profile, "INVALID_OPERATION", "INVALID_ENUM");
   bindNewTexture(gl);
   const cases = [["LUMINANCE", "LUMINANCE", "UNSIGNED_BYTE"], ["RGB16F", "RGB", "FLOAT"], [
     "RGBA8_SNORM",
@@ -216,9 +220,9 @@ glTest("es3 webgl2", "a format that nothing renders to is refused, with that as 
   for (const [internal, format, type] of cases) {
     const reason = new RegExp(`cannot hold a format that is not renderable: received ${internal}`);
     gl.texImage2D(gl.TEXTURE_2D, 0, gl[internal], 1, 1, 0, gl[format], gl[type], null);
-    assertError(gl, "INVALID_ENUM", reason);
+    assertError(gl, code, reason);
     gl.texStorage2D(gl.TEXTURE_2D, 1, gl[internal], 1, 1);
-    assertError(gl, "INVALID_ENUM", reason);
+    assertError(gl, code, reason);
   }
 });
 

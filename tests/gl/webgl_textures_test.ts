@@ -192,3 +192,18 @@ glTest(WEBGL, "a copy that overhangs the read buffer on any side is clean there"
     );
   }
 });
+
+glTest(WEBGL, "a wrong size is reported before a format that cannot be held", (gl) => {
+  bindNewTexture(gl);
+  const most = gl.getParameter(gl.MAX_TEXTURE_SIZE);
+  gl.texImage2D(gl.TEXTURE_2D, 1, gl.ALPHA, most, 1, 0, gl.ALPHA, gl.UNSIGNED_BYTE, null);
+  assertError(gl, "INVALID_VALUE", /width must be at most/);
+});
+
+glTest("webgl2", "no copy can be signed normalised or share an exponent, so those stay wrong enums", (gl) => {
+  bindNewTexture(gl);
+  for (const [name, code] of [["RG8_SNORM", "ENUM"], ["RGB9_E5", "ENUM"], ["RGB16I", "OPERATION"]]) {
+    gl.copyTexImage2D(gl.TEXTURE_2D, 0, gl[name], 0, 0, 1, 1, 0);
+    assertError(gl, `INVALID_${code}`);
+  }
+});

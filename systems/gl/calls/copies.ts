@@ -5,13 +5,12 @@ import { toRect } from "../arguments.ts";
 import { checkSingleSampled, type Image, readSource } from "../attachments.ts";
 import { CallGroup, type Signatures } from "../call_group.ts";
 import { checkComplete } from "../completeness.ts";
-import { GL_CONSTANTS as GL } from "../constants.ts";
 import type { Context } from "../context.ts";
 import { checkBorder, checkDefined, checkImageSize, checkInside, checkMutable, toBox } from "../image_checks.ts";
 import { entityOf, type TextureImage } from "../objects.ts";
 import { sizedFormat } from "../profiles.ts";
 import { defineImage } from "../stores.ts";
-import { checkCopyBits, checkCopyFormats, checkInternalformat } from "../texture_formats.ts";
+import { checkCopyBits, checkCopyFormats, checkCopyInternalformat } from "../texture_formats.ts";
 import { boundImage, type ImageAddress } from "../texture_targets.ts";
 
 const ACTION = "copy into a texture";
@@ -67,7 +66,7 @@ export class CopyCalls extends CallGroup {
     const { texture, face } = address;
     checkReadable(context);
     checkBorder(ACTION, border);
-    const format = checkInternalformat(context, ACTION, internalformat, GL.UNSIGNED_BYTE, "INVALID_ENUM");
+    const format = checkCopyInternalformat(context, ACTION, internalformat);
     const source = readSource(context, ACTION);
     checkCopyFormats(context, ACTION, source.format, format);
     checkMutable(ACTION, address);

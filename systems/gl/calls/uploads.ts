@@ -74,11 +74,13 @@ function define(
   const box = toBox(DEFINE, [0, 0, 0, width, height, depth]);
   checkBorder(DEFINE, border);
   checkPairEnums(context, DEFINE, pair);
+  // WebGL reports a wrong size whatever the format is, and Mesa only for a format that it accepts.
+  if (profile.webgl) checkImageSize(context, DEFINE, address, box);
   const format = checkInternalformat(context, DEFINE, internalformat, pair[1], "INVALID_VALUE");
   const image = { internalformat, format, width: box.width, height: box.height, depth: box.depth };
   checkPairFits(context, DEFINE, image, pair);
   checkMutable(DEFINE, address);
-  checkImageSize(context, DEFINE, address, box);
+  if (!profile.webgl) checkImageSize(context, DEFINE, address, box);
   if (!format.isColor && !profile.es3 && (level > 0 || texture.target !== GL.TEXTURE_2D)) {
     refuse("INVALID_OPERATION", DEFINE, "in WebGL 1, only level 0 of a 2D texture can be depth");
   }
