@@ -17,7 +17,7 @@ export type Status = [status: number, reason?: string];
 function levelFault({ profile }: Context, texture: TextureObject, level: number): string | undefined {
   if (texture.immutableLevels) return undefined;
   const [base, last] = levelRange(texture);
-  if (profile.webgl && level !== base && (level < base || level > last)) {
+  if (profile.webgl && (level < base || level > last)) {
     return `is outside the levels that count, from ${base} to ${last}`;
   }
   if (level > base && !isMipmapComplete(texture)) {

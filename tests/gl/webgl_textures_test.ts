@@ -207,3 +207,15 @@ glTest("webgl2", "no copy can be signed normalised or share an exponent, so thos
     assertError(gl, `INVALID_${code}`);
   }
 });
+
+glTest("webgl2", "even the base level is incomplete while the maximum level is below it", (gl) => {
+  const texture = bindNewTexture(gl);
+  defineRgba(gl, gl.TEXTURE_2D, 2, 4, 4);
+  gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_BASE_LEVEL, 2);
+  bindNewFramebuffer(gl);
+  gl.framebufferTexture2D(gl.FRAMEBUFFER, gl.COLOR_ATTACHMENT0, gl.TEXTURE_2D, texture, 2);
+  for (const [max, status] of [[2, "COMPLETE"], [1, "INCOMPLETE_ATTACHMENT"]]) {
+    gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MAX_LEVEL, max);
+    assertStatus(gl, status);
+  }
+});
