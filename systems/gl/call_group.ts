@@ -1,5 +1,5 @@
 import type { Context } from "./context.ts";
-import { convertArguments, parseArguments, screenArguments } from "./conversion.ts";
+import { convertArguments, convertWithOffsets, parseArguments, screenArguments } from "./conversion.ts";
 
 /**
  * Calls that belong together. Each method is a call, and throws a `RenderError` for what OpenGL refuses.
@@ -40,7 +40,8 @@ export function expose<Group extends CallGroup>(
   group: Group,
   signatures: Signatures<Group>,
 ): PropertyDescriptorMap {
-  const prepare = context.profile.webgl ? convertArguments : screenArguments;
+  const { webgl, es3 } = context.profile;
+  const prepare = !webgl ? screenArguments : es3 ? convertWithOffsets : convertArguments;
   return Object.fromEntries(
     Object.entries<Signature>(signatures).map(([call, { takes, works, layered, failed }]) => {
       const types = parseArguments(takes);

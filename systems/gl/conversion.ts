@@ -84,3 +84,14 @@ export function convertArguments(call: string, takes: readonly Argument[], value
     return Array.from(value as Iterable<unknown>, (item) => convert(type, item, fail));
   });
 }
+
+/** `convertArguments` for WebGL 2, where a last argument that is no array can be an offset into a pixel buffer. */
+export function convertWithOffsets(call: string, takes: readonly Argument[], values: unknown[]): unknown[] {
+  const last = values.at(-1);
+  const isOffset = takes[values.length - 1]?.type === "view" && last !== null && last !== undefined &&
+    !ArrayBuffer.isView(last) && numberOf(last) !== undefined;
+  const converted = convertArguments(call, takes, isOffset ? [...values.slice(0, -1), null] : values);
+  if (!isOffset) return converted;
+  const rule = `this layer has no pixel buffers, so argument ${values.length} must be a typed array`;
+  refuseValue("INVALID_OPERATION", `call ${call}`, rule, last);
+}

@@ -146,7 +146,7 @@ glTest("webgl2", "a list is any iterable, and what WebIDL cannot convert is a Ty
     [() => gl.drawBuffers({ length: 0 }), /argument 1 must be a list/],
     [() => gl.drawBuffers([1n]), /each item of argument 1 must be a number: received 1n/],
     [() => gl.bindTexture(gl.TEXTURE_2D, {}), /argument 2 must be an object's name or null/],
-    [() => gl.readPixels(0, 0, 1, 1, gl.RGBA, gl.UNSIGNED_BYTE, [0, 0, 0, 0]), /argument 7 must be a typed array/],
+    [() => gl.readPixels(0, 0, 1, 1, gl.RGBA, gl.UNSIGNED_BYTE, [0, 0, 0, 0], 0), /argument 7 must be a typed array/],
     [() => gl.scissor(0, 0, 1), /takes 4 arguments: received 3/],
   ];
   for (const [call, message] of cases) assert.throws(call, { name: "TypeError", message });

@@ -219,3 +219,29 @@ glTest("webgl2", "even the base level is incomplete while the maximum level is b
     assertStatus(gl, status);
   }
 });
+
+glTest(
+  WEBGL,
+  "a number in the place of pixels is a buffer's offset in WebGL 2, and no buffer is bound",
+  async (gl, { profile }) => {
+    bindNewTexture(gl);
+    defineRgba(gl, gl.TEXTURE_2D, 0, 1, 1);
+    const pair = [gl.RGBA, gl.UNSIGNED_BYTE];
+    const calls = [
+      (pixels) => gl.texImage2D(gl.TEXTURE_2D, 0, gl.RGBA, 1, 1, 0, ...pair, pixels),
+      (pixels) => gl.texSubImage2D(gl.TEXTURE_2D, 0, 0, 0, 1, 1, ...pair, pixels),
+      (pixels) => gl.readPixels(0, 0, 1, 1, ...pair, pixels),
+    ];
+    for (const call of calls) {
+      assert.throws(() => call(1n), TypeError);
+      for (const pixels of [0, "sixteen"]) {
+        if (profile === "webgl1") {
+          assert.throws(() => call(pixels), TypeError);
+          continue;
+        }
+        assert(!await call(pixels));
+        assertError(gl, "INVALID_OPERATION", /no pixel buffers/);
+      }
+    }
+  },
+);
