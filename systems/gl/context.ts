@@ -146,8 +146,11 @@ export class Context {
   /** Keeps the first error until it is fetched. Anything but a `RenderError` is not OpenGL's business. */
   record(error: unknown): void {
     if (!(error instanceof RenderError)) throw error;
-    if (this.error !== GL.NO_ERROR) return;
-    this.error = error.code === "DEVICE_LOST" ? GL.CONTEXT_LOST_WEBGL : GL[error.code];
+    const code = error.code === "DEVICE_LOST" ? GL.CONTEXT_LOST_WEBGL : GL[error.code];
+    // WebGL reports a loss ahead of all else, since every image is gone.
+    const goesFirst = this.profile.webgl && code === GL.CONTEXT_LOST_WEBGL && this.error !== code;
+    if (this.error !== GL.NO_ERROR && !goesFirst) return;
+    this.error = code;
     this.reason = error.message;
   }
 

@@ -1,5 +1,7 @@
 // One test for each rule that WebGL adds for framebuffers. Run in an ES profile, it shows that rule's absence.
 import assert from "node:assert/strict";
+import { createGL, World } from "@framewright/framewright";
+import { plainDevice } from "../support/harness.ts";
 import { assertPixels, bytes, CLEAN, GREEN, RED } from "../support/pixels.ts";
 import {
   assertError,
@@ -211,4 +213,16 @@ glTest("webgl2", "draw capabilities are kept as state, and RASTERIZER_DISCARD st
   gl.enable(gl.RASTERIZER_DISCARD);
   clearTo(gl, RED);
   assertPixels(await readRgba(gl, 8, 6), bytes(GREEN));
+});
+
+Deno.test("in WebGL, an error that is waiting does not hide a lost device", async () => {
+  const device = await plainDevice();
+  using world = await World.create({ device });
+  world.addEventListener("error", () => {});
+  const contexts = ["webgl1", "webgl2", "es3"].map((profile) => createGL(world, { profile }));
+  for (const gl of contexts) gl.scissor(0, 0, -1, 0);
+  const lost = new Promise((resolve) => world.addEventListener("devicelost", resolve));
+  device.destroy();
+  await lost;
+  for (const gl of contexts) assertError(gl, gl === contexts[2] ? "INVALID_VALUE" : "CONTEXT_LOST_WEBGL");
 });
