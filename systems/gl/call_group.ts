@@ -58,7 +58,7 @@ export function expose<Group extends CallGroup>(
         if (layered) context.relieveQueue();
         return result;
       };
-      return [call, { value, writable: true, configurable: true }];
+      return [call, { value, enumerable: webgl, writable: true, configurable: true }];
     }),
   );
 }

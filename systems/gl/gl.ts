@@ -55,6 +55,7 @@ export interface GLCalls
 export type GL = GLCalls & typeof GL_CONSTANTS;
 
 function callsOn(context: Context): GLCalls {
+  const enumerable = context.profile.webgl;
   return Object.create(Object.prototype, {
     ...expose(context, new AttachmentCalls(context), ATTACHMENT_SIGNATURES),
     ...expose(context, new BlitCalls(context), BLIT_SIGNATURES),
@@ -69,8 +70,8 @@ function callsOn(context: Context): GLCalls {
     ...expose(context, new TextureStorageCalls(context), TEXTURE_STORAGE_SIGNATURES),
     ...expose(context, new TextureCalls(context), TEXTURE_SIGNATURES),
     ...expose(context, new UploadCalls(context), UPLOAD_SIGNATURES),
-    drawingBufferWidth: { get: () => context.defaultSize.width },
-    drawingBufferHeight: { get: () => context.defaultSize.height },
+    drawingBufferWidth: { get: () => context.defaultSize.width, enumerable },
+    drawingBufferHeight: { get: () => context.defaultSize.height, enumerable },
   });
 }
 

@@ -226,3 +226,11 @@ Deno.test("in WebGL, an error that is waiting does not hide a lost device", asyn
   await lost;
   for (const gl of contexts) assertError(gl, gl === contexts[2] ? "INVALID_VALUE" : "CONTEXT_LOST_WEBGL");
 });
+
+glTest(`${WEBGL} es3`, "a for-in loop finds the calls, as wrappers that check for errors need", (gl, { profile }) => {
+  const keys = [];
+  for (const key in gl) keys.push(key);
+  for (const key of ["clear", "texImage2D", "drawingBufferWidth"]) {
+    assert.equal(keys.includes(key), inWebGL(profile, true, false), key);
+  }
+});
