@@ -166,7 +166,7 @@ export class Context {
 
   /** Runs the queue if it is long. Calls on many layers would fill it before `countWork` had counted far enough. */
   relieveQueue(): void {
-    if (this.world.stats().queuedCommands >= MAX_QUEUED_COMMANDS / 4) this.#runUnasked();
+    if (this.world.stats().queuedCommands >= MAX_QUEUED_COMMANDS / 16) this.#runUnasked();
   }
 
   /** Refuses a call that the profile lacks. */

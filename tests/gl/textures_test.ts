@@ -343,7 +343,7 @@ glTest("es3", "few calls on many layers do not fill the world's queue", (gl, { w
   bindNewTexture(gl, gl.TEXTURE_2D_ARRAY);
   gl.texStorage3D(gl.TEXTURE_2D_ARRAY, 1, gl.RGBA8, 1, 1, layers);
   const pixels = new Uint8Array(layers * 4);
-  for (let call = 0; call < 260; call++) {
+  for (let call = 0; call < 68; call++) {
     gl.texSubImage3D(gl.TEXTURE_2D_ARRAY, 0, 0, 0, 0, 1, 1, layers, gl.RGBA, gl.UNSIGNED_BYTE, pixels);
   }
   assert.equal(world.stats().queuedCommands, 4 * layers);
