@@ -1,5 +1,5 @@
 import type { Context } from "./context.ts";
-import { convertArguments, parseArguments, screenArguments } from "./conversion.ts";
+import { convertArguments, convertWithOffsets, parseArguments, screenArguments } from "./conversion.ts";
 
 /**
  * Calls that belong together. Each method is a call, and throws a `RenderError` for what OpenGL refuses.
@@ -20,6 +20,8 @@ export interface Signature {
   readonly takes: string;
   /** It leaves something for the next commit. */
   readonly works?: boolean;
+  /** It queues work for each layer of an array. */
+  readonly layered?: boolean;
   /** Makes its result after an error. */
   readonly failed?: () => unknown;
 }
@@ -38,9 +40,10 @@ export function expose<Group extends CallGroup>(
   group: Group,
   signatures: Signatures<Group>,
 ): PropertyDescriptorMap {
-  const prepare = context.profile.webgl ? convertArguments : screenArguments;
+  const { webgl, es3 } = context.profile;
+  const prepare = !webgl ? screenArguments : es3 ? convertWithOffsets : convertArguments;
   return Object.fromEntries(
-    Object.entries<Signature>(signatures).map(([call, { takes, works, failed }]) => {
+    Object.entries<Signature>(signatures).map(([call, { takes, works, layered, failed }]) => {
       const types = parseArguments(takes);
       const method = group[call as keyof Group] as (...values: unknown[]) => unknown;
       const value = (...values: unknown[]): unknown => {
@@ -52,9 +55,10 @@ export function expose<Group extends CallGroup>(
           result = failed?.();
         }
         if (works) context.countWork();
+        if (layered) context.relieveQueue();
         return result;
       };
-      return [call, { value, writable: true, configurable: true }];
+      return [call, { value, enumerable: webgl, writable: true, configurable: true }];
     }),
   );
 }

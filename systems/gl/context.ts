@@ -4,7 +4,7 @@ import { refuse, RenderError } from "../../resources/errors.ts";
 import { formatInfo } from "../../resources/formats.ts";
 import { type Dimensions, type Rect, whole } from "../../resources/geometry.ts";
 import type { ImageShape } from "../../resources/image.ts";
-import { MAX_COLOR_ATTACHMENTS, MAX_SAMPLES } from "../../resources/limits.ts";
+import { MAX_COLOR_ATTACHMENTS, MAX_QUEUED_COMMANDS, MAX_SAMPLES } from "../../resources/limits.ts";
 import type { World } from "../world.ts";
 import { GL_CONSTANTS as GL } from "./constants.ts";
 import type { EnumName } from "./enums.ts";
@@ -146,8 +146,11 @@ export class Context {
   /** Keeps the first error until it is fetched. Anything but a `RenderError` is not OpenGL's business. */
   record(error: unknown): void {
     if (!(error instanceof RenderError)) throw error;
-    if (this.error !== GL.NO_ERROR) return;
-    this.error = error.code === "DEVICE_LOST" ? GL.CONTEXT_LOST_WEBGL : GL[error.code];
+    const code = error.code === "DEVICE_LOST" ? GL.CONTEXT_LOST_WEBGL : GL[error.code];
+    // WebGL reports a loss ahead of all else, since every image is gone.
+    const goesFirst = this.profile.webgl && code === GL.CONTEXT_LOST_WEBGL && this.error !== code;
+    if (this.error !== GL.NO_ERROR && !goesFirst) return;
+    this.error = code;
     this.reason = error.message;
   }
 
@@ -159,6 +162,11 @@ export class Context {
     const { frames } = this.world.stats();
     if (frames === this.#countedFrame) this.#runUnasked();
     this.#countedFrame = this.world.stats().frames;
+  }
+
+  /** Runs the queue if it is long. Calls on many layers would fill it before `countWork` had counted far enough. */
+  relieveQueue(): void {
+    if (this.world.stats().queuedCommands >= MAX_QUEUED_COMMANDS / 16) this.#runUnasked();
   }
 
   /** Refuses a call that the profile lacks. */

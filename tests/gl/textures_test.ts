@@ -1,6 +1,6 @@
 // What the programs against Mesa cannot see: entities, memory, other profiles, and what this layer refuses.
 import assert from "node:assert/strict";
-import { effect, Extent, Format, Shape } from "@framewright/framewright";
+import { createGL, effect, Extent, Format, Shape } from "@framewright/framewright";
 import { assertPixels, BLUE, bytes, CLEAN, drawColor, gradient, GREEN, image, RED } from "../support/pixels.ts";
 import { FACES } from "./formats.ts";
 import {
@@ -11,6 +11,7 @@ import {
   clearTo,
   defineRgba,
   glTest,
+  inWebGL,
   readRgba,
 } from "./support.ts";
 
@@ -191,7 +192,7 @@ glTest("es3 webgl1", "a copy keeps the texels whose pixels are outside the read 
   assertPixels(await world.read(gl.textureEntity(texture)), (x, y) => x > 0 && y < 2 ? bytes(RED) : shade(1));
 });
 
-glTest("es3 webgl2", "a 3D texture is refused, with that as the reason", (gl) => {
+glTest("es3 webgl2", "a 3D texture is refused, with that as the reason", (gl, { profile }) => {
   const calls = [
     () => gl.bindTexture(gl.TEXTURE_3D, gl.createTexture()),
     () => gl.texImage3D(gl.TEXTURE_3D, 0, gl.RGBA8, 1, 1, 1, 0, gl.RGBA, gl.UNSIGNED_BYTE, null),
@@ -201,12 +202,15 @@ glTest("es3 webgl2", "a 3D texture is refused, with that as the reason", (gl) =>
   ];
   for (const call of calls) {
     call();
-    assertError(gl, "INVALID_ENUM", /no 3D textures/);
+    assertError(gl, inWebGL(profile, "INVALID_OPERATION", "INVALID_ENUM"), /no 3D textures/);
   }
+  gl.texStorage2D(gl.TEXTURE_3D, 1, gl.RGBA8, 1, 1);
+  assertError(gl, "INVALID_ENUM");
   gl.bindTexture(gl.TEXTURE_3D, null);
 });
 
-glTest("es3 webgl2", "a format that nothing renders to is refused, with that as the reason", (gl) => {
+glTest("es3 webgl2", "a format that nothing renders to is refused, with that as the reason", (gl, { profile }) => {
+  const code = inWebGL(profile, "INVALID_OPERATION", "INVALID_ENUM");
   bindNewTexture(gl);
   const cases = [["LUMINANCE", "LUMINANCE", "UNSIGNED_BYTE"], ["RGB16F", "RGB", "FLOAT"], [
     "RGBA8_SNORM",
@@ -216,9 +220,9 @@ glTest("es3 webgl2", "a format that nothing renders to is refused, with that as 
   for (const [internal, format, type] of cases) {
     const reason = new RegExp(`cannot hold a format that is not renderable: received ${internal}`);
     gl.texImage2D(gl.TEXTURE_2D, 0, gl[internal], 1, 1, 0, gl[format], gl[type], null);
-    assertError(gl, "INVALID_ENUM", reason);
+    assertError(gl, code, reason);
     gl.texStorage2D(gl.TEXTURE_2D, 1, gl[internal], 1, 1);
-    assertError(gl, "INVALID_ENUM", reason);
+    assertError(gl, code, reason);
   }
 });
 
@@ -310,3 +314,37 @@ glTest(
     assertPixels(await readRgba(gl, 8, 6), (x, y) => x >= 4 && y <= 3 ? shade(5) : CLEAN);
   },
 );
+
+glTest(
+  "es3 webgl2",
+  "a copy whose source does not fit in the budget leaves the texture as it was",
+  async (_, given) => {
+    const { world, profile } = given;
+    // A transient counts only once it is used, so the new image fits and then the copy does not.
+    const source = world.renderbuffer({ format: "RGBA8", size: { width: 150, height: 150 }, lifetime: "transient" });
+    const gl = createGL(world, { profile, defaultFramebuffer: world.framebuffer({ color: [source] }) });
+    const texture = bindNewTexture(gl);
+    defineRgba(gl, gl.TEXTURE_2D, 0, 64, 64, shade(3));
+    const entities = world.query();
+    for (const [level, x, side] of [[0, 0, 70], [0, -1, 64], [1, 0, 32]]) {
+      gl.copyTexImage2D(gl.TEXTURE_2D, level, gl.RGBA, x, 0, side, side, 0);
+      assertError(gl, "OUT_OF_MEMORY", /Cannot blit/);
+      assert.deepEqual(world.query(), entities);
+      const entity = gl.textureEntity(texture);
+      assert.deepEqual(world.get(entity, Extent), { width: 64, height: 64 });
+      assertPixels(await world.read(entity), shade(3));
+    }
+  },
+  { budget: 100_000 },
+);
+
+glTest("es3", "few calls on many layers do not fill the world's queue", (gl, { world }) => {
+  const layers = 256;
+  bindNewTexture(gl, gl.TEXTURE_2D_ARRAY);
+  gl.texStorage3D(gl.TEXTURE_2D_ARRAY, 1, gl.RGBA8, 1, 1, layers);
+  const pixels = new Uint8Array(layers * 4);
+  for (let call = 0; call < 68; call++) {
+    gl.texSubImage3D(gl.TEXTURE_2D_ARRAY, 0, 0, 0, 0, 1, 1, layers, gl.RGBA, gl.UNSIGNED_BYTE, pixels);
+  }
+  assert.equal(world.stats().queuedCommands, 4 * layers);
+});

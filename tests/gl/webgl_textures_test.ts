@@ -178,3 +178,70 @@ glTest("webgl2 es3", "there are no swizzles, and no mipmaps of nothing or of 32-
     assertError(gl, inWebGL(profile, "INVALID_OPERATION"));
   }
 });
+
+glTest(WEBGL, "a copy that overhangs the read buffer on any side is clean there", async (gl, { world }) => {
+  const texture = bindNewTexture(gl);
+  clearTo(gl, GREEN);
+  for (const [left, top] of [[-1, -2], [5, 1], [20, 0], [0, -20]]) {
+    defineRgba(gl, gl.TEXTURE_2D, 0, 12, 9, bytes(RED));
+    gl.copyTexImage2D(gl.TEXTURE_2D, 0, gl.RGBA, left, top, 12, 9, 0);
+    const isRead = (x, y) => x >= 0 && x < 8 && y >= 0 && y < 6;
+    assertPixels(
+      await world.read(gl.textureEntity(texture)),
+      (x, y) => isRead(left + x, top + y) ? bytes(GREEN) : CLEAN,
+    );
+  }
+});
+
+glTest(WEBGL, "a wrong size is reported before a format that cannot be held", (gl) => {
+  bindNewTexture(gl);
+  const most = gl.getParameter(gl.MAX_TEXTURE_SIZE);
+  gl.texImage2D(gl.TEXTURE_2D, 1, gl.ALPHA, most, 1, 0, gl.ALPHA, gl.UNSIGNED_BYTE, null);
+  assertError(gl, "INVALID_VALUE", /width must be at most/);
+});
+
+glTest("webgl2", "no copy can be signed normalised or share an exponent, so those stay wrong enums", (gl) => {
+  bindNewTexture(gl);
+  for (const [name, code] of [["RG8_SNORM", "ENUM"], ["RGB9_E5", "ENUM"], ["RGB16I", "OPERATION"]]) {
+    gl.copyTexImage2D(gl.TEXTURE_2D, 0, gl[name], 0, 0, 1, 1, 0);
+    assertError(gl, `INVALID_${code}`);
+  }
+});
+
+glTest("webgl2", "even the base level is incomplete while the maximum level is below it", (gl) => {
+  const texture = bindNewTexture(gl);
+  defineRgba(gl, gl.TEXTURE_2D, 2, 4, 4);
+  gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_BASE_LEVEL, 2);
+  bindNewFramebuffer(gl);
+  gl.framebufferTexture2D(gl.FRAMEBUFFER, gl.COLOR_ATTACHMENT0, gl.TEXTURE_2D, texture, 2);
+  for (const [max, status] of [[2, "COMPLETE"], [1, "INCOMPLETE_ATTACHMENT"]]) {
+    gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MAX_LEVEL, max);
+    assertStatus(gl, status);
+  }
+});
+
+glTest(
+  WEBGL,
+  "a number in the place of pixels is a buffer's offset in WebGL 2, and no buffer is bound",
+  async (gl, { profile }) => {
+    bindNewTexture(gl);
+    defineRgba(gl, gl.TEXTURE_2D, 0, 1, 1);
+    const pair = [gl.RGBA, gl.UNSIGNED_BYTE];
+    const calls = [
+      (pixels) => gl.texImage2D(gl.TEXTURE_2D, 0, gl.RGBA, 1, 1, 0, ...pair, pixels),
+      (pixels) => gl.texSubImage2D(gl.TEXTURE_2D, 0, 0, 0, 1, 1, ...pair, pixels),
+      (pixels) => gl.readPixels(0, 0, 1, 1, ...pair, pixels),
+    ];
+    for (const call of calls) {
+      assert.throws(() => call(1n), TypeError);
+      for (const pixels of [0, "sixteen"]) {
+        if (profile === "webgl1") {
+          assert.throws(() => call(pixels), TypeError);
+          continue;
+        }
+        assert(!await call(pixels));
+        assertError(gl, "INVALID_OPERATION", /no pixel buffers/);
+      }
+    }
+  },
+);

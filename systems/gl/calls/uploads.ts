@@ -74,11 +74,13 @@ function define(
   const box = toBox(DEFINE, [0, 0, 0, width, height, depth]);
   checkBorder(DEFINE, border);
   checkPairEnums(context, DEFINE, pair);
+  // WebGL reports a wrong size whatever the format is, and Mesa only for a format that it accepts.
+  if (profile.webgl) checkImageSize(context, DEFINE, address, box);
   const format = checkInternalformat(context, DEFINE, internalformat, pair[1], "INVALID_VALUE");
   const image = { internalformat, format, width: box.width, height: box.height, depth: box.depth };
   checkPairFits(context, DEFINE, image, pair);
   checkMutable(DEFINE, address);
-  checkImageSize(context, DEFINE, address, box);
+  if (!profile.webgl) checkImageSize(context, DEFINE, address, box);
   if (!format.isColor && !profile.es3 && (level > 0 || texture.target !== GL.TEXTURE_2D)) {
     refuse("INVALID_OPERATION", DEFINE, "in WebGL 1, only level 0 of a 2D texture can be depth");
   }
@@ -87,7 +89,7 @@ function define(
     refuseEnum(DEFINE, NO_ARRAY, pair[1], "INVALID_OPERATION");
   }
   const fill = covers ? prepareUpload(context, DEFINE, address, format, box, source) : undefined;
-  defineImage(context, texture, { level, face, image, covers, fill });
+  defineImage(context, texture, { level, face, image, filled: covers ? box : undefined, fill });
 }
 
 function change(context: Context, address: ImageAddress, region: number[], source: Source): void {
@@ -194,7 +196,7 @@ export class UploadCalls extends CallGroup {
 /** The signatures of {@linkcode UploadCalls}. */
 export const UPLOAD_SIGNATURES: Signatures<UploadCalls> = {
   texImage2D: { takes: "enum int enum int int int enum enum view uint?", works: true },
-  texImage3D: { takes: "enum int enum int int int int enum enum view uint?", works: true },
+  texImage3D: { takes: "enum int enum int int int int enum enum view uint?", works: true, layered: true },
   texSubImage2D: { takes: "enum int int int int int enum enum view uint?", works: true },
-  texSubImage3D: { takes: "enum int int int int int int int enum enum view uint?", works: true },
+  texSubImage3D: { takes: "enum int int int int int int int enum enum view uint?", works: true, layered: true },
 };
