@@ -37,6 +37,8 @@ async function provide(need: Need): Promise<void> {
 const split = Deno.args.includes("--") ? Deno.args.indexOf("--") : Deno.args.length;
 // Mesa's Vulkan loader complains on every start without this.
 if (Deno.build.os === "linux" && !Deno.env.get("XDG_RUNTIME_DIR")) Deno.env.set("XDG_RUNTIME_DIR", tmpdir());
+// Deno's search for an OpenGL adapter loads libEGL, which can corrupt the heap as `deno test` or `deno bench` exits.
+if (Deno.build.os === "linux" && !Deno.env.get("DENO_WEBGPU_BACKEND")) Deno.env.set("DENO_WEBGPU_BACKEND", "vulkan");
 for (const name of Deno.args.slice(0, split)) {
   if (!Object.hasOwn(NEEDS, name)) {
     throw new Error(`Cannot provide "${name}": known are ${Object.keys(NEEDS).join(", ")}`);

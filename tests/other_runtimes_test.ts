@@ -121,6 +121,14 @@ Deno.test("the tests ask for Mesa's OpenGL ES only on Linux", () => {
   assert.deepEqual(["linux", "darwin", "windows"].map(needs), [["adapter", "gles"], ["adapter"], ["adapter"]]);
 });
 
+Deno.test("the tasks keep libEGL out of their processes", { ignore: Deno.build.os !== "linux" }, async () => {
+  const code = `await navigator.gpu.requestAdapter();
+    console.log(Deno.readTextFileSync("/proc/self/maps").includes("libEGL"));`;
+  const provide = $.path(import.meta.dirname).join("../scripts/provide.ts");
+  const run = $`${Deno.execPath()} run -A ${provide} -- eval ${code}`;
+  assert.equal(await run.env({ DENO_WEBGPU_BACKEND: undefined, NO_COLOR: "1" }).text(), "false");
+});
+
 Deno.test("every half float is read as Float16Array has it", () =>
   withWorld({ width: 256, height: 256 }, async ({ world, device }) => {
     const color = world.renderbuffer({ format: "R16F" });

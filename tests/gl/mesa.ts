@@ -101,7 +101,10 @@ export function openMesa() {
     eglCreatePbufferSurface: { parameters: ["pointer", "pointer", "buffer"], result: "pointer" },
     eglDestroySurface: { parameters: ["pointer", "pointer"], result: "u32" },
     eglDestroyContext: { parameters: ["pointer", "pointer"], result: "u32" },
+    eglReleaseThread: { parameters: [], result: "u32" },
   });
+  // Otherwise this thread's end and the process's exit race to free the thread's state, and now and then both do.
+  addEventListener("unload", () => egl.eglReleaseThread());
   const definitions = Object.entries({ ...PLAIN, ...WRAPPED })
     .map(([method, type]) => [method, { ...type, name: `gl${method[0].toUpperCase()}${method.slice(1)}` }]);
   const { symbols: gl } = Deno.dlopen("libGLESv2.so.2", Object.fromEntries(definitions));
