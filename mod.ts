@@ -61,6 +61,6 @@ export type { BindingEntry, DrawCallback, EncodeCallback, ExternalCallback, Fram
 export type { Dimensions, Rect } from "./resources/geometry.ts";
 export type { Limits } from "./resources/limits.ts";
 export type * from "./resources/options.ts";
-export type { ArrayOf, PixelArray, Pixels } from "./resources/pixels.ts";
+export type { ArrayOf, PixelArray, Pixels, PixelsOf, Sealed } from "./resources/pixels.ts";
 export type { Counters, Stats, TraceEntry, TraceUse } from "./resources/stats.ts";
 export type { Watcher } from "./resources/store.ts";

@@ -219,6 +219,14 @@ const CASES: Record<string, [count: number, run: Case, budget?: number]> = {
     };
     return run(), run;
   }],
+  "external: transients that wait": [100, (world, count) => {
+    const all = times(count, () => target(world, TRANSIENT)[0]);
+    const run = (): void => {
+      for (const color of all) world.external({ writes: [color] }, () => {});
+      world.commit();
+    };
+    return run(), run;
+  }],
   "recovery: targets in a dropped frame": [100, (world, count) => {
     const all = targets(world, count);
     return () => (clearAll(world, all), world.pass(all[0][1], {}, invalid), world.commit(), world.idle());

@@ -1,3 +1,4 @@
+import type { MadeAs } from "./entity.ts";
 import type { Aspect, FormatInfo, FormatName } from "./formats.ts";
 import type { Dimensions } from "./geometry.ts";
 import { decodeHalves, encodeHalves, fromSmallFloat, toSmallFloat } from "./small_floats.ts";
@@ -29,6 +30,12 @@ export type ArrayOf<Name extends FormatName, Plane extends Aspect | undefined = 
   : Name extends `${string}${"16" | "10"}${string}` ? Uint16Array<ArrayBuffer>
   : Name extends `${string}8${"I" | "sint" | "snorm"}` ? Int8Array<ArrayBuffer>
   : Uint8Array<ArrayBuffer>;
+
+/** Carries a type in a way that the compiler neither resolves early nor compares. */
+export type Sealed<Data> = [Data] extends [never] ? MadeAs<Data> : MadeAs<Data>;
+
+/** Pixels with a known array type. Reads of all formats can still be assigned to one another. */
+export interface PixelsOf<Data> extends Pixels<Sealed<Data> extends MadeAs<infer Known> ? Known : never> {}
 
 type PixelArrayType = { new (lengthOrBuffer: number | ArrayBuffer): PixelArray; readonly name: string };
 

@@ -11,6 +11,8 @@ export interface Submission extends Owned<"gpu"> {
   readonly commands: readonly Command[];
   /** The slices whose storage it was the first to fill or clean. */
   readonly fresh: readonly Slice[];
+  /** For each command, how many of those came before it. */
+  readonly freshBefore: readonly number[];
   /** The slices whose old contents were left elsewhere, because it replaces them. */
   readonly waived: readonly Waiver[];
   /** The histories whose textures were exchanged before it, whether or not it runs. */
@@ -23,7 +25,7 @@ export interface Submission extends Owned<"gpu"> {
 
 /** A submission with nothing in it yet. */
 export function newSubmission(frame: number, reads: readonly ReadCommand[], carrying: boolean): Submission {
-  return { frame, commands: [], fresh: [], waived: [], swaps: [], reads, carrying };
+  return { frame, commands: [], fresh: [], freshBefore: [], waived: [], swaps: [], reads, carrying };
 }
 
 /** A texture that the device would not make. */

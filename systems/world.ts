@@ -8,7 +8,7 @@ import type { DrawCallback, EncodeCallback, ExternalCallback } from "../resource
 import type { Dimensions } from "../resources/geometry.ts";
 import { layoutOf } from "../resources/layout.ts";
 import type { Limits } from "../resources/limits.ts";
-import type { ArrayOf, PixelArray, Pixels } from "../resources/pixels.ts";
+import type { ArrayOf, PixelArray, Pixels, PixelsOf } from "../resources/pixels.ts";
 import { DISPOSE } from "../resources/runtime.ts";
 import { State } from "../resources/state.ts";
 import type { Stats, TraceEntry } from "../resources/stats.ts";
@@ -259,7 +259,7 @@ export class World extends WorldEvents implements Disposable {
   read<Name extends FormatName = FormatName, Plane extends Aspect | undefined = undefined>(
     renderbuffer: Renderbuffer<Name>,
     region?: Options.Region & { readonly aspect?: Plane },
-  ): Promise<Pixels<ArrayOf<Name, Plane>>>;
+  ): Promise<PixelsOf<ArrayOf<Name, Plane>>>;
   /** The same, for an array that may be absent. */
   read<Data extends ArrayBufferView>(
     renderbuffer: Renderbuffer,

@@ -131,6 +131,10 @@ Deno.test("a read's array has the type of a literal format, and handles of all f
       world.write(color, new Float16Array(4));
       const changed = (await world.read(any)).data;
       if (changed instanceof Float32Array) changed.length;
+      let latest = await world.read(color);
+      latest = await world.read(depth);
+      latest = await world.read(any);
+      [world.read(depth)].push(world.read(color), world.read(depth, { aspect: "stencil" }));
       color = depth;
       color = any;
       [color].push(world.renderbuffer({ format: "R8" as FormatName }));`);

@@ -46,6 +46,22 @@ for (const [name, prepare] of Object.entries(SPLITS)) {
     }
   });
 
+  worldTest(
+    `a copy of a dropped transient is lost though that is drawn again, after ${name}`,
+    async ({ world, errors }) => {
+      const split = await prepare(world);
+      const [[copy]] = await greenTargets(world, 1);
+      const [scene, target] = colorTarget(world, { lifetime: "transient" });
+      world.pass(target, { clear: { color: RED } }, invalidDraw);
+      split();
+      world.blit(scene, copy);
+      world.clear(target, { color: RED });
+      world.commit();
+      await world.idle();
+      assert.deepEqual(lostIn(errors), [copy]);
+    },
+  );
+
   worldTest(`a draw that missed a dropped buffer write is lost, after ${name}`, async ({ world, device, errors }) => {
     const split = await prepare(world);
     const [[, faulty], [color, target]] = await greenTargets(world, 2);
@@ -66,6 +82,18 @@ worldTest("a transient whose drawing was dropped before external work is lost", 
   world.external({}, () => {});
   await world.idle();
   assert.deepEqual(lostIn(errors), [scene]);
+});
+
+worldTest("a previous frame that missed its advance is lost for the rest of the frame", async ({ world, errors }) => {
+  const [[trail, target]] = await greenTargets(world, 1, { lifetime: "history" });
+  const previous = world.previous(trail);
+  world.pass(target, () => {});
+  world.commit();
+  world.pass(target, boom);
+  assert.throws(() => world.external({}, () => {}), /boom/);
+  assertPixels(await world.read(previous), CLEAN);
+  assert.deepEqual(lostIn(errors), [previous]);
+  assertPixels(await world.read(previous), bytes(GREEN));
 });
 
 for (const culprit of ["an earlier callback", "a system", "a later callback"]) {

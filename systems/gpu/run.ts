@@ -175,6 +175,7 @@ export class Run {
     if (this.#swaps.length > 0) { for (const history of this.#swaps.splice(0)) submission.swaps.push(history); }
     if (!carrying && this.#waivers.size > 0) this.#claimWaivers(command, submission.waived);
     submission.commands.push(command);
+    submission.freshBefore.push(submission.fresh.length);
     return recorder;
   }
 

@@ -21,6 +21,7 @@ export interface Entry {
   readonly carrying: boolean;
   readonly waived: readonly Waiver[];
   readonly swaps: readonly History[];
+  readonly freshBefore: readonly number[];
   commands: readonly Command[];
   /** The slices that hold another's pixels unless it ran. */
   fresh: readonly Slice[];
@@ -38,8 +39,8 @@ export interface Entry {
 }
 
 /** The entry of a submission. */
-export function entryOf({ frame, reads, carrying, waived, swaps, commands, fresh }: Submission): Entry {
-  return { frame, reads, carrying, waived, swaps, commands, fresh, settled: deferred() };
+export function entryOf({ frame, reads, carrying, waived, swaps, commands, fresh, freshBefore }: Submission): Entry {
+  return { frame, reads, carrying, waived, swaps, commands, fresh, freshBefore, settled: deferred() };
 }
 
 /** Deals with some answered entries, in order. Only if the first has failed can others have. */

@@ -60,7 +60,7 @@ export function recover(plan: Plan, entries: readonly Entry[], unanswered: reado
     const error = (entry.cause ??= outOfMemory) ?? failure?.error ?? firstError;
     forgotten ||= entry.forgotten === true;
     if (forgotten || (failure && !onlyRetries(failure, refused))) reject(entry, error);
-    if (failure?.dropped) taint.followDropped(entry, error);
+    if (failure?.dropped) taint.followDropped(entry, error, entry.frame === state.frame);
     else taint.followSubmitted(entry);
     if (!failure) return;
     if (!entry.cause) damage.reports.set(error, []);

@@ -9,11 +9,9 @@ import { forgetContents } from "../gpu/contents.ts";
 import type { Entry } from "./journal.ts";
 
 /** A pass and the resolves folded into it, as the separate commands that they were. */
-function unfold(commands: readonly Command[]): Command[] {
-  return commands.flatMap((command) => {
-    const resolves = command.plan.resolves?.filter((resolve) => resolve !== undefined);
-    return resolves ? [command, ...resolves.sort((a, b) => a.position - b.position)] : command;
-  });
+function unfold(command: Command): Command[] {
+  const resolves = command.plan.resolves?.filter((resolve) => resolve !== undefined) ?? [];
+  return [command, ...resolves.sort((a, b) => a.position - b.position)];
 }
 
 /** Why a slice may show what never was its own, and the backup that has its contents, if any does. */
@@ -44,8 +42,8 @@ export class Taint {
     if (!this.garbage.has(slice)) this.garbage.set(slice, { error, backup });
   }
 
-  /** Goes through a submission of which nothing ran. */
-  followDropped(entry: Entry, error: RenderError): void {
+  /** Goes through a submission of which nothing ran. `goesOn` says that its frame is still being queued. */
+  followDropped(entry: Entry, error: RenderError, goesOn: boolean): void {
     const { frame, commands } = entry;
     const writesBuffers = commands.some(({ kind }) => kind === "writeBuffer" || kind === "encode");
     if (writesBuffers || this.#torn?.frame !== frame) {
@@ -53,11 +51,14 @@ export class Taint {
     }
     for (const history of entry.swaps) this.#followSwap(history);
     for (const { image, backup } of entry.waived) this.spoil(image.slice, error, { image: backup, kept: backup });
-    for (const command of unfold(commands)) {
+    for (const command of commands.flatMap(unfold)) {
       if (isCarry(command)) this.#dropCarry(command, error);
       else for (const slice of command.writes) this.#stale.set(slice, error);
       command.writes.forEach(doubtContents);
-      if (command.kind === "transfer" && command.history) advanceAgain(command.history, frame);
+      if (command.kind !== "transfer" || !command.history) continue;
+      advanceAgain(command.history, frame);
+      // The rest of the frame would take an older frame for the previous one.
+      if (goesOn) this.spoil(command.target.slice, error);
     }
     for (const slice of [...entry.fresh, ...entry.repairs ?? NONE]) this.spoil(slice, error);
   }
@@ -68,11 +69,13 @@ export class Taint {
     for (const { image, backup } of entry.waived) {
       if (this.garbage.has(image.slice) && backup.origin) forgetContents(backup.slice);
     }
-    for (const slice of entry.carrying ? NONE : entry.fresh) this.#heal(slice);
-    for (const command of unfold(entry.commands)) {
-      if (isCarry(command)) this.#followCarry(command);
-      else this.#follow(command, entry);
-    }
+    const { commands, fresh, freshBefore } = entry;
+    commands.forEach((command, index) => {
+      if (isCarry(command)) return this.#followCarry(command);
+      // A transient can be read with its old contents first, and start afresh later in the same submission.
+      for (const slice of fresh.slice(freshBefore[index], freshBefore[index + 1])) this.#heal(slice);
+      for (const part of unfold(command)) this.#follow(part, entry);
+    });
   }
 
   /** Goes through commands that have not run. They will find clean images, so only staleness travels on. */

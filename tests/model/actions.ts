@@ -177,7 +177,7 @@ export const ACTIONS = {
     const valueAt = (x, y) => !scissor || inside(scissor, x, y) ? id : undefined;
     for (const { picture } of area?.all ?? []) picture.paint(area, valueAt, run.model.frame);
   }],
-  draw: [6, { target: pick, clear: fc.boolean(), resolve: pick }, (run, args) => {
+  draw: [6, { target: pick, clear: fc.boolean(), resolve: pick, pure: fc.boolean() }, (run, args) => {
     const { model, world } = run;
     const [target, background, id] = [from(model.targets, args.target), run.nextId(), run.nextId()];
     const source = target?.color0;
@@ -186,7 +186,11 @@ export const ACTIONS = {
       picture.width === source.picture.width && picture.height === source.picture.height;
     const into = from([undefined, ...model.buffers.filter(fits)], args.resolve);
     const [area] = onTargets(run, [target], () => {
-      const options = { clear: args.clear ? clearOf(background) : undefined, resolve: into && [into.entity] };
+      const options = {
+        clear: args.clear ? clearOf(background) : undefined,
+        resolve: into && [into.entity],
+        pure: args.pure,
+      };
       world.pass(target.entity, options, paint(pipelineOf(world, target.entity, "paint"), id, id, 0.5));
     });
     if (into && model.resolve(target) && (!area || model.isMinimized([into]))) model.skip([into]);
@@ -215,43 +219,47 @@ export const ACTIONS = {
     }
     if (area) depth.paint(area, () => undefined, model.frame);
   }],
-  sample: [4, { target: pick, buffer: pick, previous: fc.boolean(), stretch: fc.boolean() }, (run, args) => {
-    const { model, world } = run;
-    const target = from(model.targets, args.target);
-    const buffer = from(
-      model.buffers.filter((one) => one.sampled && one.picture.width > 0 && one.samples === 1 && !isDepth(one)),
-      args.buffer,
-    );
-    if (!buffer) return;
-    const [entity, source] = args.previous && buffer.previous
-      ? [buffer.previousEntity, buffer.previous]
-      : [buffer.entity, buffer.picture];
-    const [area] = onTargets(run, [target], ({ all, colors }) => {
-      if (colors.length === 0 || all.some((one) => one.entity === entity)) return false;
-      const pipeline = pipelineOf(world, target.entity, args.stretch ? "sample" : "load");
-      world.pass(target.entity, { reads: [entity] }, (pass, frame) => {
-        const entries = args.stretch ? samplingEntries(run, entity, frame) : [{ binding: 0, resource: entity }];
-        if (!args.stretch) {
-          pass.setViewport(0, 0, Math.min(frame.width, source.width), Math.min(frame.height, source.height), 0, 1);
-        }
-        pass.setPipeline(pipeline);
-        pass.setBindGroup(0, frame.bindGroup(pipeline.getBindGroupLayout(0), entries));
-        pass.draw(3);
+  sample: [
+    4,
+    { target: pick, buffer: pick, previous: fc.boolean(), stretch: fc.boolean(), pure: fc.boolean() },
+    (run, args) => {
+      const { model, world } = run;
+      const target = from(model.targets, args.target);
+      const buffer = from(
+        model.buffers.filter((one) => one.sampled && one.picture.width > 0 && one.samples === 1 && !isDepth(one)),
+        args.buffer,
+      );
+      if (!buffer) return;
+      const [entity, source] = args.previous && buffer.previous
+        ? [buffer.previousEntity, buffer.previous]
+        : [buffer.entity, buffer.picture];
+      const [area] = onTargets(run, [target], ({ all, colors }) => {
+        if (colors.length === 0 || all.some((one) => one.entity === entity)) return false;
+        const pipeline = pipelineOf(world, target.entity, args.stretch ? "sample" : "load");
+        world.pass(target.entity, { reads: [entity], pure: args.pure }, (pass, frame) => {
+          const entries = args.stretch ? samplingEntries(run, entity, frame) : [{ binding: 0, resource: entity }];
+          if (!args.stretch) {
+            pass.setViewport(0, 0, Math.min(frame.width, source.width), Math.min(frame.height, source.height), 0, 1);
+          }
+          pass.setPipeline(pipeline);
+          pass.setBindGroup(0, frame.bindGroup(pipeline.getBindGroupLayout(0), entries));
+          pass.draw(3);
+        });
+        return { reads: [source] };
       });
-      return { reads: [source] };
-    });
-    // Where a pixel's centre falls on or near the border between two texels, either may be taken.
-    const texel = (at, from, to) => {
-      const place = (at + 0.5) * from / to;
-      return Math.abs(place - Math.round(place)) < 0.01 ? NaN : Math.floor(place);
-    };
-    const valueAt = args.stretch
-      ? (x, y) => source.at(texel(x, source.width, area.width), texel(y, source.height, area.height)) ?? MIXED
-      : (x, y) => x < source.width && y < source.height ? source.at(x, y) : undefined;
-    for (const { picture } of area?.colors ?? []) picture.paintFrom(source, area, valueAt, model.frame);
-    // Depth that was garbage or never cleaned is in doubt with the rest of the pass.
-    for (const { picture } of area?.all ?? []) picture.paintFrom(source, area, () => undefined, model.frame);
-  }],
+      // Where a pixel's centre falls on or near the border between two texels, either may be taken.
+      const texel = (at, from, to) => {
+        const place = (at + 0.5) * from / to;
+        return Math.abs(place - Math.round(place)) < 0.01 ? NaN : Math.floor(place);
+      };
+      const valueAt = args.stretch
+        ? (x, y) => source.at(texel(x, source.width, area.width), texel(y, source.height, area.height)) ?? MIXED
+        : (x, y) => x < source.width && y < source.height ? source.at(x, y) : undefined;
+      for (const { picture } of area?.colors ?? []) picture.paintFrom(source, area, valueAt, model.frame);
+      // Depth that was garbage or never cleaned is in doubt with the rest of the pass.
+      for (const { picture } of area?.all ?? []) picture.paintFrom(source, area, () => undefined, model.frame);
+    },
+  ],
   blit: [
     4,
     { source: pick, target: pick, rects: fc.option(fc.tuple(rect, rect), { freq: 2 }), flipX: fc.boolean() },
@@ -308,6 +316,7 @@ export const ACTIONS = {
     if (buffer) run.read(buffer, args.previous, isDepth(buffer) ? (args.stencil ? "stencil" : "depth") : "color");
   }],
   commit: [6, {}, (run) => run.commit()],
+  external: [2, {}, (run) => run.commit(() => run.world.external({}, () => {}))],
   rest: [1, {}, (run) => Array.from({ length: 50 }, () => run.commit())],
   trim: [1, {}, ({ world }) => world.trim()],
   // The actions that yield, which the runner makes itself.
@@ -347,6 +356,14 @@ const FIXED = { ...PLAIN, lifetime: "persistent", size: { width: 20, height: 16 
 
 /** Runs of calls that chance alone would too seldom put together. */
 const anyStory = fc.oneof(
+  // A lasting image is last used by a pure pass that nothing needs.
+  fc.tuple(
+    actionOf("create", { ...PLAIN, lifetime: "transient" }),
+    actionOf("create", { ...FIXED, samples: 1, sampled: true }),
+    actionOf("commit"),
+    actionOf("sample", { target: -2, buffer: -1, pure: true }),
+    actionOf("despawn", { buffer: -1 }),
+  ),
   // A fixed-size target takes in a transient whose drawing was skipped.
   fc.tuple(
     actionOf("create", { ...PLAIN, lifetime: "transient", size: { scale: 1 } }),

@@ -154,7 +154,7 @@ export class Model {
   /** After a failure: whatever was drawn from that frame on is unsure. Only what was reported lost may be clean. */
   doubt(frame, lost = []) {
     for (const buffer of this.buffers) {
-      const reported = buffer.wholes.some((entity) => lost.includes(entity));
+      const reported = buffer.wholes.some((entity) => entity && lost.includes(entity));
       for (const picture of [buffer.picture, buffer.previous]) {
         if (picture && (reported || picture.drawnIn >= frame)) picture.pixels.fill(UNSURE);
         if (reported) picture?.mayHold.add(CLEAN);

@@ -43,7 +43,9 @@ class Run {
   #id = 0;
   #reads = [];
   #events = [];
-  /** The faults since the last settling, each with the frame that it hit. */
+  /** Counts commits and external calls, each of which runs one part of a frame. */
+  #part = 0;
+  /** The faults since the last settling, each with the frame and the part that it hit. */
   #faults = [];
 
   constructor(library, world, spy, seen) {
@@ -62,7 +64,7 @@ class Run {
   }
 
   noteFault(kind) {
-    this.#faults.push({ kind, frame: this.model.frame });
+    this.#faults.push({ kind, frame: this.model.frame, part: this.#part });
     this.seen[kind]++;
   }
 
@@ -73,7 +75,7 @@ class Run {
     if (picture.width === 0) return;
     if (buffer.level + buffer.layer > 0) this.seen.partReads++;
     const promise = this.world.read(entity, { aspect });
-    this.#reads.push({ promise, picture: picture.copy(), frame: this.model.frame });
+    this.#reads.push({ promise, picture: picture.copy(), frame: this.model.frame, part: this.#part });
   }
 
   /** Makes a call that may commit. */
@@ -84,9 +86,12 @@ class Run {
       call();
     } catch (error) {
       if (error.message !== "injected") throw error;
-      this.model.doubt(this.model.frame);
+      // Within a frame, a previous frame that missed its advance is clean at once, and reported a moment later.
+      const goesOn = this.world.stats().frames === frames;
+      this.model.doubt(this.model.frame, goesOn ? this.model.buffers.map(({ wholes }) => wholes[1]) : []);
     }
     const after = this.world.stats();
+    if (after.queuedCommands === 0) this.#part++;
     if (after.frames > frames) this.model.commit();
     if (after.paddingBytes > 0) this.seen.paddedFrames++;
     if (this.#faults.length > faults && after.submits > submits + 1) this.seen.splitFaults++;
@@ -108,14 +113,14 @@ class Run {
       await Promise.all([this.world.idle(), Promise.allSettled(this.#reads.map(({ promise }) => promise))]);
     } while (faults !== this.#faults.length);
 
-    for (const { promise, picture, frame } of this.#reads.splice(0)) {
+    for (const { promise, picture, frame, part } of this.#reads.splice(0)) {
       const pixels = await promise.catch((error) => {
         const explains = (fault) => fault.kind === "thrown" ? fault.frame === frame : fault.frame <= frame;
         assert(this.#faults.some(explains), `a read was rejected for no fault: ${error.message}`);
       });
       if (!pixels) continue;
       assert(
-        !this.#faults.some((fault) => fault.frame === frame && fault.kind !== "refused"),
+        !this.#faults.some((fault) => fault.part === part && fault.kind !== "refused"),
         "a dropped frame was read",
       );
       checkPixels(pixels, picture, this.seen);
