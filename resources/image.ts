@@ -89,7 +89,7 @@ export class Slice {
     this.image = image;
     this.level = level;
     this.layer = layer;
-    this.device = { defined: image.imported !== undefined };
+    this.device = { defined: image.imported !== undefined, definedIn: -1 };
   }
 }
 

@@ -111,6 +111,8 @@ export interface SliceAllocation extends Owned<"allocation"> {
 export interface SliceOnDevice extends Owned<"gpu"> {
   /** The texture holds this slice's pixels. Until then it holds anything, and is cleaned on first use. */
   readonly defined: boolean;
+  /** The last submit that was the first to fill or clean it. */
+  readonly definedIn: number;
 }
 
 /** What the allocation system knows about a texture. */

@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { effect, Size } from "@framewright/framewright";
 import { shade } from "./support/drawing_cases.ts";
-import { assertRejected, colorTarget, takeErrors, worldTest } from "./support/harness.ts";
+import { assertRejected, colorTarget, commitFrames, takeErrors, worldTest } from "./support/harness.ts";
 import { assertPixels, bytes, CLEAN, GREEN, invalidDraw, RED } from "./support/pixels.ts";
 
 const boom = () => {
@@ -154,3 +154,44 @@ worldTest("a write that the device refuses is named, and not the pass beside it"
   await assertRejected(frame(), "INVALID_OPERATION", /error in the write to "bones":/);
   takeErrors(errors, "INVALID_OPERATION");
 });
+
+worldTest(
+  "depth that a dropped frame both cleaned and replaced is not restored from its dirty texture",
+  async ({ world, errors }) => {
+    const depth = world.renderbuffer({ format: "DEPTH24_STENCIL8" });
+    const target = world.framebuffer({ depthStencil: depth });
+    world.commit();
+    world.resize(9, 6);
+    world.pass(target, invalidDraw);
+    commitFrames(world, 50);
+    await world.idle();
+    assert.deepEqual(lostIn(errors), [depth]);
+
+    world.pass(target, () => {});
+    world.pass(target, { clear: { depth: 0.5, stencil: 1 } }, invalidDraw);
+    world.commit();
+    await world.idle();
+    assert.deepEqual(lostIn(errors), [depth]);
+    assertPixels(await world.read(depth), [1]);
+  },
+);
+
+worldTest(
+  "a level that its backup lacks is lost, when the texture that it was kept into is refused",
+  async ({ world, spy, errors }) => {
+    const whole = world.renderbuffer({ format: "RGBA8", levels: 2, onResize: "keep" });
+    const [first, second] = [0, 1].map((level) => world.framebuffer({ color: [world.part(whole, { level })] }));
+    const [[kept]] = await greenTargets(world, 1, { onResize: "keep" });
+    world.clear(second, { color: GREEN });
+    world.commit();
+    spy.refuse = ({ mipLevelCount }) => mipLevelCount === 1;
+    world.resize(9, 6);
+    world.clear(first, { color: RED });
+    world.resize(10, 6);
+    world.commit();
+    spy.refuse = undefined;
+    await world.idle();
+    assert.deepEqual(takeErrors(errors, "OUT_OF_MEMORY").flatMap(({ lost }) => lost), [whole]);
+    assertPixels(await world.read(kept, { width: 8 }), bytes(GREEN));
+  },
+);

@@ -103,8 +103,14 @@ export class Recorder {
   define(slice: Slice): boolean {
     if (slice.device.defined) return true;
     own(slice.device).defined = true;
+    own(slice.device).definedIn = this.#id;
     own(this.submission).fresh.push(slice);
     return false;
+  }
+
+  /** Notes that `backup` has what `slice` had. If only this submit gives it that, it is no use once this one fails. */
+  backUp(slice: Slice, backup: Slice): void {
+    if (slice.device.definedIn === this.#id) own(this.submission).fresh.push(backup);
   }
 
   /** Whether destroying `storage` must wait for this submit. */

@@ -151,6 +151,7 @@ export class Run {
       case "handOver":
         return handOver(step.from, step.to);
       case "waive":
+        this.#recorder?.backUp(step.image.slice, step.backup.slice);
         return void this.#waivers.set(step.image.slice, step);
       case "swap":
         this.#swaps.push(step.history);

@@ -93,24 +93,30 @@ function repair(plan: Plan, { garbage }: Taint, { reports, shared }: Damage): vo
     forgetContents(slice);
     doubtContents(slice);
   }
-  const restored = new Set<Image>();
+  // The backup that each image has been given back.
+  const restored = new Map<Image, Image | undefined>();
   const isWanted = (image: Image): boolean => !image.transient && (!image.sizing.retired || image.isQueued);
   for (const [{ image }, { backup }] of garbage) {
     if (image.isShared) shared.add(image);
-    if (image.allocation.backup) restored.add(image);
+    if (image.allocation.backup && !restored.has(image)) restored.set(image, undefined);
     if (!backup || !isWanted(image) || restored.has(image)) continue;
     if (!backup.image.slices.some(({ device }) => device.defined)) continue;
     if (allocation.backups.has(backup.image)) restoreFrom(plan, image, backup);
     else if (backup.image === image.history?.previous && image.allocation.storage && backup.image.allocation.storage) {
       restoreFromPrevious(plan, image.history);
     } else continue;
-    restored.add(image);
+    restored.set(image, backup.image);
   }
+  // One backup stands for all levels and layers, so those that were drawn since it was made are gone.
+  const isBack = (image: Image, from: Image | undefined): boolean =>
+    image.slices.length === 1 ||
+    image.slices.every((slice) => slice.queued.writtenIn < 0 || !from || garbage.get(slice)?.backup?.image === from);
+  const back = new Set([...restored].filter(([image, from]) => isBack(image, from)).map(([image]) => image));
   for (const [{ image, queued }, { error, backup }] of garbage) {
     // A texture that was imported again belongs to another renderbuffer by now.
     const holder = image.imported ? queue.knownTextures.get(image.imported)! : image;
-    const isBack = restored.has(image) && (backup || queued.writtenIn < 0 || image.slices.length === 1);
+    const isRestored = back.has(image) && (backup || queued.writtenIn < 0 || image.slices.length === 1);
     // A transient that waits through external work has contents that the rest of its frame counts on.
-    if ((isWanted(holder) || allocation.kept.has(holder)) && !isBack) cached(reports, error, () => []).push(holder);
+    if ((isWanted(holder) || allocation.kept.has(holder)) && !isRestored) cached(reports, error, () => []).push(holder);
   }
 }
