@@ -202,13 +202,17 @@ export class World extends WorldEvents implements Disposable {
     return layoutOf(checkTarget(this.#state, "get the layout of", framebuffer));
   }
 
-  /** Queues a render pass. `draw` runs during the commit. */
-  pass(framebuffer: Framebuffer, draw: DrawCallback): void;
+  /** Queues a render pass into a framebuffer, or a renderbuffer alone. `draw` runs during the commit. */
+  pass(target: Framebuffer | Renderbuffer, draw: DrawCallback): void;
   /** The same, with what it clears, samples and resolves. */
-  pass(framebuffer: Framebuffer, options?: Options.PassOptions, draw?: DrawCallback): void;
-  pass(framebuffer: Framebuffer, options: Options.PassOptions | DrawCallback = {}, draw?: DrawCallback): void {
-    if (typeof options === "function" && draw === undefined) pass(this.#state, framebuffer, {}, options);
-    else pass(this.#state, framebuffer, options as Options.PassOptions, draw);
+  pass(target: Framebuffer | Renderbuffer, options?: Options.PassOptions, draw?: DrawCallback): void;
+  pass(
+    target: Framebuffer | Renderbuffer,
+    options: Options.PassOptions | DrawCallback = {},
+    draw?: DrawCallback,
+  ): void {
+    if (typeof options === "function" && draw === undefined) pass(this.#state, target, {}, options);
+    else pass(this.#state, target, options as Options.PassOptions, draw);
   }
 
   /** Queues compute or copy work of your own. `run` runs during the commit. */

@@ -12,7 +12,7 @@ import {
 } from "./support/harness.ts";
 import { assertPixels, BLUE, bytes, CLEAN, gradient, GREEN, image, RED } from "./support/pixels.ts";
 
-const { Allocation, effect, Format } = library;
+const { Allocation, effect, Format, Label } = library;
 
 for (const [name, check] of Object.entries(DRAWING_CASES)) {
   worldTest(name, ({ world, errors }) => check(world, library, errors));
@@ -422,4 +422,22 @@ Deno.test("an effect that filters by hand makes no NaN of an infinity", async ()
     effect(world, output, { code: shade("source(uv)"), inputs: { source } });
     assert.deepEqual([...(await world.read(output)).data], [1, Infinity]);
   });
+});
+
+worldTest("a pass takes a renderbuffer, and follows its size, format and label", async ({ world }) => {
+  const [color] = colorTarget(world);
+  const depth = world.renderbuffer({ format: "DEPTH32F_STENCIL8" });
+  const recipe = { code: TRIANGLE };
+  const changes = [() => {}, () => world.resize(9, 7), () => world.set(color, Format, "bgra8unorm")];
+  for (const [index, change] of [...changes, () => world.set(color, Label, "sky")].entries()) {
+    change();
+    world.pass(color, drawRecipe(recipe, index % 2 ? RED : GREEN));
+    assertPixels(await world.read(color), bytes(index % 2 ? RED : GREEN));
+  }
+  assert.equal(world.trace()[0].label, "sky");
+  world.pass(depth, { clear: { depth: 0.25, stencil: 3 } });
+  assertPixels(await world.read(depth), [0.25]);
+  assertPixels(await world.read(depth, { aspect: "stencil" }), [3]);
+  const empty = world.renderbuffer({ format: "R8", size: { width: 0, height: 1 } });
+  assertRefused(() => world.pass(empty, {}), "INVALID_OPERATION", /it is 0×1/);
 });

@@ -10,15 +10,14 @@ import type { Command, Target } from "../../resources/commands.ts";
 import type { Framebuffer, Renderbuffer } from "../../resources/entity.ts";
 import { refuse } from "../../resources/errors.ts";
 import { type Aspect, scalarOf } from "../../resources/formats.ts";
-import { areaOf, intersect, showSize, stretch, whole } from "../../resources/geometry.ts";
+import { intersect, stretch, whole } from "../../resources/geometry.ts";
 import { imageName, scratchImage, type View } from "../../resources/image.ts";
 import { MAX_COLOR_ATTACHMENTS } from "../../resources/limits.ts";
 import type { BlitOptions } from "../../resources/options.ts";
 import { Backing, type State } from "../../resources/state.ts";
 import { filteredCommands, isPlainResolve, isWholeCopy, transferCommand } from "../../resources/transfers.ts";
 import { followSize, tieSizes } from "../allocation/groups.ts";
-import { targetOf } from "../attachments/attachments.ts";
-import { checkTarget, checkWritable } from "./checks.ts";
+import { checkAnyTarget, checkWritable } from "./checks.ts";
 import { tieResolve } from "./queue.ts";
 import { enqueueUnlessSkipped } from "./skipping.ts";
 
@@ -65,16 +64,6 @@ function depthStencilRoutes(action: string, source: Target, target: Target, aspe
   return planes.length === 0 ? [] : [{ from: source[planes[0]]!, to: target[planes[0]]!, aspects: planes }];
 }
 
-/** A framebuffer, or a renderbuffer as the framebuffer of it alone. */
-function checkSide(state: State, verb: string, entity: Framebuffer | Renderbuffer): Target {
-  const view = typeof entity === "number" && state.store.get(entity, Backing);
-  if (!view) return checkTarget(state, verb, entity);
-  const name = imageName(view);
-  if (areaOf(view) === 0) refuse("INVALID_OPERATION", `${verb} ${name}`, `it is ${showSize(view)}`);
-  const { isColor, depthBits, stencilBits } = view.format;
-  return targetOf(isColor ? [view] : [], depthBits ? view : null, stencilBits ? view : null, view.lineage.label, name);
-}
-
 /** Implements `world.blit`. */
 export function blit(
   state: State,
@@ -82,8 +71,8 @@ export function blit(
   targetEntity: Framebuffer | Renderbuffer,
   options: BlitOptions,
 ): void {
-  const source = checkSide(state, "blit from", sourceEntity);
-  const target = checkSide(state, "blit to", targetEntity);
+  const source = checkAnyTarget(state, "blit from", sourceEntity);
+  const target = checkAnyTarget(state, "blit to", targetEntity);
   const action = `blit ${source.name} to ${target.name}`;
   checkOptions(action, "options", options, KEYS);
   const { from = whole(source), to = whole(target), scissor = whole(target), flipX, flipY } = options;

@@ -3,9 +3,10 @@ import type { Target } from "../../resources/commands.ts";
 import { Attachments, Status } from "../../resources/components.ts";
 import type { Entity, Framebuffer } from "../../resources/entity.ts";
 import { refuse, refuseValue } from "../../resources/errors.ts";
+import { areaOf, showSize } from "../../resources/geometry.ts";
 import { type Image, imageName, type View } from "../../resources/image.ts";
 import { Backing, nameOf, Resolved, type State } from "../../resources/state.ts";
-import { attachmentsSystem } from "../attachments/attachments.ts";
+import { attachmentsSystem, targetOf } from "../attachments/attachments.ts";
 
 /** Refuses anything but a live handle of this world. */
 export function checkEntity({ store }: State, action: string, value: unknown): Entity {
@@ -50,6 +51,23 @@ export function checkTarget(state: State, verb: string, value: unknown): Target 
   const framebuffer = checkFramebuffer(state, `${verb} a framebuffer`, value);
   const { code, reason } = state.store.get(framebuffer, Status)!;
   refuse("INVALID_FRAMEBUFFER_OPERATION", `${verb} ${nameOf(state, framebuffer)}`, `it is ${code}: ${reason}`);
+}
+
+/** For each view that has been a target by itself. Pipelines are looked up by the target, so it should last. */
+const soleTargets = new WeakMap<View, Target>();
+
+/** The same for a framebuffer, or for a renderbuffer as the framebuffer of it alone. */
+export function checkAnyTarget(state: State, verb: string, value: unknown): Target {
+  const view = typeof value === "number" && state.store.get(value as Entity, Backing);
+  if (!view) return checkTarget(state, verb, value);
+  const { format: { isColor, depthBits, stencilBits }, lineage: { label } } = view;
+  let target = soleTargets.get(view);
+  if (target?.label === label) return target;
+  const name = imageName(view);
+  if (areaOf(view) === 0) refuse("INVALID_OPERATION", `${verb} ${name}`, `it is ${showSize(view)}`);
+  target = targetOf(isColor ? [view] : [], depthBits ? view : null, stencilBits ? view : null, label, name);
+  soleTargets.set(view, target);
+  return target;
 }
 
 /** Refuses the previous frame of a history. */

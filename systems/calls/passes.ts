@@ -11,7 +11,7 @@ import { transferCommand } from "../../resources/transfers.ts";
 import { isPinned } from "../allocation/placement.ts";
 import { isMinimized } from "../resize/sizes.ts";
 import { checkSampled } from "./abilities.ts";
-import { checkRenderbuffer, checkTarget, checkWritable } from "./checks.ts";
+import { checkAnyTarget, checkRenderbuffer, checkWritable } from "./checks.ts";
 import { checkClears, CLEAR_KEYS } from "./clears.ts";
 import { own } from "./own.ts";
 import { noteInspection, requireExact, tieResolve } from "./queue.ts";
@@ -130,8 +130,13 @@ function checkDrawing(
 }
 
 /** Implements `world.pass`. */
-export function pass(state: State, framebuffer: Framebuffer, options: PassOptions, draw?: DrawCallback): void {
-  const target = checkTarget(state, "render to", framebuffer);
+export function pass(
+  state: State,
+  entity: Framebuffer | Renderbuffer,
+  options: PassOptions,
+  draw?: DrawCallback,
+): void {
+  const target = checkAnyTarget(state, "render to", entity);
   const action = `render to ${target.name}`;
   checkOptions(action, "options", options, PASS_KEYS);
   const { clear, resolve, pure, label = target.label } = options;

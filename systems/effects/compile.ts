@@ -26,10 +26,10 @@ export const FLOATS_PER_INPUT = 8;
 export const BINDINGS = { uniforms: 0, sampler: 1, inputs: 2 } as const;
 
 /**
- * The areas of this many inputs reach the fragments from the vertex stage, since a software adapter loads a uniform anew
- * for every pixel. Every device has room for them.
+ * This many uniforms reach the fragments from the vertex stage, since a software adapter loads a uniform anew for every
+ * pixel. Every device has room for them.
  */
-const PASSED_AREAS = 8;
+const PASSED_UNIFORMS = 12;
 
 /** All that an effect's shader depends on, but its code. */
 export interface Signature {
@@ -54,6 +54,7 @@ function build(action: string, code: string, { inputs, uniforms, blend, compatib
   const fields: string[] = [];
   const functions = new Map<string, string[]>();
   const owners = inputs.map((_, index) => `${PREFIX}${index}_`);
+  const passable = owners.map((own) => [`${own}area`, "vec4f"]);
   const pieces = inputs.map(([name, kind], index) => {
     checkIdentifier(action, "an input", name);
     const own = owners[index];
@@ -68,35 +69,35 @@ function build(action: string, code: string, { inputs, uniforms, blend, compatib
     const [type, alignment] = UNIFORM_TYPES.get(length)!;
     const offset = Math.ceil(floats / alignment) * alignment;
     fields.push(`${name}: ${type}`);
+    if (length <= 4) passable.push([name, type]);
     floats = offset + length;
     return offset;
   });
   // Old devices know only the first spelling, and compatibility mode only the second.
   const flat = !compatibility ? "flat" : "flat, either";
-  const passed = owners.slice(0, PASSED_AREAS);
-  const each = (list: string[], piece: (own: string, index: number) => string): string => list.map(piece).join(" ");
+  const passed = passable.slice(0, PASSED_UNIFORMS);
+  const each = <Item>(list: Item[], piece: (item: Item, index: number) => string): string => list.map(piece).join(" ");
   // Everything bound is named in the entry point, so that the layout has it whether or not the user's code uses it.
   const added = `
     struct ${PREFIX}Uniforms { ${fields.join(", ") || `${PREFIX}none: f32`} }
-    @group(0) @binding(${BINDINGS.uniforms}) var<uniform> uniforms: ${PREFIX}Uniforms;
+    @group(0) @binding(${BINDINGS.uniforms}) var<uniform> ${PREFIX}bound: ${PREFIX}Uniforms;
     @group(0) @binding(${BINDINGS.sampler}) var ${PREFIX}sampler: sampler;
+    var<private> uniforms: ${PREFIX}Uniforms;
     ${inputs.some(([, { filterable }]) => !filterable) ? blendFunction(`${PREFIX}blend`) : ""}
     ${pieces.join("\n")}
     struct ${PREFIX}Corner {
       @builtin(position) position: vec4f, @location(0) uv: vec2f,
-      ${each(passed, (own, index) => `@location(${index + 1}) @interpolate(${flat}) ${own}area: vec4f,`)}
+      ${each(passed, ([, type], index) => `@location(${index + 1}) @interpolate(${flat}) at${index}: ${type},`)}
     }
     @vertex fn ${PREFIX}vertex(@builtin(vertex_index) index: u32) -> ${PREFIX}Corner {
       let uv = vec2f(f32(index & 1), f32(index >> 1)) * 2;
-      return ${PREFIX}Corner(vec4f(uv.x * 2 - 1, 1 - uv.y * 2, 0, 1), uv, ${
-    each(passed, (own) => `uniforms.${own}area,`)
-  });
+      let position = vec4f(uv.x * 2 - 1, 1 - uv.y * 2, 0, 1);
+      return ${PREFIX}Corner(position, uv, ${each(passed, ([name]) => `${PREFIX}bound.${name},`)});
     }
     @fragment fn ${PREFIX}fragment(${PREFIX}corner: ${PREFIX}Corner) -> @location(0) vec4f {
-      _ = &uniforms; _ = ${PREFIX}sampler; ${each(owners, (own) => `_ = ${own}texture;`)}
-      ${
-    each(owners, (own, index) => `${own}area = ${index < PASSED_AREAS ? `${PREFIX}corner` : "uniforms"}.${own}area;`)
-  }
+      _ = ${PREFIX}sampler; ${each(owners, (own) => `_ = ${own}texture;`)}
+      uniforms = ${PREFIX}bound;
+      ${each(passed, ([name], index) => `uniforms.${name} = ${PREFIX}corner.at${index};`)}
       return shade(${PREFIX}corner.uv);
     }`;
   checkScope(action, declared, functions, added);

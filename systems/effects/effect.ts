@@ -74,8 +74,8 @@ function checkOneViewEach(world: World, action: string, inputs: readonly [string
   }
 }
 
-/** The colour renderbuffer that an effect shades, and a framebuffer of it alone if the target is one. */
-function checkOutput(world: World, action: string, target: Framebuffer | Renderbuffer): [Renderbuffer, Framebuffer?] {
+/** The colour renderbuffer that an effect shades. */
+function checkOutput(world: World, action: string, target: Framebuffer | Renderbuffer): Renderbuffer {
   const attachments = world.alive(target) ? world.get(target, Attachments) : undefined;
   // This refuses an incomplete framebuffer, with the reason.
   if (attachments && !world.status(target as Framebuffer).complete) world.layout(target as Framebuffer);
@@ -98,8 +98,7 @@ function checkOutput(world: World, action: string, target: Framebuffer | Renderb
       name,
     );
   }
-  const isAlone = attachments?.color.length === 1 && attachments.depth === null && attachments.stencil === null;
-  return [color!, isAlone ? target as Framebuffer : undefined];
+  return color!;
 }
 
 /**
@@ -130,7 +129,7 @@ export function effect<Inputs, Uniforms>(
   if (typeof code !== "string") refuseValue("INVALID_VALUE", action, "code must be WGSL", code);
   checkOptional(action, "label", options.label, "string");
   checkBlend(action, blend);
-  const [color, given] = checkOutput(world, action, target);
+  const output = checkOutput(world, action, target);
   const inputs = entriesOf<Renderbuffer>(action, "inputs", options.inputs);
   const kinds = inputs.map(([name, input]) => [name, kindOf(world, action, name, input)] as const);
   if (world.limits.compatibility) checkOneViewEach(world, action, inputs);
@@ -171,11 +170,5 @@ export function effect<Inputs, Uniforms>(
   };
 
   const label = options.label ?? world.get(target, Label);
-  // Queued work keeps its framebuffer's attachments, so one that is made for it can go at once.
-  const framebuffer = given ?? world.framebuffer({ color: [color], label });
-  try {
-    world.pass(framebuffer, { reads, label, pure: true, clear: blend ? undefined : REPLACE }, draw);
-  } finally {
-    if (given === undefined) world.despawn(framebuffer);
-  }
+  world.pass(output, { reads, label, pure: true, clear: blend ? undefined : REPLACE }, draw);
 }

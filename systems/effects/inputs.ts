@@ -101,7 +101,7 @@ export function inputCode(
   const filter = isCube
     ? sample("direction")
     : filterable
-    ? sample(`min(uv * ${own}area.xy, ${own}area.zw)`)
+    ? sample(`min(uv * uniforms.${own}area.xy, uniforms.${own}area.zw)`)
     : filterByHand(own, type);
   const pixel = `clamp(pixel, vec2i(), vec2i(uniforms.${own}size.xy) - 1)`;
   const given: Record<string, string | false> = {
@@ -120,7 +120,6 @@ export function inputCode(
     : `${own}texel(at, layer, index)`;
   const functions = Object.entries(given).filter(([, code]) => code);
   const code = `@group(0) @binding(${binding}) var ${own}texture: ${textureType(kind)};
-    var<private> ${own}area: vec4f;
     ${
     isCube
       ? ""

@@ -110,8 +110,8 @@ export const DRAWING_CASES = {
     }
   },
 
-  async "each of ten padded inputs has its own extent"(world, library) {
-    const inputs = Object.fromEntries(Array.from({ length: 10 }, (_, index) => [
+  async "each of fourteen padded inputs has its own extent, beside uniforms"(world, library) {
+    const inputs = Object.fromEntries(Array.from({ length: 14 }, (_, index) => [
       `input${index}`,
       world.renderbuffer({ format: "R16F", sampled: "padded", size: { width: 20 + index, height: 1 } }),
     ]));
@@ -124,8 +124,9 @@ export const DRAWING_CASES = {
       world.commit();
     }
     expect(world.get(inputs.input9, library.Allocation).width > 30, "the inputs are padded");
-    const last = [0, 7, 8, 9].map((index) => `input${index}(vec2f(1)).r`);
-    assertPixels(await shaded(world, library, `round(vec4f(${last}))`, inputs), [21, 28, 29, 30]);
+    const last = [0, 11, 12, 13].map((index) => `input${index}(vec2f(1)).r`);
+    const expression = `round(vec4f(${last})) + uniforms.more`;
+    assertPixels(await shaded(world, library, expression, inputs, { more: 100 }), [121, 132, 133, 134]);
   },
 
   async "an effect's uniforms have their shapes, and the values of the call"(world, library) {
