@@ -113,20 +113,22 @@ export const DRAWING_CASES = {
   async "each of fourteen padded inputs has its own extent, beside uniforms"(world, library) {
     const inputs = Object.fromEntries(Array.from({ length: 14 }, (_, index) => [
       `input${index}`,
-      world.renderbuffer({ format: "R16F", sampled: "padded", size: { width: 20 + index, height: 1 } }),
+      world.renderbuffer({ format: "R16F", sampled: "padded", size: { width: 20 + 3 * index, height: 1 } }),
     ]));
     for (const grown of [0, 1]) {
       Object.values(inputs).forEach((input, index) => {
-        const width = 20 + index + grown;
+        const width = 20 + 3 * index + grown;
         world.set(input, library.Size, { width, height: 1 });
         world.write(input, Float32Array.from({ length: width }, (_, x) => x + 1));
       });
       world.commit();
     }
-    expect(world.get(inputs.input9, library.Allocation).width > 30, "the inputs are padded");
+    for (const input of Object.values(inputs)) {
+      expect(world.get(input, library.Allocation).width > world.get(input, library.Extent).width, "it is padded");
+    }
     const last = [0, 11, 12, 13].map((index) => `input${index}(vec2f(1)).r`);
     const expression = `round(vec4f(${last})) + uniforms.more`;
-    assertPixels(await shaded(world, library, expression, inputs, { more: 100 }), [121, 132, 133, 134]);
+    assertPixels(await shaded(world, library, expression, inputs, { more: 100 }), [121, 154, 157, 160]);
   },
 
   async "an effect's uniforms have their shapes, and the values of the call"(world, library) {
