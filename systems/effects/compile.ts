@@ -31,6 +31,9 @@ export const BINDINGS = { uniforms: 0, sampler: 1, inputs: 2 } as const;
  */
 const PASSED_UNIFORMS = 12;
 
+/** These may be called in a branch on a uniform, but not in one on a value from the vertex stage. */
+const NEEDS_UNIFORM_FLOW = /\b(dpd[xy]|fwidth|textureSample|subgroup|quad[A-Z])/;
+
 /** All that an effect's shader depends on, but its code. */
 export interface Signature {
   readonly inputs: readonly (readonly [name: string, kind: InputKind])[];
@@ -75,14 +78,16 @@ function build(action: string, code: string, { inputs, uniforms, blend, compatib
   });
   // Old devices know only the first spelling, and compatibility mode only the second.
   const flat = !compatibility ? "flat" : "flat, either";
-  const passed = passable.slice(0, PASSED_UNIFORMS);
+  const passed = NEEDS_UNIFORM_FLOW.test(code) ? [] : passable.slice(0, PASSED_UNIFORMS);
+  const isCopied = passed.length > 0;
+  const bound = isCopied ? `${PREFIX}bound` : "uniforms";
   const each = <Item>(list: Item[], piece: (item: Item, index: number) => string): string => list.map(piece).join(" ");
   // Everything bound is named in the entry point, so that the layout has it whether or not the user's code uses it.
   const added = `
     struct ${PREFIX}Uniforms { ${fields.join(", ") || `${PREFIX}none: f32`} }
-    @group(0) @binding(${BINDINGS.uniforms}) var<uniform> ${PREFIX}bound: ${PREFIX}Uniforms;
+    @group(0) @binding(${BINDINGS.uniforms}) var<uniform> ${bound}: ${PREFIX}Uniforms;
     @group(0) @binding(${BINDINGS.sampler}) var ${PREFIX}sampler: sampler;
-    var<private> uniforms: ${PREFIX}Uniforms;
+    ${isCopied ? `var<private> uniforms: ${PREFIX}Uniforms;` : ""}
     ${inputs.some(([, { filterable }]) => !filterable) ? blendFunction(`${PREFIX}blend`) : ""}
     ${pieces.join("\n")}
     struct ${PREFIX}Corner {
@@ -92,11 +97,11 @@ function build(action: string, code: string, { inputs, uniforms, blend, compatib
     @vertex fn ${PREFIX}vertex(@builtin(vertex_index) index: u32) -> ${PREFIX}Corner {
       let uv = vec2f(f32(index & 1), f32(index >> 1)) * 2;
       let position = vec4f(uv.x * 2 - 1, 1 - uv.y * 2, 0, 1);
-      return ${PREFIX}Corner(position, uv, ${each(passed, ([name]) => `${PREFIX}bound.${name},`)});
+      return ${PREFIX}Corner(position, uv, ${each(passed, ([name]) => `${bound}.${name},`)});
     }
     @fragment fn ${PREFIX}fragment(${PREFIX}corner: ${PREFIX}Corner) -> @location(0) vec4f {
       _ = ${PREFIX}sampler; ${each(owners, (own) => `_ = ${own}texture;`)}
-      uniforms = ${PREFIX}bound;
+      ${isCopied ? "uniforms" : "_"} = ${bound};
       ${each(passed, ([name], index) => `uniforms.${name} = ${PREFIX}corner.at${index};`)}
       return shade(${PREFIX}corner.uv);
     }`;

@@ -131,6 +131,19 @@ export const DRAWING_CASES = {
     assertPixels(await shaded(world, library, expression, inputs, { more: 100 }), [121, 154, 157, 160]);
   },
 
+  async "an effect can take derivatives in a branch on a uniform or on an input's size"(world, { effect }) {
+    const source = world.renderbuffer({ format: "RGBA8", sampled: "padded" });
+    const output = world.renderbuffer({ format: "RGBA16F", size: { width: 8, height: 8 } });
+    for (const derivative of ["dpdx", "dpdyCoarse", "fwidthCoarse"]) {
+      const code = `fn shade(uv: vec2f) -> vec4f {
+        if uniforms.edges > 0 && source_size().x == 8 { return vec4f(${derivative}(uv.x + uv.y)); }
+        return vec4f();
+      }`;
+      effect(world, output, { code, inputs: { source }, uniforms: { edges: 1 } });
+      assertPixels(await world.read(output), Array(4).fill(derivative.startsWith("f") ? 1 / 4 : 1 / 8));
+    }
+  },
+
   async "an effect's uniforms have their shapes, and the values of the call"(world, library) {
     const matrix = Float32Array.from({ length: 16 }, (_, index) => index);
     const uniforms = { a: 1, b: [2, 3, 4], c: 5, d: [6, 7], matrix, e: [8, 9, 10, 11] };
