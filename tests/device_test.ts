@@ -147,7 +147,7 @@ Deno.test(
   { ignore: !isSoftware || linuxOnly.ignore },
   async () => {
     const script = fileURLToPath(import.meta.resolve("./support/exhaust_memory.ts"));
-    const args = ["-c", 'ulimit -d 2000000 && exec "$0" run "$1"', Deno.execPath(), script];
+    const args = ["-c", 'ulimit -d "$2" && exec "$0" run -A "$1" "$2"', Deno.execPath(), script, "2000000"];
     const { stdout } = await new Deno.Command("sh", { args, stderr: "inherit" }).output();
     const result = JSON.parse(new TextDecoder().decode(stdout));
     assert.match(result.message, /no memory for "large \d+" \(8192×8192, 256.0 MiB\)/);

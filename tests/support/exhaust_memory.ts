@@ -1,4 +1,5 @@
-// Run under `ulimit -d`: makes targets until the device runs out of memory, carries on, and prints what happened.
+// Run under `ulimit -d`, with that limit as its argument: makes targets until the device runs out of memory, carries
+// on, and prints what happened.
 import { createGL, World } from "@framewright/framewright";
 
 using world = await World.create({ width: 4, height: 4 });
@@ -12,6 +13,12 @@ await corner(keeper);
 
 const size = { width: 8192, height: 8192 };
 const large = [];
+
+// If the last texture that fits left the process nothing, V8 and the driver would starve too. So it leaves half of one.
+const textureKiB = size.width * size.height * 4 / 1024;
+const usedKiB = Number(/VmData:\s*(\d+)/.exec(Deno.readTextFileSync("/proc/self/status"))[1]);
+globalThis.ballast = new ArrayBuffer((Number(Deno.args[0]) - usedKiB + textureKiB / 2) % textureKiB * 1024);
+
 let rejection;
 while (!rejection && large.length < 16) {
   large.push(world.renderbuffer({ format: "RGBA8", size, label: `large ${large.length}` }));
