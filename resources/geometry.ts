@@ -28,9 +28,6 @@ export interface Mapping {
   readonly y: Axis;
 }
 
-/** Keeps `start + step * i` within 32 bits for every texture size. */
-const MAX_UNIT = 2 ** 16;
-
 /** Whether both have the same width and height. */
 export function sameSize(a: Dimensions, b: Dimensions): boolean {
   return a.width === b.width && a.height === b.height;
@@ -91,10 +88,15 @@ export function translationOf({ x, y }: Mapping): { x: number; y: number } | und
 
 type Span = readonly [first: number, length: number];
 
+function greatestDivisor(a: number, b: number): number {
+  return b ? greatestDivisor(b, a % b) : a;
+}
+
 /** Clips one axis without changing its scale. Big integers keep it exact for any 32-bit coordinates. */
 function mapAxis(from: Span, to: Span, clip: Span, sourceLength: number, flip: boolean): [Span, Axis] | undefined {
-  const unit = 2n * BigInt(to[1]);
-  const step = BigInt(flip ? -2 * from[1] : 2 * from[1]);
+  const common = greatestDivisor(from[1], to[1]);
+  const unit = BigInt(2 * to[1] / common);
+  const step = BigInt((flip ? -2 : 2) * from[1] / common);
   const origin = BigInt(flip ? from[0] + from[1] : from[0]) * unit + step / 2n;
   const position = (pixel: number): bigint => origin + step * BigInt(pixel - to[0]);
   const inside = (pixel: number): boolean => position(pixel) >= 0n && position(pixel) < BigInt(sourceLength) * unit;
@@ -103,9 +105,7 @@ function mapAxis(from: Span, to: Span, clip: Span, sourceLength: number, flip: b
   while (first <= last && !inside(first)) first++;
   while (first <= last && !inside(last)) last--;
   if (first > last) return undefined;
-  const kept = Math.min(Number(unit), MAX_UNIT);
-  const rescale = (value: bigint): number => Number(value * BigInt(kept) / unit);
-  return [[first, last - first + 1], { start: rescale(position(first)), step: rescale(step), unit: kept }];
+  return [[first, last - first + 1], { start: Number(position(first)), step: Number(step), unit: Number(unit) }];
 }
 
 /**

@@ -146,3 +146,45 @@ worldTest("filters make no NaN of an infinity, or of a vast magnification", asyn
   const to = { x: 0, y: 0, width: 200_000, height: 1 };
   assert.deepEqual(await redsAfter([3, 1, 1], { filter: "area", to }), Array(6).fill(3));
 });
+
+worldTest("a deep zoom puts the edges of texels on the right pixels", async ({ world }) => {
+  const [texels, pixels] = [8000, 2000];
+  for (const [along, across, side, other] of [["x", "y", "width", "height"], ["y", "x", "height", "width"]]) {
+    const line = (length) => world.renderbuffer({ format: "R32F", size: { [side]: length, [other]: 1 } });
+    const span = (first, length) => ({ [along]: first, [across]: 0, [side]: length, [other]: 1 });
+    const [source, target] = [line(texels), line(pixels)];
+    world.write(source, Float32Array.from({ length: texels }, (_, index) => index));
+    const zooms = [[7000, 4, 300_001], [0, texels, 40_001], [0, texels, 5_000_003], [3, 7001, 2 ** 28 - 1]];
+    for (const [first, from, to] of [...zooms, [-(2 ** 30), 2 ** 31, 3 * 2 ** 30]]) {
+      for (const flip of [false, true]) {
+        // The window is near the middle of the stretched image.
+        const offset = first < 0 ? to / 2 - (flip ? 9000 : 0) : Math.floor(to / 2) - pixels / 2 - 123;
+        const centre = (pixel) => {
+          const steps = BigInt(2 * (flip ? to - 1 - (pixel + offset) : pixel + offset) + 1);
+          return first + Number(steps * BigInt(from) * 2n ** 20n / BigInt(2 * to)) / 2 ** 20;
+        };
+        const options = { from: span(first, from), to: span(-offset, to), [along === "x" ? "flipX" : "flipY"]: flip };
+        const what = `${from} to ${to} along ${along}, flipped ${flip}:`;
+        world.blit(source, target, options);
+        assertPixels(await world.read(target), (x, y) => [Math.floor(centre(x + y))], 0, what);
+        world.blit(source, target, { ...options, filter: "linear" });
+        assertPixels(await world.read(target), (x, y) => [Math.max(0, centre(x + y) - 0.5)], 2 ** -10, what);
+      }
+    }
+  }
+});
+
+worldTest("an area blit from a vast rectangle averages all that the source has of it", async ({ world }) => {
+  const [source, target] = [4, 1].map((width) => world.renderbuffer({ format: "R32F", size: { width, height: 1 } }));
+  world.write(source, Float32Array.of(1, 2, 4, 9));
+  for (const width of [2 ** 20, 2 ** 31, 2 ** 32]) {
+    world.blit(source, target, { from: rect(-width / 2, 0, width, 1), filter: "area" });
+    assertPixels(await world.read(target), [4], 0, `${width}:`);
+  }
+  // This pixel covers about 4,096 texels, with its centre near the first.
+  world.reconfigure(source, { size: { width: 1024, height: 1 } });
+  world.write(source, Float32Array.from({ length: 1024 }, (_, index) => index));
+  const options = { from: rect(-2047, 0, 2 ** 32 - 1, 1), to: rect(0, 0, 2 ** 20, 1), filter: "area" };
+  world.blit(source, target, options);
+  assertPixels(await world.read(target), [511.5]);
+});

@@ -9,7 +9,7 @@ import {
   integerRange,
   scalarOf,
 } from "../../resources/formats.ts";
-import { type Mapping, type Rect, translationOf } from "../../resources/geometry.ts";
+import { type Axis, type Mapping, type Rect, translationOf } from "../../resources/geometry.ts";
 import type { View } from "../../resources/image.ts";
 import { MAX_SAMPLES } from "../../resources/limits.ts";
 import { textureSize } from "./contents.ts";
@@ -25,6 +25,12 @@ import {
 } from "./shaders.ts";
 
 const VALUE_WORD = 12;
+
+/** How far a shader can count along an axis, with room for its signs. */
+const MAX_UNITS = 2 ** 31;
+
+/** A pixel that covers this many texels covers all of any texture, so a longer step changes nothing. */
+const MAX_STEP_TEXELS = 2 ** 17;
 
 /** The side of a draw that is written. */
 export interface Output {
@@ -73,6 +79,18 @@ function methodFor({ image: { format, samples }, mapping, filter, repeats }: Bli
   return isCoarse(format) && !isCoarse(target) ? filter : "sampler";
 }
 
+/**
+ * An axis in 32 bits, counted from a `base` texel just before those that `pixels` pixels reach. That is exact unless
+ * the rectangles are vast, and then the unit gets coarser.
+ */
+function narrowed({ start, step, unit }: Axis, pixels: number): Axis & { base: number } {
+  const base = Math.floor(Math.min(start, start + step * (pixels - 1)) / unit) - 1;
+  const stride = Math.sign(step) * Math.min(Math.abs(step), MAX_STEP_TEXELS * unit);
+  const kept = Math.min(unit, 2 * Math.floor(MAX_UNITS / 2 / (Math.abs(stride) * pixels / unit + 3)));
+  const rescale = (value: number): number => Math.trunc(value * (kept / unit));
+  return { base, start: rescale(start - base * unit), step: rescale(stride), unit: kept };
+}
+
 function paramsFor({ image, mapping: { rect, x, y } }: BlitSource, method: Method, target: FormatInfo): Uint32Array {
   const words = new Uint32Array(PARAM_WORDS);
   if (method === "shift") {
@@ -84,7 +102,9 @@ function paramsFor({ image, mapping: { rect, x, y } }: BlitSource, method: Metho
     const limit = [(image.width - 0.5) / width, (image.height - 0.5) / height];
     new Float32Array(words.buffer).set([...origin, ...limit, u * rect.width, v * rect.height]);
   } else {
-    words.set([rect.x, rect.y, x.start, y.start, x.step, y.step, x.unit, y.unit, image.width - 1, image.height - 1]);
+    const [u, v] = [narrowed(x, rect.width), narrowed(y, rect.height)];
+    const last = [image.width - 1, image.height - 1];
+    words.set([rect.x, rect.y, u.start, v.start, u.step, v.step, u.unit, v.unit, ...last, u.base, v.base]);
   }
   if (target.isInteger) words.set([0, 1, 2, 3].map((channel) => integerRange(target, channel)[1]), VALUE_WORD);
   return words;

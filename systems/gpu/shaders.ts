@@ -54,7 +54,7 @@ export const PARAM_WORDS = 16;
 
 const COMMON = `
 struct Params {
-  origin: vec2u, start: vec2u, step: vec2u, unit: vec2u, last: vec2i,
+  origin: vec2u, start: vec2u, step: vec2u, unit: vec2u, last: vec2i, base: vec2i,
   // The bits of a clear value, or the greatest value of each channel of an integer target.
   value: vec4u,
 }
@@ -92,7 +92,7 @@ fn locate(position: vec2f, bias: vec2u) -> Spot {
   let guess = vec2u(vec2f(units) / vec2f(unit));
   let rest = bitcast<vec2i>(units - guess * params.unit);
   let correction = vec2i(rest >= unit) - vec2i(rest < vec2i());
-  return Spot(vec2i(guess) + correction, vec2f(rest - correction * unit) / vec2f(unit));
+  return Spot(params.base + vec2i(guess) + correction, vec2f(rest - correction * unit) / vec2f(unit));
 }`;
 
 const FETCH: Record<ShaderSource["sampling"], string> = {
@@ -128,7 +128,8 @@ const AREA = `
       total += weight;
     }
   }
-  value = select(value / total, fetch(spot.texel, sample), total == 0);`;
+  let isOneTexel = all(low >= vec2f()) && all(high <= vec2f(1));
+  value = select(value / total, fetch(spot.texel, sample), isOneTexel || total == 0);`;
 
 const FILTERS: Record<Method, string> = {
   nearest: NEAREST,
