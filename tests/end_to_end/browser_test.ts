@@ -11,6 +11,7 @@ import { worldTest } from "../support/harness.ts";
 const FLAGS = [
   "--enable-unsafe-webgpu",
   "--enable-features=Vulkan",
+  "--enable-blink-features=ColorSpacePredefinedLinearSpaces",
   "--use-vulkan=swiftshader",
   "--use-angle=swiftshader",
   "--use-webgpu-adapter=swiftshader",

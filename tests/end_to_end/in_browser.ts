@@ -60,6 +60,9 @@ const CHECKS = {
       world.write(source, image(8, 6, gradient));
       world.blit(sourceTarget, colorTarget, { to: { x: 2, y: -3, width: 24, height: 18 }, flipY: true });
       assertPixels(await world.read(color), (x, y) => x < 2 ? CLEAN : gradient((x - 2) / 3 | 0, 5 - ((y + 3) / 3 | 0)));
+      const [copy] = target(world, { samples: to });
+      world.blit(source, copy);
+      assertPixels(await world.read(copy), gradient);
     }
     const [ramp, small] = target(world, { format: "R32F", size: { width: 2, height: 1 } });
     const [stretched, large] = target(world, { format: "R16F", size: { width: 4, height: 2 } });
@@ -75,14 +78,17 @@ const CHECKS = {
     const kept = world.renderbuffer({ format: "DEPTH24_STENCIL8", samples: 4, onResize: "keep" });
     world.clear(world.framebuffer({ depthStencil: kept }), { stencil: 0xa5 });
     const draw = sampler(world, post)(resolved);
+    const layer = world.part(world.renderbuffer({ format: "DEPTH_COMPONENT32F", layers: 2 }), { layer: 1 });
     for (let size = 8; size <= 40; size++) {
       world.resize(size, size);
       world.pass(scene, { clear: { color: [size / 255, 0, 0, 1] }, resolve: [resolved] });
       world.pass(post, { reads: [resolved] }, draw);
+      world.pass(layer, { clear: { depth: 0.25 } });
       assertPixels(await world.read(output), [size, 0, 0, 255]);
     }
     expect(world.get(smooth, Allocation).width > 40, "the drag was padded");
     world.trim();
+    assertPixels(await world.read(layer), [0.25]);
     assertPixels(await world.read(kept, { aspect: "stencil" }), (x, y) => [x < 8 && y < 6 ? 0xa5 : 0]);
   },
 
@@ -95,7 +101,7 @@ const CHECKS = {
 
   surfaces: (world, library) => checkAll(world, SURFACE_CASES, library, look),
 
-  refusals(world) {
+  async refusals(world, { World }) {
     const make = (options) => world.renderbuffer({ format: "RGBA8", size: { width: 4, height: 4 }, ...options });
     const layer = world.part(make({ layers: 2, sampled: true }), { layer: 1 });
     expect(world.limits.compatibility, "the device is in compatibility mode");
@@ -110,9 +116,13 @@ const CHECKS = {
       /compatibility mode/.test(world.status(world.framebuffer({ color: [make(), make({ format: "RGB8" })] })).reason),
       "masks differ",
     );
+    const core = await World.create();
+    core.renderbuffer({ format: "bgra8unorm-srgb" });
+    expectRefused(() => core.replaceDevice(world.device), /compatibility mode has no bgra8unorm-srgb/);
+    core.dispose();
   },
 
-  async memoryless(world) {
+  async memoryless(world, _, errors) {
     const { device } = world;
     const usages = {};
     const create = device.createTexture.bind(device);
@@ -139,6 +149,24 @@ const CHECKS = {
     const [exact] = target(world, { sampled: true });
     world.pass(scene, { clear: { color: GREEN, depth: 1 }, resolve: [exact] }, () => {});
     assertPixels(await world.read(exact), bytes(GREEN));
+    // So does what cannot be resolved within its pass, since that samples the result's target.
+    const [sampled] = target(world, { sampled: "padded" });
+    world.pass(scene, { clear: { color: RED, depth: 1 }, resolve: [sampled] }, () => {});
+    world.commit();
+    world.pass(scene, { clear: { color: GREEN, depth: 1 }, reads: [sampled] }, () => {});
+    world.blit(smooth, sampled);
+    assertPixels(await world.read(sampled), bytes(GREEN));
+    // And what must be cleaned by a draw.
+    const ids = transient("ids", { format: "R32UI", samples: 1, clean: { color: [0x7fffffff, 0, 0, 0] } });
+    world.pass(world.framebuffer({ color: [color, ids] }), { clear: { color: [GREEN, null] } }, () => {});
+    assertPixels(await world.read(color), bytes(GREEN));
+    // After an invalid frame nothing else is discarded, but these still must be.
+    world.pass(scene, invalidDraw);
+    world.commit();
+    await world.idle();
+    expectSame(errors.splice(0).map(({ code }) => code), ["INVALID_OPERATION"]);
+    frame(RED);
+    assertPixels(await world.read(color), bytes(RED));
   },
 
   async canvases(world, _, errors) {
@@ -164,6 +192,8 @@ const CHECKS = {
         }
       }
     }
+    const linear = { format: "rgba16float", colorSpace: "srgb-linear" };
+    assertPixels(show("RGBA16F", [0.3, 0.18, 0.08, 1], { srgb: true }, linear), [149, 118, 80, 255], 1);
     assertPixels(show("RGBA8", [1, 0.2, 0, 0]), [255, 51, 0, 255]);
 
     const [color, scene] = target(world);
