@@ -150,12 +150,10 @@ const CHECKS = {
     world.pass(scene, { clear: { color: GREEN, depth: 1 }, resolve: [exact] }, () => {});
     assertPixels(await world.read(exact), bytes(GREEN));
     // So does what cannot be resolved within its pass, since that samples the result's target.
-    const [sampled] = target(world, { sampled: "padded" });
-    world.pass(scene, { clear: { color: RED, depth: 1 }, resolve: [sampled] }, () => {});
-    world.commit();
-    world.pass(scene, { clear: { color: GREEN, depth: 1 }, reads: [sampled] }, () => {});
-    world.blit(smooth, sampled);
-    assertPixels(await world.read(sampled), bytes(GREEN));
+    const [lone, [sampled]] = [transient("lone"), target(world, { sampled: "padded" })];
+    world.pass(lone, { clear: { color: RED }, reads: [sampled] }, () => {});
+    world.blit(lone, sampled);
+    assertPixels(await world.read(sampled), bytes(RED));
     // And what must be cleaned by a draw.
     const ids = transient("ids", { format: "R32UI", samples: 1, clean: { color: [0x7fffffff, 0, 0, 0] } });
     world.pass(world.framebuffer({ color: [color, ids] }), { clear: { color: [GREEN, null] } }, () => {});
