@@ -1,12 +1,21 @@
+import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
 import * as esbuild from "esbuild";
 
-/** There is no node_modules, so Deno resolves the names in `deno.json`. */
+/** There is no node_modules, so Deno resolves the names in `deno.json`, and those that a package depends on. */
+function resolve(name: string, importer: string): string {
+  try {
+    return fileURLToPath(import.meta.resolve(name));
+  } catch {
+    return createRequire(importer).resolve(name);
+  }
+}
+
 const denoImports: esbuild.Plugin = {
   name: "deno-imports",
   setup(build) {
-    build.onResolve({ filter: /^[^./]/ }, ({ path, kind }) => {
-      return kind === "entry-point" ? undefined : { path: fileURLToPath(import.meta.resolve(path)) };
+    build.onResolve({ filter: /^[^./]/ }, ({ path, kind, importer }) => {
+      return kind === "entry-point" ? undefined : { path: resolve(path, importer) };
     });
   },
 };

@@ -4,7 +4,8 @@ import { Size } from "@framewright/framewright";
 import { toPng } from "@framewright/framewright/png";
 import { decodePng } from "./support/files.ts";
 import { colorTarget, worldTest } from "./support/harness.ts";
-import { canvasOf, peek, shown } from "./support/outside.ts";
+import { canvasOf, shown } from "./support/outside.ts";
+import { peek } from "./support/peek.ts";
 import { assertPixels, CLEAN, drawCode, image } from "./support/pixels.ts";
 
 const FORMATS = ["R11F_G11F_B10F", "RGBA16F", "RGBA32F", "RGBA8", "SRGB8_ALPHA8", "RGB10_A2"];

@@ -1,7 +1,8 @@
 // After a dropped frame or while minimised, no other owner's pixels get out and nothing vanishes unreported.
 import assert from "node:assert/strict";
 import { Size } from "@framewright/framewright";
-import { canvasOf, peek, shown } from "./support/outside.ts";
+import { canvasOf, shown } from "./support/outside.ts";
+import { peek } from "./support/peek.ts";
 import { assertRejected, colorTarget, takeErrors, worldTest } from "./support/harness.ts";
 import { assertPixels, BLUE, bytes, CLEAN, drawColor, GREEN, invalidDraw, RED, sampler } from "./support/pixels.ts";
 

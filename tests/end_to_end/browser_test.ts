@@ -67,6 +67,19 @@ for (const [mode, names] of Object.entries(MODES)) {
     }));
 }
 
+for (const mode of Object.keys(MODES)) {
+  Deno.test(`random programs agree with the model in Chromium, on a ${mode} device`, async () => {
+    const { code } = await bundle(new URL("model_in_browser.ts", import.meta.url), "model.js");
+    const [seed, runs] = [Number(Deno.env.get("SEED") ?? 1), Number(Deno.env.get("RUNS") ?? 200)];
+    await inPage({ "/": checks["/"], "/model.js": code }, {}, async (page) => {
+      const seen = await page.evaluate(
+        `import("/model.js").then(({ runModel }) => runModel("${mode}", ${seed}, ${runs}))`,
+      );
+      for (const [what, count] of Object.entries(seen)) assert(count >= runs / 10, `only ${count} of ${what}`);
+    });
+  });
+}
+
 Deno.test("the source map leads back to the sources, by relative paths", async () => {
   assert.match(checks["/framewright.js"], /sourceMappingURL=framewright.js.map\n$/);
   const { sources } = await ROOT.join("dist/framewright.js.map").readJson();

@@ -1,6 +1,6 @@
 // The random calls of the model test. Each is made on the real world first, and on the model only if that accepts it.
-import assert from "node:assert/strict";
 import * as fc from "fast-check";
+import { expect, expectSame } from "../support/expect.ts";
 import { image, invalidDraw } from "../support/pixels.ts";
 import { eachSlice } from "../support/shape_cases.ts";
 import { MIXED, UNSURE } from "./model.ts";
@@ -35,7 +35,7 @@ const inside = (area, x, y) => x >= area.x && x < area.x + area.width && y >= ar
 function onTargets({ model, world, seen }, targets, call) {
   if (targets.includes(undefined)) return [];
   const resolved = targets.map((target) => model.resolve(target));
-  assert.deepEqual(targets.map(({ entity }) => world.status(entity).complete), resolved.map(Boolean));
+  expectSame(targets.map(({ entity }) => world.status(entity).complete), resolved.map(Boolean));
   const queued = world.stats().queuedCommands;
   const uses = !resolved.includes(undefined) && call(...resolved);
   if (uses === false) return [];
@@ -43,7 +43,7 @@ function onTargets({ model, world, seen }, targets, call) {
   const { reads = [], writes = all } = uses ?? {};
   const ran = world.stats().queuedCommands > queued;
   const mustSkip = model.isMinimized(all) || reads.some(({ skipped }) => skipped);
-  assert(!(ran && mustSkip), "work ran that should have been skipped");
+  expect(!(ran && mustSkip), "work ran that should have been skipped");
   // Drawing over a part of what was skipped may be skipped too.
   if (!ran && (mustSkip || writes.some(({ picture }) => picture.skipped))) {
     seen.skipped++;
@@ -90,6 +90,7 @@ export const ACTIONS = {
       const buffer = {
         ...options,
         ...at,
+        isLayer: Boolean(shape?.layers),
         size: modelSize,
         entity,
         previousEntity: previousOf(entity),
@@ -229,7 +230,7 @@ export const ACTIONS = {
         model.buffers.filter((one) => one.sampled && one.picture.width > 0 && one.samples === 1 && !isDepth(one)),
         args.buffer,
       );
-      if (!buffer) return;
+      if (!buffer || (buffer.isLayer && world.limits.compatibility)) return;
       const [entity, source] = args.previous && buffer.previous
         ? [buffer.previousEntity, buffer.previous]
         : [buffer.entity, buffer.picture];

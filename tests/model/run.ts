@@ -1,8 +1,7 @@
-// Runs one random program on a real world and on the model, and compares them.
-import assert from "node:assert/strict";
+// Runs one random program on a real world and on the model, and compares them. It works in Deno and in a browser.
 import { storedDepth } from "../support/depth.ts";
-import { sharedDevice } from "../support/harness.ts";
-import { peek } from "../support/outside.ts";
+import { expect, expectSame } from "../support/expect.ts";
+import { peek } from "../support/peek.ts";
 import { spyOn } from "../support/spy.ts";
 import { ACTIONS } from "./actions.ts";
 import { MIXED, Model, UNSURE } from "./model.ts";
@@ -17,7 +16,7 @@ async function measureDepths(library, device) {
 }
 
 function checkPixels({ width, height, data, aspect }, picture, seen) {
-  assert.deepEqual([width, height], [picture.width, picture.height]);
+  expectSame([width, height], [picture.width, picture.height]);
   const isValue = {
     color: (i, id) => colorOf(id).every((channel, c) => data[i * 4 + c] === channel),
     depth: (i, id) => Math.abs(data[i] - depths[id]) <= picture.drift * 2 ** -23,
@@ -27,7 +26,7 @@ function checkPixels({ width, height, data, aspect }, picture, seen) {
     const allowed = id === UNSURE ? [...picture.mayHold] : [id];
     if (allowed.some((one) => one === MIXED || isValue(i, one))) return;
     const actual = aspect === "color" ? data.subarray(i * 4, i * 4 + 4) : data[i];
-    assert.fail(
+    throw new Error(
       `${aspect} pixel ${i % width},${Math.floor(i / width)} is ${actual}, not from call ${allowed.join(" or ")}`,
     );
   });
@@ -116,10 +115,10 @@ class Run {
     for (const { promise, picture, frame, part } of this.#reads.splice(0)) {
       const pixels = await promise.catch((error) => {
         const explains = (fault) => fault.kind === "thrown" ? fault.frame === frame : fault.frame <= frame;
-        assert(this.#faults.some(explains), `a read was rejected for no fault: ${error.message}`);
+        expect(this.#faults.some(explains), `a read was rejected for no fault: ${error.message}`);
       });
       if (!pixels) continue;
-      assert(
+      expect(
         !this.#faults.some((fault) => fault.part === part && fault.kind !== "refused"),
         "a dropped frame was read",
       );
@@ -130,12 +129,12 @@ class Run {
     for (const { error } of events) {
       const kind = error.code === "OUT_OF_MEMORY"
         ? "refused"
-        : /ipeline must be set/.test(error.message)
+        : /ipeline must be set|No pipeline set/.test(error.message)
         ? "invalid"
         : error.cause?.message === "injected" && "thrown";
-      assert(kinds.includes(kind), `the device reported what was not injected: ${error.message}`);
+      expect(kinds.includes(kind), `the device reported what was not injected: ${error.message}`);
     }
-    if (kinds.includes("refused")) assert(events.length > 0, "a refusal went unreported");
+    if (kinds.includes("refused")) expect(events.length > 0, "a refusal went unreported");
     this.model.confirm();
     await Promise.all(
       this.model.buffers.filter(({ texture }) => texture).map(async ({ texture, picture }) => {
@@ -153,8 +152,7 @@ export function newTally() {
   return Object.fromEntries(kinds.split(" ").map((kind) => [kind, 0]));
 }
 
-export async function runProgram(library, { budget, calls }, seen = newTally()) {
-  const device = await sharedDevice();
+export async function runProgram(library, device, { budget, calls }, seen = newTally()) {
   depths ??= await measureDepths(library, device);
   const spy = spyOn(device);
   const world = await library.World.create({ device, budget, width: 20, height: 16 });
@@ -174,8 +172,8 @@ export async function runProgram(library, { budget, calls }, seen = newTally()) 
         if (name === "settle") await run.settle();
         else if (name === "wait") await run.wait(args.how);
         else perform(name, args);
-        assert.deepEqual([world.stats().bytes, world.stats().textures], [spy.bytes, spy.live.size]);
-        assert(spy.peakBytes <= budget, `${spy.peakBytes} bytes exceed the budget`);
+        expectSame([world.stats().bytes, world.stats().textures], [spy.bytes, spy.live.size]);
+        expect(spy.peakBytes <= budget, `${spy.peakBytes} bytes exceed the budget`);
       }
     }
   } finally {
@@ -183,5 +181,5 @@ export async function runProgram(library, { budget, calls }, seen = newTally()) 
     spy.restore();
     for (const texture of run.imports) texture.destroy();
   }
-  assert.deepEqual([spy.live.size, spy.buffers.size], [0, 0], "nothing is alive after disposal");
+  expect(spy.live.size + spy.buffers.size === 0, "something is alive after disposal");
 }
