@@ -155,10 +155,11 @@ worldTest("a deep zoom puts the edges of texels on the right pixels", async ({ w
     const [source, target] = [line(texels), line(pixels)];
     world.write(source, Float32Array.from({ length: texels }, (_, index) => index));
     const zooms = [[7000, 4, 300_001], [0, texels, 40_001], [0, texels, 5_000_003], [3, 7001, 2 ** 28 - 1]];
-    for (const [first, from, to] of [...zooms, [-(2 ** 30), 2 ** 31, 3 * 2 ** 30]]) {
+    zooms.push([-1000, 16_384, 2 ** 28 - 1], [-(2 ** 30), 2 ** 31, 3 * 2 ** 30]);
+    for (const [first, from, to] of zooms) {
       for (const flip of [false, true]) {
         // The window is near the middle of the stretched image.
-        const offset = first < 0 ? to / 2 - (flip ? 9000 : 0) : Math.floor(to / 2) - pixels / 2 - 123;
+        const offset = from === 2 ** 31 ? to / 2 - (flip ? 9000 : 0) : Math.floor(to / 2) - pixels / 2 - 123;
         const centre = (pixel) => {
           const steps = BigInt(2 * (flip ? to - 1 - (pixel + offset) : pixel + offset) + 1);
           return first + Number(steps * BigInt(from) * 2n ** 20n / BigInt(2 * to)) / 2 ** 20;
@@ -174,13 +175,15 @@ worldTest("a deep zoom puts the edges of texels on the right pixels", async ({ w
   }
 });
 
-worldTest("an area blit from a vast rectangle averages all that the source has of it", async ({ world }) => {
+worldTest("a blit from a vast rectangle filters what the source has of it", async ({ world }) => {
   const [source, target] = [4, 1].map((width) => world.renderbuffer({ format: "R32F", size: { width, height: 1 } }));
   world.write(source, Float32Array.of(1, 2, 4, 9));
   for (const width of [2 ** 20, 2 ** 31, 2 ** 32]) {
     world.blit(source, target, { from: rect(-width / 2, 0, width, 1), filter: "area" });
     assertPixels(await world.read(target), [4], 0, `${width}:`);
   }
+  world.blit(source, target, { from: rect(3 - 2 ** 31, 0, 2 ** 32 - 1, 1), filter: "linear" });
+  assertPixels(await world.read(target), [4]);
   // This pixel covers about 4,096 texels, with its centre near the first.
   world.reconfigure(source, { size: { width: 1024, height: 1 } });
   world.write(source, Float32Array.from({ length: 1024 }, (_, index) => index));
