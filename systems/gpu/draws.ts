@@ -81,7 +81,7 @@ function methodFor({ image: { format, samples }, mapping, filter, repeats }: Bli
 
 /**
  * An axis in 32 bits, counted from a `base` texel just before those that `pixels` pixels reach. That is exact unless
- * the rectangles are vast, and then the unit gets coarser.
+ * the rectangles are vast, and then the unit gets coarser. The spare texel keeps that rounding from going below zero.
  */
 function narrowed({ start, step, unit }: Axis, pixels: number): Axis & { base: number } {
   const base = Math.floor(Math.min(start, start + step * (pixels - 1)) / unit) - 1;
@@ -103,8 +103,9 @@ function paramsFor({ image, mapping: { rect, x, y } }: BlitSource, method: Metho
     new Float32Array(words.buffer).set([...origin, ...limit, u * rect.width, v * rect.height]);
   } else {
     const [u, v] = [narrowed(x, rect.width), narrowed(y, rect.height)];
-    const last = [image.width - 1, image.height - 1];
-    words.set([rect.x, rect.y, u.start, v.start, u.step, v.step, u.unit, v.unit, ...last, u.base, v.base]);
+    // Moved back to the target's pixel 0, which saves the shader a uniform. The words wrap, as its sums do.
+    const start = [u.start - u.step * rect.x, v.start - v.step * rect.y];
+    words.set([u.base, v.base, ...start, u.step, v.step, u.unit, v.unit, image.width - 1, image.height - 1]);
   }
   if (target.isInteger) words.set([0, 1, 2, 3].map((channel) => integerRange(target, channel)[1]), VALUE_WORD);
   return words;

@@ -54,7 +54,7 @@ export const PARAM_WORDS = 16;
 
 const COMMON = `
 struct Params {
-  origin: vec2u, start: vec2u, step: vec2u, unit: vec2u, last: vec2i, base: vec2i,
+  origin: vec2u, start: vec2u, step: vec2u, unit: vec2u, last: vec2i,
   // The bits of a clear value, or the greatest value of each channel of an integer target.
   value: vec4u,
 }
@@ -87,12 +87,12 @@ const LOCATE = `
 struct Spot { texel: vec2i, fraction: vec2f }
 
 fn locate(position: vec2f, bias: vec2u) -> Spot {
-  let units = params.start + params.step * (vec2u(position) - params.origin) + bias;
+  let units = params.start + params.step * vec2u(position) + bias;
   let unit = vec2i(params.unit);
   let guess = vec2u(vec2f(units) / vec2f(unit));
   let rest = bitcast<vec2i>(units - guess * params.unit);
   let correction = vec2i(rest >= unit) - vec2i(rest < vec2i());
-  return Spot(params.base + vec2i(guess) + correction, vec2f(rest - correction * unit) / vec2f(unit));
+  return Spot(bitcast<vec2i>(params.origin) + vec2i(guess) + correction, vec2f(rest - correction * unit) / vec2f(unit));
 }`;
 
 const FETCH: Record<ShaderSource["sampling"], string> = {
