@@ -28,7 +28,8 @@ async function eventually(attempt) {
 
 Deno.test("the window example is dragged, minimised and joined by a second window, and exits with 0", async () => {
   const server = new Deno.Command("Xvfb", {
-    args: ["-displayfd", "1", "-screen", "0", "1400x800x24", "-nolisten", "tcp"],
+    // A reset, when the first probe leaves, would cut off the window manager as it connects.
+    args: ["-displayfd", "1", "-screen", "0", "1400x800x24", "-nolisten", "tcp", "-noreset"],
     stdout: "piped",
   }).spawn();
   const { value } = await server.stdout.getReader().read();
