@@ -127,6 +127,19 @@ async function createUnder(env, options = "{}") {
   return await $`${Deno.execPath()} eval ${code}`.env(env).stderr("null").text();
 }
 
+Deno.test("a world draws and reads with no permission", async () => {
+  const code = `
+    import { World } from ${JSON.stringify(import.meta.resolve("../mod.ts"))};
+    using world = await World.create();
+    const color = world.renderbuffer({ format: "RGBA8" });
+    world.pass(color, { clear: { color: [0, 1, 0, 1] } });
+    console.log(JSON.stringify([...(await world.read(color)).data]));`;
+  // Through dax, a Deno with these arguments would be given every permission.
+  const args = ["run", "--no-prompt", `data:text/javascript,${encodeURIComponent(code)}`];
+  const { stdout } = await new Deno.Command(Deno.execPath(), { args, stderr: "inherit" }).output();
+  assert.deepEqual(JSON.parse(new TextDecoder().decode(stdout)), [0, 255, 0, 255]);
+});
+
 Deno.test("without an adapter, the error names the fix", linuxOnly, async () => {
   const env = { DENO_WEBGPU_BACKEND: "vulkan", VK_ICD_FILENAMES: "/nonexistent", VK_DRIVER_FILES: "/nonexistent" };
   assert.match(await createUnder(env), /^DEVICE_LOST .*no adapter; install .*mesa-vulkan-drivers/);
