@@ -48,6 +48,7 @@ const checks = {
   "/": '<link rel="icon" href="data:,">',
   "/framewright.js": await ROOT.join("dist/framewright.js").readText(),
   "/checks.js": (await bundle(new URL("in_browser.ts", import.meta.url), "checks.js")).code,
+  "/model.js": (await bundle(new URL("model_in_browser.ts", import.meta.url), "model.js")).code,
 };
 
 const EVERYWHERE = ["formats", "blits", "resize", "shapes", "memoryless", "canvases", "drawing", "surfaces"];
@@ -67,17 +68,15 @@ for (const [mode, names] of Object.entries(MODES)) {
     }));
 }
 
+const [seed, runs] = [Number(Deno.env.get("SEED") ?? 1), Number(Deno.env.get("RUNS") ?? 200)];
+
 for (const mode of Object.keys(MODES)) {
-  Deno.test(`random programs agree with the model in Chromium, on a ${mode} device`, async () => {
-    const { code } = await bundle(new URL("model_in_browser.ts", import.meta.url), "model.js");
-    const [seed, runs] = [Number(Deno.env.get("SEED") ?? 1), Number(Deno.env.get("RUNS") ?? 200)];
-    await inPage({ "/": checks["/"], "/model.js": code }, {}, async (page) => {
-      const seen = await page.evaluate(
-        `import("/model.js").then(({ runModel }) => runModel("${mode}", ${seed}, ${runs}))`,
-      );
-      for (const [what, count] of Object.entries(seen)) assert(count >= runs / 10, `only ${count} of ${what}`);
-    });
-  });
+  Deno.test(`random programs agree with the model in Chromium, on a ${mode} device`, () =>
+    inPage(
+      checks,
+      {},
+      (page) => page.evaluate(`import("/model.js").then(({ runModel }) => runModel("${mode}", ${seed}, ${runs}))`),
+    ));
 }
 
 Deno.test("the source map leads back to the sources, by relative paths", async () => {

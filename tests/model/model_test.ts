@@ -1,23 +1,16 @@
 import assert from "node:assert/strict";
 import $ from "dax";
-import * as fc from "fast-check";
 import * as library from "@framewright/framewright";
 import { sharedDevice } from "../support/harness.ts";
-import { programs } from "./actions.ts";
-import { newTally, runProgram } from "./run.ts";
+import { checkPrograms } from "./run.ts";
 
 const seed = Number(Deno.env.get("SEED") ?? 1);
 const isLong = Boolean(Deno.env.get("FRAMEWRIGHT_LONG"));
 const numRuns = Number(Deno.env.get("RUNS") ?? (isLong ? 1000 : 200));
 
 Deno.test("random programs with injected faults agree with a model on the CPU", async () => {
-  const [device, seen] = [await sharedDevice(), newTally()];
-  await fc.assert(fc.asyncProperty(programs, (program) => runProgram(library, device, program, seen)), {
-    seed,
-    numRuns,
-  });
+  const seen = await checkPrograms(library, await sharedDevice(), { seed, numRuns });
   if (Deno.env.get("RUNS")) console.log(seen);
-  for (const [what, count] of Object.entries(seen)) assert(count >= numRuns / 10, `only ${count} of ${what}`);
 });
 
 const PLANTED = {
@@ -87,9 +80,7 @@ for (const [fault, [file, sound, planted, symptom]] of isLong ? Object.entries(P
       assert(source.includes(sound), `${file} no longer has the line to plant the fault in`);
       await copy.join(file).writeText(source.replace(sound, planted));
       const faulty = await import(copy.join("mod.ts").toFileUrl().href);
-      const device = await sharedDevice();
-      const property = fc.asyncProperty(programs, (program) => runProgram(faulty, device, program));
-      const search = fc.assert(property, { seed: 1, numRuns: 600, endOnFailure: true });
+      const search = checkPrograms(faulty, await sharedDevice(), { seed: 1, numRuns: 600, endOnFailure: true });
       await assert.rejects(search, ({ cause }) => symptom.test(cause.message));
     } finally {
       await copy.remove({ recursive: true });

@@ -1,9 +1,10 @@
-// Runs one random program on a real world and on the model, and compares them. It works in Deno and in a browser.
+// Runs random programs on a real world and on the model, and compares them. It works in Deno and in a browser.
+import * as fc from "fast-check";
 import { storedDepth } from "../support/depth.ts";
 import { expect, expectSame } from "../support/expect.ts";
 import { peek } from "../support/peek.ts";
 import { spyOn } from "../support/spy.ts";
-import { ACTIONS } from "./actions.ts";
+import { ACTIONS, programs } from "./actions.ts";
 import { MIXED, Model, UNSURE } from "./model.ts";
 import { colorOf, depthOf } from "./painting.ts";
 
@@ -146,13 +147,13 @@ class Run {
 }
 
 /** Counts of what the programs reached, so that a test can show that they reached it. */
-export function newTally() {
+function newTally() {
   const kinds =
     "drawnReads partReads exactDepthReads paddedFrames overBudget thrown invalid refused splitFaults sharedTextures skipped";
   return Object.fromEntries(kinds.split(" ").map((kind) => [kind, 0]));
 }
 
-export async function runProgram(library, device, { budget, calls }, seen = newTally()) {
+async function runProgram(library, device, { budget, calls }, seen) {
   depths ??= await measureDepths(library, device);
   const spy = spyOn(device);
   const world = await library.World.create({ device, budget, width: 20, height: 16 });
@@ -182,4 +183,14 @@ export async function runProgram(library, device, { budget, calls }, seen = newT
     for (const texture of run.imports) texture.destroy();
   }
   expect(spy.live.size + spy.buffers.size === 0, "something is alive after disposal");
+}
+
+/** Runs programs with fast-check's `parameters`, and fails unless they reached all that is tallied. */
+export async function checkPrograms(library, device, parameters) {
+  const seen = newTally();
+  await fc.assert(fc.asyncProperty(programs, (program) => runProgram(library, device, program, seen)), parameters);
+  for (const [what, count] of Object.entries(seen)) {
+    expect(count >= parameters.numRuns / 10, `only ${count} of ${what}`);
+  }
+  return seen;
 }
