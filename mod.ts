@@ -39,7 +39,7 @@ export {
   Size,
   Status,
   Usage,
-} from "./resources/components.ts";
+} from "./resources/api/components.ts";
 export type {
   AllocationValue,
   AttachmentsInput,
@@ -50,17 +50,24 @@ export type {
   StatusCode,
   StatusValue,
   UsageValue,
-} from "./resources/components.ts";
-export { defineComponent } from "./resources/entity.ts";
-export type { AnyComponent, Component, Entity, Framebuffer, MadeAs, Renderbuffer } from "./resources/entity.ts";
-export { type ErrorCode, RenderError } from "./resources/errors.ts";
-export type { RenderErrorEvent, WorldEventMap, WorldEvents } from "./resources/events.ts";
-export type { Aspect, FormatName, GLFormatName } from "./resources/formats.ts";
-export { PADDED_UV_WGSL } from "./resources/frame.ts";
-export type { BindingEntry, DrawCallback, EncodeCallback, ExternalCallback, Frame, Recipe } from "./resources/frame.ts";
-export type { Dimensions, Rect } from "./resources/geometry.ts";
-export type { Limits } from "./resources/limits.ts";
-export type * from "./resources/options.ts";
-export type { ArrayOf, PixelArray, Pixels, PixelsOf, Sealed } from "./resources/pixels.ts";
-export type { Counters, Stats, TraceEntry, TraceUse } from "./resources/stats.ts";
-export type { Watcher } from "./resources/store.ts";
+} from "./resources/api/components.ts";
+export { defineComponent } from "./resources/api/entity.ts";
+export type { AnyComponent, Component, Entity, Framebuffer, MadeAs, Renderbuffer } from "./resources/api/entity.ts";
+export { type ErrorCode, RenderError } from "./resources/api/errors.ts";
+export type { RenderErrorEvent, WorldEventMap, WorldEvents } from "./resources/api/events.ts";
+export type { Aspect, FormatName, GLFormatName } from "./resources/pixels/formats.ts";
+export { PADDED_UV_WGSL } from "./resources/api/frame.ts";
+export type {
+  BindingEntry,
+  DrawCallback,
+  EncodeCallback,
+  ExternalCallback,
+  Frame,
+  Recipe,
+} from "./resources/api/frame.ts";
+export type { Dimensions, Rect } from "./resources/pixels/geometry.ts";
+export type { Limits } from "./resources/api/limits.ts";
+export type * from "./resources/api/options.ts";
+export type { ArrayOf, PixelArray, Pixels, PixelsOf, Sealed } from "./resources/pixels/pixels.ts";
+export type { Counters, Stats, TraceEntry, TraceUse } from "./resources/api/stats.ts";
+export type { Watcher } from "./resources/state/store.ts";

@@ -1,11 +1,11 @@
-import { cached } from "../resources/cache.ts";
-import { type EncodeCommand, NONE, type Step } from "../resources/commands.ts";
-import { refuse, RenderError } from "../resources/errors.ts";
-import type { ExternalCallback } from "../resources/frame.ts";
-import type { Image } from "../resources/image.ts";
-import type { Stage } from "../resources/options.ts";
-import { type Opener, openRecord } from "../resources/ownership.ts";
-import type { State } from "../resources/state.ts";
+import { refuse, RenderError } from "../resources/api/errors.ts";
+import type { ExternalCallback } from "../resources/api/frame.ts";
+import type { Stage } from "../resources/api/options.ts";
+import { cached } from "../resources/platform/cache.ts";
+import type { Image } from "../resources/state/image.ts";
+import { type Opener, openRecord } from "../resources/state/ownership.ts";
+import type { State } from "../resources/state/state.ts";
+import { type EncodeCommand, NONE, type Step } from "../resources/work/commands.ts";
 import { allocationSystem } from "./allocation/allocation.ts";
 import { newPlan, type Plan } from "./allocation/ledger.ts";
 import { planUpkeep } from "./allocation/upkeep.ts";
@@ -14,7 +14,7 @@ import { drainQueue, dropQueue, queuedTransients } from "./calls/queue.ts";
 import { showSurfaces } from "./calls/surfaces.ts";
 import type { Gpu } from "./gpu/gpu.ts";
 import type { Thrown } from "./gpu/run.ts";
-import { isWorthTracing } from "./gpu/trace.ts";
+import { isWorthTracing } from "./gpu/tracing/trace.ts";
 import { type Connection, errorFor } from "./recovery/connection.ts";
 
 /** The stages of a commit, in order. */

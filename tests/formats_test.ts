@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { Samples } from "@framewright/framewright";
-import { FORMATS } from "../resources/formats.ts";
+import { FORMATS } from "../resources/pixels/formats.ts";
 import {
   checkColorFormat,
   checkDepthStencilFormat,

@@ -1,9 +1,9 @@
 // The resize, attachments and allocation systems, with no device.
 import assert from "node:assert/strict";
-import { Status } from "../resources/components.ts";
-import { formatInfo } from "../resources/formats.ts";
-import { arrayTypeOf } from "../resources/pixels.ts";
-import { State } from "../resources/state.ts";
+import { Status } from "../resources/api/components.ts";
+import { formatInfo } from "../resources/pixels/formats.ts";
+import { arrayTypeOf } from "../resources/pixels/pixels.ts";
+import { State } from "../resources/state/state.ts";
 import { allocationSystem } from "../systems/allocation/allocation.ts";
 import { newPlan } from "../systems/allocation/ledger.ts";
 import { attachmentsSystem } from "../systems/attachments/attachments.ts";

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { posix } from "node:path";
 import $ from "dax";
-import { FORMATS } from "../resources/formats.ts";
+import { FORMATS } from "../resources/pixels/formats.ts";
 import { createGL } from "../systems/gl/gl.ts";
 import { World } from "../systems/world.ts";
 import { inTempFolder, ROOT, snippetsOf } from "./support/files.ts";
@@ -46,7 +46,7 @@ Deno.test("folders import one way, and only a system's own folder opens its reco
   for (const { path, text, imports, part } of await sourceFiles()) {
     const opened = [...text.matchAll(/Opener<"(\w+)">/g)].map(([, system]) => system);
     for (const system of opened) assert([`systems/${system}/own.ts`, `systems/${system}.ts`].includes(path), path);
-    if (opened.length === 0 && path !== "resources/ownership.ts") {
+    if (opened.length === 0 && path !== "resources/state/ownership.ts") {
       assert.doesNotMatch(text, /openRecord|\bWritable</, path);
     }
     for (const to of imports.filter((one) => one.startsWith("systems/") && one.split("/")[1] !== part)) {
@@ -80,8 +80,8 @@ Deno.test("the types let a system write its own records, and no others", () =>
       "state.allocation.pool.take(image.allocation.storage!)",
     ];
     await folder.join("writer.ts").writeText(`
-      import type { Image } from ${url("resources/image.ts")};
-      import type { State } from ${url("resources/state.ts")};
+      import type { Image } from ${url("resources/state/image.ts")};
+      import type { State } from ${url("resources/state/state.ts")};
       import { own } from ${url("systems/gpu/own.ts")};
       export function write(state: State, image: Image): void {
         own(image.device).storage = undefined;

@@ -1,6 +1,6 @@
 // Reads and idle(), which CI runs both with and without Deno's prompt maps.
 import assert from "node:assert/strict";
-import * as prompt from "../systems/gpu/prompt.ts";
+import * as prompt from "../systems/gpu/reads/shortcut.ts";
 import { assertRejected, colorTarget, sharedDevice, takeErrors, worldTest } from "./support/harness.ts";
 import { assertPixels, bytes, GREEN, invalidDraw, RED } from "./support/pixels.ts";
 

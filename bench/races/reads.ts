@@ -1,6 +1,6 @@
 // Waiting for a frame, and reading it back. Each turn clears a target, so that the read is most of the work.
 import { World } from "@framewright/framewright";
-import { createReadBuffer, mapAtOnce, takeRange } from "../../systems/gpu/prompt.ts";
+import { createReadBuffer, mapAtOnce, takeRange } from "../../systems/gpu/reads/shortcut.ts";
 import { FRAMEWRIGHT } from "../contenders/framewright.ts";
 import type { Entrant, Race, Races } from "../turns.ts";
 import { CLEAR, type Size } from "../workloads.ts";

@@ -1,9 +1,9 @@
 // WebGPU needs the attachments of a pass to have textures of one size.
-import { hasBit, type PassCommand, withViews } from "../../resources/commands.ts";
-import { sameSize } from "../../resources/geometry.ts";
-import { type Image, scratchImage, type View } from "../../resources/image.ts";
-import { allows, transferCommand } from "../../resources/transfers.ts";
-import { COPY_SRC, TEXTURE_BINDING } from "../../resources/usages.ts";
+import { sameSize } from "../../resources/pixels/geometry.ts";
+import { COPY_SRC, TEXTURE_BINDING } from "../../resources/platform/usages.ts";
+import { type Image, scratchImage, type View } from "../../resources/state/image.ts";
+import { hasBit, type PassCommand, withViews } from "../../resources/work/commands.ts";
+import { allows, transferCommand } from "../../resources/work/transfers.ts";
 import { plannedSize } from "./groups.ts";
 import { type Plan, release } from "./ledger.ts";
 import { addCommand, isPinned, placeIn, unpad } from "./placement.ts";

@@ -1,3 +1,5 @@
+import { sameSize } from "../../resources/pixels/geometry.ts";
+import type { Image } from "../../resources/state/image.ts";
 import {
   type Command,
   hasBit,
@@ -5,10 +7,8 @@ import {
   NONE,
   type PassCommand,
   type TransferCommand,
-} from "../../resources/commands.ts";
-import { sameSize } from "../../resources/geometry.ts";
-import type { Image } from "../../resources/image.ts";
-import { isPlainResolve, isWholeCopy } from "../../resources/transfers.ts";
+} from "../../resources/work/commands.ts";
+import { isPlainResolve, isWholeCopy } from "../../resources/work/transfers.ts";
 import { agreeInSize, passBesidePinned } from "./agreement.ts";
 import { groupOf, plannedSize } from "./groups.ts";
 import { keepAsBackup, type Plan, release } from "./ledger.ts";

@@ -1,7 +1,7 @@
 // Which images must get textures of one size.
-import { type Dimensions, levelSize } from "../../resources/geometry.ts";
-import type { Image, View } from "../../resources/image.ts";
-import type { SizeGroup } from "../../resources/records.ts";
+import { type Dimensions, levelSize } from "../../resources/pixels/geometry.ts";
+import type { Image, View } from "../../resources/state/image.ts";
+import type { SizeGroup } from "../../resources/state/records.ts";
 import { own } from "./own.ts";
 
 /** The group that an image belongs to now. */

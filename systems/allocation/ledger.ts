@@ -1,12 +1,12 @@
 // The bookkeeping of who holds which texture.
-import type { Step } from "../../resources/commands.ts";
-import { Allocation } from "../../resources/components.ts";
-import type { Renderbuffer } from "../../resources/entity.ts";
-import type { Dimensions } from "../../resources/geometry.ts";
-import type { Image } from "../../resources/image.ts";
-import type { Backup } from "../../resources/records.ts";
-import { partsOf, type State } from "../../resources/state.ts";
-import { newStorage, type Storage } from "../../resources/storage.ts";
+import { Allocation } from "../../resources/api/components.ts";
+import type { Renderbuffer } from "../../resources/api/entity.ts";
+import type { Dimensions } from "../../resources/pixels/geometry.ts";
+import type { Image } from "../../resources/state/image.ts";
+import type { Backup } from "../../resources/state/records.ts";
+import { partsOf, type State } from "../../resources/state/state.ts";
+import { newStorage, type Storage } from "../../resources/state/storage.ts";
+import type { Step } from "../../resources/work/commands.ts";
 import { forbidPadding } from "./groups.ts";
 import { own } from "./own.ts";
 import { SETTLE_FRAMES } from "./padding.ts";

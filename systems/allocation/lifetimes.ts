@@ -1,7 +1,7 @@
 // Finds, in one sweep from a frame's end, where contents stop mattering.
-import { type Command, hasBit } from "../../resources/commands.ts";
-import type { Image, Slice } from "../../resources/image.ts";
-import { awaitsShowing, type State } from "../../resources/state.ts";
+import type { Image, Slice } from "../../resources/state/image.ts";
+import { awaitsShowing, type State } from "../../resources/state/state.ts";
+import { type Command, hasBit } from "../../resources/work/commands.ts";
 import { forbidPadding } from "./groups.ts";
 import { own } from "./own.ts";
 

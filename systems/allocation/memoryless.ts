@@ -1,8 +1,8 @@
 // Attachments that are cleared, drawn and dropped within one pass, and so need never be in memory.
-import { type Command, hasBit, type PassCommand } from "../../resources/commands.ts";
-import { needsDrawing } from "../../resources/formats.ts";
-import { isShaped, type View } from "../../resources/image.ts";
-import { isPlainResolve } from "../../resources/transfers.ts";
+import { needsDrawing } from "../../resources/pixels/formats.ts";
+import { isShaped, type View } from "../../resources/state/image.ts";
+import { type Command, hasBit, type PassCommand } from "../../resources/work/commands.ts";
+import { isPlainResolve } from "../../resources/work/transfers.ts";
 import { groupOf } from "./groups.ts";
 import { type Plan, release } from "./ledger.ts";
 import { place, placeIn } from "./placement.ts";

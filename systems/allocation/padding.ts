@@ -1,8 +1,8 @@
-import { areaOf, contains, type Dimensions } from "../../resources/geometry.ts";
-import type { Image } from "../../resources/image.ts";
-import { sizeKey } from "../../resources/pool.ts";
-import type { TrailOf } from "../../resources/records.ts";
-import type { State } from "../../resources/state.ts";
+import { areaOf, contains, type Dimensions } from "../../resources/pixels/geometry.ts";
+import type { Image } from "../../resources/state/image.ts";
+import { sizeKey } from "../../resources/state/pool.ts";
+import type { TrailOf } from "../../resources/state/records.ts";
+import type { State } from "../../resources/state/state.ts";
 import { own } from "./own.ts";
 
 /** Just over √2, so that a drag to twice the size takes two new textures and ends with little to spare. */

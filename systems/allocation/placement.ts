@@ -1,10 +1,10 @@
 // Gives one image a texture, within the budget.
-import { type Command, NONE, type TransferCommand } from "../../resources/commands.ts";
-import { areaOf, type Dimensions, sameSize } from "../../resources/geometry.ts";
-import { Image, newLineage, scratchImage } from "../../resources/image.ts";
-import type { State } from "../../resources/state.ts";
-import { newStorage } from "../../resources/storage.ts";
-import { carryCommands, unbindableSource } from "../../resources/transfers.ts";
+import { areaOf, type Dimensions, sameSize } from "../../resources/pixels/geometry.ts";
+import { Image, newLineage, scratchImage } from "../../resources/state/image.ts";
+import type { State } from "../../resources/state/state.ts";
+import { newStorage } from "../../resources/state/storage.ts";
+import { type Command, NONE, type TransferCommand } from "../../resources/work/commands.ts";
+import { carryCommands, unbindableSource } from "../../resources/work/transfers.ts";
 import { forbidPadding, groupOf } from "./groups.ts";
 import { hold, keepAsBackup, type Plan, release, takeBackup, unhold } from "./ledger.ts";
 import { own } from "./own.ts";

@@ -1,7 +1,7 @@
 // The pool's policy: what is taken from it, and what it may keep.
-import { type Dimensions, sameSize } from "../../resources/geometry.ts";
-import type { Image } from "../../resources/image.ts";
-import { kindFor, type Storage } from "../../resources/storage.ts";
+import { type Dimensions, sameSize } from "../../resources/pixels/geometry.ts";
+import type { Image } from "../../resources/state/image.ts";
+import { kindFor, type Storage } from "../../resources/state/storage.ts";
 import { create, destroy, type Plan } from "./ledger.ts";
 import { own } from "./own.ts";
 import { SETTLE_FRAMES } from "./padding.ts";

@@ -1,9 +1,9 @@
 // The changes of storage that recovery asks for.
-import type { History, Image, Slice } from "../../resources/image.ts";
-import type { Backup } from "../../resources/records.ts";
-import type { State } from "../../resources/state.ts";
-import type { Refusal } from "../../resources/submission.ts";
-import { carryCommands, transferCommand } from "../../resources/transfers.ts";
+import type { History, Image, Slice } from "../../resources/state/image.ts";
+import type { Backup } from "../../resources/state/records.ts";
+import type { State } from "../../resources/state/state.ts";
+import type { Refusal } from "../../resources/work/submission.ts";
+import { carryCommands, transferCommand } from "../../resources/work/transfers.ts";
 import { destroy, hold, type Plan, release, unhold, welcome } from "./ledger.ts";
 import { own } from "./own.ts";
 import { addCommand } from "./placement.ts";

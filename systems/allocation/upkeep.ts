@@ -1,8 +1,8 @@
 // Gives storage back: after each frame, on request, and when the device fails.
-import { cached } from "../../resources/cache.ts";
-import type { Image } from "../../resources/image.ts";
-import type { SizeGroup } from "../../resources/records.ts";
-import { awaitsShowing } from "../../resources/state.ts";
+import { cached } from "../../resources/platform/cache.ts";
+import type { Image } from "../../resources/state/image.ts";
+import type { SizeGroup } from "../../resources/state/records.ts";
+import { awaitsShowing } from "../../resources/state/state.ts";
 import { forbidPadding, groupOf } from "./groups.ts";
 import { type Plan, release, welcome } from "./ledger.ts";
 import { own } from "./own.ts";

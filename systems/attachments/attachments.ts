@@ -1,9 +1,9 @@
-import type { Target } from "../../resources/commands.ts";
-import { Attachments, Label, Status } from "../../resources/components.ts";
-import type { Entity, Renderbuffer } from "../../resources/entity.ts";
-import { areaOf, sameSize } from "../../resources/geometry.ts";
-import type { View } from "../../resources/image.ts";
-import { Backing, Holders, nameOf, Resolved, type State } from "../../resources/state.ts";
+import { Attachments, Label, Status } from "../../resources/api/components.ts";
+import type { Entity, Renderbuffer } from "../../resources/api/entity.ts";
+import { areaOf, sameSize } from "../../resources/pixels/geometry.ts";
+import type { View } from "../../resources/state/image.ts";
+import { Backing, Holders, nameOf, Resolved, type State } from "../../resources/state/state.ts";
+import type { Target } from "../../resources/work/commands.ts";
 import { tieSizes } from "../allocation/groups.ts";
 import { type Attached, checkCompleteness } from "./completeness.ts";
 

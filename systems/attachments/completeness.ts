@@ -1,8 +1,8 @@
-import type { StatusCode, StatusValue } from "../../resources/components.ts";
-import type { Aspect } from "../../resources/formats.ts";
-import { areaOf, showSize } from "../../resources/geometry.ts";
-import { imageName, type View } from "../../resources/image.ts";
-import type { Limits } from "../../resources/limits.ts";
+import type { StatusCode, StatusValue } from "../../resources/api/components.ts";
+import type { Limits } from "../../resources/api/limits.ts";
+import type { Aspect } from "../../resources/pixels/formats.ts";
+import { areaOf, showSize } from "../../resources/pixels/geometry.ts";
+import { imageName, type View } from "../../resources/state/image.ts";
 
 /** An image at one point of a framebuffer. */
 export interface Attached {

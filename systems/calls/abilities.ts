@@ -1,13 +1,13 @@
 // Whether a device can make an image, and whether an imported texture allows a command.
-import { checkNumber } from "../../resources/arguments.ts";
-import type { Command } from "../../resources/commands.ts";
-import { refuse, refuseValue } from "../../resources/errors.ts";
-import { type FormatInfo, FORMATS, twinOf } from "../../resources/formats.ts";
-import { showSize } from "../../resources/geometry.ts";
-import { type CanvasSettings, type Image, imageName, isShaped, type View } from "../../resources/image.ts";
-import { isCoreOnly, type Limits, supports } from "../../resources/limits.ts";
-import { allows, isBindable, isPlainCopy, isPlainResolve, unbindableSource } from "../../resources/transfers.ts";
-import { COPY_SRC, RENDER_ATTACHMENT, TEXTURE_BINDING } from "../../resources/usages.ts";
+import { refuse, refuseValue } from "../../resources/api/errors.ts";
+import { isCoreOnly, type Limits, supports } from "../../resources/api/limits.ts";
+import { checkNumber } from "../../resources/arguments/checks.ts";
+import { type FormatInfo, FORMATS, twinOf } from "../../resources/pixels/formats.ts";
+import { showSize } from "../../resources/pixels/geometry.ts";
+import { COPY_SRC, RENDER_ATTACHMENT, TEXTURE_BINDING } from "../../resources/platform/usages.ts";
+import { type CanvasSettings, type Image, imageName, isShaped, type View } from "../../resources/state/image.ts";
+import type { Command } from "../../resources/work/commands.ts";
+import { allows, isBindable, isPlainCopy, isPlainResolve, unbindableSource } from "../../resources/work/transfers.ts";
 
 const COMPATIBILITY = "a device in compatibility mode";
 

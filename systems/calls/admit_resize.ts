@@ -1,7 +1,7 @@
-import type { TransferCommand } from "../../resources/commands.ts";
-import type { Image } from "../../resources/image.ts";
-import type { State } from "../../resources/state.ts";
-import { carryCommands } from "../../resources/transfers.ts";
+import type { Image } from "../../resources/state/image.ts";
+import type { State } from "../../resources/state/state.ts";
+import type { TransferCommand } from "../../resources/work/commands.ts";
+import { carryCommands } from "../../resources/work/transfers.ts";
 import { lastingBytes, type Replacement } from "../resize/resize.ts";
 import { checkExtent } from "./abilities.ts";
 import { refuseOverBudget } from "./budget.ts";

@@ -1,3 +1,7 @@
+import type { Framebuffer, Renderbuffer } from "../../resources/api/entity.ts";
+import { refuse } from "../../resources/api/errors.ts";
+import { MAX_COLOR_ATTACHMENTS } from "../../resources/api/limits.ts";
+import type { BlitOptions } from "../../resources/api/options.ts";
 import {
   checkArray,
   checkChoice,
@@ -5,17 +9,13 @@ import {
   checkOptional,
   checkOptions,
   checkRect,
-} from "../../resources/arguments.ts";
-import type { Command, Target } from "../../resources/commands.ts";
-import type { Framebuffer, Renderbuffer } from "../../resources/entity.ts";
-import { refuse } from "../../resources/errors.ts";
-import { type Aspect, scalarOf } from "../../resources/formats.ts";
-import { intersect, stretch, whole } from "../../resources/geometry.ts";
-import { imageName, scratchImage, type View } from "../../resources/image.ts";
-import { MAX_COLOR_ATTACHMENTS } from "../../resources/limits.ts";
-import type { BlitOptions } from "../../resources/options.ts";
-import { Backing, type State } from "../../resources/state.ts";
-import { filteredCommands, isPlainResolve, isWholeCopy, transferCommand } from "../../resources/transfers.ts";
+} from "../../resources/arguments/checks.ts";
+import { type Aspect, scalarOf } from "../../resources/pixels/formats.ts";
+import { intersect, stretch, whole } from "../../resources/pixels/geometry.ts";
+import { imageName, scratchImage, type View } from "../../resources/state/image.ts";
+import { Backing, type State } from "../../resources/state/state.ts";
+import type { Command, Target } from "../../resources/work/commands.ts";
+import { filteredCommands, isPlainResolve, isWholeCopy, transferCommand } from "../../resources/work/transfers.ts";
 import { followSize, tieSizes } from "../allocation/groups.ts";
 import { checkAnyTarget, checkWritable } from "./checks.ts";
 import { tieResolve } from "./queue.ts";

@@ -1,10 +1,10 @@
-import { type Command, hasBit, NONE } from "../../resources/commands.ts";
-import { refuse, showBytes } from "../../resources/errors.ts";
-import { areaOf } from "../../resources/geometry.ts";
-import { type Image, imageName, type Slice } from "../../resources/image.ts";
-import { Peaks } from "../../resources/peaks.ts";
-import type { State } from "../../resources/state.ts";
-import { unbindableSource } from "../../resources/transfers.ts";
+import { refuse, showBytes } from "../../resources/api/errors.ts";
+import { areaOf } from "../../resources/pixels/geometry.ts";
+import { type Image, imageName, type Slice } from "../../resources/state/image.ts";
+import { Peaks } from "../../resources/state/peaks.ts";
+import type { State } from "../../resources/state/state.ts";
+import { type Command, hasBit, NONE } from "../../resources/work/commands.ts";
+import { unbindableSource } from "../../resources/work/transfers.ts";
 import { own } from "./own.ts";
 
 const HOLDERS_NAMED = 5;

@@ -1,11 +1,11 @@
 // The checks of handles that the calls share.
-import type { Target } from "../../resources/commands.ts";
-import { Attachments, Status } from "../../resources/components.ts";
-import type { Entity, Framebuffer } from "../../resources/entity.ts";
-import { refuse, refuseValue } from "../../resources/errors.ts";
-import { areaOf, showSize } from "../../resources/geometry.ts";
-import { type Image, imageName, type View } from "../../resources/image.ts";
-import { Backing, nameOf, Resolved, type State } from "../../resources/state.ts";
+import { Attachments, Status } from "../../resources/api/components.ts";
+import type { Entity, Framebuffer } from "../../resources/api/entity.ts";
+import { refuse, refuseValue } from "../../resources/api/errors.ts";
+import { areaOf, showSize } from "../../resources/pixels/geometry.ts";
+import { type Image, imageName, type View } from "../../resources/state/image.ts";
+import { Backing, nameOf, Resolved, type State } from "../../resources/state/state.ts";
+import type { Target } from "../../resources/work/commands.ts";
 import { attachmentsSystem, targetOf } from "../attachments/attachments.ts";
 
 /** Refuses anything but a live handle of this world. */

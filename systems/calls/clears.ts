@@ -1,7 +1,7 @@
-import { checkArray, checkInteger, checkNumber, checkOptions, checkRect } from "../../resources/arguments.ts";
-import { type Command, NONE, passCommand, type Target, uses } from "../../resources/commands.ts";
-import type { Framebuffer } from "../../resources/entity.ts";
-import { refuseValue } from "../../resources/errors.ts";
+import type { Framebuffer } from "../../resources/api/entity.ts";
+import { refuseValue } from "../../resources/api/errors.ts";
+import type { AnyColor, ClearOptions, ClearValues, Color } from "../../resources/api/options.ts";
+import { checkArray, checkInteger, checkNumber, checkOptions, checkRect } from "../../resources/arguments/checks.ts";
 import {
   ALL_BITS,
   ALL_CHANNELS,
@@ -11,11 +11,11 @@ import {
   integerRange,
   needsDrawing,
   storedColor,
-} from "../../resources/formats.ts";
-import { areaOf, intersect, type Rect, sameSize, whole } from "../../resources/geometry.ts";
-import { imageName } from "../../resources/image.ts";
-import type { AnyColor, ClearOptions, ClearValues, Color } from "../../resources/options.ts";
-import type { State } from "../../resources/state.ts";
+} from "../../resources/pixels/formats.ts";
+import { areaOf, intersect, type Rect, sameSize, whole } from "../../resources/pixels/geometry.ts";
+import { imageName } from "../../resources/state/image.ts";
+import type { State } from "../../resources/state/state.ts";
+import { type Command, NONE, passCommand, type Target, uses } from "../../resources/work/commands.ts";
 import { checkTarget, checkWritable } from "./checks.ts";
 import { enqueueUnlessSkipped } from "./skipping.ts";
 

@@ -1,8 +1,8 @@
 // What `World.create` does before there is a world.
-import { checkChoice, checkNumber, checkOptional, checkOptions } from "../../resources/arguments.ts";
-import { refuseValue } from "../../resources/errors.ts";
-import type { WorldOptions } from "../../resources/options.ts";
-import { State } from "../../resources/state.ts";
+import { refuseValue } from "../../resources/api/errors.ts";
+import type { WorldOptions } from "../../resources/api/options.ts";
+import { checkChoice, checkNumber, checkOptional, checkOptions } from "../../resources/arguments/checks.ts";
+import { State } from "../../resources/state/state.ts";
 import { checkCapable, checkWishes, destroyDevice, limitsOf, requestDevice, type Wishes } from "../gpu/device.ts";
 import { resizeViewport } from "./renderbuffers.ts";
 

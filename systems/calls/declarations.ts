@@ -1,4 +1,8 @@
 // Checks what a renderbuffer is created with.
+import type { UsageValue } from "../../resources/api/components.ts";
+import { refuseValue } from "../../resources/api/errors.ts";
+import type { Limits } from "../../resources/api/limits.ts";
+import type { CleanValues, RenderbufferOptions } from "../../resources/api/options.ts";
 import {
   checkArray,
   checkChoice,
@@ -6,13 +10,9 @@ import {
   checkNumber,
   checkOptional,
   checkOptions,
-} from "../../resources/arguments.ts";
-import type { UsageValue } from "../../resources/components.ts";
-import { refuseValue } from "../../resources/errors.ts";
-import { type ClearValue, type FormatInfo, type FormatName, FORMATS, twinOf } from "../../resources/formats.ts";
-import { type Declaration, plainDeclaration } from "../../resources/image.ts";
-import type { Limits } from "../../resources/limits.ts";
-import type { CleanValues, RenderbufferOptions } from "../../resources/options.ts";
+} from "../../resources/arguments/checks.ts";
+import { type ClearValue, type FormatInfo, type FormatName, FORMATS, twinOf } from "../../resources/pixels/formats.ts";
+import { type Declaration, plainDeclaration } from "../../resources/state/image.ts";
 import { checkColor, checkDepthStencil, CLEAR_KEYS } from "./clears.ts";
 
 /** The faces of a cube. */

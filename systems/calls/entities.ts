@@ -1,4 +1,3 @@
-import { checkOptional } from "../../resources/arguments.ts";
 import {
   Allocation,
   Attachments,
@@ -12,18 +11,19 @@ import {
   Size,
   Status,
   Usage,
-} from "../../resources/components.ts";
+} from "../../resources/api/components.ts";
 import {
   type AnyComponent,
   type Entity,
   type Framebuffer,
   isComponent,
   type Renderbuffer,
-} from "../../resources/entity.ts";
-import { refuse, refuseValue } from "../../resources/errors.ts";
-import { Image } from "../../resources/image.ts";
-import { Backing, Followers, nameOf, partsOf, type State } from "../../resources/state.ts";
-import type { Watcher } from "../../resources/store.ts";
+} from "../../resources/api/entity.ts";
+import { refuse, refuseValue } from "../../resources/api/errors.ts";
+import { checkOptional } from "../../resources/arguments/checks.ts";
+import { Image } from "../../resources/state/image.ts";
+import { Backing, Followers, nameOf, partsOf, type State } from "../../resources/state/state.ts";
+import type { Watcher } from "../../resources/state/store.ts";
 import { attachmentsSystem } from "../attachments/attachments.ts";
 import { retire } from "../resize/resize.ts";
 import { setMinimized, writeSize } from "../resize/sizes.ts";

@@ -1,10 +1,10 @@
-import { checkArray, checkChoice, checkOptional, checkOptions } from "../../resources/arguments.ts";
-import { Attachments, type AttachmentsInput, type AttachmentsValue, Label } from "../../resources/components.ts";
-import type { Framebuffer, Renderbuffer } from "../../resources/entity.ts";
-import { refuse } from "../../resources/errors.ts";
-import { MAX_COLOR_ATTACHMENTS } from "../../resources/limits.ts";
-import type { AttachmentPoint, FramebufferOptions } from "../../resources/options.ts";
-import { Holders, nameOf, type State } from "../../resources/state.ts";
+import { Attachments, type AttachmentsInput, type AttachmentsValue, Label } from "../../resources/api/components.ts";
+import type { Framebuffer, Renderbuffer } from "../../resources/api/entity.ts";
+import { refuse } from "../../resources/api/errors.ts";
+import { MAX_COLOR_ATTACHMENTS } from "../../resources/api/limits.ts";
+import type { AttachmentPoint, FramebufferOptions } from "../../resources/api/options.ts";
+import { checkArray, checkChoice, checkOptional, checkOptions } from "../../resources/arguments/checks.ts";
+import { Holders, nameOf, type State } from "../../resources/state/state.ts";
 import { checkFramebuffer, checkRenderbuffer } from "./checks.ts";
 
 const KEYS = ["color", "depth", "stencil", "depthStencil"];

@@ -1,11 +1,12 @@
 // The calls that share textures with other WebGPU code.
-import { checkChoice, checkOptional, checkOptions } from "../../resources/arguments.ts";
-import { NONE, uses } from "../../resources/commands.ts";
-import type { Renderbuffer } from "../../resources/entity.ts";
-import { refuse, refuseValue } from "../../resources/errors.ts";
-import { twinOf } from "../../resources/formats.ts";
-import type { EncodeCallback } from "../../resources/frame.ts";
-import { sameSize, showSize } from "../../resources/geometry.ts";
+import type { Renderbuffer } from "../../resources/api/entity.ts";
+import { refuse, refuseValue } from "../../resources/api/errors.ts";
+import type { EncodeCallback } from "../../resources/api/frame.ts";
+import type { ImportOptions } from "../../resources/api/options.ts";
+import { checkChoice, checkOptional, checkOptions } from "../../resources/arguments/checks.ts";
+import { twinOf } from "../../resources/pixels/formats.ts";
+import { sameSize, showSize } from "../../resources/pixels/geometry.ts";
+import { STORAGE_BINDING, TEXTURE_BINDING } from "../../resources/platform/usages.ts";
 import {
   type Declaration,
   Image,
@@ -13,11 +14,10 @@ import {
   type Lineage,
   newLineage,
   plainDeclaration,
-} from "../../resources/image.ts";
-import type { ImportOptions } from "../../resources/options.ts";
-import { Backing, type State } from "../../resources/state.ts";
-import { STORAGE_BINDING, TEXTURE_BINDING } from "../../resources/usages.ts";
-import { bindImported } from "../gpu/contents.ts";
+} from "../../resources/state/image.ts";
+import { Backing, type State } from "../../resources/state/state.ts";
+import { NONE, uses } from "../../resources/work/commands.ts";
+import { bindImported } from "../gpu/textures/contents.ts";
 import { applyResize, planDependants } from "../resize/resize.ts";
 import { writeSize } from "../resize/sizes.ts";
 import { checkExtent, checkFormat } from "./abilities.ts";

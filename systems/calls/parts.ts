@@ -1,14 +1,14 @@
 // The calls that reach a renderbuffer's levels and layers.
-import { checkInteger, checkOptions } from "../../resources/arguments.ts";
-import { Label, PartOf, type PartOfValue } from "../../resources/components.ts";
-import type { Renderbuffer } from "../../resources/entity.ts";
-import { refuse, refuseValue } from "../../resources/errors.ts";
-import { type FormatInfo, type FormatName, FORMATS, twinOf } from "../../resources/formats.ts";
-import { fullChain, stretch, whole } from "../../resources/geometry.ts";
-import { type Image, imageName, newLineage, Part } from "../../resources/image.ts";
-import type { PartOptions } from "../../resources/options.ts";
-import { Parts, type State } from "../../resources/state.ts";
-import { transferCommand } from "../../resources/transfers.ts";
+import { Label, PartOf, type PartOfValue } from "../../resources/api/components.ts";
+import type { Renderbuffer } from "../../resources/api/entity.ts";
+import { refuse, refuseValue } from "../../resources/api/errors.ts";
+import type { PartOptions } from "../../resources/api/options.ts";
+import { checkInteger, checkOptions } from "../../resources/arguments/checks.ts";
+import { type FormatInfo, type FormatName, FORMATS, twinOf } from "../../resources/pixels/formats.ts";
+import { fullChain, stretch, whole } from "../../resources/pixels/geometry.ts";
+import { type Image, imageName, newLineage, Part } from "../../resources/state/image.ts";
+import { Parts, type State } from "../../resources/state/state.ts";
+import { transferCommand } from "../../resources/work/transfers.ts";
 import { showAllocationOfPart } from "../allocation/ledger.ts";
 import { describe } from "../resize/resize.ts";
 import { checkRenderbuffer, checkWhole, checkWritable } from "./checks.ts";

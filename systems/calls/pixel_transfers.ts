@@ -1,16 +1,24 @@
-import { checkChoice, checkInteger, checkOptions } from "../../resources/arguments.ts";
-import { type Command, NONE, uses } from "../../resources/commands.ts";
-import type { Renderbuffer } from "../../resources/entity.ts";
-import { refuse, refuseValue, type RenderError } from "../../resources/errors.ts";
-import { type Aspect, type FormatInfo, formatInfo, integerRange } from "../../resources/formats.ts";
-import { areaOf, type Dimensions, type Rect, sameSize, showSize, translate, whole } from "../../resources/geometry.ts";
-import { type Image, imageName, Part, scratchImage, type View } from "../../resources/image.ts";
-import type { ReadOptions, Region } from "../../resources/options.ts";
-import { arrayTypeOf, encodeRows, fitsFormat, type PixelArray, type Pixels } from "../../resources/pixels.ts";
-import { deferred } from "../../resources/runtime.ts";
-import type { State } from "../../resources/state.ts";
-import { allows, transferCommand } from "../../resources/transfers.ts";
-import { COPY_DST, COPY_SRC } from "../../resources/usages.ts";
+import type { Renderbuffer } from "../../resources/api/entity.ts";
+import { refuse, refuseValue, type RenderError } from "../../resources/api/errors.ts";
+import type { ReadOptions, Region } from "../../resources/api/options.ts";
+import { checkChoice, checkInteger, checkOptions } from "../../resources/arguments/checks.ts";
+import { type Aspect, type FormatInfo, formatInfo, integerRange } from "../../resources/pixels/formats.ts";
+import {
+  areaOf,
+  type Dimensions,
+  type Rect,
+  sameSize,
+  showSize,
+  translate,
+  whole,
+} from "../../resources/pixels/geometry.ts";
+import { arrayTypeOf, encodeRows, fitsFormat, type PixelArray, type Pixels } from "../../resources/pixels/pixels.ts";
+import { deferred } from "../../resources/platform/runtime.ts";
+import { COPY_DST, COPY_SRC } from "../../resources/platform/usages.ts";
+import { type Image, imageName, Part, scratchImage, type View } from "../../resources/state/image.ts";
+import type { State } from "../../resources/state/state.ts";
+import { type Command, NONE, uses } from "../../resources/work/commands.ts";
+import { allows, transferCommand } from "../../resources/work/transfers.ts";
 import { followSize } from "../allocation/groups.ts";
 import { checkRenderbuffer, checkWritable } from "./checks.ts";
 import { checkSliceAt } from "./parts.ts";

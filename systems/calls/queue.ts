@@ -1,9 +1,16 @@
-import { clearsAll, type Command, hasBit, isUsersOwn, NONE, type PassCommand } from "../../resources/commands.ts";
-import { refuse, type RenderError } from "../../resources/errors.ts";
-import { type History, type Image, imageName, type Slice, type View, viewOfSlice } from "../../resources/image.ts";
-import { MAX_QUEUED_COMMANDS } from "../../resources/limits.ts";
-import type { State } from "../../resources/state.ts";
-import { isBindable, transferCommand } from "../../resources/transfers.ts";
+import { refuse, type RenderError } from "../../resources/api/errors.ts";
+import { MAX_QUEUED_COMMANDS } from "../../resources/api/limits.ts";
+import {
+  type History,
+  type Image,
+  imageName,
+  type Slice,
+  type View,
+  viewOfSlice,
+} from "../../resources/state/image.ts";
+import type { State } from "../../resources/state/state.ts";
+import { clearsAll, type Command, hasBit, isUsersOwn, NONE, type PassCommand } from "../../resources/work/commands.ts";
+import { isBindable, transferCommand } from "../../resources/work/transfers.ts";
 import { forbidPadding, tieSizesIfPaddable } from "../allocation/groups.ts";
 import { isAnyMinimized } from "../resize/sizes.ts";
 import { checkImportedUse } from "./abilities.ts";

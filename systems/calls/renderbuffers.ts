@@ -1,14 +1,20 @@
-import { checkChoice, checkInteger, checkNumber, checkOptional, checkOptions } from "../../resources/arguments.ts";
-import { NONE } from "../../resources/commands.ts";
-import { Label, type RelativeSize, Size } from "../../resources/components.ts";
-import type { Renderbuffer } from "../../resources/entity.ts";
-import { refuse, refuseValue } from "../../resources/errors.ts";
-import type { FormatInfo } from "../../resources/formats.ts";
-import { areaOf, type Dimensions, sameSize } from "../../resources/geometry.ts";
-import { imageName, type View } from "../../resources/image.ts";
-import { MAX_SAMPLES, MAX_SIZE_DEPTH } from "../../resources/limits.ts";
-import type { RenderbufferOptions, StorageOptions } from "../../resources/options.ts";
-import { Followers, nameOf, Parts, type State } from "../../resources/state.ts";
+import { Label, type RelativeSize, Size } from "../../resources/api/components.ts";
+import type { Renderbuffer } from "../../resources/api/entity.ts";
+import { refuse, refuseValue } from "../../resources/api/errors.ts";
+import { MAX_SAMPLES, MAX_SIZE_DEPTH } from "../../resources/api/limits.ts";
+import type { RenderbufferOptions, StorageOptions } from "../../resources/api/options.ts";
+import {
+  checkChoice,
+  checkInteger,
+  checkNumber,
+  checkOptional,
+  checkOptions,
+} from "../../resources/arguments/checks.ts";
+import type { FormatInfo } from "../../resources/pixels/formats.ts";
+import { areaOf, type Dimensions, sameSize } from "../../resources/pixels/geometry.ts";
+import { imageName, type View } from "../../resources/state/image.ts";
+import { Followers, nameOf, Parts, type State } from "../../resources/state/state.ts";
+import { NONE } from "../../resources/work/commands.ts";
 import {
   applyResize,
   applyViewport,

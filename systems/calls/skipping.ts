@@ -1,7 +1,7 @@
 // What is left out while the viewport has no area.
-import type { Command } from "../../resources/commands.ts";
-import type { Slice, View } from "../../resources/image.ts";
-import type { State } from "../../resources/state.ts";
+import type { Slice, View } from "../../resources/state/image.ts";
+import type { State } from "../../resources/state/state.ts";
+import type { Command } from "../../resources/work/commands.ts";
 import { isMinimized } from "../resize/sizes.ts";
 import { own } from "./own.ts";
 import { endsSkipping, enqueue, type Placement } from "./queue.ts";

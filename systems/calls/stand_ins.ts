@@ -1,4 +1,7 @@
 // Turns a user's pass into commands that WebGPU accepts.
+import { type ClearValue, needsDrawing } from "../../resources/pixels/formats.ts";
+import { sameSize, translate, whole } from "../../resources/pixels/geometry.ts";
+import { scratchImage } from "../../resources/state/image.ts";
 import {
   clearsAll,
   type Command,
@@ -6,11 +9,8 @@ import {
   passCommand,
   type Target,
   withViews,
-} from "../../resources/commands.ts";
-import { type ClearValue, needsDrawing } from "../../resources/formats.ts";
-import { sameSize, translate, whole } from "../../resources/geometry.ts";
-import { scratchImage } from "../../resources/image.ts";
-import { transferCommand } from "../../resources/transfers.ts";
+} from "../../resources/work/commands.ts";
+import { transferCommand } from "../../resources/work/transfers.ts";
 import { followSize, tieSizes } from "../allocation/groups.ts";
 import { clearCommands } from "./clears.ts";
 

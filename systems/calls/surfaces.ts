@@ -1,14 +1,14 @@
 // The calls that put pictures on canvases and windows.
-import { checkChoice, checkOptional, checkOptions } from "../../resources/arguments.ts";
-import { type Command, NONE, type PresentCommand, uses } from "../../resources/commands.ts";
-import type { Renderbuffer } from "../../resources/entity.ts";
-import { refuse, refuseValue } from "../../resources/errors.ts";
-import { formatInfo } from "../../resources/formats.ts";
-import { areaOf, showSize } from "../../resources/geometry.ts";
-import { imageName, plainDeclaration, type View } from "../../resources/image.ts";
-import type { PresentOptions, SurfaceOptions } from "../../resources/options.ts";
-import { nameOf, type State } from "../../resources/state.ts";
-import { ownFormatOf } from "../gpu/canvases.ts";
+import type { Renderbuffer } from "../../resources/api/entity.ts";
+import { refuse, refuseValue } from "../../resources/api/errors.ts";
+import type { PresentOptions, SurfaceOptions } from "../../resources/api/options.ts";
+import { checkChoice, checkOptional, checkOptions } from "../../resources/arguments/checks.ts";
+import { formatInfo } from "../../resources/pixels/formats.ts";
+import { areaOf, showSize } from "../../resources/pixels/geometry.ts";
+import { imageName, plainDeclaration, type View } from "../../resources/state/image.ts";
+import { nameOf, type State } from "../../resources/state/state.ts";
+import { type Command, NONE, type PresentCommand, uses } from "../../resources/work/commands.ts";
+import { ownFormatOf } from "../gpu/canvases/canvases.ts";
 import { planImages } from "../resize/resize.ts";
 import { extentOf, minimizes, setMinimized } from "../resize/sizes.ts";
 import { checkFormat, checkSurfaceFormat } from "./abilities.ts";

@@ -1,7 +1,7 @@
 // Puts a whole shader around an effect's code.
-import { BoundedCache, cached } from "../../resources/cache.ts";
-import type { Recipe } from "../../resources/frame.ts";
-import { blendFunction } from "../../resources/wgsl.ts";
+import type { Recipe } from "../../resources/api/frame.ts";
+import { BoundedCache, cached } from "../../resources/platform/cache.ts";
+import { blendFunction } from "../../resources/wgsl/users_code.ts";
 import { inputCode, type InputKind } from "./inputs.ts";
 import { checkIdentifier, checkScope, PREFIX } from "./names.ts";
 import { checkOutline } from "./outline.ts";

@@ -1,10 +1,10 @@
-import { checkOptional, checkOptions } from "../../resources/arguments.ts";
-import { cached } from "../../resources/cache.ts";
-import { Attachments, Extent, Format, Label, PartOf, Shape } from "../../resources/components.ts";
-import type { Framebuffer, Renderbuffer } from "../../resources/entity.ts";
-import { refuse, refuseValue } from "../../resources/errors.ts";
-import { formatInfo } from "../../resources/formats.ts";
-import type { BindingEntry, DrawCallback } from "../../resources/frame.ts";
+import { Attachments, Extent, Format, Label, PartOf, Shape } from "../../resources/api/components.ts";
+import type { Framebuffer, Renderbuffer } from "../../resources/api/entity.ts";
+import { refuse, refuseValue } from "../../resources/api/errors.ts";
+import type { BindingEntry, DrawCallback } from "../../resources/api/frame.ts";
+import { checkOptional, checkOptions } from "../../resources/arguments/checks.ts";
+import { formatInfo } from "../../resources/pixels/formats.ts";
+import { cached } from "../../resources/platform/cache.ts";
 import { World } from "../world.ts";
 import { BINDINGS, compile, FLOATS_PER_INPUT, UNIFORM_TYPES } from "./compile.ts";
 import { kindOf } from "./inputs.ts";

@@ -1,9 +1,9 @@
 // The WGSL functions through which an effect reads each kind of renderbuffer.
-import { Format, Samples, Shape, type ShapeValue } from "../../resources/components.ts";
-import type { Renderbuffer } from "../../resources/entity.ts";
-import { refuse, refuseValue } from "../../resources/errors.ts";
-import { formatInfo, scalarOf } from "../../resources/formats.ts";
-import { supports } from "../../resources/limits.ts";
+import { Format, Samples, Shape, type ShapeValue } from "../../resources/api/components.ts";
+import type { Renderbuffer } from "../../resources/api/entity.ts";
+import { refuse, refuseValue } from "../../resources/api/errors.ts";
+import { supports } from "../../resources/api/limits.ts";
+import { formatInfo, scalarOf } from "../../resources/pixels/formats.ts";
 import type { World } from "../world.ts";
 import { PREFIX } from "./names.ts";
 

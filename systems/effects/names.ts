@@ -1,5 +1,5 @@
 // Which names an effect's inputs and uniforms may have.
-import { refuse, refuseValue } from "../../resources/errors.ts";
+import { refuse, refuseValue } from "../../resources/api/errors.ts";
 
 /** What the names of an effect's own WGSL start with. */
 export const PREFIX = "fw_";

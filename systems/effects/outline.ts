@@ -1,6 +1,6 @@
 // Finds the mistakes in an effect's code for which the compiler would blame the WGSL that is added after it.
-import { refuse } from "../../resources/errors.ts";
-import { withoutComments } from "../../resources/wgsl.ts";
+import { refuse } from "../../resources/api/errors.ts";
+import { withoutComments } from "../../resources/wgsl/users_code.ts";
 
 const SIGNATURE = "fn shade(uv: vec2f) -> vec4f";
 

@@ -1,6 +1,6 @@
 // Checks of plain values, which need no context.
-import { refuseValue } from "../../resources/errors.ts";
-import type { Rect } from "../../resources/geometry.ts";
+import { refuseValue } from "../../resources/api/errors.ts";
+import type { Rect } from "../../resources/pixels/geometry.ts";
 import { GL_CONSTANTS as GL } from "./constants.ts";
 
 /** The greatest `GLint`. */

@@ -1,7 +1,7 @@
 // The answers of `getFramebufferAttachmentParameter`.
-import { refuse } from "../../resources/errors.ts";
-import type { FormatInfo } from "../../resources/formats.ts";
-import type { AttachmentPoint } from "../../resources/options.ts";
+import { refuse } from "../../resources/api/errors.ts";
+import type { AttachmentPoint } from "../../resources/api/options.ts";
+import type { FormatInfo } from "../../resources/pixels/formats.ts";
 import { bitsOf, imageAt, pointsOf } from "./attachments.ts";
 import { GL_CONSTANTS as GL } from "./constants.ts";
 import type { Context } from "./context.ts";

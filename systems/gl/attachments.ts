@@ -1,10 +1,10 @@
 // The points of a framebuffer, and the images at them.
-import { Attachments } from "../../resources/components.ts";
-import type { Renderbuffer } from "../../resources/entity.ts";
-import { refuse, refuseValue } from "../../resources/errors.ts";
-import type { FormatInfo } from "../../resources/formats.ts";
-import type { ImageShape } from "../../resources/image.ts";
-import type { AttachmentPoint } from "../../resources/options.ts";
+import { Attachments } from "../../resources/api/components.ts";
+import type { Renderbuffer } from "../../resources/api/entity.ts";
+import { refuse, refuseValue } from "../../resources/api/errors.ts";
+import type { AttachmentPoint } from "../../resources/api/options.ts";
+import type { FormatInfo } from "../../resources/pixels/formats.ts";
+import type { ImageShape } from "../../resources/state/image.ts";
 import { GL_CONSTANTS as GL } from "./constants.ts";
 import type { Context } from "./context.ts";
 import { refuseEnum } from "./enums.ts";

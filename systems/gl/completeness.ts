@@ -1,8 +1,8 @@
 // What OpenGL and WebGL add to the world's own judgement of a framebuffer.
-import type { Framebuffer } from "../../resources/entity.ts";
-import { refuse } from "../../resources/errors.ts";
-import { sameSize, showSize } from "../../resources/geometry.ts";
-import type { AttachmentPoint } from "../../resources/options.ts";
+import type { Framebuffer } from "../../resources/api/entity.ts";
+import { refuse } from "../../resources/api/errors.ts";
+import type { AttachmentPoint } from "../../resources/api/options.ts";
+import { sameSize, showSize } from "../../resources/pixels/geometry.ts";
 import { attachedEntity, imageAt, showAttachment } from "./attachments.ts";
 import { GL_CONSTANTS as GL } from "./constants.ts";
 import type { Context } from "./context.ts";

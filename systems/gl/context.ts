@@ -1,10 +1,10 @@
-import { Attachments, Extent, Format, Samples, Usage } from "../../resources/components.ts";
-import type { Framebuffer, Renderbuffer } from "../../resources/entity.ts";
-import { refuse, RenderError } from "../../resources/errors.ts";
-import { formatInfo } from "../../resources/formats.ts";
-import { type Dimensions, type Rect, whole } from "../../resources/geometry.ts";
-import type { ImageShape } from "../../resources/image.ts";
-import { MAX_COLOR_ATTACHMENTS, MAX_QUEUED_COMMANDS, MAX_SAMPLES } from "../../resources/limits.ts";
+import { Attachments, Extent, Format, Samples, Usage } from "../../resources/api/components.ts";
+import type { Framebuffer, Renderbuffer } from "../../resources/api/entity.ts";
+import { refuse, RenderError } from "../../resources/api/errors.ts";
+import { MAX_COLOR_ATTACHMENTS, MAX_QUEUED_COMMANDS, MAX_SAMPLES } from "../../resources/api/limits.ts";
+import { formatInfo } from "../../resources/pixels/formats.ts";
+import { type Dimensions, type Rect, whole } from "../../resources/pixels/geometry.ts";
+import type { ImageShape } from "../../resources/state/image.ts";
 import type { World } from "../world.ts";
 import { GL_CONSTANTS as GL } from "./constants.ts";
 import type { EnumName } from "./enums.ts";

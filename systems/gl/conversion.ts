@@ -1,5 +1,5 @@
 // What happens to the arguments of a call before it runs.
-import { refuseValue, show } from "../../resources/errors.ts";
+import { refuseValue, show } from "../../resources/api/errors.ts";
 import { isList } from "./arguments.ts";
 
 const NUMBERS = {

@@ -1,6 +1,6 @@
 // Tables are keyed by the names of enums. Unlike their values, names let a bundler drop a table that nothing uses.
-import { cached } from "../../resources/cache.ts";
-import { type ErrorCode, refuse, show } from "../../resources/errors.ts";
+import { type ErrorCode, refuse, show } from "../../resources/api/errors.ts";
+import { cached } from "../../resources/platform/cache.ts";
 import { GL_CONSTANTS as GL } from "./constants.ts";
 
 /** The name of a constant. */

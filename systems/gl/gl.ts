@@ -1,7 +1,7 @@
-import { checkChoice, checkOptions } from "../../resources/arguments.ts";
-import { Attachments } from "../../resources/components.ts";
-import type { Framebuffer } from "../../resources/entity.ts";
-import { refuseValue } from "../../resources/errors.ts";
+import { Attachments } from "../../resources/api/components.ts";
+import type { Framebuffer } from "../../resources/api/entity.ts";
+import { refuseValue } from "../../resources/api/errors.ts";
+import { checkChoice, checkOptions } from "../../resources/arguments/checks.ts";
 import { World } from "../world.ts";
 import { expose } from "./call_group.ts";
 import { ATTACHMENT_SIGNATURES, AttachmentCalls } from "./calls/attachments.ts";

@@ -1,6 +1,6 @@
 // The rules that uploads and copies share, on the image that they define or change.
-import { refuse, refuseValue } from "../../resources/errors.ts";
-import { type Rect, showSize } from "../../resources/geometry.ts";
+import { refuse, refuseValue } from "../../resources/api/errors.ts";
+import { type Rect, showSize } from "../../resources/pixels/geometry.ts";
 import { toInt, toRect } from "./arguments.ts";
 import { GL_CONSTANTS as GL } from "./constants.ts";
 import type { Context } from "./context.ts";

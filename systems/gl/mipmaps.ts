@@ -1,6 +1,6 @@
 // Which levels of a texture belong together.
-import { refuse } from "../../resources/errors.ts";
-import { areaOf, type Dimensions, fullChain, levelSize, sameSize } from "../../resources/geometry.ts";
+import { refuse } from "../../resources/api/errors.ts";
+import { areaOf, type Dimensions, fullChain, levelSize, sameSize } from "../../resources/pixels/geometry.ts";
 import { clamp } from "./arguments.ts";
 import { GL_CONSTANTS as GL } from "./constants.ts";
 import { FACES, type ImageDefinition, type Levels, type TextureObject } from "./objects.ts";

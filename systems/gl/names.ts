@@ -1,5 +1,5 @@
-import { refuseValue } from "../../resources/errors.ts";
-import { MAX_ENTITIES } from "../../resources/limits.ts";
+import { refuseValue } from "../../resources/api/errors.ts";
+import { MAX_ENTITIES } from "../../resources/api/limits.ts";
 import { toInt, toList } from "./arguments.ts";
 
 /** An object's name. `0` and `null` both mean none. */

@@ -1,8 +1,8 @@
 // The objects of a context, as plain data.
-import type { Framebuffer, Renderbuffer } from "../../resources/entity.ts";
-import type { FormatInfo } from "../../resources/formats.ts";
-import type { Dimensions } from "../../resources/geometry.ts";
-import type { AttachmentPoint } from "../../resources/options.ts";
+import type { Framebuffer, Renderbuffer } from "../../resources/api/entity.ts";
+import type { AttachmentPoint } from "../../resources/api/options.ts";
+import type { FormatInfo } from "../../resources/pixels/formats.ts";
+import type { Dimensions } from "../../resources/pixels/geometry.ts";
 import type { World } from "../world.ts";
 
 /** The faces of a cube. */

@@ -1,7 +1,7 @@
 // The `format` and `type` of pixels in a program's arrays.
-import { refuseValue } from "../../resources/errors.ts";
-import type { Aspect, FormatInfo } from "../../resources/formats.ts";
-import type { PixelArray } from "../../resources/pixels.ts";
+import { refuseValue } from "../../resources/api/errors.ts";
+import type { Aspect, FormatInfo } from "../../resources/pixels/formats.ts";
+import type { PixelArray } from "../../resources/pixels/pixels.ts";
 import { GL_CONSTANTS as GL } from "./constants.ts";
 import { type EnumName, type EnumTable, lookUp, showEnum } from "./enums.ts";
 

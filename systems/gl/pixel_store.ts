@@ -1,7 +1,7 @@
 // Where the pixels of a read or an upload are in a program's array.
-import { refuse, refuseValue } from "../../resources/errors.ts";
-import type { Dimensions } from "../../resources/geometry.ts";
-import type { PixelArray } from "../../resources/pixels.ts";
+import { refuse, refuseValue } from "../../resources/api/errors.ts";
+import type { Dimensions } from "../../resources/pixels/geometry.ts";
+import type { PixelArray } from "../../resources/pixels/pixels.ts";
 import { toInt } from "./arguments.ts";
 import { GL_CONSTANTS as GL } from "./constants.ts";
 import { type EnumName, lookUp } from "./enums.ts";

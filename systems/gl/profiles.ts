@@ -1,4 +1,4 @@
-import { type FormatInfo, formatInfo, FORMATS, type GLFormatName } from "../../resources/formats.ts";
+import { type FormatInfo, formatInfo, FORMATS, type GLFormatName } from "../../resources/pixels/formats.ts";
 import { GL_CONSTANTS as GL } from "./constants.ts";
 import { type EnumName, type EnumTable, isAmong, lookUp } from "./enums.ts";
 

@@ -1,7 +1,7 @@
 // Where the images of a texture are kept. OpenGL lets each have any size and format, and a renderbuffer's levels must
 // fit together. So an image starts in a renderbuffer of its own, and they move into one when the whole is needed.
-import type { Renderbuffer } from "../../resources/entity.ts";
-import { areaOf, type Dimensions, type Rect } from "../../resources/geometry.ts";
+import type { Renderbuffer } from "../../resources/api/entity.ts";
+import { areaOf, type Dimensions, type Rect } from "../../resources/pixels/geometry.ts";
 import type { World } from "../world.ts";
 import { refreshHolders } from "./attachments.ts";
 import { GL_CONSTANTS as GL } from "./constants.ts";

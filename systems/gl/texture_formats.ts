@@ -1,6 +1,6 @@
 // Which formats a texture can have, and what it can be filled from.
-import { type ErrorCode, refuse } from "../../resources/errors.ts";
-import { type FormatInfo, formatInfo, type GLFormatName } from "../../resources/formats.ts";
+import { type ErrorCode, refuse } from "../../resources/api/errors.ts";
+import { type FormatInfo, formatInfo, type GLFormatName } from "../../resources/pixels/formats.ts";
 import { GL_CONSTANTS as GL } from "./constants.ts";
 import type { Context } from "./context.ts";
 import { type EnumName, type EnumTable, isAmong, lookUp, refuseEnum, showEnum } from "./enums.ts";

@@ -1,7 +1,7 @@
 // Finding the texture that a target means.
-import { cached } from "../../resources/cache.ts";
-import { refuse } from "../../resources/errors.ts";
-import { fullChain } from "../../resources/geometry.ts";
+import { refuse } from "../../resources/api/errors.ts";
+import { fullChain } from "../../resources/pixels/geometry.ts";
+import { cached } from "../../resources/platform/cache.ts";
 import { toInt } from "./arguments.ts";
 import { GL_CONSTANTS as GL } from "./constants.ts";
 import type { Context } from "./context.ts";

@@ -1,8 +1,8 @@
 // From the pixels in a program's array to those that `world.write` takes.
-import { type Aspect, type FormatInfo, integerRange } from "../../resources/formats.ts";
-import { areaOf, type Dimensions } from "../../resources/geometry.ts";
-import { arrayTypeOf, type PixelArray } from "../../resources/pixels.ts";
-import { decodeHalves, fromSmallFloat } from "../../resources/small_floats.ts";
+import { type Aspect, type FormatInfo, integerRange } from "../../resources/pixels/formats.ts";
+import { areaOf, type Dimensions } from "../../resources/pixels/geometry.ts";
+import { arrayTypeOf, type PixelArray } from "../../resources/pixels/pixels.ts";
+import { decodeHalves, fromSmallFloat } from "../../resources/pixels/small_floats.ts";
 import { clamp } from "./arguments.ts";
 import type { PixelLayout } from "./pixel_store.ts";
 

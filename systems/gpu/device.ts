@@ -1,7 +1,7 @@
 // Getting a device, checking it, and hearing from it.
-import { messageOf, refuse, refuseValue, RenderError } from "../../resources/errors.ts";
-import { type Limits, MAX_COLOR_ATTACHMENTS } from "../../resources/limits.ts";
-import { denoVersion } from "../../resources/runtime.ts";
+import { messageOf, refuse, refuseValue, RenderError } from "../../resources/api/errors.ts";
+import { type Limits, MAX_COLOR_ATTACHMENTS } from "../../resources/api/limits.ts";
+import { denoVersion } from "../../resources/platform/runtime.ts";
 
 /** What the formats need, and what users' own pipelines most often want. */
 const USEFUL_FEATURES = [

@@ -1,25 +1,31 @@
-import { commandName, type EncodeCommand, NONE, type PresentCommand, type Step } from "../../resources/commands.ts";
-import { RenderError } from "../../resources/errors.ts";
-import type { ExternalCallback } from "../../resources/frame.ts";
-import { type Image, viewOfSlice } from "../../resources/image.ts";
-import { newSubmission } from "../../resources/submission.ts";
-import { allows } from "../../resources/transfers.ts";
-import { RENDER_ATTACHMENT } from "../../resources/usages.ts";
-import { beginOn } from "./attachments.ts";
-import { BindGroups } from "./bind_groups.ts";
-import { runCallback } from "./callback_frame.ts";
-import { Canvases } from "./canvases.ts";
-import { scrubSlices } from "./cleaning.ts";
+import { RenderError } from "../../resources/api/errors.ts";
+import type { ExternalCallback } from "../../resources/api/frame.ts";
+import { RENDER_ATTACHMENT } from "../../resources/platform/usages.ts";
+import { type Image, viewOfSlice } from "../../resources/state/image.ts";
+import {
+  commandName,
+  type EncodeCommand,
+  NONE,
+  type PresentCommand,
+  type Step,
+} from "../../resources/work/commands.ts";
+import { newSubmission } from "../../resources/work/submission.ts";
+import { allows } from "../../resources/work/transfers.ts";
+import { BindGroups } from "./bindings/bind_groups.ts";
+import { Ring } from "./bindings/ring.ts";
+import { runCallback } from "./callbacks/callback_frame.ts";
+import { Programs } from "./callbacks/programs.ts";
+import { Canvases } from "./canvases/canvases.ts";
+import { canHold, encodeBlank } from "./canvases/present.ts";
 import { catchErrors, withDevice } from "./device.ts";
-import { Pipelines } from "./pipelines.ts";
-import { canHold, encodeBlank } from "./present.ts";
-import { Programs } from "./programs.ts";
-import { finishWork } from "./prompt.ts";
-import { Readback } from "./readback.ts";
+import { Readback } from "./reads/readback.ts";
+import { finishWork } from "./reads/shortcut.ts";
 import { Recorder, type Toolkit } from "./recorder.ts";
-import { Ring } from "./ring.ts";
 import { type GpuHost, Run, type Thrown, type Workshop } from "./run.ts";
-import { Timer } from "./timer.ts";
+import { beginOn } from "./textures/attachments.ts";
+import { scrubSlices } from "./textures/cleaning.ts";
+import { Timer } from "./tracing/timer.ts";
+import { Pipelines } from "./transfers/pipelines.ts";
 
 /** After a validation error, each callback gets its own encoder for this long, so that a repeat names one pass. */
 const ISOLATION_FRAMES = 60;

@@ -1,20 +1,20 @@
-import { cached } from "../../resources/cache.ts";
-import type { Command } from "../../resources/commands.ts";
-import { messageOf } from "../../resources/errors.ts";
-import type { Aspect } from "../../resources/formats.ts";
-import { isShaped, type Slice, type View } from "../../resources/image.ts";
-import type { Limits } from "../../resources/limits.ts";
-import type { Counters } from "../../resources/stats.ts";
-import type { Storage } from "../../resources/storage.ts";
-import type { Reports, Submission, Suspicion } from "../../resources/submission.ts";
-import type { BindGroups } from "./bind_groups.ts";
+import { messageOf } from "../../resources/api/errors.ts";
+import type { Limits } from "../../resources/api/limits.ts";
+import type { Counters } from "../../resources/api/stats.ts";
+import type { Aspect } from "../../resources/pixels/formats.ts";
+import { cached } from "../../resources/platform/cache.ts";
+import { isShaped, type Slice, type View } from "../../resources/state/image.ts";
+import type { Storage } from "../../resources/state/storage.ts";
+import type { Command } from "../../resources/work/commands.ts";
+import type { Reports, Submission, Suspicion } from "../../resources/work/submission.ts";
+import type { BindGroups } from "./bindings/bind_groups.ts";
+import type { Ring } from "./bindings/ring.ts";
+import type { Programs } from "./callbacks/programs.ts";
 import { catchErrors } from "./device.ts";
 import { own } from "./own.ts";
-import type { Pipelines } from "./pipelines.ts";
-import type { Programs } from "./programs.ts";
-import type { Ring } from "./ring.ts";
-import { relabel, textureOf, viewOf } from "./textures.ts";
-import type { Timer } from "./timer.ts";
+import { relabel, textureOf, viewOf } from "./textures/textures.ts";
+import type { Timer } from "./tracing/timer.ts";
+import type { Pipelines } from "./transfers/pipelines.ts";
 
 /** What a world keeps on one device from frame to frame. */
 export interface Toolkit {

@@ -1,4 +1,9 @@
 // One storage plan on its way to the device.
+import { messageOf, type RenderError } from "../../resources/api/errors.ts";
+import type { Limits } from "../../resources/api/limits.ts";
+import type { Counters } from "../../resources/api/stats.ts";
+import type { History, Slice } from "../../resources/state/image.ts";
+import type { Storage } from "../../resources/state/storage.ts";
 import {
   type Command,
   commandName,
@@ -10,25 +15,20 @@ import {
   type Step,
   type StorageStep,
   type Waiver,
-} from "../../resources/commands.ts";
-import { messageOf, type RenderError } from "../../resources/errors.ts";
-import type { History, Slice } from "../../resources/image.ts";
-import type { Limits } from "../../resources/limits.ts";
-import type { Counters } from "../../resources/stats.ts";
-import type { Storage } from "../../resources/storage.ts";
-import { newSubmission, type Reports, type Submission } from "../../resources/submission.ts";
-import { encodeBufferWrite, encodeFill, encodeTransfer, encodeUpload } from "./blits.ts";
-import { type Namer, runCallback } from "./callback_frame.ts";
-import type { Canvases } from "./canvases.ts";
-import { ensureAllDefined } from "./cleaning.ts";
-import { bind, forgetContents, handOver, swap } from "./contents.ts";
+} from "../../resources/work/commands.ts";
+import { newSubmission, type Reports, type Submission } from "../../resources/work/submission.ts";
+import { type Namer, runCallback } from "./callbacks/callback_frame.ts";
+import { encodePass } from "./callbacks/passes.ts";
+import type { Canvases } from "./canvases/canvases.ts";
+import { encodePresent } from "./canvases/present.ts";
 import { own } from "./own.ts";
-import { encodePass } from "./passes.ts";
-import { encodePresent } from "./present.ts";
-import { type Readback, stagedBytes } from "./readback.ts";
+import { type Readback, stagedBytes } from "./reads/readback.ts";
 import { Recorder, type Toolkit } from "./recorder.ts";
-import { createTexture, destroyTexture } from "./textures.ts";
-import type { Timer } from "./timer.ts";
+import { ensureAllDefined } from "./textures/cleaning.ts";
+import { bind, forgetContents, handOver, swap } from "./textures/contents.ts";
+import { createTexture, destroyTexture } from "./textures/textures.ts";
+import type { Timer } from "./tracing/timer.ts";
+import { encodeBufferWrite, encodeFill, encodeTransfer, encodeUpload } from "./transfers/transfers.ts";
 
 /** Something that was thrown during a commit, and where. It drops the frame. */
 export interface Thrown {

@@ -1,17 +1,16 @@
-import { NONE } from "../../resources/commands.ts";
-import type { Renderbuffer } from "../../resources/entity.ts";
-import { messageOf, refuse, RenderError, show } from "../../resources/errors.ts";
-import { RenderErrorEvent } from "../../resources/events.ts";
-import { type Image, imageName } from "../../resources/image.ts";
-import { inNextTask } from "../../resources/runtime.ts";
-import { nameOf, type State } from "../../resources/state.ts";
-import { type Counters, newCounters } from "../../resources/stats.ts";
+import type { Renderbuffer } from "../../resources/api/entity.ts";
+import { messageOf, refuse, RenderError, show } from "../../resources/api/errors.ts";
+import { RenderErrorEvent } from "../../resources/api/events.ts";
+import { type Counters, newCounters } from "../../resources/api/stats.ts";
+import { inNextTask } from "../../resources/platform/runtime.ts";
+import { type Image, imageName } from "../../resources/state/image.ts";
+import { nameOf, type State } from "../../resources/state/state.ts";
+import { NONE } from "../../resources/work/commands.ts";
 import { newPlan, type Plan } from "../allocation/ledger.ts";
 import { planRelief, planReset } from "../allocation/upkeep.ts";
 import { resolveAll } from "../attachments/attachments.ts";
 import { checkAbility, checkExtent } from "../calls/abilities.ts";
 import { dropQueue } from "../calls/queue.ts";
-import { bind } from "../gpu/contents.ts";
 import {
   checkCapable,
   checkWishes,
@@ -23,6 +22,7 @@ import {
 } from "../gpu/device.ts";
 import { Gpu } from "../gpu/gpu.ts";
 import type { Thrown } from "../gpu/run.ts";
+import { bind } from "../gpu/textures/contents.ts";
 import { type Entry, entryOf, Journal } from "./journal.ts";
 import { own } from "./own.ts";
 import { confirm, type Damage, recover } from "./recovery.ts";

@@ -1,8 +1,8 @@
-import { type Command, NONE, type ReadCommand, type Waiver } from "../../resources/commands.ts";
-import type { RenderError } from "../../resources/errors.ts";
-import type { History, Slice } from "../../resources/image.ts";
-import { type Deferred, deferred } from "../../resources/runtime.ts";
-import type { Failure, Submission } from "../../resources/submission.ts";
+import type { RenderError } from "../../resources/api/errors.ts";
+import { type Deferred, deferred } from "../../resources/platform/runtime.ts";
+import type { History, Slice } from "../../resources/state/image.ts";
+import { type Command, NONE, type ReadCommand, type Waiver } from "../../resources/work/commands.ts";
+import type { Failure, Submission } from "../../resources/work/submission.ts";
 
 /** A loop that never yields never hears from the device. Beyond this many commands, the oldest are let go. */
 const MAX_REMEMBERED_COMMANDS = 2 ** 14;

@@ -1,5 +1,5 @@
 // Lets the event loop turn in loops that await nothing but the world.
-import { inNextTask } from "../../resources/runtime.ts";
+import { inNextTask } from "../../resources/platform/runtime.ts";
 
 /** Timers and a lost device wait at most this long. A turn costs about a tenth of a millisecond. */
 const MAX_BUSY_MS = 3;

@@ -1,14 +1,14 @@
 // What to do once submissions are known to have run or failed.
-import { cached } from "../../resources/cache.ts";
-import { NONE, type ReadCommand } from "../../resources/commands.ts";
-import type { RenderError } from "../../resources/errors.ts";
-import type { Image } from "../../resources/image.ts";
-import type { State } from "../../resources/state.ts";
-import type { Failure, Refusal } from "../../resources/submission.ts";
+import type { RenderError } from "../../resources/api/errors.ts";
+import { cached } from "../../resources/platform/cache.ts";
+import type { Image } from "../../resources/state/image.ts";
+import type { State } from "../../resources/state/state.ts";
+import { NONE, type ReadCommand } from "../../resources/work/commands.ts";
+import type { Failure, Refusal } from "../../resources/work/submission.ts";
 import { type Plan, release } from "../allocation/ledger.ts";
 import { discardRefused, doubtContents, restoreFrom, restoreFromPrevious } from "../allocation/repair.ts";
 import { queuedCommands } from "../calls/queue.ts";
-import { forgetContents } from "../gpu/contents.ts";
+import { forgetContents } from "../gpu/textures/contents.ts";
 import type { Entry } from "./journal.ts";
 import { Taint } from "./taint.ts";
 

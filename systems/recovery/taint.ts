@@ -1,11 +1,18 @@
-import { type Command, hasBit, hasCallback, isCarry, NONE, type TransferCommand } from "../../resources/commands.ts";
-import type { RenderError } from "../../resources/errors.ts";
-import { intersect, whole } from "../../resources/geometry.ts";
-import type { History, Image, Slice } from "../../resources/image.ts";
-import type { Backup } from "../../resources/records.ts";
+import type { RenderError } from "../../resources/api/errors.ts";
+import { intersect, whole } from "../../resources/pixels/geometry.ts";
+import type { History, Image, Slice } from "../../resources/state/image.ts";
+import type { Backup } from "../../resources/state/records.ts";
+import {
+  type Command,
+  hasBit,
+  hasCallback,
+  isCarry,
+  NONE,
+  type TransferCommand,
+} from "../../resources/work/commands.ts";
 import { doubtContents } from "../allocation/repair.ts";
 import { advanceAgain } from "../calls/queue.ts";
-import { forgetContents } from "../gpu/contents.ts";
+import { forgetContents } from "../gpu/textures/contents.ts";
 import type { Entry } from "./journal.ts";
 
 /** A pass and the resolves folded into it, as the separate commands that they were. */

@@ -1,9 +1,9 @@
 // Turns the device's reports on a submission into one failure, and names who is to blame.
-import { type Command, commandName, isUsersOwn } from "../../resources/commands.ts";
-import { RenderError, showBytes } from "../../resources/errors.ts";
-import { showSize } from "../../resources/geometry.ts";
-import { imageName } from "../../resources/image.ts";
-import type { Failure, Reports, Submission } from "../../resources/submission.ts";
+import { RenderError, showBytes } from "../../resources/api/errors.ts";
+import { showSize } from "../../resources/pixels/geometry.ts";
+import { imageName } from "../../resources/state/image.ts";
+import { type Command, commandName, isUsersOwn } from "../../resources/work/commands.ts";
+import type { Failure, Reports, Submission } from "../../resources/work/submission.ts";
 
 const SUSPECTS_NAMED = 12;
 

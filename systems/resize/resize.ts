@@ -1,9 +1,17 @@
 // The resize system. It plans new images, which the calls admit, and then puts them in place.
-import { NONE } from "../../resources/commands.ts";
-import { Extent, Format, PartOf, type RelativeSize, Samples, Shape, Size, Usage } from "../../resources/components.ts";
-import type { Renderbuffer } from "../../resources/entity.ts";
-import { type FormatInfo, formatInfo } from "../../resources/formats.ts";
-import { areaOf, type Dimensions, sameSize } from "../../resources/geometry.ts";
+import {
+  Extent,
+  Format,
+  PartOf,
+  type RelativeSize,
+  Samples,
+  Shape,
+  Size,
+  Usage,
+} from "../../resources/api/components.ts";
+import type { Renderbuffer } from "../../resources/api/entity.ts";
+import { type FormatInfo, formatInfo } from "../../resources/pixels/formats.ts";
+import { areaOf, type Dimensions, sameSize } from "../../resources/pixels/geometry.ts";
 import {
   type Declaration,
   History,
@@ -13,8 +21,9 @@ import {
   newLineage,
   Part,
   type View,
-} from "../../resources/image.ts";
-import { Backing, Followers, partsOf, type State } from "../../resources/state.ts";
+} from "../../resources/state/image.ts";
+import { Backing, Followers, partsOf, type State } from "../../resources/state/state.ts";
+import { NONE } from "../../resources/work/commands.ts";
 import { tieSizes } from "../allocation/groups.ts";
 import { dismiss, welcome } from "../allocation/ledger.ts";
 import { own } from "./own.ts";

@@ -1,9 +1,9 @@
 // Relative sizes: who follows whom, and what that comes to in pixels.
-import { Extent, type RelativeSize, Size } from "../../resources/components.ts";
-import type { Renderbuffer } from "../../resources/entity.ts";
-import { areaOf, type Dimensions } from "../../resources/geometry.ts";
-import type { View } from "../../resources/image.ts";
-import { Followers, type State } from "../../resources/state.ts";
+import { Extent, type RelativeSize, Size } from "../../resources/api/components.ts";
+import type { Renderbuffer } from "../../resources/api/entity.ts";
+import { areaOf, type Dimensions } from "../../resources/pixels/geometry.ts";
+import type { View } from "../../resources/state/image.ts";
+import { Followers, type State } from "../../resources/state/state.ts";
 import { own } from "./own.ts";
 
 /** Rounds down, but lets 100 × 0.29, which is 28.999999999999996, be 29. */

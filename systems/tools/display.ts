@@ -1,9 +1,9 @@
 // How each kind of pixel is mapped to what a screen can show.
-import { checkInteger } from "../../resources/arguments.ts";
-import { refuseValue } from "../../resources/errors.ts";
-import { FORMATS } from "../../resources/formats.ts";
-import { areaOf } from "../../resources/geometry.ts";
-import { isHalfArray, type Pixels } from "../../resources/pixels.ts";
+import { refuseValue } from "../../resources/api/errors.ts";
+import { checkInteger } from "../../resources/arguments/checks.ts";
+import { FORMATS } from "../../resources/pixels/formats.ts";
+import { areaOf } from "../../resources/pixels/geometry.ts";
+import { isHalfArray, type Pixels } from "../../resources/pixels/pixels.ts";
 
 /** The values that become black and white. */
 export type Range = readonly [black: number, white: number];

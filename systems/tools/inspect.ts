@@ -14,7 +14,7 @@
  *
  * @module
  */
-import { refuseValue } from "../../resources/errors.ts";
+import { refuseValue } from "../../resources/api/errors.ts";
 import type { World } from "../world.ts";
 import { pageOf } from "./page.ts";
 import { frameOf, snapshotOf, wholesOf } from "./snapshot.ts";

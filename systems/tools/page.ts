@@ -1,5 +1,5 @@
 // The inspector's HTML.
-import type { Renderbuffer } from "../../resources/entity.ts";
+import type { Renderbuffer } from "../../resources/api/entity.ts";
 import type { Snapshot, TargetRow } from "./snapshot.ts";
 import type { Thumbnail } from "./thumbnails.ts";
 

@@ -14,9 +14,9 @@
  * @module
  */
 import { encode } from "fast-png";
-import { checkArray, checkNumber, checkOptional, checkOptions } from "../../resources/arguments.ts";
-import { refuseValue } from "../../resources/errors.ts";
-import type { Pixels } from "../../resources/pixels.ts";
+import { refuseValue } from "../../resources/api/errors.ts";
+import { checkArray, checkNumber, checkOptional, checkOptions } from "../../resources/arguments/checks.ts";
+import type { Pixels } from "../../resources/pixels/pixels.ts";
 import { toDisplay } from "./display.ts";
 
 /** Options of {@linkcode toPng}. */

@@ -10,11 +10,11 @@ import {
   Shape,
   type ShapeValue,
   Usage,
-} from "../../resources/components.ts";
-import { type Entity, type Framebuffer, type Renderbuffer, slotOf } from "../../resources/entity.ts";
-import { showBytes } from "../../resources/errors.ts";
-import { showSize } from "../../resources/geometry.ts";
-import type { TraceEntry } from "../../resources/stats.ts";
+} from "../../resources/api/components.ts";
+import { type Entity, type Framebuffer, type Renderbuffer, slotOf } from "../../resources/api/entity.ts";
+import { showBytes } from "../../resources/api/errors.ts";
+import type { TraceEntry } from "../../resources/api/stats.ts";
+import { showSize } from "../../resources/pixels/geometry.ts";
 import type { World } from "../world.ts";
 
 /** One renderbuffer, in words. */

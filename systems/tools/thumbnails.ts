@@ -1,9 +1,9 @@
-import { Extent, Format, Shape, Usage } from "../../resources/components.ts";
-import type { Renderbuffer } from "../../resources/entity.ts";
-import { messageOf } from "../../resources/errors.ts";
-import { type Aspect, formatInfo } from "../../resources/formats.ts";
-import { areaOf } from "../../resources/geometry.ts";
-import type { Pixels } from "../../resources/pixels.ts";
+import { Extent, Format, Shape, Usage } from "../../resources/api/components.ts";
+import type { Renderbuffer } from "../../resources/api/entity.ts";
+import { messageOf } from "../../resources/api/errors.ts";
+import { type Aspect, formatInfo } from "../../resources/pixels/formats.ts";
+import { areaOf } from "../../resources/pixels/geometry.ts";
+import type { Pixels } from "../../resources/pixels/pixels.ts";
 import type { World } from "../world.ts";
 import { toDisplay } from "./display.ts";
 import { toPng } from "./png.ts";

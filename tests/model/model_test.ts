@@ -15,7 +15,7 @@ Deno.test("random programs with injected faults agree with a model on the CPU", 
 
 const PLANTED = {
   "a reused texture is not cleaned": [
-    "systems/gpu/contents.ts",
+    "systems/gpu/textures/contents.ts",
     "image.slices.forEach(forgetContents);",
     "for (const slice of image.slices) slice.device.defined = image.format.isColor;",
     /pixel/,
@@ -33,7 +33,7 @@ const PLANTED = {
     /pixel/,
   ],
   "only the first level of a reused texture is cleaned": [
-    "systems/gpu/contents.ts",
+    "systems/gpu/textures/contents.ts",
     "image.slices.forEach(forgetContents);",
     "for (const slice of image.slices) slice.device.defined = slice.level > 0 && image.format.isColor;",
     /pixel/,

@@ -1,5 +1,5 @@
-import { refuse, refuseValue } from "../../../resources/errors.ts";
-import type { AttachmentPoint } from "../../../resources/options.ts";
+import { refuse, refuseValue } from "../../../resources/api/errors.ts";
+import type { AttachmentPoint } from "../../../resources/api/options.ts";
 import { toInt } from "../arguments.ts";
 import { attachmentParameter } from "../attachment_queries.ts";
 import { attach, boundFramebuffer, namedFramebuffer, pointsOf } from "../attachments.ts";

@@ -1,6 +1,6 @@
-import { refuse, refuseValue } from "../../../resources/errors.ts";
-import type { Aspect, FormatInfo } from "../../../resources/formats.ts";
-import type { Rect } from "../../../resources/geometry.ts";
+import { refuse, refuseValue } from "../../../resources/api/errors.ts";
+import type { Aspect, FormatInfo } from "../../../resources/pixels/formats.ts";
+import type { Rect } from "../../../resources/pixels/geometry.ts";
 import { checkBufferMask, INT_MAX, toInt } from "../arguments.ts";
 import { colorBufferOf, type Image, imageAt, samplesOf, selectedIndex } from "../attachments.ts";
 import { CallGroup, type Signatures } from "../call_group.ts";

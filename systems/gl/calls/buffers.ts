@@ -1,4 +1,4 @@
-import { refuse, refuseValue } from "../../../resources/errors.ts";
+import { refuse, refuseValue } from "../../../resources/api/errors.ts";
 import { toList, toRect } from "../arguments.ts";
 import { boundFramebuffer, colorIndexOf, pointsOf } from "../attachments.ts";
 import { CallGroup, type Signatures } from "../call_group.ts";

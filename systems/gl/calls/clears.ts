@@ -1,5 +1,5 @@
-import { refuse, refuseValue } from "../../../resources/errors.ts";
-import { ALL_BITS, FLOAT32_MAX, type FormatInfo, integerRange, scalarOf } from "../../../resources/formats.ts";
+import { refuse, refuseValue } from "../../../resources/api/errors.ts";
+import { ALL_BITS, FLOAT32_MAX, type FormatInfo, integerRange, scalarOf } from "../../../resources/pixels/formats.ts";
 import { checkBufferMask, clamp, toInt, toList } from "../arguments.ts";
 import { colorBufferOf } from "../attachments.ts";
 import { CallGroup, type Signatures } from "../call_group.ts";

@@ -1,4 +1,4 @@
-import { cached } from "../../../resources/cache.ts";
+import { cached } from "../../../resources/platform/cache.ts";
 import { CallGroup, nothing, type Signatures } from "../call_group.ts";
 import { GL_CONSTANTS as GL } from "../constants.ts";
 

@@ -1,6 +1,6 @@
-import type { Renderbuffer } from "../../../resources/entity.ts";
-import { refuse } from "../../../resources/errors.ts";
-import { areaOf, intersect, type Rect, whole } from "../../../resources/geometry.ts";
+import type { Renderbuffer } from "../../../resources/api/entity.ts";
+import { refuse } from "../../../resources/api/errors.ts";
+import { areaOf, intersect, type Rect, whole } from "../../../resources/pixels/geometry.ts";
 import { toRect } from "../arguments.ts";
 import { checkSingleSampled, type Image, readSource } from "../attachments.ts";
 import { CallGroup, type Signatures } from "../call_group.ts";

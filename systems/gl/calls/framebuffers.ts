@@ -1,4 +1,4 @@
-import type { Framebuffer } from "../../../resources/entity.ts";
+import type { Framebuffer } from "../../../resources/api/entity.ts";
 import { boundFramebuffer, namedFramebuffer, release } from "../attachments.ts";
 import { CallGroup, nothing, type Signatures } from "../call_group.ts";
 import { statusOf } from "../completeness.ts";

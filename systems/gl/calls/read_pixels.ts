@@ -1,7 +1,7 @@
-import { refuse } from "../../../resources/errors.ts";
-import type { FormatInfo } from "../../../resources/formats.ts";
-import { areaOf, intersect, whole } from "../../../resources/geometry.ts";
-import type { Pixels } from "../../../resources/pixels.ts";
+import { refuse } from "../../../resources/api/errors.ts";
+import type { FormatInfo } from "../../../resources/pixels/formats.ts";
+import { areaOf, intersect, whole } from "../../../resources/pixels/geometry.ts";
+import type { Pixels } from "../../../resources/pixels/pixels.ts";
 import { toRect } from "../arguments.ts";
 import { checkSingleSampled, readSource } from "../attachments.ts";
 import { CallGroup, type Signatures } from "../call_group.ts";

@@ -1,8 +1,8 @@
-import type { Renderbuffer } from "../../../resources/entity.ts";
-import { refuse, refuseValue } from "../../../resources/errors.ts";
-import type { FormatInfo } from "../../../resources/formats.ts";
-import { sameSize } from "../../../resources/geometry.ts";
-import { isCoreOnly } from "../../../resources/limits.ts";
+import type { Renderbuffer } from "../../../resources/api/entity.ts";
+import { refuse, refuseValue } from "../../../resources/api/errors.ts";
+import { isCoreOnly } from "../../../resources/api/limits.ts";
+import type { FormatInfo } from "../../../resources/pixels/formats.ts";
+import { sameSize } from "../../../resources/pixels/geometry.ts";
 import { toInt } from "../arguments.ts";
 import { bitsOf, detachDeleted } from "../attachments.ts";
 import { CallGroup, nothing, type Signatures } from "../call_group.ts";

@@ -1,6 +1,6 @@
-import { refuseValue } from "../../../resources/errors.ts";
-import type { Rect } from "../../../resources/geometry.ts";
-import type { AttachmentPoint } from "../../../resources/options.ts";
+import { refuseValue } from "../../../resources/api/errors.ts";
+import type { AttachmentPoint } from "../../../resources/api/options.ts";
+import type { Rect } from "../../../resources/pixels/geometry.ts";
 import { toInt, toRect } from "../arguments.ts";
 import { bitsOf, imageAt, readSource, samplesOf } from "../attachments.ts";
 import { CallGroup, nothing, type Signatures } from "../call_group.ts";

@@ -1,5 +1,5 @@
-import { refuse, refuseValue } from "../../../resources/errors.ts";
-import { areaOf, fullChain, showSize } from "../../../resources/geometry.ts";
+import { refuse, refuseValue } from "../../../resources/api/errors.ts";
+import { areaOf, fullChain, showSize } from "../../../resources/pixels/geometry.ts";
 import { toInt } from "../arguments.ts";
 import { CallGroup, type Signatures } from "../call_group.ts";
 import { GL_CONSTANTS as GL } from "../constants.ts";

@@ -1,5 +1,5 @@
-import type { Renderbuffer } from "../../../resources/entity.ts";
-import { refuse, refuseValue } from "../../../resources/errors.ts";
+import type { Renderbuffer } from "../../../resources/api/entity.ts";
+import { refuse, refuseValue } from "../../../resources/api/errors.ts";
 import { INT_MAX, toInt } from "../arguments.ts";
 import { detachDeleted } from "../attachments.ts";
 import { CallGroup, nothing, type Signatures } from "../call_group.ts";

@@ -1,6 +1,6 @@
-import { refuse } from "../../../resources/errors.ts";
-import type { FormatInfo } from "../../../resources/formats.ts";
-import { areaOf } from "../../../resources/geometry.ts";
+import { refuse } from "../../../resources/api/errors.ts";
+import type { FormatInfo } from "../../../resources/pixels/formats.ts";
+import { areaOf } from "../../../resources/pixels/geometry.ts";
 import { CallGroup, type Signatures } from "../call_group.ts";
 import { GL_CONSTANTS as GL } from "../constants.ts";
 import type { Context } from "../context.ts";

@@ -1,0 +1,218 @@
+import type { Aspect, FormatName } from "../pixels/formats.ts";
+import type { Dimensions, Rect } from "../pixels/geometry.ts";
+import type { AttachmentsInput, RelativeSize, UsageValue } from "./components.ts";
+import type { Renderbuffer } from "./entity.ts";
+
+/** Options of `World.create`. */
+export interface WorldOptions {
+  /** The device to use, which the world never destroys. By default it requests one of its own. */
+  readonly device?: GPUDevice;
+  /** The width of the viewport. 1 by default. */
+  readonly width?: number;
+  /** The height of the viewport. 1 by default. */
+  readonly height?: number;
+  /** The most bytes of textures that the world may hold at any moment. */
+  readonly budget?: number;
+  /** Which adapter to prefer, for each device that the world requests. */
+  readonly powerPreference?: GPUPowerPreference;
+  /** Features that every device of the world must have. */
+  readonly requiredFeatures?: Iterable<GPUFeatureName | (string & Record<never, never>)>;
+  /** Measures each pass on the device, for `trace()`. It needs the feature `"timestamp-query"`. */
+  readonly timing?: boolean;
+}
+
+/** The components that decide a renderbuffer's storage. */
+export interface StorageOptions {
+  /** An OpenGL name without its prefix, such as `"RGB565"`, or a renderable WebGPU format. */
+  readonly format: FormatName;
+  /** In pixels, or relative to the viewport or another renderbuffer. `{ scale: 1 }` by default. */
+  readonly size?: Dimensions | RelativeSize;
+  /** 0 and 1 mean single-sampled, which is the default. 2 to 4 give 4. */
+  readonly samples?: number;
+}
+
+/** Options of `world.renderbuffer`. */
+export interface RenderbufferOptions extends StorageOptions, Partial<UsageValue> {
+  /** A number of mip levels, or `"all"` for a full chain that follows the size. */
+  readonly levels?: number | "all";
+  /** Makes it a 2D array or, with `cube`, a cube array of this many faces. */
+  readonly layers?: number;
+  /** Makes it a cube, which is square and has six layers. */
+  readonly cube?: boolean;
+  /** The formats in which its parts may see its bytes: the same with or without sRGB. */
+  readonly viewFormats?: readonly FormatName[];
+  /** What new storage holds. Zero colour, depth one and stencil zero by default. */
+  readonly clean?: CleanValues;
+  /** Its name in messages and tools. */
+  readonly label?: string;
+}
+
+/** What a renderbuffer holds before anything is drawn. Planes that its format lacks are ignored. */
+export interface CleanValues extends ClearValues {
+  /** One colour. */
+  readonly color?: AnyColor;
+}
+
+/** Options of `world.part`. */
+export interface PartOptions {
+  /** The mip level. 0 by default. */
+  readonly level?: number;
+  /** The layer. A cube's are +X, -X, +Y, -Y, +Z and -Z. 0 by default. */
+  readonly layer?: number;
+  /** One of the renderbuffer's `viewFormats`. */
+  readonly format?: FormatName;
+}
+
+/** Options of `world.framebuffer`. */
+export interface FramebufferOptions extends AttachmentsInput {
+  /** Its name in messages and tools. */
+  readonly label?: string;
+}
+
+/** A place in a framebuffer where a renderbuffer can be attached. */
+export type AttachmentPoint = `color${0 | 1 | 2 | 3 | 4 | 5 | 6 | 7}` | "depth" | "stencil" | "depthStencil";
+
+/** Red, green, blue and alpha. Integer formats take whole numbers within their range. */
+export type Color = readonly number[];
+
+/** A colour as four numbers, or by the names of its channels. */
+export type AnyColor = Color | Readonly<GPUColorDict>;
+
+/** What to clear. Whatever is left out, or has no attachment, is kept. */
+export interface ClearValues {
+  /** One colour for all colour attachments, or one for each, with `null` to keep it. */
+  readonly color?: AnyColor | readonly (AnyColor | null)[];
+  /** From 0 to 1. */
+  readonly depth?: number;
+  /** From 0 to 255. */
+  readonly stencil?: number;
+}
+
+/** Options of `world.clear`. */
+export interface ClearOptions extends ClearValues {
+  /** The only pixels that change. It may reach outside the framebuffer. */
+  readonly scissor?: Rect;
+  /** Whether red, green, blue and alpha are written. */
+  readonly colorMask?: readonly boolean[];
+  /** The stencil bits that are written. */
+  readonly stencilMask?: number;
+}
+
+/** What a pass asks the device to count, as in WebGPU. */
+export interface PassQueries {
+  /** Where to write the times of its beginning and end. */
+  readonly timestampWrites?: GPURenderPassTimestampWrites;
+  /** The set for `beginOcclusionQuery`. */
+  readonly occlusionQuerySet?: GPUQuerySet;
+  /** The most draw calls that it may make. */
+  readonly maxDrawCount?: number;
+}
+
+/** Options of `world.pass`. */
+export interface PassOptions extends PassQueries {
+  /** What to clear before drawing. */
+  readonly clear?: ClearValues;
+  /** The renderbuffers that the pass samples. Its own depth-stencil image among them is attached read-only. */
+  readonly reads?: readonly Renderbuffer[];
+  /** `draw` changes nothing but the attachments. The pass is then skipped if they are transient and nothing reads them. */
+  readonly pure?: boolean;
+  /** For each colour attachment, a single-sampled renderbuffer to resolve it into, or `null`. */
+  readonly resolve?: readonly (Renderbuffer | null)[];
+  /** Its name in messages and tools. The framebuffer's by default. */
+  readonly label?: string;
+}
+
+/** Options of `world.encode` and `world.external`. */
+export interface EncodeOptions {
+  /** The renderbuffers that the work only reads. */
+  readonly reads?: readonly Renderbuffer[];
+  /** The renderbuffers that the work changes. They keep what it does not overwrite. */
+  readonly writes?: readonly Renderbuffer[];
+  /** Its name in messages and tools. */
+  readonly label?: string;
+}
+
+/** Options of `world.blit`. */
+export interface BlitOptions {
+  /** The source rectangle, which may reach outside. The whole render area by default. */
+  readonly from?: Rect;
+  /** The target rectangle, which may reach outside. The whole render area by default. */
+  readonly to?: Rect;
+  /** Mirrors left and right. */
+  readonly flipX?: boolean;
+  /** Mirrors top and bottom. */
+  readonly flipY?: boolean;
+  /** `"nearest"` by default. The others are for colour that is not integer, and `"area"` averages all that a pixel covers. */
+  readonly filter?: "nearest" | "linear" | "area";
+  /** The planes to move. `["color"]` by default, or all that a source renderbuffer has. */
+  readonly aspects?: readonly Aspect[];
+  /** The index of the source's colour attachment. Its first by default. */
+  readonly readBuffer?: number;
+  /** The indices of the target's colour attachments. All of them by default. */
+  readonly drawBuffers?: readonly number[];
+  /** The only target pixels that change. */
+  readonly scissor?: Rect;
+}
+
+/** The part of a renderbuffer to read or write. By default, all of it from `x` and `y` on. */
+export interface Region extends Partial<Rect> {
+  /** For depth-stencil formats, `"depth"` (the default) or `"stencil"`. */
+  readonly aspect?: Aspect;
+  /** The mip level of a whole renderbuffer. 0 by default. */
+  readonly level?: number;
+  /** Its layer. 0 by default. */
+  readonly layer?: number;
+}
+
+/** Options of `world.read`. */
+export interface ReadOptions<Data = never> extends Region {
+  /** The array to fill, which becomes `data`. Half floats can also go into a `Float16Array`. */
+  readonly into?: Data;
+}
+
+/** Options of `world.surface`. */
+export interface SurfaceOptions {
+  /** The size that the canvas is given. It follows the viewport by default. One with no area is a minimised window's. */
+  readonly size?: Dimensions | RelativeSize;
+  /** The canvas's own format, which is the default, its sRGB twin, or `"rgba16float"`. */
+  readonly format?: FormatName;
+  /** As in WebGPU. By default it is what the context was configured with, or else `"opaque"`. */
+  readonly alphaMode?: GPUCanvasAlphaMode;
+  /** Its name in messages and tools. */
+  readonly label?: string;
+}
+
+/** Options of `world.present`. */
+export interface PresentOptions {
+  /** How to scale when the canvas has another size. `"linear"` by default, and `"nearest"` for a whole-number fit. */
+  readonly filter?: "nearest" | "linear";
+  /** Treats the values as linear light and shows them sRGB-encoded. By default only for sRGB formats. */
+  readonly srgb?: boolean;
+  /** Stretches to `"fill"` the canvas, which is the default, or keeps the shape between black bars, at any or an `"integer"` scale. */
+  readonly fit?: "fill" | "contain" | "integer";
+}
+
+/** Options of `world.importTexture`. */
+export interface ImportOptions {
+  /** Binds its layers as a cube, or a cube array. */
+  readonly cube?: boolean;
+  /** Binds all levels of a texture with one layer. So does taking a part of it, or generating its mipmaps. */
+  readonly levels?: "all";
+  /** The `viewFormats` that the texture was made with. */
+  readonly viewFormats?: readonly FormatName[];
+  /** Its name in messages and tools. The texture's label by default. */
+  readonly label?: string;
+}
+
+/** The stages of a commit, in order. */
+export type Stage = "resize" | "attachments" | "allocation" | "gpu";
+
+/** The parts of a render pipeline descriptor that depend on the framebuffer. */
+export interface Layout {
+  /** For `fragment.targets`. */
+  targets: (GPUColorTargetState | null)[];
+  /** Present with a depth or stencil attachment. Depth is tested with `"less"` and written. */
+  depthStencil?: GPUDepthStencilState;
+  /** The sample count. */
+  multisample: GPUMultisampleState;
+}

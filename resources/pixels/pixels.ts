@@ -1,0 +1,135 @@
+import type { MadeAs } from "../api/entity.ts";
+import type { Aspect, FormatInfo, FormatName } from "./formats.ts";
+import type { Dimensions } from "./geometry.ts";
+import { decodeHalves, encodeHalves, fromSmallFloat, toSmallFloat } from "./small_floats.ts";
+
+/** The arrays that pixels come in. */
+export type PixelArray = Uint8Array | Int8Array | Uint16Array | Int16Array | Uint32Array | Int32Array | Float32Array;
+
+/** What a read gives: the top row first, without padding, in RGBA order. */
+export interface Pixels<Data = PixelArray> extends Dimensions {
+  /** Values for each pixel. Three-channel formats read as four, with alpha at one. */
+  readonly channels: 1 | 2 | 4;
+  /** `width × height × channels` values, of a type that depends on the format. */
+  readonly data: Data;
+  /** The format of the renderbuffer that was read. */
+  readonly format: FormatName;
+  /** The plane of it that was read. */
+  readonly aspect: Aspect;
+}
+
+/** The array that a read of this format and plane gives. It is any of them unless the format is one literal name. */
+export type ArrayOf<Name extends FormatName, Plane extends Aspect | undefined = undefined> = FormatName extends Name
+  ? PixelArray
+  : Name extends `${"DEPTH" | "depth"}${string}`
+    ? Plane extends "stencil" ? Uint8Array<ArrayBuffer> : Float32Array<ArrayBuffer>
+  : Name extends `${string}${"F" | "float"}` ? Float32Array<ArrayBuffer>
+  : Name extends `${string}32${"UI" | "uint"}` ? Uint32Array<ArrayBuffer>
+  : Name extends `${string}32${"I" | "sint"}` ? Int32Array<ArrayBuffer>
+  : Name extends `${string}16${"I" | "sint" | "snorm"}` ? Int16Array<ArrayBuffer>
+  : Name extends `${string}${"16" | "10"}${string}` ? Uint16Array<ArrayBuffer>
+  : Name extends `${string}8${"I" | "sint" | "snorm"}` ? Int8Array<ArrayBuffer>
+  : Uint8Array<ArrayBuffer>;
+
+/** Carries a type in a way that the compiler neither resolves early nor compares. */
+export type Sealed<Data> = [Data] extends [never] ? MadeAs<Data> : MadeAs<Data>;
+
+/** Pixels with a known array type. Reads of all formats can still be assigned to one another. */
+export interface PixelsOf<Data> extends Pixels<Sealed<Data> extends MadeAs<infer Known> ? Known : never> {}
+
+type PixelArrayType = { new (lengthOrBuffer: number | ArrayBuffer): PixelArray; readonly name: string };
+
+/** The array type that a colour format is read into and written from. */
+export function arrayTypeOf(format: FormatInfo): PixelArrayType {
+  return constructorOf(format) as PixelArrayType;
+}
+
+function constructorOf({ type, bits }: FormatInfo): unknown {
+  if (type === "float") return Float32Array;
+  const signed = type === "sint" || type === "snorm";
+  if (bits[0] === 8) return signed ? Int8Array : Uint8Array;
+  if (bits[0] <= 16) return signed ? Int16Array : Uint16Array;
+  return signed ? Int32Array : Uint32Array;
+}
+
+/** Rows of a copy between a buffer and a texture start at multiples of 256 bytes. */
+export function rowPitch(format: FormatInfo, width: number): number {
+  return Math.ceil(width * format.bytes / 256) * 256;
+}
+
+const isPacked = (format: FormatInfo): boolean => format.bits[0] % 8 !== 0;
+const isHalf = (format: FormatInfo): boolean => format.type === "float" && format.bits[0] === 16;
+
+/** Whether an array holds half floats as they are stored. */
+export function isHalfArray(data: unknown): boolean {
+  return typeof Float16Array === "function" && data instanceof Float16Array;
+}
+
+/** Whether an array can take or give the pixels of a colour format. */
+export function fitsFormat(format: FormatInfo, data: unknown): data is PixelArray {
+  const type = arrayTypeOf(format);
+  return data instanceof type || (isHalf(format) && isHalfArray(data)) ||
+    (type.name === "Uint8Array" && data instanceof Uint8ClampedArray);
+}
+
+/** Whether the stored bytes are what a read gives. */
+export function readsAsStored(format: FormatInfo): boolean {
+  return !isHalf(format) && !isPacked(format) && !format.bgra && !format.hiddenAlpha;
+}
+
+/** Between RGBA and the stored bytes, in either direction. */
+function fixChannels(format: FormatInfo, bytes: Uint8Array): void {
+  if (format.hiddenAlpha) { for (let i = 3; i < bytes.length; i += 4) bytes[i] = 255; }
+  for (let i = 0; format.bgra && i < bytes.length; i += 4) {
+    const blue = bytes[i];
+    bytes[i] = bytes[i + 2];
+    bytes[i + 2] = blue;
+  }
+}
+
+/** Unpacks stored pixels that follow one another into `data`, at pixel `first`. */
+export function decodeRow(format: FormatInfo, row: Uint8Array, data: PixelArray, first: number): void {
+  const at = first * format.channels;
+  if (isHalf(format) && !isHalfArray(data)) {
+    decodeHalves(new Uint16Array(row.buffer, row.byteOffset, row.length / 2), data as Float32Array, at);
+  } else if (isPacked(format)) {
+    new Uint32Array(row.buffer, row.byteOffset, row.length / 4).forEach((word, pixel) => {
+      for (let channel = 0; channel < 4; channel++) {
+        const bits = format.bits[channel];
+        const code = word & ((1 << bits) - 1);
+        data[at + pixel * 4 + channel] = !bits ? 1 : format.type === "float" ? fromSmallFloat(code, bits - 5) : code;
+        word >>>= bits;
+      }
+    });
+  } else {
+    const bytes = new Uint8Array(data.buffer, data.byteOffset + first * format.bytes, row.length);
+    bytes.set(row);
+    fixChannels(format, bytes);
+  }
+}
+
+/** Packs `data` as the format stores it, with rows {@linkcode rowPitch} apart. */
+export function encodeRows(format: FormatInfo, size: Dimensions, data: PixelArray): Uint8Array<ArrayBuffer> {
+  const pitch = rowPitch(format, size.width);
+  const stored = new Uint8Array(pitch * size.height);
+  const rowLength = size.width * format.channels;
+  for (let y = 0; y < size.height; y++) {
+    const values = data.subarray(y * rowLength, (y + 1) * rowLength);
+    if (isHalf(format) && !isHalfArray(data)) {
+      encodeHalves(values as Float32Array, new Uint16Array(stored.buffer, y * pitch, rowLength));
+    } else if (isPacked(format)) {
+      const words = new Uint32Array(stored.buffer, y * pitch, size.width);
+      for (let i = rowLength - 1; i >= 0; i--) {
+        const bits = format.bits[i % 4];
+        if (!bits) continue;
+        const code = format.type === "float" ? toSmallFloat(values[i], bits - 5) : values[i];
+        words[i >> 2] = words[i >> 2] << bits | code;
+      }
+    } else {
+      const row = stored.subarray(y * pitch, y * pitch + values.byteLength);
+      row.set(new Uint8Array(values.buffer, values.byteOffset, values.byteLength));
+      fixChannels(format, row);
+    }
+  }
+  return stored;
+}

@@ -1,0 +1,296 @@
+import type { ShapeValue, UsageValue } from "../api/components.ts";
+import { slotOf } from "../api/entity.ts";
+import type { ClearValue, FormatInfo } from "../pixels/formats.ts";
+import { areaOf, type Dimensions, fullChain, levelSize, sameSize } from "../pixels/geometry.ts";
+import type { Owned } from "./ownership.ts";
+import type {
+  ImageAllocation,
+  ImageOnDevice,
+  ImageQueued,
+  ImageSizing,
+  LineageOf,
+  SliceAllocation,
+  SliceOnDevice,
+  SliceQueued,
+} from "./records.ts";
+
+/** A format, a size and a sample count. */
+export interface ImageShape extends Dimensions {
+  readonly format: FormatInfo;
+  readonly samples: number;
+}
+
+/** A renderbuffer's handle, label and past sizes. */
+export type Lineage = LineageOf<Image>;
+
+/** The canvas that a surface is. */
+export interface CanvasSettings {
+  readonly context: GPUCanvasContext;
+  /** The format that it prefers, or was configured with. */
+  readonly ownFormat: FormatInfo;
+  readonly alphaMode: GPUCanvasAlphaMode | undefined;
+}
+
+/** What a renderbuffer was created with, and hands on to each of its images. */
+export interface Declaration {
+  readonly usage: UsageValue;
+  /** The most levels that it has. Its size may allow fewer. */
+  readonly levels: number;
+  readonly layers: number;
+  readonly dimension: ShapeValue["dimension"];
+  /** Its parts may see its bytes with or without sRGB. */
+  readonly twin: boolean;
+  readonly clean: ClearValue | undefined;
+  /** The texture, if someone else owns it. */
+  readonly imported?: GPUTexture;
+  /** The canvas, if it is a surface. */
+  readonly surface?: CanvasSettings;
+}
+
+/** The declaration of a plain 2D image. */
+export function plainDeclaration(usage: UsageValue): Declaration {
+  return {
+    usage,
+    levels: 1,
+    layers: 1,
+    dimension: "2d",
+    twin: false,
+    clean: undefined,
+    imported: undefined,
+    surface: undefined,
+  };
+}
+
+/** Whether it is more than one 2D image, or binds as more. */
+export function isShaped({ levels, dimension }: Declaration): boolean {
+  return levels > 1 || dimension !== "2d";
+}
+
+/** What a renderbuffer handle stands for at one moment. */
+export interface View extends ImageShape {
+  readonly image: Image;
+  readonly lineage: Lineage;
+  /** What attaching, reading or writing it reaches. */
+  readonly slice: Slice;
+  /** What binding it reaches. */
+  readonly slices: readonly Slice[];
+}
+
+/** One level of one layer of an image. Uses, cleanliness and taint are tracked for each. */
+export class Slice {
+  readonly image: Image;
+  readonly level: number;
+  readonly layer: number;
+  readonly queued: SliceQueued = { lastUse: undefined, writtenIn: -1, skippedIn: -1 };
+  readonly allocation: SliceAllocation = { sweep: -1, needed: false };
+  readonly device: SliceOnDevice;
+
+  constructor(image: Image, level: number, layer: number) {
+    this.image = image;
+    this.level = level;
+    this.layer = layer;
+    this.device = { defined: image.imported !== undefined, definedIn: -1 };
+  }
+}
+
+/** A view of one slice. A level that the image's size does not have is 0×0. */
+export class Part implements View {
+  readonly image: Image;
+  readonly lineage: Lineage;
+  readonly format: FormatInfo;
+  readonly width: number;
+  readonly height: number;
+  readonly samples: number;
+  readonly slice: Slice;
+  readonly slices: readonly Slice[];
+
+  constructor(
+    image: Image,
+    level: number,
+    layer: number,
+    format: FormatInfo = image.format,
+    lineage: Lineage = image.lineage,
+  ) {
+    const exists = level < image.levels && layer < image.layers;
+    ({ width: this.width, height: this.height } = exists ? levelSize(image, level) : { width: 0, height: 0 });
+    this.image = image;
+    this.lineage = lineage;
+    this.format = format;
+    this.samples = image.samples;
+    this.slice = exists ? image.sliceAt(level, layer) : new Slice(image, level, layer);
+    this.slices = [this.slice];
+  }
+}
+
+/** A view of a slice, in its image's own format. */
+export function viewOfSlice({ image, level, layer }: Slice): View {
+  return image.slices.length === 1 ? image : new Part(image, level, layer);
+}
+
+/** Where an image comes from. */
+export interface Descent {
+  /** The frame of the renderbuffer's last change of size. */
+  readonly resizedIn?: number;
+  /** It inherits that it must not be padded. */
+  readonly exact?: boolean;
+  /** It is the world's own, and belongs to no entity. */
+  readonly internal?: boolean;
+  readonly history?: History;
+  readonly origin?: Image;
+}
+
+/**
+ * The pixels of a renderbuffer at one format, size and sample count. A change to any of them makes a new image, and
+ * queued commands keep the old one: that is how calls take effect in program order. What it is never changes, and
+ * what a system knows about it is in that system's record.
+ */
+export class Image implements View {
+  readonly format: FormatInfo;
+  readonly width: number;
+  readonly height: number;
+  readonly samples: number;
+  readonly levels: number;
+  readonly layers: number;
+  readonly declared: Declaration;
+  readonly lineage: Lineage;
+  /** The bytes of exact storage. */
+  readonly bytes: number;
+  readonly kind: string;
+  readonly transient: boolean;
+  readonly imported: GPUTexture | undefined;
+  readonly history: History | undefined;
+  /** For the backup made when padding is given back: the image whose old texture it holds. */
+  readonly origin: Image | undefined;
+  readonly image: Image = this;
+  readonly slice: Slice;
+  readonly slices: readonly Slice[];
+
+  readonly queued: ImageQueued;
+  readonly sizing: ImageSizing;
+  readonly allocation: ImageAllocation<Image>;
+  readonly device: ImageOnDevice<Image> = { storage: undefined };
+
+  constructor(shape: ImageShape, declared: Declaration, lineage: Lineage, descent: Descent) {
+    const { usage } = declared;
+    const { resizedIn = -Infinity, internal = false } = descent;
+    this.format = shape.format;
+    this.width = shape.width;
+    this.height = shape.height;
+    this.samples = shape.samples;
+    this.levels = declared.levels === 1 ? 1 : Math.min(declared.levels, fullChain(shape));
+    this.layers = declared.layers;
+    this.declared = declared;
+    this.lineage = lineage;
+    this.bytes = this.bytesAt(shape.width, shape.height);
+    this.kind = kindOf(this);
+    this.transient = usage.lifetime === "transient";
+    this.imported = declared.imported;
+    this.history = descent.history;
+    this.origin = descent.origin;
+    const slices = this.slices = [this.slice = new Slice(this, 0, 0)];
+    for (let index = 1; index < this.levels * this.layers; index++) {
+      slices.push(new Slice(this, index % this.levels, Math.floor(index / this.levels)));
+    }
+
+    const exact = descent.exact || mustBeExact(declared, shape.format);
+    this.queued = { lastPosition: -1, exact, exported: false, inspectedIn: -1 };
+    this.sizing = { retired: internal };
+    this.allocation = {
+      storage: undefined,
+      lastStorage: undefined,
+      backup: undefined,
+      group: {
+        parent: undefined,
+        exact: exact || (!internal && resizedIn === -Infinity),
+        size: undefined,
+        bytesPerPixel: this.bytesAt(1, 1),
+      },
+      plain: undefined,
+      steadySince: resizedIn,
+      refusals: 0,
+      sweep: -1,
+    };
+  }
+
+  /** Whether its planned storage is larger than it is. */
+  get padded(): boolean {
+    const { storage } = this.allocation;
+    return storage !== undefined && !sameSize(storage, this);
+  }
+
+  /** Whether a command that waits for a commit uses it. */
+  get isQueued(): boolean {
+    return this.queued.lastPosition >= 0;
+  }
+
+  /** Whether someone else holds its texture too. */
+  get isShared(): boolean {
+    return this.imported !== undefined || this.queued.exported;
+  }
+
+  sliceAt(level: number, layer: number): Slice {
+    return this.slices[layer * this.levels + level];
+  }
+
+  /** The bytes of a texture of this size for it. */
+  bytesAt(width: number, height: number): number {
+    let pixels = width * height;
+    for (let level = 1; level < this.levels; level++) pixels += areaOf(levelSize({ width, height }, level));
+    return pixels * this.layers * this.format.bytes * this.samples;
+  }
+}
+
+/** The two images of a history renderbuffer. */
+export class History implements Owned<"calls"> {
+  declare readonly __owner?: "calls";
+  readonly current: Image;
+  readonly previous: Image;
+  /** The frame that last wrote `current`, until `previous` has caught up. */
+  readonly writtenIn: number | undefined = undefined;
+
+  constructor(make: (history: History, side: "current" | "previous") => Image) {
+    this.current = make(this, "current");
+    this.previous = make(this, "previous");
+  }
+}
+
+function mustBeExact(
+  { usage: { sampled, storage }, levels, layers, dimension, imported, surface }: Declaration,
+  format: FormatInfo,
+): boolean {
+  // Levels and the faces of a cube are sampled across their edges, which padding would move.
+  return (sampled === true && !surface) || (storage && sampled !== "padded") || imported !== undefined || levels > 1 ||
+    dimension.startsWith("cube") || (layers > 1 && format.drifts);
+}
+
+const kinds = new Map<FormatInfo, string[]>();
+
+/** Kinds are interned, because the pool hashes one for every image it serves. */
+function kindOf({ format, samples, levels, declared }: Image): string {
+  const { usage: { storage }, layers, dimension, twin } = declared;
+  if (twin || isShaped(declared)) return `${format.gpu} ${samples} ${storage} ${levels} ${layers} ${dimension} ${twin}`;
+  if (!kinds.has(format)) kinds.set(format, []);
+  return kinds.get(format)![samples + Number(storage)] ??= `${format.gpu} ${samples} ${storage}`;
+}
+
+/** A lineage that has no entity yet, or never will. */
+export function newLineage(label: string = ""): Lineage {
+  return { entity: undefined, label, trail: {}, hidesLevels: false };
+}
+
+const SCRATCH: Declaration = plainDeclaration({
+  sampled: false,
+  storage: false,
+  lifetime: "transient",
+  onResize: "clear",
+});
+
+/** An image of no entity, which lives between two commands. */
+export function scratchImage(format: FormatInfo, { width, height }: Dimensions, samples: number = 1): Image {
+  return new Image({ format, width, height, samples }, SCRATCH, newLineage("scratch"), { internal: true });
+}
+
+/** A view as messages call it. */
+export function imageName({ lineage: { label, entity } }: View): string {
+  return label ? `"${label}"` : entity === undefined ? "a backup" : `renderbuffer #${slotOf(entity)}`;
+}

@@ -1,0 +1,296 @@
+import type { RenderError } from "../api/errors.ts";
+import type { DrawCallback, EncodeCallback } from "../api/frame.ts";
+import type { PassQueries, PresentOptions } from "../api/options.ts";
+import type { Aspect, ClearValue, FormatName } from "../pixels/formats.ts";
+import type { Dimensions, Mapping, Rect } from "../pixels/geometry.ts";
+import type { PixelArray, Pixels } from "../pixels/pixels.ts";
+import { type History, type Image, imageName, type Slice, type View } from "../state/image.ts";
+import type { Owned } from "../state/ownership.ts";
+import type { Storage } from "../state/storage.ts";
+
+/** The images of a complete framebuffer at one moment. */
+export interface Target extends Dimensions {
+  /** The colour views in order, without gaps, and then the depth or stencil view. */
+  readonly views: readonly View[];
+  /** The slice of each of those. */
+  readonly slices: readonly Slice[];
+  /** The colour points in order, with gaps. */
+  readonly color: readonly (View | null)[];
+  readonly depth: View | null;
+  readonly stencil: View | null;
+  /** Whether every image has the size of the render area. */
+  readonly uniform: boolean;
+  readonly label: string;
+  /** The framebuffer, as messages call it. */
+  readonly name: string;
+}
+
+/** What the allocation system has decided about a command. */
+export interface CommandPlan extends Owned<"allocation"> {
+  /** A bit for each of the first `writes` that nothing looks at again. */
+  readonly discards: number;
+  /** Nothing looks at the first of `reads` again. */
+  readonly spendsSource: boolean;
+  /** The images that need no storage after it. */
+  readonly ends: readonly Image[] | undefined;
+  /** For each of a pass's `writes`, the resolve that was folded into it. */
+  readonly resolves: readonly (TransferCommand | undefined)[] | undefined;
+  /** A scratch image through which the source goes, because a shader cannot bind that. */
+  readonly via: Image | undefined;
+}
+
+/** What every command declares, so that storage can be planned without knowing what it does. */
+interface Uses extends Owned<"calls"> {
+  readonly reads: readonly Slice[];
+  readonly writes: readonly Slice[];
+  /** A bit for each of the first `writes` whose earlier contents do not matter, because all of it is replaced. */
+  readonly covers: number;
+  /** Its place in the queue, or that of the command it follows. */
+  readonly position: number;
+  /** Commands that were queued later, and run right after it. */
+  readonly followers: readonly Command[] | undefined;
+  /** The bytes of exact storage that must exist while it runs. Counted only under a budget. */
+  readonly demand: number;
+  /** It changes nothing but its `writes`, and so need not run if nothing looks at them. */
+  readonly pure: boolean;
+  readonly plan: CommandPlan;
+}
+
+/** What a pass does besides clearing. */
+export interface Drawing {
+  readonly draw: DrawCallback;
+  /** What the callback may bind. */
+  readonly bindings: readonly View[];
+  /** The depth-stencil view is among those, and so is attached read-only and not written. */
+  readonly readOnly: boolean;
+  readonly queries: PassQueries | undefined;
+}
+
+/** A render pass. */
+export interface PassCommand extends Uses {
+  readonly kind: "pass";
+  readonly target: Target;
+  readonly label: string;
+  /** One for each of `writes`. */
+  readonly clears: readonly (ClearValue | undefined)[];
+  readonly drawing: Drawing | undefined;
+  /** It only cleared, and a later pass has taken that over. */
+  readonly folded: boolean;
+}
+
+/** Compute or copy work of the user's own. */
+export interface EncodeCommand extends Uses, Dimensions {
+  readonly kind: "encode";
+  readonly label: string;
+  /** What its callback may bind. */
+  readonly bindings: readonly View[];
+  readonly run: EncodeCallback;
+}
+
+/** How a transfer or a present gets a pixel from those that it falls between, or covers. */
+export type Filter = "nearest" | "linear" | "area";
+
+/** Moves pixels from one view to another: a copy, a resolve or a blit. */
+export interface TransferCommand extends Uses {
+  readonly kind: "transfer";
+  readonly source: View;
+  readonly target: View;
+  /** The planes involved. If only one side has colour, that colour stands for the depth or stencil of the other. */
+  readonly aspects: readonly Aspect[];
+  readonly mapping: Mapping;
+  readonly filter: Filter;
+  /** It keeps contents across a change of storage, so it must survive a dropped frame. */
+  readonly carry: boolean;
+  /** For a carry: how much of the first level comes along. */
+  readonly kept?: Dimensions;
+  /** The source holds only these clear values, so clearing the target again does as well, and is exact. */
+  readonly plain?: ClearValue;
+  /** The history that it advances. */
+  readonly history: History | undefined;
+}
+
+/** A scissored or write-masked clear. */
+export interface FillCommand extends Uses {
+  readonly kind: "fill";
+  readonly target: View;
+  readonly rect: Rect;
+  readonly value: ClearValue;
+  /** The colour channels, or the stencil bits, that are written. */
+  readonly mask: number;
+}
+
+/** The bytes of an upload. The gpu system lets go of them once they are on the device. */
+export interface Payload extends Owned<"gpu"> {
+  readonly bytes: Uint8Array<ArrayBuffer> | undefined;
+}
+
+/** Copies rows of bytes into a view. */
+export interface UploadCommand extends Uses {
+  readonly kind: "upload";
+  readonly target: View;
+  readonly rect: Rect;
+  readonly payload: Payload;
+}
+
+/** Copies a view into a staging buffer. */
+export interface ReadCommand extends Uses {
+  readonly kind: "read";
+  readonly source: View;
+  readonly rect: Rect;
+  /** What the user asked for. The source may be a scratch copy of it. */
+  readonly format: FormatName;
+  readonly aspect: Aspect;
+  /** The caller's array, if it gave one. */
+  readonly into: PixelArray | undefined;
+  readonly isRejected: () => boolean;
+  readonly resolve: (pixels: Pixels) => void;
+  readonly reject: (error: RenderError) => void;
+}
+
+/** Draws a view over a canvas. */
+export interface PresentCommand extends Uses {
+  readonly kind: "present";
+  readonly source: View;
+  readonly context: GPUCanvasContext;
+  readonly filter: Filter;
+  /** The values are linear light, which a canvas without an sRGB format needs encoded. */
+  readonly srgb: boolean;
+  readonly fit: NonNullable<PresentOptions["fit"]>;
+  /** The source is the canvas's own surface, which decides its size and settings. */
+  readonly isSurface: boolean;
+}
+
+/** Copies bytes into a buffer of the user's. */
+export interface BufferCommand extends Uses {
+  readonly kind: "writeBuffer";
+  readonly buffer: GPUBuffer;
+  readonly offset: number;
+  readonly payload: Payload;
+}
+
+/** Work that waits for a commit. */
+export type Command =
+  | PassCommand
+  | EncodeCommand
+  | TransferCommand
+  | FillCommand
+  | UploadCommand
+  | ReadCommand
+  | PresentCommand
+  | BufferCommand;
+
+/** The next command to write it replaces all of `image`, so its contents were not moved. Should that fail, `backup` has them. */
+export interface Waiver {
+  readonly kind: "waive";
+  readonly image: Image;
+  readonly backup: Image;
+}
+
+/** A line of a storage plan that is no command. */
+export type StorageStep =
+  | Waiver
+  /** A history advances by exchanging its two textures. */
+  | { readonly kind: "swap"; readonly history: History }
+  | { readonly kind: "create"; readonly storage: Storage; readonly image: Image }
+  | { readonly kind: "bind"; readonly storage: Storage; readonly image: Image }
+  | { readonly kind: "handOver"; readonly from: Image; readonly to: Image }
+  | { readonly kind: "destroy"; readonly storage: Storage };
+
+/** One line of a storage plan. The gpu system runs them in order. */
+export type Step = Command | StorageStep;
+
+/** An empty list. */
+export const NONE: readonly never[] = [];
+
+function newCommandPlan(): CommandPlan {
+  return { discards: 0, spendsSource: false, ends: undefined, resolves: undefined, via: undefined };
+}
+
+/** The common fields of a new command. */
+export function uses(reads: readonly Slice[], writes: readonly Slice[], covers: number = 0): Uses {
+  return { reads, writes, covers, position: -1, followers: undefined, demand: 0, pure: false, plan: newCommandPlan() };
+}
+
+/** Whether a mask has the bit of this one of a command's `writes`. */
+export function hasBit(mask: number, index: number): boolean {
+  return index < 31 && (mask >> index & 1) === 1;
+}
+
+/** Whether a command keeps contents across a change of storage. */
+export function isCarry(step: Step): step is TransferCommand & { readonly carry: true } {
+  return step.kind === "transfer" && step.carry;
+}
+
+/** All that binding these views reaches. */
+export function slicesOf(views: readonly View[]): readonly Slice[] {
+  return views.length === 0 ? NONE : views.length === 1 ? views[0].slices : views.flatMap(({ slices }) => slices);
+}
+
+/** Whether `value` sets every plane of a view. */
+export function clearsAll({ format }: View, value: ClearValue | undefined): boolean {
+  if (!value) return false;
+  if (format.isColor) return value.color !== undefined;
+  return (!format.depthBits || value.depth !== undefined) && (!format.stencilBits || value.stencil !== undefined);
+}
+
+/** A pass into `target`. Frames have many of these, so it is built as one literal. */
+export function passCommand(
+  target: Target,
+  label: string,
+  clears: readonly (ClearValue | undefined)[],
+  drawing?: Drawing,
+): PassCommand {
+  let covers = 0;
+  for (let i = 0; i < clears.length; i++) if (clearsAll(target.views[i], clears[i])) covers |= 1 << i;
+  return {
+    kind: "pass",
+    reads: drawing ? slicesOf(drawing.bindings) : NONE,
+    writes: drawing?.readOnly ? target.slices.slice(0, -1) : target.slices,
+    covers,
+    position: -1,
+    followers: undefined,
+    demand: 0,
+    pure: false,
+    plan: newCommandPlan(),
+    target,
+    label,
+    clears,
+    drawing,
+    folded: false,
+  };
+}
+
+/** The same render area in other views, which have one size. */
+export function withViews(target: Target, swap: (view: View) => View): Target {
+  const views = target.views.map(swap);
+  const swapAny = (view: View | null): View | null => view && views[target.views.indexOf(view)];
+  const [depth, stencil] = [target.depth, target.stencil].map(swapAny);
+  const slices = views.map(({ slice }) => slice);
+  return { ...target, views, slices, color: target.color.map(swapAny), depth, stencil, uniform: true };
+}
+
+/** A buffer of the user's, or what was given as one, as messages call it. */
+export function bufferName(buffer: GPUBuffer): string {
+  return buffer?.label && typeof buffer.label === "string" ? `"${buffer.label}"` : "a buffer";
+}
+
+/** A command as messages call it. */
+export function commandName(command: Command): string {
+  if (command.kind === "pass") {
+    return command.label ? `pass "${command.label}"` : `the pass into ${command.target.name}`;
+  }
+  if (command.kind === "encode" && command.label) return `encode "${command.label}"`;
+  if (command.kind === "writeBuffer") return `the write to ${bufferName(command.buffer)}`;
+  const slice = command.writes[0] ?? command.reads[0];
+  return `the ${command.kind}${slice ? ` of ${imageName(slice.image)}` : ""}`;
+}
+
+/** Whether a command runs code of the user's or writes to a buffer of theirs, either of which the device may refuse. */
+export function isUsersOwn(command: Command): boolean {
+  return hasCallback(command) || command.kind === "writeBuffer";
+}
+
+/** Whether a command runs code of the user's. */
+export function hasCallback(command: Command): boolean {
+  return command.kind === "encode" || (command.kind === "pass" && command.drawing !== undefined);
+}

@@ -1,0 +1,25 @@
+import type { Layout } from "../api/options.ts";
+import type { Target } from "./commands.ts";
+
+const WRITE_RGB = 0b0111;
+
+/** What a pipeline must declare to draw into `target`. The caller may change the result. */
+export function layoutOf({ color, depth, stencil, views }: Target): Layout {
+  const layout: Layout = {
+    targets: color.map((view) =>
+      view && { format: view.format.gpu, ...(view.format.hiddenAlpha && { writeMask: WRITE_RGB }) }
+    ),
+    multisample: { count: views[0].samples },
+  };
+  const format = (depth ?? stencil)?.format;
+  if (format) {
+    // A plane that the format has but the framebuffer did not attach must stay untouched.
+    layout.depthStencil = {
+      format: format.gpu,
+      depthWriteEnabled: depth !== null,
+      depthCompare: depth ? "less" : "always",
+      ...(format.stencilBits > 0 && !stencil && { stencilWriteMask: 0 }),
+    };
+  }
+  return layout;
+}

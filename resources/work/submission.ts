@@ -1,0 +1,64 @@
+// What passes between the gpu system and recovery.
+import type { RenderError } from "../api/errors.ts";
+import type { History, Image, Slice } from "../state/image.ts";
+import type { Owned } from "../state/ownership.ts";
+import type { Storage } from "../state/storage.ts";
+import type { Command, ReadCommand, Waiver } from "./commands.ts";
+
+/** What one submit was meant to do. */
+export interface Submission extends Owned<"gpu"> {
+  readonly frame: number;
+  readonly commands: readonly Command[];
+  /** The slices whose storage it was the first to fill or clean. */
+  readonly fresh: readonly Slice[];
+  /** For each command, how many of those came before it. */
+  readonly freshBefore: readonly number[];
+  /** The slices whose old contents were left elsewhere, because it replaces them. */
+  readonly waived: readonly Waiver[];
+  /** The histories whose textures were exchanged before it, whether or not it runs. */
+  readonly swaps: readonly History[];
+  /** All reads of its frame. A frame that was split shares this list between its submissions. */
+  readonly reads: readonly ReadCommand[];
+  /** It only carries contents to new storage, so no mistake of the user's can make it fail. */
+  readonly carrying: boolean;
+}
+
+/** A submission with nothing in it yet. */
+export function newSubmission(frame: number, reads: readonly ReadCommand[], carrying: boolean): Submission {
+  return { frame, commands: [], fresh: [], freshBefore: [], waived: [], swaps: [], reads, carrying };
+}
+
+/** A texture that the device would not make. */
+export interface Refusal {
+  readonly storage: Storage;
+  readonly image: Image;
+}
+
+/** How a submission failed. */
+export interface Failure {
+  readonly error: RenderError;
+  /** None of its commands ran. */
+  readonly dropped: boolean;
+  readonly refusals: readonly Refusal[];
+}
+
+/** A refusal, with what the device said. */
+export interface ExplainedRefusal extends Refusal {
+  readonly message: string;
+}
+
+/** An error that one command is to blame for, if it turns out that there is one. */
+export type Suspicion = Promise<{ command: Command; message: string } | undefined>;
+
+/** Everything that the device will say about one submission. */
+export interface Reports {
+  readonly creations: readonly Promise<ExplainedRefusal | undefined>[];
+  readonly outOfMemory?: Promise<GPUError | undefined>;
+  readonly invalid?: Promise<GPUError | undefined>;
+  /** An error of the submit itself, which means that nothing ran. */
+  readonly rejected?: Promise<{ message: string } | undefined>;
+  /** The errors of commands that had an encoder to themselves. */
+  readonly isolated?: readonly Suspicion[];
+  /** The errors of the shaders and pipelines that commands used. They are the cause of any other. */
+  readonly shaders?: readonly Suspicion[];
+}

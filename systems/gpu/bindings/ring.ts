@@ -1,0 +1,89 @@
+// Small data that commands take along: uniforms, the parameters of the world's own shaders, and writes to buffers.
+import { BUFFER_USAGE } from "../../../resources/platform/usages.ts";
+
+/** The largest offset alignment that a device may ask for. */
+const ALIGNMENT = 256;
+const PAGE_BYTES = 2 ** 16;
+
+/** A page that goes unused, or mostly so, for one to two of these periods is destroyed. */
+const IDLE_FRAMES = 128;
+
+const USAGE = BUFFER_USAGE.UNIFORM | BUFFER_USAGE.STORAGE | BUFFER_USAGE.COPY_SRC | BUFFER_USAGE.COPY_DST;
+
+interface Page {
+  readonly buffer: GPUBuffer;
+  readonly bytes: Uint8Array<ArrayBuffer>;
+  used: number;
+  /** How much of that is on the device's queue. */
+  written: number;
+  /** The most that has been used in this period. */
+  peak: number;
+}
+
+/** Gathers a submit's data, so that each buffer is written once. Equal frames get equal places, and so equal bind groups. */
+export class Ring {
+  readonly #device: GPUDevice;
+  #pages: Page[] = [];
+  #current = 0;
+
+  constructor(device: GPUDevice) {
+    this.#device = device;
+  }
+
+  /** Copies data, and returns where it will be. It is filled up with zeros to a multiple of 16 bytes. */
+  add(data: Uint8Array): Required<GPUBufferBinding> {
+    const size = Math.ceil(data.length / 16) * 16;
+    const page = this.#pageFor(size);
+    const offset = page.used;
+    page.bytes.set(data, offset);
+    page.bytes.fill(0, offset + data.length, offset + size);
+    page.used += Math.ceil(size / ALIGNMENT) * ALIGNMENT;
+    page.peak = Math.max(page.peak, page.used);
+    return { buffer: page.buffer, offset, size };
+  }
+
+  /** Puts what was added on the device's queue. */
+  write(): void {
+    for (let index = 0; index <= this.#current; index++) {
+      const page = this.#pages[index];
+      if (!page || page.written === page.used) continue;
+      this.#device.queue.writeBuffer(page.buffer, page.written, page.bytes.subarray(page.written, page.used));
+      page.written = page.used;
+    }
+  }
+
+  /** Writes ahead of a submit, and starts again. The queue's order makes reuse safe. */
+  flush(): void {
+    this.write();
+    for (const page of this.#pages.slice(0, this.#current + 1)) page.used = page.written = 0;
+    this.#current = 0;
+  }
+
+  age(frame: number): void {
+    if (frame % IDLE_FRAMES !== 0) return;
+    this.#pages = this.#pages.filter((page, index) => {
+      const { length } = page.bytes;
+      const stays = length === PAGE_BYTES ? index === 0 || page.peak > 0 : page.peak > length / 4;
+      if (!stays) page.buffer.destroy();
+      page.peak = 0;
+      return stays;
+    });
+  }
+
+  /** Destroys the buffers. They are made again when needed. */
+  clear(): void {
+    for (const { buffer } of this.#pages.splice(0)) buffer.destroy();
+    this.#current = 0;
+  }
+
+  #pageFor(size: number): Page {
+    let page: Page | undefined = this.#pages[this.#current];
+    if (page?.used && page.used + size > page.bytes.length) page = this.#pages[++this.#current];
+    if (page && size <= page.bytes.length) return page;
+    // It is empty and too small. Doubling lets data that grows from frame to frame replace it seldom.
+    page?.buffer.destroy();
+    const length = Math.min(Math.max(PAGE_BYTES, 2 ** Math.ceil(Math.log2(size))), this.#device.limits.maxBufferSize!);
+    const buffer = this.#device.createBuffer({ label: "Framewright data", size: length, usage: USAGE });
+    return this.#pages[this.#current] = { buffer, bytes: new Uint8Array(length), used: 0, written: 0, peak: 0 };
+  }
+}

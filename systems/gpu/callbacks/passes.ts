@@ -1,0 +1,56 @@
+import { sameSize } from "../../../resources/pixels/geometry.ts";
+import type { View } from "../../../resources/state/image.ts";
+import { hasBit, type PassCommand } from "../../../resources/work/commands.ts";
+import type { Recorder } from "../recorder.ts";
+import { addResolve, colorAttachment, depthStencilAttachment } from "../textures/attachments.ts";
+import { ensureAllDefined, prepareToLoad } from "../textures/cleaning.ts";
+import { textureSize } from "../textures/contents.ts";
+import { type Namer, runCallback } from "./callback_frame.ts";
+
+/** Records a pass of the user's. `discards` has a bit for each attachment that need not be stored. */
+export function encodePass(recorder: Recorder, command: PassCommand, discards: number, name: Namer): void {
+  const { target, clears, plan: { resolves }, drawing } = command;
+  ensureAllDefined(recorder, command.reads);
+  for (let position = 0; position < target.views.length; position++) {
+    if (!clears[position]?.color) prepareToLoad(recorder, target.views[position]);
+  }
+
+  const colorAttachments: (GPURenderPassColorAttachment | null)[] = [];
+  let position = 0;
+  for (const view of target.color) {
+    if (!view) {
+      colorAttachments.push(null);
+      continue;
+    }
+    const attachment = colorAttachment(recorder, view, clears[position], storeOpOf(view, discards, position));
+    const resolve = resolves?.[position];
+    if (resolve) addResolve(recorder, attachment, resolve.target);
+    colorAttachments.push(attachment);
+    position++;
+  }
+  const descriptor: GPURenderPassDescriptor = drawing?.queries
+    ? { ...drawing.queries, colorAttachments }
+    : { colorAttachments };
+  if (command.label) descriptor.label = command.label;
+  const depthStencil = target.depth ?? target.stencil;
+  if (depthStencil) {
+    const storeOp = drawing?.readOnly ? undefined : storeOpOf(depthStencil, discards, position);
+    descriptor.depthStencilAttachment = depthStencilAttachment(recorder, depthStencil, clears[position], storeOp);
+  }
+
+  const pass = recorder.beginPass(descriptor);
+  try {
+    if (!drawing) return;
+    if (!sameSize(textureSize(target.views[0]), target)) {
+      pass.setViewport(0, 0, target.width, target.height, 0, 1);
+      pass.setScissorRect(0, 0, target.width, target.height);
+    }
+    runCallback(recorder, command, name, drawing.draw, pass);
+  } finally {
+    recorder.endPass(pass);
+  }
+}
+
+function storeOpOf({ image }: View, discards: number, position: number): GPUStoreOp {
+  return hasBit(discards, position) || image.device.storage!.memoryless ? "discard" : "store";
+}

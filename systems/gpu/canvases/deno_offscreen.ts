@@ -1,0 +1,50 @@
+// Deno's `OffscreenCanvas` ignores `alphaMode`, and so encodes an opaque canvas with whatever alpha was drawn. Setting
+// alpha in every frame would cost as much as a draw, so it is set when the canvas is asked for its picture.
+import { cached } from "../../../resources/platform/cache.ts";
+import { RENDER_ATTACHMENT } from "../../../resources/platform/usages.ts";
+import { catchErrors } from "../device.ts";
+
+const CODE = `
+@vertex fn vertex(@builtin(vertex_index) i: u32) -> @builtin(position) vec4f { return vec4f(f32(i & 1) * 4 - 1, f32(i >> 1) * 4 - 1, 0, 1); }
+@fragment fn fragment() -> @location(0) vec4f { return vec4f(1); }`;
+
+const WRITE_ALPHA = 0b1000;
+
+const wrapped = new WeakSet<OffscreenCanvas>();
+const pipelines = new WeakMap<GPUDevice, Map<GPUTextureFormat, GPURenderPipeline>>();
+
+function setAlpha(context: GPUCanvasContext): void {
+  const { device, format, alphaMode, usage = RENDER_ATTACHMENT } = context.getConfiguration?.() ?? {};
+  if (!device || !format || alphaMode === "premultiplied" || !(usage & RENDER_ATTACHMENT)) return;
+  // If the canvas is unusable, the call that follows says so.
+  const caught = catchErrors(device, "validation");
+  try {
+    const encoder = device.createCommandEncoder();
+    const view = context.getCurrentTexture().createView();
+    const pass = encoder.beginRenderPass({ colorAttachments: [{ view, loadOp: "load", storeOp: "store" }] });
+    pass.setPipeline(cached(cached(pipelines, device, () => new Map()), format, () => {
+      const module = device.createShaderModule({ code: CODE });
+      return device.createRenderPipeline({
+        layout: "auto",
+        vertex: { module },
+        fragment: { module, targets: [{ format, writeMask: WRITE_ALPHA }] },
+      });
+    }));
+    pass.draw(3);
+    pass.end();
+    device.queue.submit([encoder.finish()]);
+  } finally {
+    caught();
+  }
+}
+
+/** Makes a canvas give an opaque picture while it is configured as opaque. */
+export function honorAlphaMode(canvas: OffscreenCanvas, context: GPUCanvasContext): void {
+  if (wrapped.has(canvas)) return;
+  wrapped.add(canvas);
+  for (const name of ["convertToBlob", "transferToImageBitmap"] as const) {
+    const original: (...args: never[]) => unknown = canvas[name];
+    const value = (...args: never[]): unknown => (setAlpha(context), original.apply(canvas, args));
+    Object.defineProperty(canvas, name, { value, configurable: true, writable: true });
+  }
+}

@@ -1,0 +1,93 @@
+import { BUFFER_USAGE, MAP_READ } from "../../../resources/platform/usages.ts";
+import { catchErrors } from "../device.ts";
+import { createReadBuffer, mapAtOnce } from "./shortcut.ts";
+
+const MIN_BUFFER_BYTES = 2 ** 16;
+
+/** Idle buffers beyond this are destroyed. It is what a loop under back-pressure needs to make none. */
+const MAX_IDLE_BYTES = 128 * 2 ** 20;
+
+/** All idle buffers are destroyed once nothing has been read for this many frames. */
+const IDLE_FRAMES = 120;
+
+/** The buffers that reads go through, reused from frame to frame. */
+export class Staging {
+  /** The bytes of all buffers, idle or not. */
+  bytes = 0;
+  readonly #device: GPUDevice;
+  readonly #all = new Set<GPUBuffer>();
+  readonly #mapped = new WeakSet<GPUBuffer>();
+  /** By size, which is a power of two. */
+  readonly #idle = new Map<number, GPUBuffer[]>();
+  #idleBytes = 0;
+  #quietFrames = 0;
+
+  constructor(device: GPUDevice) {
+    this.#device = device;
+  }
+
+  take(bytes: number): GPUBuffer {
+    this.#quietFrames = 0;
+    const size = Math.max(MIN_BUFFER_BYTES, 2 ** Math.ceil(Math.log2(bytes)));
+    let buffer = this.#idle.get(size)?.pop();
+    if (buffer) {
+      this.#idleBytes -= size;
+    } else {
+      const usage = BUFFER_USAGE.MAP_READ | BUFFER_USAGE.COPY_DST;
+      this.#all.add(buffer = createReadBuffer(this.#device, { label: "Framewright readback", size, usage }));
+      this.bytes += size;
+    }
+    return buffer;
+  }
+
+  /** The first bytes of a buffer, once the device has written them. They are valid until it is given back. */
+  async read(buffer: GPUBuffer, bytes: number): Promise<ArrayBuffer> {
+    // A buffer that the device refused rejects the map, and is no error of the user's besides.
+    const caught = catchErrors(this.#device, "validation");
+    const mapped = buffer.mapAsync(MAP_READ, 0, bytes);
+    caught();
+    let range = mapAtOnce(buffer, bytes);
+    if (range) {
+      mapped.catch(() => {});
+    } else {
+      await mapped;
+      // Touching the range of a buffer that is not mapped aborts Deno.
+      if (!this.#all.has(buffer)) throw new Error("its buffer was destroyed");
+      range = buffer.getMappedRange(0, bytes);
+    }
+    this.#mapped.add(buffer);
+    return range;
+  }
+
+  giveBack(buffer: GPUBuffer): void {
+    const { size } = buffer;
+    if (!this.#all.has(buffer)) return;
+    if (this.#mapped.delete(buffer)) buffer.unmap();
+    if (this.#idleBytes + size > MAX_IDLE_BYTES) return this.destroy(buffer);
+    if (!this.#idle.get(size)?.push(buffer)) this.#idle.set(size, [buffer]);
+    this.#idleBytes += size;
+  }
+
+  destroy(buffer: GPUBuffer): void {
+    if (!this.#all.delete(buffer)) return;
+    this.bytes -= buffer.size;
+    buffer.destroy();
+  }
+
+  age(): void {
+    if (++this.#quietFrames === IDLE_FRAMES) this.trim();
+  }
+
+  /** Destroys the idle buffers. */
+  trim(): void {
+    for (const buffers of this.#idle.values()) for (const buffer of buffers) this.destroy(buffer);
+    this.#idle.clear();
+    this.#idleBytes = 0;
+  }
+
+  /** Destroys every buffer, which also ends the maps in flight. */
+  dispose(): void {
+    this.trim();
+    for (const buffer of this.#all) this.destroy(buffer);
+  }
+}

@@ -1,0 +1,75 @@
+// How views become the attachments of a pass. New storage may hold anything, so its first pass clears instead of loading.
+import { type ClearValue, storedColor } from "../../../resources/pixels/formats.ts";
+import type { Image, View } from "../../../resources/state/image.ts";
+import type { Recorder } from "../recorder.ts";
+
+const ZERO = [0, 0, 0, 0];
+
+/** The colour that new storage holds. */
+export function cleanColor({ format, declared: { clean } }: Image): number[] {
+  return storedColor(format, clean?.color ?? ZERO);
+}
+
+/** A colour attachment. */
+export function colorAttachment(
+  recorder: Recorder,
+  view: View,
+  clear: ClearValue | undefined,
+  storeOp: GPUStoreOp,
+): GPURenderPassColorAttachment {
+  const hasContents = recorder.define(view.slice);
+  if (hasContents && !clear) return { view: recorder.view(view), loadOp: "load", storeOp };
+  return {
+    view: recorder.view(view),
+    loadOp: "clear",
+    clearValue: clear?.color as number[] ?? cleanColor(view.image),
+    storeOp,
+  };
+}
+
+/** A depth-stencil attachment, which without a store operation is read-only. */
+export function depthStencilAttachment(
+  recorder: Recorder,
+  view: View,
+  clear: ClearValue | undefined,
+  storeOp: GPUStoreOp | undefined,
+): GPURenderPassDepthStencilAttachment {
+  const { format: { depthBits, stencilBits }, image: { declared: { clean } } } = view;
+  const attachment: GPURenderPassDepthStencilAttachment = { view: recorder.view(view) };
+  if (!storeOp) return { ...attachment, depthReadOnly: depthBits > 0, stencilReadOnly: stencilBits > 0 };
+  const hasContents = recorder.define(view.slice);
+  if (depthBits) {
+    attachment.depthLoadOp = hasContents && clear?.depth === undefined ? "load" : "clear";
+    attachment.depthClearValue = clear?.depth ?? clean?.depth ?? 1;
+    attachment.depthStoreOp = storeOp;
+  }
+  if (stencilBits) {
+    attachment.stencilLoadOp = hasContents && clear?.stencil === undefined ? "load" : "clear";
+    attachment.stencilClearValue = clear?.stencil ?? clean?.stencil ?? 0;
+    attachment.stencilStoreOp = storeOp;
+  }
+  return attachment;
+}
+
+/** Makes a colour attachment resolve into a view. */
+export function addResolve(recorder: Recorder, attachment: GPURenderPassColorAttachment, target: View): void {
+  attachment.resolveTarget = recorder.view(target);
+  recorder.define(target.slice);
+}
+
+/** Begins a pass of the world's own into one view. */
+export function beginOn(
+  recorder: Recorder,
+  view: View,
+  label: string,
+  clear?: ClearValue,
+  resolveInto?: View,
+): GPURenderPassEncoder {
+  if (!view.format.isColor) {
+    const depthStencil = depthStencilAttachment(recorder, view, clear, "store");
+    return recorder.beginPass({ label, colorAttachments: [], depthStencilAttachment: depthStencil });
+  }
+  const color = colorAttachment(recorder, view, clear, "store");
+  if (resolveInto) addResolve(recorder, color, resolveInto);
+  return recorder.beginPass({ label, colorAttachments: [color] });
+}

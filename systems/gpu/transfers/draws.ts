@@ -1,0 +1,177 @@
+// The draws of the world's own shaders.
+import { MAX_SAMPLES } from "../../../resources/api/limits.ts";
+import {
+  ALL_BITS,
+  ALL_CHANNELS,
+  type Aspect,
+  type ClearValue,
+  type FormatInfo,
+  integerRange,
+  scalarOf,
+} from "../../../resources/pixels/formats.ts";
+import { type Axis, type Mapping, type Rect, translationOf } from "../../../resources/pixels/geometry.ts";
+import type { View } from "../../../resources/state/image.ts";
+import type { Filter } from "../../../resources/work/commands.ts";
+import type { Recorder } from "../recorder.ts";
+import { textureSize } from "../textures/contents.ts";
+import {
+  type Method,
+  OPAQUE,
+  PARAM_WORDS,
+  ROUND_TO_HALF,
+  ROUND_TO_PACKED,
+  type ShaderSource,
+  type Variant,
+} from "./shaders.ts";
+
+const VALUE_WORD = 12;
+
+/** How far a shader can count along an axis, with room for its signs. */
+const MAX_UNITS = 2 ** 31;
+
+/** A pixel that covers this many texels covers all of any texture, so a longer step changes nothing. */
+const MAX_STEP_TEXELS = 2 ** 17;
+
+/** The side of a draw that is written. */
+export interface Output {
+  readonly format: FormatInfo;
+  readonly samples: number;
+}
+
+/** The side of a blit that is read, and how. */
+export interface BlitSource {
+  readonly image: View;
+  readonly aspect: Aspect;
+  readonly mapping: Mapping;
+  readonly filter: Filter;
+  readonly finish: number;
+  /** It may be applied to its own result again and again, so a sampler's coarse weights would add up. */
+  readonly repeats: boolean;
+}
+
+function variantOf({ format, samples }: Output, aspect: Aspect, mask: number, source?: ShaderSource): Variant {
+  return { source, aspect, scalar: aspect === "color" ? scalarOf(format) : "f32", format: format.gpu, samples, mask };
+}
+
+function roundingFor({ type, bits }: FormatInfo): number {
+  return type !== "float" ? 0 : bits[0] === 16 ? ROUND_TO_HALF : bits[0] === 11 ? ROUND_TO_PACKED : 0;
+}
+
+function bindParams({ tools }: Recorder, pass: GPURenderPassEncoder, rect: Rect, words: Uint32Array): void {
+  const { buffer, offset, size } = tools.ring.add(new Uint8Array(words.buffer));
+  // With a scissor alone, Mesa 22 also writes some samples of the pixels to its left and above it.
+  pass.setViewport(rect.x, rect.y, rect.width, rect.height, 0, 1);
+  pass.setScissorRect(rect.x, rect.y, rect.width, rect.height);
+  pass.setBindGroup(
+    0,
+    tools.bindGroups.get(tools.pipelines.paramsLayout(), [{ binding: 0, resource: { buffer, size } }], ""),
+    [offset],
+  );
+}
+
+/** The cheapest shader that does a blit as it is asked for. */
+function methodFor({ image: { format, samples }, mapping, filter, repeats }: BlitSource, target: FormatInfo): Method {
+  const { x, y } = mapping;
+  if (translationOf(mapping) && x.start % x.unit === x.unit / 2 && y.start % y.unit === y.unit / 2) return "shift";
+  if (filter !== "linear" || repeats || samples > 1 || format.filterable !== true) return filter;
+  // A sampler may filter 8 bits in 8 bits, which would show in a finer target.
+  const isCoarse = (one: FormatInfo): boolean => one.bits[0] === 8 && !one.srgb;
+  return isCoarse(format) && !isCoarse(target) ? filter : "sampler";
+}
+
+/**
+ * An axis in 32 bits, counted from a `base` texel just before those that `pixels` pixels reach. That is exact unless
+ * the rectangles are vast, and then the unit gets coarser. The spare texel keeps that rounding from going below zero.
+ */
+function narrowed({ start, step, unit }: Axis, pixels: number): Axis & { base: number } {
+  const base = Math.floor(Math.min(start, start + step * (pixels - 1)) / unit) - 1;
+  const stride = Math.sign(step) * Math.min(Math.abs(step), MAX_STEP_TEXELS * unit);
+  const kept = Math.min(unit, 2 * Math.floor(MAX_UNITS / 2 / (Math.abs(stride) * pixels / unit + 3)));
+  const rescale = (value: number): number => Math.trunc(value * (kept / unit));
+  return { base, start: rescale(start - base * unit), step: rescale(stride), unit: kept };
+}
+
+function paramsFor({ image, mapping: { rect, x, y } }: BlitSource, method: Method, target: FormatInfo): Uint32Array {
+  const words = new Uint32Array(PARAM_WORDS);
+  if (method === "shift") {
+    words.set([Math.floor(x.start / x.unit) - rect.x, Math.floor(y.start / y.unit) - rect.y]);
+  } else if (method === "sampler") {
+    const { width, height } = textureSize(image);
+    const [u, v] = [x.step / x.unit / width, y.step / y.unit / height];
+    const origin = [x.start / x.unit / width - u / 2, y.start / y.unit / height - v / 2];
+    const limit = [(image.width - 0.5) / width, (image.height - 0.5) / height];
+    new Float32Array(words.buffer).set([...origin, ...limit, u * rect.width, v * rect.height]);
+  } else {
+    const [u, v] = [narrowed(x, rect.width), narrowed(y, rect.height)];
+    // Moved back to the target's pixel 0, which saves the shader a uniform. The words wrap, as its sums do.
+    const start = [u.start - u.step * rect.x, v.start - v.step * rect.y];
+    words.set([u.base, v.base, ...start, u.step, v.step, u.unit, v.unit, image.width - 1, image.height - 1]);
+  }
+  if (target.isInteger) words.set([0, 1, 2, 3].map((channel) => integerRange(target, channel)[1]), VALUE_WORD);
+  return words;
+}
+
+function draw(recorder: Recorder, pass: GPURenderPassEncoder, variant: Variant, bit: number = 0): void {
+  const { pipelines } = recorder.tools;
+  const byMask = variant.source?.sampling === "masked";
+  for (let sample = 0; sample < (byMask ? MAX_SAMPLES : 1); sample++) {
+    pass.setPipeline(pipelines.get(byMask ? { ...variant, sampleMask: 1 << sample } : variant));
+    pass.draw(3, 1, 0, sample << 3 | bit);
+  }
+}
+
+/** Draws one plane of a source into the pass, which is on `target`. */
+export function drawBlit(
+  recorder: Recorder,
+  pass: GPURenderPassEncoder,
+  input: BlitSource,
+  target: Output,
+  to: Aspect,
+): void {
+  const { pipelines, bindGroups, limits } = recorder.tools;
+  const { image, aspect: from, mapping } = input;
+  const method = methodFor(input, target.format);
+  let { finish } = input;
+  const scalar = from === "color" ? scalarOf(image.format) : from === "depth" ? "f32" : "u32";
+  const blends = from === "color" && scalar === "f32";
+  const each = limits.compatibility ? "masked" : "each";
+  const sampling = image.samples === 1 ? "single" : target.samples > 1 ? each : blends ? "mean" : "first";
+  if (image.format.hiddenAlpha || target.format.hiddenAlpha) finish |= OPAQUE;
+  if ((method !== "nearest" && method !== "shift") || sampling === "mean" || image.format.gpu !== target.format.gpu) {
+    finish |= roundingFor(target.format);
+  }
+  const source: ShaderSource = { scalar, sampling, method, isStencil: from === "stencil", finish };
+  bindParams(recorder, pass, mapping.rect, paramsFor(input, method, target.format));
+  const entries: GPUBindGroupEntry[] = [{ binding: 0, resource: recorder.view(image, from) }];
+  if (method === "sampler") entries.push({ binding: 1, resource: pipelines.sampler() });
+  pass.setBindGroup(1, bindGroups.get(pipelines.sourceLayout(source), entries, image.lineage.label));
+
+  if (to !== "stencil") return draw(recorder, pass, variantOf(target, to, ALL_CHANNELS, source));
+  pass.setStencilReference(0);
+  draw(recorder, pass, variantOf(target, to, ALL_BITS));
+  pass.setStencilReference(ALL_BITS);
+  for (let bit = 0; bit < 8; bit++) draw(recorder, pass, variantOf(target, to, 1 << bit, source), bit);
+}
+
+/** Draws a clear value over a rectangle. It reaches the shader as raw bits, so 32-bit integers stay exact. */
+export function drawFill(
+  recorder: Recorder,
+  pass: GPURenderPassEncoder,
+  image: Output,
+  rect: Rect,
+  value: ClearValue,
+  mask: number,
+): void {
+  const words = new Uint32Array(PARAM_WORDS);
+  const numbers = image.format.isInteger ? words : new Float32Array(words.buffer);
+  numbers.set(value.color ?? [value.depth ?? 0], VALUE_WORD);
+  bindParams(recorder, pass, rect, words);
+  if (value.color) draw(recorder, pass, variantOf(image, "color", mask));
+  if (value.depth !== undefined) draw(recorder, pass, variantOf(image, "depth", 0));
+  if (value.stencil !== undefined) {
+    pass.setStencilReference(value.stencil);
+    // The write mask is part of a pipeline. A draw for each bit needs eight of those instead of 255.
+    const masks = mask === ALL_BITS ? [mask] : [1, 2, 4, 8, 16, 32, 64, 128].filter((bit) => mask & bit);
+    for (const bits of masks) draw(recorder, pass, variantOf(image, "stencil", bits));
+  }
+}

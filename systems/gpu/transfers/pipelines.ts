@@ -1,0 +1,86 @@
+import { cached } from "../../../resources/platform/cache.ts";
+import { FRAGMENT_STAGE, VERTEX_STAGE } from "../../../resources/platform/usages.ts";
+import { PARAM_WORDS, shaderCode, type ShaderSource, type Variant } from "./shaders.ts";
+
+const LABEL = "Framewright blit";
+const SAMPLE_TYPES = { f32: "unfilterable-float", u32: "uint", i32: "sint" } as const;
+
+/** The world's own pipelines, compiled on first use and shared by all worlds on a device. */
+export class Pipelines {
+  static readonly #byDevice = new WeakMap<GPUDevice, Pipelines>();
+  readonly #device: GPUDevice;
+  readonly #modules = new Map<string, GPUShaderModule>();
+  readonly #layouts = new Map<string, GPUBindGroupLayout>();
+  readonly #pipelines = new Map<string, GPURenderPipeline>();
+
+  #sampler: GPUSampler | undefined;
+
+  static of(device: GPUDevice): Pipelines {
+    if (!this.#byDevice.has(device)) this.#byDevice.set(device, new Pipelines(device));
+    return this.#byDevice.get(device)!;
+  }
+
+  private constructor(device: GPUDevice) {
+    this.#device = device;
+  }
+
+  /** Forgets everything, since what was made while memory ran out may be invalid. */
+  clear(): void {
+    this.#sampler = undefined;
+    this.#modules.clear();
+    this.#layouts.clear();
+    this.#pipelines.clear();
+  }
+
+  sampler(): GPUSampler {
+    return this.#sampler ??= this.#device.createSampler({ label: LABEL, magFilter: "linear", minFilter: "linear" });
+  }
+
+  paramsLayout(): GPUBindGroupLayout {
+    return this.#layout("params", { buffer: { hasDynamicOffset: true, minBindingSize: PARAM_WORDS * 4 } });
+  }
+
+  sourceLayout({ scalar, sampling, method }: ShaderSource): GPUBindGroupLayout {
+    if (method === "sampler") return this.#layout(method, { texture: {} }, { sampler: {} });
+    const multisampled = sampling !== "single";
+    return this.#layout(`${scalar} ${multisampled}`, { texture: { sampleType: SAMPLE_TYPES[scalar], multisampled } });
+  }
+
+  get(variant: Variant): GPURenderPipeline {
+    const { source, aspect, scalar, format, samples, mask, sampleMask } = variant;
+    const shader =
+      `${source?.scalar} ${source?.sampling} ${source?.method} ${source?.isStencil} ${source?.finish} ${aspect} ${scalar}`;
+    return cached(this.#pipelines, `${shader} ${format} ${samples} ${mask} ${sampleMask}`, () => {
+      const device = this.#device;
+      const module = cached(this.#modules, shader, () => {
+        return device.createShaderModule({ label: LABEL, code: shaderCode(variant) });
+      });
+      const bindGroupLayouts = [this.paramsLayout(), ...(source ? [this.sourceLayout(source)] : [])];
+      const replace: GPUStencilFaceState = { compare: "always", passOp: "replace" };
+      return device.createRenderPipeline({
+        label: LABEL,
+        layout: device.createPipelineLayout({ bindGroupLayouts }),
+        vertex: { module, entryPoint: "vertex" },
+        fragment: { module, entryPoint: "fragment", targets: aspect === "color" ? [{ format, writeMask: mask }] : [] },
+        multisample: { count: samples, mask: sampleMask },
+        depthStencil: aspect === "color" ? undefined : {
+          format,
+          depthWriteEnabled: aspect === "depth",
+          depthCompare: "always",
+          ...(aspect === "stencil" && { stencilFront: replace, stencilBack: replace, stencilWriteMask: mask }),
+        },
+      });
+    });
+  }
+
+  #layout(key: string, ...kinds: Partial<GPUBindGroupLayoutEntry>[]): GPUBindGroupLayout {
+    return cached(this.#layouts, key, () => {
+      const entries = kinds.map((kind, binding) => ({
+        binding,
+        visibility: FRAGMENT_STAGE | (kind.buffer ? VERTEX_STAGE : 0),
+        ...kind,
+      }));
+      return this.#device.createBindGroupLayout({ label: LABEL, entries });
+    });
+  }
+}
