@@ -165,19 +165,19 @@ export class Schedule {
       attachmentsSystem(state);
       for (const command of state.queue.surfaces.size > 0 ? showSurfaces(state) : NONE) {
         const { image } = command.source;
-        const texture = !thrown && image.queued.inspectedIn !== state.frame && gpu.canvasTexture(command);
+        const texture = !thrown && image.queued.offCanvasIn !== state.frame && gpu.canvasTexture(command);
         if (texture) plan.canvases.set(image, texture);
       }
       drainQueue(state, (commands) => allocationSystem(plan, commands));
     };
-    const spent = !thrown && this.#systems.get("gpu")?.size
+    const endedTransients = !thrown && this.#systems.get("gpu")?.size
       ? new Set([...state.allocation.kept, ...queuedTransients(state)])
       : undefined;
     allocate();
-    if (spent) {
-      clock.spent = spent;
+    if (endedTransients) {
+      clock.endedTransients = endedTransients;
       thrown = this.#runStage("gpu");
-      clock.spent = undefined;
+      clock.endedTransients = undefined;
       allocate();
     }
     if (!thrown && last) {
@@ -205,7 +205,7 @@ export class Schedule {
   }
 
   #reportLost({ steps, lost }: Plan): void {
-    const message = "The budget has no room to restore contents that the device failed to carry across a resize";
+    const message = "The budget has no room to restore contents that the device failed to migration across a resize";
     const error = new RenderError("OUT_OF_MEMORY", message);
     for (const step of steps) if (step.kind === "read") step.reject(error);
     queueMicrotask(() => this.#connection.report(error, lost));

@@ -63,7 +63,7 @@ export interface FormatInfo {
   /** It is cleared by a draw, because SwiftShader's load operation clamps its values to 8 bits. */
   readonly clearsByDrawing: boolean;
   /** A trip through a shader can move a value by a step. Only a copy of the whole texture is exact. */
-  readonly drifts: boolean;
+  readonly lossyInShaders: boolean;
   /** `true`, `false`, or the feature that storage usage needs. */
   readonly storage: boolean | string;
   /** What it adds to `maxColorAttachmentBytesPerSample`, and the alignment it starts on. */
@@ -182,7 +182,7 @@ function expand([gpu, glNames, type, bits, traits = {}]: Row): FormatInfo[] {
     filterable: isColor && !isInteger && (bits[0] < 32 || "float32-filterable"),
     coreOnly: isInteger && traits.multisample !== false ? "multisample" : undefined,
     clearsByDrawing: false,
-    drifts: traits.depthBits === 24,
+    lossyInShaders: traits.depthBits === 24,
     ...traits,
   };
   // OpenGL has no multisampled integers. WebGPU has some, so its own names keep them.

@@ -193,7 +193,7 @@ export class Image implements View {
     }
 
     const exact = descent.exact || mustBeExact(declared, shape.format);
-    this.queued = { lastPosition: -1, exact, exported: false, inspectedIn: -1 };
+    this.queued = { lastPosition: -1, exact, exported: false, offCanvasIn: -1 };
     this.sizing = { retired: internal };
     this.allocation = {
       storage: undefined,
@@ -205,7 +205,7 @@ export class Image implements View {
         size: undefined,
         bytesPerPixel: this.bytesAt(1, 1),
       },
-      plain: undefined,
+      clearedTo: undefined,
       steadySince: resizedIn,
       refusals: 0,
       sweep: -1,
@@ -221,6 +221,11 @@ export class Image implements View {
   /** Whether a command that waits for a commit uses it. */
   get isQueued(): boolean {
     return this.queued.lastPosition >= 0;
+  }
+
+  /** Whether nothing may write to it. */
+  get isReadOnly(): boolean {
+    return this.history?.previous === this;
   }
 
   /** Whether someone else holds its texture too. */
@@ -260,7 +265,7 @@ function mustBeExact(
 ): boolean {
   // Levels and the faces of a cube are sampled across their edges, which padding would move.
   return (sampled === true && !surface) || (storage && sampled !== "padded") || imported !== undefined || levels > 1 ||
-    dimension.startsWith("cube") || (layers > 1 && format.drifts);
+    dimension.startsWith("cube") || (layers > 1 && format.lossyInShaders);
 }
 
 const kinds = new Map<FormatInfo, string[]>();
@@ -275,7 +280,7 @@ function kindOf({ format, samples, levels, declared }: Image): string {
 
 /** A lineage that has no entity yet, or never will. */
 export function newLineage(label: string = ""): Lineage {
-  return { entity: undefined, label, trail: {}, hidesLevels: false };
+  return { entity: undefined, label, past: {}, hidesLevels: false };
 }
 
 const SCRATCH: Declaration = plainDeclaration({

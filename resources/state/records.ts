@@ -10,13 +10,13 @@ export interface LineageOf<Image> extends Owned<"calls"> {
   /** None for scratch images and backups. */
   readonly entity: Renderbuffer | undefined;
   readonly label: string;
-  readonly trail: TrailOf<Image>;
+  readonly past: PastOf<Image>;
   /** Binding it reaches only its first level. So it is for an imported texture, until its levels are asked for. */
   readonly hidesLevels: boolean;
 }
 
 /** A renderbuffer's past sizes, from which the padding policy predicts. */
-export interface TrailOf<Image> extends Owned<"allocation"> {
+export interface PastOf<Image> extends Owned<"allocation"> {
   /** The extent that was placed last, and the texture size it got. */
   readonly extent?: Dimensions;
   readonly size?: Dimensions;
@@ -50,7 +50,7 @@ export interface ImageQueued extends Owned<"calls"> {
   /** Its texture was handed out, and so never goes to another image. */
   readonly exported: boolean;
   /** For a surface: the last frame that did more than draw into it, for which a canvas's texture is not enough. */
-  readonly inspectedIn: number;
+  readonly offCanvasIn: number;
 }
 
 /** What the resize system knows about an image. */
@@ -72,11 +72,11 @@ export interface ImageAllocation<Image> extends Owned<"allocation"> {
   readonly storage: StorageOf<Image> | undefined;
   /** For a transient image, the storage it had last. */
   readonly lastStorage: StorageOf<Image> | undefined;
-  /** Holds the contents that a failed resize should have carried into this image. */
+  /** Holds the contents that a failed resize should have migrated into this image. */
   readonly backup: Backup<Image> | undefined;
   readonly group: SizeGroup;
   /** As far as has been planned, it holds nothing but these clear values. Planes that are left out are clean. */
-  readonly plain: ClearValue | undefined;
+  readonly clearedTo: ClearValue | undefined;
   /** The frame from which its size counts as unchanged. */
   readonly steadySince: number;
   /** How often the device has refused it a texture. */

@@ -76,7 +76,7 @@ export interface AllocationState extends Owned<"allocation"> {
   readonly keptBytes: number;
   /** Images kept until the device confirms the copy out of them, with the frame of that copy. */
   readonly backups: ReadonlyMap<Image, number>;
-  /** Images whose `backup` waits to be carried into them again. */
+  /** Images whose `backup` waits to be migrated into them again. */
   readonly restoring: ReadonlySet<Image>;
   readonly pool: Guarded<Pool, "bytes" | "size" | "oldest" | "newest" | "has" | "any" | "smallestFit">;
   /** Bytes of all planned storage, pool and backups included. */
@@ -105,7 +105,7 @@ export interface ClockState extends Owned<"schedule"> {
   readonly external: boolean;
   readonly disposed: boolean;
   /** Transient images that this frame's plan has already let go of. Only set while `"gpu"` systems run. */
-  readonly spent: ReadonlySet<Image> | undefined;
+  readonly endedTransients: ReadonlySet<Image> | undefined;
 }
 
 /** What recovery knows about the world. */
@@ -121,7 +121,13 @@ export class State {
   readonly changes: Watcher = this.store.watch([Attachments, Label, Backing]);
   readonly budget: number;
   readonly link: LinkState;
-  readonly clock: ClockState = { frame: 0, committing: false, external: false, disposed: false, spent: undefined };
+  readonly clock: ClockState = {
+    frame: 0,
+    committing: false,
+    external: false,
+    disposed: false,
+    endedTransients: undefined,
+  };
   readonly queue: QueueState = {
     commands: [],
     length: 0,

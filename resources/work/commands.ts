@@ -27,10 +27,10 @@ export interface Target extends Dimensions {
 
 /** What the allocation system has decided about a command. */
 export interface CommandPlan extends Owned<"allocation"> {
-  /** A bit for each of the first `writes` that nothing looks at again. */
-  readonly discards: number;
+  /** Those of its `writes` that nothing looks at again. */
+  readonly discards: readonly Slice[];
   /** Nothing looks at the first of `reads` again. */
-  readonly spendsSource: boolean;
+  readonly discardsSource: boolean;
   /** The images that need no storage after it. */
   readonly ends: readonly Image[] | undefined;
   /** For each of a pass's `writes`, the resolve that was folded into it. */
@@ -43,8 +43,8 @@ export interface CommandPlan extends Owned<"allocation"> {
 interface Uses extends Owned<"calls"> {
   readonly reads: readonly Slice[];
   readonly writes: readonly Slice[];
-  /** A bit for each of the first `writes` whose earlier contents do not matter, because all of it is replaced. */
-  readonly covers: number;
+  /** Those of its `writes` that it replaces whole, so that their earlier contents do not matter. */
+  readonly overwrites: readonly Slice[];
   /** Its place in the queue, or that of the command it follows. */
   readonly position: number;
   /** Commands that were queued later, and run right after it. */
@@ -100,11 +100,11 @@ export interface TransferCommand extends Uses {
   readonly mapping: Mapping;
   readonly filter: Filter;
   /** It keeps contents across a change of storage, so it must survive a dropped frame. */
-  readonly carry: boolean;
-  /** For a carry: how much of the first level comes along. */
+  readonly migrates: boolean;
+  /** For a migration: how much of the first level comes along. */
   readonly kept?: Dimensions;
   /** The source holds only these clear values, so clearing the target again does as well, and is exact. */
-  readonly plain?: ClearValue;
+  readonly clearedTo?: ClearValue;
   /** The history that it advances. */
   readonly history: History | undefined;
 }
@@ -180,15 +180,15 @@ export type Command =
   | BufferCommand;
 
 /** The next command to write it replaces all of `image`, so its contents were not moved. Should that fail, `backup` has them. */
-export interface Waiver {
-  readonly kind: "waive";
+export interface SkippedMigration {
+  readonly kind: "skipMigration";
   readonly image: Image;
   readonly backup: Image;
 }
 
 /** A line of a storage plan that is no command. */
 export type StorageStep =
-  | Waiver
+  | SkippedMigration
   /** A history advances by exchanging its two textures. */
   | { readonly kind: "swap"; readonly history: History }
   | { readonly kind: "create"; readonly storage: Storage; readonly image: Image }
@@ -203,22 +203,18 @@ export type Step = Command | StorageStep;
 export const NONE: readonly never[] = [];
 
 function newCommandPlan(): CommandPlan {
-  return { discards: 0, spendsSource: false, ends: undefined, resolves: undefined, via: undefined };
+  return { discards: NONE, discardsSource: false, ends: undefined, resolves: undefined, via: undefined };
 }
 
 /** The common fields of a new command. */
-export function uses(reads: readonly Slice[], writes: readonly Slice[], covers: number = 0): Uses {
-  return { reads, writes, covers, position: -1, followers: undefined, demand: 0, pure: false, plan: newCommandPlan() };
-}
-
-/** Whether a mask has the bit of this one of a command's `writes`. */
-export function hasBit(mask: number, index: number): boolean {
-  return index < 31 && (mask >> index & 1) === 1;
+export function uses(reads: readonly Slice[], writes: readonly Slice[], overwritesAll: boolean = false): Uses {
+  const [overwrites, plan] = [overwritesAll ? writes : NONE, newCommandPlan()];
+  return { reads, writes, overwrites, position: -1, followers: undefined, demand: 0, pure: false, plan };
 }
 
 /** Whether a command keeps contents across a change of storage. */
-export function isCarry(step: Step): step is TransferCommand & { readonly carry: true } {
-  return step.kind === "transfer" && step.carry;
+export function isMigration(step: Step): step is TransferCommand & { readonly migrates: true } {
+  return step.kind === "transfer" && step.migrates;
 }
 
 /** All that binding these views reaches. */
@@ -233,6 +229,12 @@ export function clearsAll({ format }: View, value: ClearValue | undefined): bool
   return (!format.depthBits || value.depth !== undefined) && (!format.stencilBits || value.stencil !== undefined);
 }
 
+/** The slices of a target that these clear values replace whole. */
+export function clearedSlices({ views, slices }: Target, clears: PassCommand["clears"]): readonly Slice[] {
+  const isCleared = (_: unknown, index: number): boolean => clearsAll(views[index], clears[index]);
+  return slices.every(isCleared) ? slices : slices.filter(isCleared);
+}
+
 /** A pass into `target`. Frames have many of these, so it is built as one literal. */
 export function passCommand(
   target: Target,
@@ -240,13 +242,11 @@ export function passCommand(
   clears: readonly (ClearValue | undefined)[],
   drawing?: Drawing,
 ): PassCommand {
-  let covers = 0;
-  for (let i = 0; i < clears.length; i++) if (clearsAll(target.views[i], clears[i])) covers |= 1 << i;
   return {
     kind: "pass",
     reads: drawing ? slicesOf(drawing.bindings) : NONE,
     writes: drawing?.readOnly ? target.slices.slice(0, -1) : target.slices,
-    covers,
+    overwrites: clearedSlices(target, clears),
     position: -1,
     followers: undefined,
     demand: 0,

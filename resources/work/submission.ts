@@ -3,29 +3,38 @@ import type { RenderError } from "../api/errors.ts";
 import type { History, Image, Slice } from "../state/image.ts";
 import type { Owned } from "../state/ownership.ts";
 import type { Storage } from "../state/storage.ts";
-import type { Command, ReadCommand, Waiver } from "./commands.ts";
+import type { Command, ReadCommand, SkippedMigration } from "./commands.ts";
 
 /** What one submit was meant to do. */
 export interface Submission extends Owned<"gpu"> {
   readonly frame: number;
   readonly commands: readonly Command[];
   /** The slices whose storage it was the first to fill or clean. */
-  readonly fresh: readonly Slice[];
+  readonly initialized: readonly Slice[];
   /** For each command, how many of those came before it. */
-  readonly freshBefore: readonly number[];
+  readonly initializedBefore: readonly number[];
   /** The slices whose old contents were left elsewhere, because it replaces them. */
-  readonly waived: readonly Waiver[];
+  readonly skippedMigrations: readonly SkippedMigration[];
   /** The histories whose textures were exchanged before it, whether or not it runs. */
   readonly swaps: readonly History[];
   /** All reads of its frame. A frame that was split shares this list between its submissions. */
   readonly reads: readonly ReadCommand[];
-  /** It only carries contents to new storage, so no mistake of the user's can make it fail. */
-  readonly carrying: boolean;
+  /** It only migrates contents to new storage, so no mistake of the user's can make it fail. */
+  readonly migrating: boolean;
 }
 
 /** A submission with nothing in it yet. */
-export function newSubmission(frame: number, reads: readonly ReadCommand[], carrying: boolean): Submission {
-  return { frame, commands: [], fresh: [], freshBefore: [], waived: [], swaps: [], reads, carrying };
+export function newSubmission(frame: number, reads: readonly ReadCommand[], migrating: boolean): Submission {
+  return {
+    frame,
+    commands: [],
+    initialized: [],
+    initializedBefore: [],
+    skippedMigrations: [],
+    swaps: [],
+    reads,
+    migrating,
+  };
 }
 
 /** A texture that the device would not make. */

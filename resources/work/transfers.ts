@@ -25,13 +25,13 @@ export function transferCommand(
   aspects: readonly Aspect[] = source.format.aspects,
   filter: Filter = "nearest",
 ): TransferCommand {
-  const covered = sameSize(mapping.rect, target) && aspects.length === target.format.aspects.length;
-  const common = uses([source.slice], [target.slice], Number(covered));
-  return { kind: "transfer", ...common, source, target, aspects, mapping, filter, carry: false, history: undefined };
+  const overwritten = sameSize(mapping.rect, target) && aspects.length === target.format.aspects.length;
+  const common = uses([source.slice], [target.slice], overwritten);
+  return { kind: "transfer", ...common, source, target, aspects, mapping, filter, migrates: false, history: undefined };
 }
 
 /** Takes the slices that were ever written from a renderbuffer's old image into its new one. Neither may be empty. */
-export function carryCommands(source: Image, target: Image, kept: Dimensions = source): TransferCommand[] {
+export function migrationCommands(source: Image, target: Image, kept: Dimensions = source): TransferCommand[] {
   const { format, declared: { usage } } = target;
   const rescale = usage.onResize === "rescale" && !sameSize(source, target);
   const filter = rescale && format.isColor && !format.isInteger ? "linear" : "nearest";
@@ -43,7 +43,7 @@ export function carryCommands(source: Image, target: Image, kept: Dimensions = s
     if (!source.origin && written.sliceAt(level, slice.layer).queued.writtenIn < 0) return [];
     const [from, to] = [viewOfSlice(source.sliceAt(level, slice.layer)), viewOfSlice(slice)];
     const mapping = rescale ? stretch(whole(from), whole(to), from) : translate(whole(levelSize(kept, level)));
-    return { ...transferCommand(from, to, mapping, format.aspects, filter), carry: true, kept };
+    return { ...transferCommand(from, to, mapping, format.aspects, filter), migrates: true, kept };
   });
 }
 
@@ -80,8 +80,9 @@ export function isPlainResolve({ source, target, mapping: { rect, x, y } }: Tran
 }
 
 /** Whether WebGPU can do this transfer as a copy of all planes and samples, given textures of one size. */
-export function isWholeCopy({ source, target, mapping, covers }: TransferCommand): boolean {
-  return covers !== 0 && sameSize(source, target) && source.samples === target.samples && storesAlike(source, target) &&
+export function isWholeCopy({ source, target, mapping, overwrites }: TransferCommand): boolean {
+  return overwrites.length > 0 && sameSize(source, target) && source.samples === target.samples &&
+    storesAlike(source, target) &&
     translationOf(mapping) !== undefined;
 }
 

@@ -2,21 +2,21 @@ import { sameSize } from "../../resources/pixels/geometry.ts";
 import type { Image } from "../../resources/state/image.ts";
 import {
   type Command,
-  hasBit,
-  isCarry,
+  isMigration,
   NONE,
   type PassCommand,
   type TransferCommand,
 } from "../../resources/work/commands.ts";
 import { isPlainResolve, isWholeCopy } from "../../resources/work/transfers.ts";
-import { agreeInSize, passBesidePinned } from "./agreement.ts";
+import { agreeInSize, passBesideImmovable } from "./agreement.ts";
 import { groupOf, plannedSize } from "./groups.ts";
+import { trySwap } from "./history.ts";
 import { keepAsBackup, type Plan, release } from "./ledger.ts";
 import { isInUse, markLifetimes } from "./lifetimes.ts";
 import { backWithMemory, placeMemoryless } from "./memoryless.ts";
 import { own } from "./own.ts";
 import { isResizing } from "./padding.ts";
-import { addCommand, hasRoom, move, place, placeIn, trySwap, unpad } from "./placement.ts";
+import { addCommand, hasRoom, move, place, placeIn, unpad } from "./placement.ts";
 import { releaseKept, releaseRetired } from "./upkeep.ts";
 
 /**
@@ -32,13 +32,13 @@ export function allocationSystem(plan: Plan, queued: readonly Command[], partial
   for (const image of allocation.restoring) if (isInUse(image) || allocation.unplaced.has(image)) place(plan, image, 0);
   for (let index = 0; index < commands.length; index++) {
     const command = commands[index];
-    const { reads, writes, covers, demand } = command;
+    const { reads, writes, overwrites, demand } = command;
     const first = index;
     if (command.kind === "transfer" && trySwap(plan, command)) continue;
     for (const { image } of reads) provide(plan, image, demand, false);
     if (command.kind === "pass") placeMemoryless(plan, commands, index);
     if (command.kind === "transfer") matchSource(plan, command);
-    else writes.forEach(({ image }, position) => provide(plan, image, demand, hasBit(covers, position)));
+    else for (const slice of writes) provide(plan, slice.image, demand, overwrites.includes(slice));
     if (command.kind !== "pass") {
       addCommand(plan, command);
     } else if (agreeInSize(plan, command)) {
@@ -46,8 +46,8 @@ export function allocationSystem(plan: Plan, queued: readonly Command[], partial
       backWithMemory(plan, command, command.plan.discards);
       steps.push(command);
     } else {
-      backWithMemory(plan, command, 0);
-      passBesidePinned(plan, command);
+      backWithMemory(plan, command, NONE);
+      passBesideImmovable(plan, command);
     }
     noteContents(command);
     for (let done = first; done <= index; done++) releaseEnded(plan, commands[done]);
@@ -67,21 +67,23 @@ function keepTransients({ state }: Plan, commands: readonly Command[]): void {
   }
 }
 
-function provide(plan: Plan, image: Image, demand: number, covered: boolean): void {
+function provide(plan: Plan, image: Image, demand: number, overwritten: boolean): void {
   if (!image.allocation.storage) return place(plan, image, demand);
   if (!image.padded) return;
   // Padding that could not be given back with the contents goes when those are replaced.
-  const isDue = covered && image.format.drifts && (groupOf(image).exact || !isResizing(plan.state, image));
-  if (isDue || image.queued.exact) unpad(plan, image, covered);
+  const isDue = overwritten && image.format.lossyInShaders && (groupOf(image).exact || !isResizing(plan.state, image));
+  if (isDue || image.queued.exact) unpad(plan, image, overwritten);
 }
 
 /** Provides for a transfer's target. If only a copy of the whole texture is exact, it gets the source's size. */
 function matchSource(plan: Plan, command: TransferCommand): void {
-  const { source, target: { image }, covers, demand } = command;
+  const { source, target: { image }, overwrites, demand } = command;
   const size = plannedSize(source);
   const mayMatch = !source.image.padded || !(image.queued.exact || image.history);
-  if (!image.format.drifts || image.slices.length > 1 || command.carry || !isWholeCopy(command) || !mayMatch) {
-    return provide(plan, image, demand, covers !== 0);
+  if (
+    !image.format.lossyInShaders || image.slices.length > 1 || command.migrates || !isWholeCopy(command) || !mayMatch
+  ) {
+    return provide(plan, image, demand, overwrites.length > 0);
   }
   const { storage } = image.allocation;
   if (!storage) placeIn(plan, image, { width: size.width, height: size.height });
@@ -90,17 +92,18 @@ function matchSource(plan: Plan, command: TransferCommand): void {
 
 /** Keeps track of depth that holds nothing but clear values, and so can still be moved. */
 function noteContents(command: Command): void {
-  command.writes.forEach(({ image }, position) => {
-    if (!image.format.drifts || image.slices.length > 1) return;
-    const before = hasBit(command.covers, position) ? {} : image.allocation.plain;
+  command.writes.forEach((slice, position) => {
+    const { image } = slice;
+    if (!image.format.lossyInShaders || image.slices.length > 1) return;
+    const before = command.overwrites.includes(slice) ? {} : image.allocation.clearedTo;
     const onlyClears = command.kind === "pass" && !command.drawing;
-    own(image.allocation).plain = onlyClears && before ? { ...before, ...command.clears[position] } : undefined;
+    own(image.allocation).clearedTo = onlyClears && before ? { ...before, ...command.clears[position] } : undefined;
   });
 }
 
 /** Makes a resolve that directly follows a pass part of it, if it can be. */
 function foldResolve(plan: Plan, pass: PassCommand, next: Command | undefined): boolean {
-  if (next?.kind !== "transfer" || next.carry || !isPlainResolve(next)) return false;
+  if (next?.kind !== "transfer" || next.migrates || !isPlainResolve(next)) return false;
   const { source, target } = next;
   const decided = own(pass.plan);
   const position = pass.writes.indexOf(source.slice);
@@ -116,13 +119,13 @@ function foldResolve(plan: Plan, pass: PassCommand, next: Command | undefined): 
   provide(plan, target.image, next.demand, true);
   if (!sameSize(plannedSize(source), plannedSize(target))) return false;
   (decided.resolves ??= [])[position] = next;
-  if (next.plan.spendsSource && !source.image.isShared) decided.discards |= 1 << position;
+  if (next.plan.discardsSource && !source.image.isShared) decided.discards = [...decided.discards, source.slice];
   return true;
 }
 
 function releaseEnded(plan: Plan, command: Command): void {
   for (const image of command.plan.ends ?? NONE) {
-    if (isCarry(command) && image === command.source.image) keepAsBackup(plan, image);
+    if (isMigration(command) && image === command.source.image) keepAsBackup(plan, image);
     else release(plan, image);
   }
 }

@@ -29,7 +29,9 @@ export function newPlan(state: State): Plan {
 /** Notes a new image. If it lasts, the next commit gives it storage. An imported one has it at once. */
 export function welcome(state: State, image: Image): void {
   // Padding that cannot be given back at any moment has no place under a budget, or between the two sides of a history.
-  if (image.format.drifts && !image.transient && (state.budget !== Infinity || image.history)) forbidPadding(image);
+  if (image.format.lossyInShaders && !image.transient && (state.budget !== Infinity || image.history)) {
+    forbidPadding(image);
+  }
   // In compatibility mode, layers of depth cannot move between textures of different sizes.
   if (state.limits.compatibility && image.declared.dimension !== "2d") forbidPadding(image);
   if (image.imported) hold(state, image, newStorage(image, image));
@@ -124,7 +126,7 @@ function forgetPadding(state: State, image: Image): void {
   if (!allocation.padded.delete(image)) return;
   allocation.paddingBytes -= image.allocation.storage!.bytes - image.bytes;
   // Those tied to it may have been waiting for it.
-  if (image.format.drifts && !image.transient) allocation.settleAt = 0;
+  if (image.format.lossyInShaders && !image.transient) allocation.settleAt = 0;
   if (allocation.padded.size === 0) allocation.unpadReserve = 0;
 }
 
@@ -168,9 +170,9 @@ const BACKUPS_PER_RENDERBUFFER = 2;
 /** Keeps an image that was copied from, in case the device refuses the texture that it was copied to. */
 export function keepAsBackup(plan: Plan, image: Image): void {
   const { backups } = own(plan.state.allocation);
-  const trail = own(image.lineage.trail);
+  const past = own(image.lineage.past);
   forgetPadding(plan.state, image);
   backups.set(image, plan.state.frame);
-  const held = trail.backups = (trail.backups ?? []).filter((other) => backups.has(other));
+  const held = past.backups = (past.backups ?? []).filter((other) => backups.has(other));
   if (held.push(image) > BACKUPS_PER_RENDERBUFFER) release(plan, held.shift()!);
 }

@@ -1,7 +1,7 @@
 // Finds, in one sweep from a frame's end, where contents stop mattering.
 import type { Image, Slice } from "../../resources/state/image.ts";
 import { awaitsShowing, type State } from "../../resources/state/state.ts";
-import { type Command, hasBit } from "../../resources/work/commands.ts";
+import type { Command } from "../../resources/work/commands.ts";
 import { forbidPadding } from "./groups.ts";
 import { own } from "./own.ts";
 
@@ -55,18 +55,19 @@ export function markLifetimes(state: State, commands: readonly Command[], partia
     if (command.pure && writes.every((slice) => slice.image.transient && !isNeeded(slice))) continue;
     live.push(command);
     const plan = own(command.plan);
-    plan.spendsSource = reads.length > 0 && !isNeeded(reads[0]);
+    plan.discardsSource = reads.length > 0 && !isNeeded(reads[0]);
     for (const slice of reads) {
       noteEnd(command, slice);
       setNeeded(slice, true);
     }
-    for (let position = 0; position < writes.length; position++) {
-      const slice = writes[position];
-      if (position < 31 && !isNeeded(slice) && !slice.image.isShared) plan.discards |= 1 << position;
+    for (const slice of writes) {
+      if (command.kind === "pass" && !isNeeded(slice) && !slice.image.isShared) {
+        plan.discards = [...plan.discards, slice];
+      }
       // A budget may want the padding back between two uses.
-      if (state.budget !== Infinity && slice.image.format.drifts && isNeeded(slice)) forbidPadding(slice.image);
+      if (state.budget !== Infinity && slice.image.format.lossyInShaders && isNeeded(slice)) forbidPadding(slice.image);
       noteEnd(command, slice);
-      setNeeded(slice, !hasBit(command.covers, position));
+      setNeeded(slice, !command.overwrites.includes(slice));
     }
   }
   unfinished = undefined;

@@ -1,18 +1,18 @@
 // Attachments that are cleared, drawn and dropped within one pass, and so need never be in memory.
 import { needsDrawing } from "../../resources/pixels/formats.ts";
-import { isShaped, type View } from "../../resources/state/image.ts";
-import { type Command, hasBit, type PassCommand } from "../../resources/work/commands.ts";
+import { isShaped, type Slice, type View } from "../../resources/state/image.ts";
+import type { Command, PassCommand } from "../../resources/work/commands.ts";
 import { isPlainResolve } from "../../resources/work/transfers.ts";
 import { groupOf } from "./groups.ts";
 import { type Plan, release } from "./ledger.ts";
 import { place, placeIn } from "./placement.ts";
 
-/** Whether one of the resolves after a pass spends the view, and is likely to become part of the pass. */
+/** Whether one of the resolves after a pass is the last to use the view, and is likely to become part of the pass. */
 function endsInResolve(view: View, commands: readonly Command[], index: number): boolean {
   for (let next; (next = commands[++index])?.kind === "transfer" && isPlainResolve(next);) {
     if (next.source.slice !== view.slice) continue;
     const [from, to] = [groupOf(view.image), groupOf(next.target.image)];
-    return next.plan.spendsSource && (from === to || (from.exact && to.exact));
+    return next.plan.discardsSource && (from === to || (from.exact && to.exact));
   }
   return false;
 }
@@ -24,18 +24,18 @@ export function placeMemoryless(plan: Plan, commands: readonly Command[], index:
   writes.forEach(({ image }, position) => {
     const { declared } = image;
     if (!image.transient || image.allocation.storage || isShaped(declared) || declared.twin || declared.surface) return;
-    const isDropped = hasBit(discards, position) || endsInResolve(target.views[position], commands, index);
+    const isDropped = discards.includes(image.slice) || endsInResolve(target.views[position], commands, index);
     if (isDropped && !needsDrawing(image.format, declared.clean)) place(plan, image, demand, true);
   });
 }
 
 /** Exchanges such storage for the ordinary kind where the pass does not discard it after all. */
-export function backWithMemory(plan: Plan, { writes }: PassCommand, discards: number): void {
+export function backWithMemory(plan: Plan, { writes }: PassCommand, discards: readonly Slice[]): void {
   if (!plan.state.limits.transientAttachments) return;
-  writes.forEach(({ image }, position) => {
+  for (const { image } of writes) {
     const { memoryless, width, height } = image.allocation.storage!;
-    if (!memoryless || hasBit(discards, position)) return;
+    if (!memoryless || discards.includes(image.slice)) continue;
     release(plan, image);
     placeIn(plan, image, { width, height });
-  });
+  }
 }

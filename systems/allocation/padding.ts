@@ -1,7 +1,7 @@
 import { areaOf, contains, type Dimensions } from "../../resources/pixels/geometry.ts";
 import type { Image } from "../../resources/state/image.ts";
 import { sizeKey } from "../../resources/state/pool.ts";
-import type { TrailOf } from "../../resources/state/records.ts";
+import type { PastOf } from "../../resources/state/records.ts";
 import type { State } from "../../resources/state/state.ts";
 import { own } from "./own.ts";
 
@@ -40,15 +40,15 @@ function stepBetween(a: Dimensions, b: Dimensions): number {
 
 /** Whether the image came from its renderbuffer's last extent by a small step. */
 function isDragged(image: Image): boolean {
-  const { extent } = image.lineage.trail;
+  const { extent } = image.lineage.past;
   return extent !== undefined && stepBetween(extent, image) <= DRAG_STEP;
 }
 
-function recurs(trail: TrailOf<Image>, image: Image): boolean {
+function recurs(past: PastOf<Image>, image: Image): boolean {
   const key = sizeKey(image);
-  let visits = trail.jumps?.get(key) ?? 0;
+  let visits = past.jumps?.get(key) ?? 0;
   if (!isDragged(image)) {
-    const jumps = own(trail).jumps ??= new Map();
+    const jumps = own(past).jumps ??= new Map();
     jumps.delete(key);
     jumps.set(key, ++visits);
     if (jumps.size > JUMPS_REMEMBERED) jumps.delete(jumps.keys().next().value);
@@ -58,17 +58,17 @@ function recurs(trail: TrailOf<Image>, image: Image): boolean {
 
 /** The padding policy: what texture size a resizing image should get, judging by where its renderbuffer has been. */
 export function chooseSize(state: State, image: Image): Dimensions {
-  const { lineage: { trail }, kind } = image;
+  const { lineage: { past }, kind } = image;
   const { pool } = state.allocation;
   const exact = { width: image.width, height: image.height };
-  const had = trail.size;
-  if (!had || recurs(trail, image)) return exact;
+  const had = past.size;
+  if (!had || recurs(past, image)) return exact;
 
-  if (stepBetween(trail.extent!, image) > GROWTH) {
+  if (stepBetween(past.extent!, image) > GROWTH) {
     return pool.smallestFit(kind, image, areaOf(image) * MAX_BORROWED_AREA) ?? exact;
   }
   if (contains(had, image)) {
-    const { outgrown } = trail;
+    const { outgrown } = past;
     if (outgrown && contains(outgrown, image) && isSnug(outgrown, image) && pool.any(kind, outgrown)) {
       return outgrown;
     }
@@ -78,7 +78,7 @@ export function chooseSize(state: State, image: Image): Dimensions {
   const grow = (side: "width" | "height"): number => {
     const tiny = had[side] < TINY_SIDE;
     // A side that has not moved since the last growth is not being dragged.
-    if (!tiny && trail.grewAt?.[side] === image[side]) return image[side];
+    if (!tiny && past.grewAt?.[side] === image[side]) return image[side];
     const roomy = Math.ceil(Math.min(image[side], had[side]) * GROWTH) + Number(tiny);
     return Math.min(state.limits.maxSize, Math.max(image[side], roomy));
   };
@@ -94,21 +94,21 @@ function isSnug(size: Dimensions, extent: Dimensions): boolean {
  * Records that `image` got a texture of `size`. Returns the sizes that its renderbuffer will not come back to, whose
  * pooled textures should go before a new one is made.
  */
-export function extendTrail(image: Image, size: Dimensions): Dimensions[] {
-  const trail = own(image.lineage.trail);
-  const had = trail.size;
+export function recordSize(image: Image, size: Dimensions): Dimensions[] {
+  const past = own(image.lineage.past);
+  const had = past.size;
   const left: Dimensions[] = [];
   if (had && sizeKey(had) !== sizeKey(size)) {
     const grewWithHeadroom = sizeKey(size) !== sizeKey(image) && !contains(had, image);
     if (grewWithHeadroom) {
-      trail.grewAt = { width: image.width, height: image.height };
-      if (trail.outgrown) left.push(trail.outgrown);
+      past.grewAt = { width: image.width, height: image.height };
+      if (past.outgrown) left.push(past.outgrown);
       // One earlier size is kept for the way back, but only if it adds no more than half to the new one.
-      trail.outgrown = areaOf(had) * 2 <= areaOf(size) ? had : undefined;
+      past.outgrown = areaOf(had) * 2 <= areaOf(size) ? had : undefined;
     }
-    if (had !== trail.outgrown && (grewWithHeadroom || isDragged(image))) left.push(had);
+    if (had !== past.outgrown && (grewWithHeadroom || isDragged(image))) left.push(had);
   }
-  trail.extent = { width: image.width, height: image.height };
-  trail.size = size;
-  return left.filter((old) => (trail.jumps?.get(sizeKey(old)) ?? 0) < RECURRING_VISITS);
+  past.extent = { width: image.width, height: image.height };
+  past.size = size;
+  return left.filter((old) => (past.jumps?.get(sizeKey(old)) ?? 0) < RECURRING_VISITS);
 }

@@ -3,12 +3,12 @@ import { areaOf, type Dimensions, sameSize } from "../../resources/pixels/geomet
 import { Image, newLineage, scratchImage } from "../../resources/state/image.ts";
 import type { State } from "../../resources/state/state.ts";
 import { newStorage } from "../../resources/state/storage.ts";
-import { type Command, NONE, type TransferCommand } from "../../resources/work/commands.ts";
-import { carryCommands, unbindableSource } from "../../resources/work/transfers.ts";
+import { type Command, NONE } from "../../resources/work/commands.ts";
+import { migrationCommands, unbindableSource } from "../../resources/work/transfers.ts";
 import { forbidPadding, groupOf } from "./groups.ts";
 import { hold, keepAsBackup, type Plan, release, takeBackup, unhold } from "./ledger.ts";
 import { own } from "./own.ts";
-import { chooseSize, extendTrail, isResizing } from "./padding.ts";
+import { chooseSize, isResizing, recordSize } from "./padding.ts";
 import { obtain } from "./pooling.ts";
 
 /** Whether `bytes` more fit in the budget once the pool is emptied, leaving `reserve` free. */
@@ -53,7 +53,7 @@ export function place(plan: Plan, image: Image, demand: number, memoryless: bool
 function placeInCanvas({ state, steps }: Plan, image: Image, texture: GPUTexture): void {
   const { lastStorage } = image.allocation;
   const storage = lastStorage?.device.texture === texture ? lastStorage : newStorage(image, image, false, texture);
-  extendTrail(image, { width: image.width, height: image.height });
+  recordSize(image, { width: image.width, height: image.height });
   hold(state, image, storage);
   steps.push({ kind: "bind", image, storage });
 }
@@ -62,12 +62,12 @@ function placeInCanvas({ state, steps }: Plan, image: Image, texture: GPUTexture
 export function placeIn(plan: Plan, image: Image, size: Dimensions, memoryless: boolean = false): void {
   const { state } = plan;
   if (sameSize(size, image)) makeRoom(plan, image);
-  acquire(plan, image, size, extendTrail(image, size), memoryless);
+  acquire(plan, image, size, recordSize(image, size), memoryless);
   own(state.allocation).unplaced.delete(image);
   const backup = takeBackup(state, image);
   if (!backup) return;
-  own(image.allocation).plain = undefined;
-  for (const carry of carryCommands(backup.image, image, backup.kept)) addCommand(plan, carry);
+  own(image.allocation).clearedTo = undefined;
+  for (const migration of migrationCommands(backup.image, image, backup.kept)) addCommand(plan, migration);
   keepAsBackup(plan, backup.image);
 }
 
@@ -104,55 +104,39 @@ function acquire(
 ): void {
   const storage = obtain(plan, image, size, abandoned, memoryless);
   hold(plan.state, image, storage);
-  own(image.allocation).plain = image.format.drifts && image.slices.length === 1 ? {} : undefined;
+  own(image.allocation).clearedTo = image.format.lossyInShaders && image.slices.length === 1 ? {} : undefined;
   plan.steps.push({ kind: "bind", image, storage });
 }
 
-/** Whether an image must stay in its padded texture, because its contents would not come through a move unchanged. */
-export function isPinned(image: Image): boolean {
-  return image.format.drifts && image.padded && !image.allocation.plain;
+/** Whether an image's contents would come through a move into other storage unchanged. */
+export function mayMove(image: Image): boolean {
+  return !image.format.lossyInShaders || !image.padded || image.allocation.clearedTo !== undefined;
 }
 
-/** Moves an image into storage of another size. `covered` says that the next command replaces all of its contents. */
-export function move(plan: Plan, image: Image, { width, height }: Dimensions, covered: boolean = false): void {
+/** Moves an image into storage of another size. `overwritten` says that the next command replaces all of its contents. */
+export function move(plan: Plan, image: Image, { width, height }: Dimensions, overwritten: boolean = false): void {
   const { state } = plan;
-  const { plain } = image.allocation;
+  const { clearedTo } = image.allocation;
   if (!hasRoom(state, image.bytes, 0)) releaseBackups(plan);
   const backup = new Image(image, image.declared, newLineage(), { internal: true, origin: image });
   hold(state, backup, unhold(state, image));
   plan.steps.push({ kind: "handOver", from: image, to: backup });
-  acquire(plan, image, own(image.lineage.trail).size = { width, height }, NONE);
-  own(image.allocation).plain = plain;
-  if (covered && image.format.drifts) plan.steps.push({ kind: "waive", image, backup });
-  else for (const carry of carryCommands(backup, image)) plan.steps.push({ ...carry, plain });
+  acquire(plan, image, own(image.lineage.past).size = { width, height }, NONE);
+  own(image.allocation).clearedTo = clearedTo;
+  if (overwritten && image.format.lossyInShaders) plan.steps.push({ kind: "skipMigration", image, backup });
+  else for (const migration of migrationCommands(backup, image)) plan.steps.push({ ...migration, clearedTo });
   keepAsBackup(plan, backup);
 }
 
 /** Moves a padded image into exact storage. */
-export function unpad(plan: Plan, image: Image, covered: boolean = false): void {
+export function unpad(plan: Plan, image: Image, overwritten: boolean = false): void {
   forbidPadding(image);
-  move(plan, image, image, covered);
-}
-
-/** Advances a history by exchanging its two textures, if all of the present one is about to be replaced. */
-export function trySwap({ state, steps }: Plan, { history, plan }: TransferCommand): boolean {
-  if (!history || !plan.spendsSource) return false;
-  const { current, previous } = history;
-  const [a, b] = [current, previous].map(({ allocation }) => allocation.storage);
-  if (current.sizing.retired || current.slices.length > 1 || !a || !b || !sameSize(a, b)) return false;
-  for (const image of [current, previous]) {
-    unhold(state, image);
-    own(image.allocation).plain = undefined;
-  }
-  hold(state, current, b);
-  hold(state, previous, a);
-  steps.push({ kind: "swap", history }, { kind: "waive", image: current, backup: previous });
-  return true;
+  move(plan, image, image, overwritten);
 }
 
 /** Gives back all padding that can be. */
 export function unpadAll(plan: Plan): void {
-  for (const image of plan.state.allocation.padded) if (!isPinned(image)) unpad(plan, image);
+  for (const image of plan.state.allocation.padded) if (mayMove(image)) unpad(plan, image);
 }
 
 /** Stops waiting for the device to confirm the copies made before frame `before`. */

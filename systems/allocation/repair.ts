@@ -1,9 +1,9 @@
 // The changes of storage that recovery asks for.
-import type { History, Image, Slice } from "../../resources/state/image.ts";
+import type { Image, Slice } from "../../resources/state/image.ts";
 import type { Backup } from "../../resources/state/records.ts";
 import type { State } from "../../resources/state/state.ts";
 import type { Refusal } from "../../resources/work/submission.ts";
-import { carryCommands, transferCommand } from "../../resources/work/transfers.ts";
+import { migrationCommands } from "../../resources/work/transfers.ts";
 import { destroy, hold, type Plan, release, unhold, welcome } from "./ledger.ts";
 import { own } from "./own.ts";
 import { addCommand } from "./placement.ts";
@@ -33,7 +33,7 @@ export function restoreFrom(plan: Plan, image: Image, { image: backup, kept }: B
   const allocation = own(state.allocation);
   // A texture that was handed out must stay the renderbuffer's.
   if (image.queued.exported && image.allocation.storage) {
-    for (const carry of carryCommands(backup, image, kept)) addCommand(plan, carry);
+    for (const migration of migrationCommands(backup, image, kept)) addCommand(plan, migration);
     return release(plan, backup);
   }
   allocation.backups.delete(backup);
@@ -46,7 +46,7 @@ export function restoreFrom(plan: Plan, image: Image, { image: backup, kept }: B
   }
   // Giving padding back failed, so the image keeps its padded texture and tries again when it has settled anew.
   own(image.allocation).steadySince = state.frame;
-  own(image.allocation).plain = undefined;
+  own(image.allocation).clearedTo = undefined;
   hold(state, image, unhold(state, backup));
   plan.steps.push({ kind: "handOver", from: backup, to: image });
   allocation.unplaced.delete(image);
@@ -54,10 +54,5 @@ export function restoreFrom(plan: Plan, image: Image, { image: backup, kept }: B
 
 /** Stops relying on what a slice was last cleared to, since that clear may not have run. */
 export function doubtContents({ image }: Slice): void {
-  own(image.allocation).plain = undefined;
-}
-
-/** Copies a history's previous frame back over its present one, which it held until they were swapped. */
-export function restoreFromPrevious({ steps }: Plan, { current, previous }: History): void {
-  steps.push({ ...transferCommand(previous, current), carry: true, kept: current });
+  own(image.allocation).clearedTo = undefined;
 }

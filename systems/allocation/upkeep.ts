@@ -7,7 +7,7 @@ import { forbidPadding, groupOf } from "./groups.ts";
 import { type Plan, release, welcome } from "./ledger.ts";
 import { own } from "./own.ts";
 import { isResizing, SETTLE_FRAMES } from "./padding.ts";
-import { isPinned, releaseBackups, unpad, unpadAll } from "./placement.ts";
+import { mayMove, releaseBackups, unpad, unpadAll } from "./placement.ts";
 import { agePool, emptyPool } from "./pooling.ts";
 
 /** A loop that never yields never hears from the device, so backups also expire by age. */
@@ -36,8 +36,8 @@ function settle(plan: Plan): void {
   }
   let copied = 0;
   for (const images of groups.values()) {
-    // They all wait for the pass that replaces the pinned one's contents.
-    if (images.some(isPinned)) continue;
+    // They all wait for the pass that replaces the contents of one that may not move.
+    if (!images.every(mayMove)) continue;
     const bytes = images.reduce((sum, image) => sum + image.bytes, 0);
     if (copied > 0 && copied + bytes > state.sizes.requiredBytes * SETTLED_SHARE) {
       settleAt = 0;
@@ -85,7 +85,7 @@ export function planTrim(plan: Plan): void {
   emptyPool(plan);
   // Each old texture goes before the next new one is made, so trimming needs very little extra memory.
   for (const image of plan.state.allocation.padded) {
-    if (!isPinned(image)) unpad(plan, image);
+    if (mayMove(image)) unpad(plan, image);
     releaseBackups(plan);
   }
 }

@@ -5,7 +5,7 @@ import { checkNumber } from "../../resources/arguments/checks.ts";
 import { type FormatInfo, FORMATS, twinOf } from "../../resources/pixels/formats.ts";
 import { showSize } from "../../resources/pixels/geometry.ts";
 import { COPY_SRC, RENDER_ATTACHMENT, TEXTURE_BINDING } from "../../resources/platform/usages.ts";
-import { type CanvasSettings, type Image, imageName, isShaped, type View } from "../../resources/state/image.ts";
+import { type Image, imageName, isShaped, type View } from "../../resources/state/image.ts";
 import type { Command } from "../../resources/work/commands.ts";
 import { allows, isBindable, isPlainCopy, isPlainResolve, unbindableSource } from "../../resources/work/transfers.ts";
 
@@ -120,23 +120,4 @@ export function checkImportedUse(limits: Limits, action: string, command: Comman
     );
   }
   if (command.kind === "transfer" && isPlainResolve(command)) drawn(command.source);
-}
-
-/** Refuses what a canvas cannot be. */
-export function checkSurfaceFormat(
-  action: string,
-  { ownFormat }: CanvasSettings,
-  format: FormatInfo,
-  samples: number,
-): void {
-  const allowed = new Set([ownFormat.gpu, twinOf(ownFormat)?.gpu ?? ownFormat.gpu, "rgba16float"]);
-  if (!allowed.has(format.gpu) || format.hiddenAlpha) {
-    refuseValue(
-      "INVALID_ENUM",
-      action,
-      `the format of this canvas must be one of ${[...allowed].join(", ")}`,
-      format.name,
-    );
-  }
-  if (samples > 1) refuse("INVALID_OPERATION", action, "a surface cannot be multisampled; resolve into it");
 }

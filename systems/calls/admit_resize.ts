@@ -1,7 +1,7 @@
 import type { Image } from "../../resources/state/image.ts";
 import type { State } from "../../resources/state/state.ts";
 import type { TransferCommand } from "../../resources/work/commands.ts";
-import { carryCommands } from "../../resources/work/transfers.ts";
+import { migrationCommands } from "../../resources/work/transfers.ts";
 import { lastingBytes, type Replacement } from "../resize/resize.ts";
 import { checkExtent } from "./abilities.ts";
 import { refuseOverBudget } from "./budget.ts";
@@ -9,10 +9,10 @@ import { enqueue } from "./queue.ts";
 
 /** Refuses a plan that breaks the device's limits or the budget. Otherwise queues the copies that keep contents. */
 export function admitResize(state: State, action: string, plan: readonly Replacement[]): void {
-  const carries: TransferCommand[] = [];
+  const migrations: TransferCommand[] = [];
   let total = state.standingBytes;
   let asked = 0;
-  let carried = 0;
+  let migrated = 0;
   let largestTransient = 0;
   for (const { old, image } of plan) {
     checkExtent(state.limits, action, image, !old);
@@ -20,15 +20,15 @@ export function admitResize(state: State, action: string, plan: readonly Replace
     asked += lastingBytes(image);
     if (image.transient && image.bytes > (old?.bytes ?? 0)) largestTransient = Math.max(largestTransient, image.bytes);
     if (!old || !keepsContents(old, image)) continue;
-    const commands = carryCommands(old, image);
-    if (commands.length > 0) carried += old.bytes;
-    for (const carry of commands) carries.push(carry);
+    const commands = migrationCommands(old, image);
+    if (commands.length > 0) migrated += old.bytes;
+    for (const migration of commands) migrations.push(migration);
   }
   // A copy needs the old image and the new one at once.
-  const base = total + carried;
+  const base = total + migrated;
   const peak = Math.max(base, total + largestTransient);
   if (peak > state.budget) refuseOverBudget(state, action, asked + largestTransient, peak);
-  if (carries.length > 0) enqueue(state, action, carries, { base });
+  if (migrations.length > 0) enqueue(state, action, migrations, { base });
 }
 
 function keepsContents(old: Image, image: Image): boolean {

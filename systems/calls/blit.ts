@@ -18,8 +18,8 @@ import type { Command, Target } from "../../resources/work/commands.ts";
 import { filteredCommands, isPlainResolve, isWholeCopy, transferCommand } from "../../resources/work/transfers.ts";
 import { followSize, tieSizes } from "../allocation/groups.ts";
 import { checkAnyTarget, checkWritable } from "./checks.ts";
-import { tieResolve } from "./queue.ts";
 import { enqueueUnlessSkipped } from "./skipping.ts";
+import { tieResolve } from "./texture_sizes.ts";
 
 const KEYS = ["from", "to", "flipX", "flipY", "filter", "aspects", "readBuffer", "drawBuffers", "scissor"];
 
@@ -114,7 +114,9 @@ export function blit(
   );
   if (!enqueueUnlessSkipped(state, action, [...batch, ...transfers], target.views)) return;
   for (const transfer of transfers) {
-    if (transfer.target.format.drifts && isWholeCopy(transfer)) tieSizes(transfer.target.image, transfer.source.image);
+    if (transfer.target.format.lossyInShaders && isWholeCopy(transfer)) {
+      tieSizes(transfer.target.image, transfer.source.image);
+    }
     if (isPlainResolve(transfer)) tieResolve(state, transfer.source, transfer.target);
   }
 }

@@ -3,7 +3,7 @@ import { areaOf } from "../../resources/pixels/geometry.ts";
 import { type Image, imageName, type Slice } from "../../resources/state/image.ts";
 import { Peaks } from "../../resources/state/peaks.ts";
 import type { State } from "../../resources/state/state.ts";
-import { type Command, hasBit, NONE } from "../../resources/work/commands.ts";
+import { type Command, NONE } from "../../resources/work/commands.ts";
 import { unbindableSource } from "../../resources/work/transfers.ts";
 import { own } from "./own.ts";
 
@@ -63,19 +63,19 @@ export function admitAtEnd(
   const ranges: [first: number, last: number, bytes: number][] = [[start, start + batch.length - 1, base]];
   const lastPositions = new Map<Image, number>();
   let asked = base - state.standingBytes;
-  const count = ({ image }: Slice, here: number, covered: boolean): void => {
+  const count = ({ image }: Slice, here: number, overwritten: boolean): void => {
     const last = lastPositions.get(image) ?? image.queued.lastPosition;
     if (!image.transient || last === here || state.allocation.kept.has(image)) return;
     if (!lastPositions.has(image)) asked += image.bytes;
-    ranges.push([last < 0 || (covered && image.slices.length === 1) ? here : last + 1, here, image.bytes]);
+    ranges.push([last < 0 || (overwritten && image.slices.length === 1) ? here : last + 1, here, image.bytes]);
     lastPositions.set(image, here);
   };
   batch.forEach((command, offset) => {
-    const { reads, writes, covers } = command;
+    const { reads, writes, overwrites } = command;
     const detour = detourBytes(state, command);
     if (detour > 0) ranges.push([start + offset, start + offset, detour]);
     for (const slice of reads) count(slice, start + offset, false);
-    writes.forEach((slice, index) => count(slice, start + offset, hasBit(covers, index)));
+    for (const slice of writes) count(slice, start + offset, overwrites.includes(slice));
   });
   for (const { slice } of held) count(slice, start + batch.length - 1, false);
 

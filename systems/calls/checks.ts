@@ -72,6 +72,6 @@ export function checkAnyTarget(state: State, verb: string, value: unknown): Targ
 
 /** Refuses the previous frame of a history. */
 export function checkWritable<Checked extends View>(action: string, view: Checked): Checked {
-  if (view.image.history?.previous !== view.image) return view;
+  if (!view.image.isReadOnly) return view;
   refuse("INVALID_OPERATION", action, `${imageName(view)} is a previous frame, which is read-only`);
 }

@@ -29,9 +29,10 @@ import { retire } from "../resize/resize.ts";
 import { setMinimized, writeSize } from "../resize/sizes.ts";
 import { checkEntity, checkWhole, checkWritable } from "./checks.ts";
 import { detachEverywhere, setAttachments, writeAttachments } from "./framebuffers.ts";
+import { previousLabel } from "./history.ts";
 import { own } from "./own.ts";
 import { partLabel } from "./parts.ts";
-import { previousLabel, reconfigure } from "./renderbuffers.ts";
+import { reconfigure } from "./renderbuffers.ts";
 
 const READ_ONLY: readonly AnyComponent[] = [Extent, Status, Allocation, Usage, Shape, PartOf];
 const STORAGE_KEYS = new Map<AnyComponent, string>([[Format, "format"], [Size, "size"], [Samples, "samples"]]);

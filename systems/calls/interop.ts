@@ -25,8 +25,9 @@ import { admitResize } from "./admit_resize.ts";
 import { checkWhole } from "./checks.ts";
 import { checkLayers, checkViewFormats } from "./declarations.ts";
 import { own } from "./own.ts";
-import { enqueue, noteWrite, requireExact } from "./queue.ts";
+import { enqueue, noteWrite } from "./queue.ts";
 import { spawnFor } from "./renderbuffers.ts";
+import { requireExact } from "./texture_sizes.ts";
 
 function imageFor(state: State, action: string, texture: GPUTexture, lineage: Lineage, options: ImportOptions): Image {
   if (typeof texture?.createView !== "function") refuseValue("INVALID_VALUE", action, "expected a GPUTexture", texture);

@@ -8,15 +8,14 @@ import { imageName, Part, type View } from "../../resources/state/image.ts";
 import type { State } from "../../resources/state/state.ts";
 import { type Command, type Drawing, NONE, type Target } from "../../resources/work/commands.ts";
 import { transferCommand } from "../../resources/work/transfers.ts";
-import { isPinned } from "../allocation/placement.ts";
 import { isMinimized } from "../resize/sizes.ts";
 import { checkSampled } from "./abilities.ts";
 import { checkAnyTarget, checkRenderbuffer, checkWritable } from "./checks.ts";
 import { checkClears, CLEAR_KEYS } from "./clears.ts";
 import { own } from "./own.ts";
-import { noteInspection, requireExact, tieResolve } from "./queue.ts";
 import { enqueueUnlessSkipped, skip } from "./skipping.ts";
 import { passCommands } from "./stand_ins.ts";
+import { tieResolve } from "./texture_sizes.ts";
 
 const PASS_KEYS = [
   "clear",
@@ -166,7 +165,4 @@ export function pass(
   if (skipped.length > 0) skip(state, skipped);
   if (!queued) return;
   for (const [source, into] of resolves) tieResolve(state, source, into);
-  for (const { image } of drawing?.bindings ?? NONE) if (image.declared.surface) requireExact(image);
-  // Beside such depth, colour may have to be copied into a stand-in.
-  if (isPinned(target.views.at(-1)!.image)) { for (const { image } of written) noteInspection(state, image); }
 }

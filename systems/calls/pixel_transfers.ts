@@ -177,7 +177,7 @@ export function write(state: State, renderbuffer: Renderbuffer, pixels: PixelSou
 
   const payload = { bytes: encodeRows(carrier, rect, data) };
   const upload = (into: View, at: Rect): Command => {
-    return { kind: "upload", ...uses(NONE, [into.slice], Number(sameSize(at, into))), target: into, rect: at, payload };
+    return { kind: "upload", ...uses(NONE, [into.slice], sameSize(at, into)), target: into, rect: at, payload };
   };
   if (copiesDirectly(image, COPY_DST)) return enqueue(state, action, [upload(image, rect)]);
   const scratch = scratchImage(carrier, rect);

@@ -1,21 +1,14 @@
 import { refuse, type RenderError } from "../../resources/api/errors.ts";
 import { MAX_QUEUED_COMMANDS } from "../../resources/api/limits.ts";
-import {
-  type History,
-  type Image,
-  imageName,
-  type Slice,
-  type View,
-  viewOfSlice,
-} from "../../resources/state/image.ts";
+import { type Image, imageName, type Slice, type View } from "../../resources/state/image.ts";
 import type { State } from "../../resources/state/state.ts";
-import { clearsAll, type Command, hasBit, isUsersOwn, NONE, type PassCommand } from "../../resources/work/commands.ts";
-import { isBindable, transferCommand } from "../../resources/work/transfers.ts";
-import { forbidPadding, tieSizesIfPaddable } from "../allocation/groups.ts";
+import { clearedSlices, type Command, isUsersOwn, NONE, type PassCommand } from "../../resources/work/commands.ts";
 import { isAnyMinimized } from "../resize/sizes.ts";
 import { checkImportedUse } from "./abilities.ts";
 import { admitAfter, admitAtEnd, demandAt } from "./budget.ts";
+import { advancesFor, noteHistoryUses } from "./history.ts";
 import { own } from "./own.ts";
+import { noteSurfaceUses } from "./surface_rules.ts";
 
 /** Where a batch goes and what it needs, when that is not the end of the queue and the lasting images. */
 export interface Placement {
@@ -30,21 +23,18 @@ export interface Placement {
 /** Queues the commands of one call: all of them, or none and an error. */
 export function enqueue(state: State, action: string, batch: readonly Command[], placement?: Placement): void {
   const queue = own(state.queue);
-  let behind: Set<History> | undefined;
   let imports = false;
   const prepare = ({ image }: Slice): void => {
     checkUsable(state, action, image);
     imports ||= image.imported !== undefined;
-    const { history } = image;
-    if (history?.writtenIn !== undefined && history.writtenIn !== state.frame) (behind ??= new Set()).add(history);
   };
   for (const { reads, writes } of batch) {
     reads.forEach(prepare);
     writes.forEach(prepare);
   }
   if (imports) { for (const command of batch) checkImportedUse(state.limits, action, command); }
-  // A history catches up with the last frame just before its first use.
-  if (behind) batch = [...[...behind].flatMap(advanceCommands), ...batch];
+  const advances = advancesFor(state, batch);
+  if (advances.length > 0) batch = [...advances, ...batch];
   if (queue.length + batch.length > MAX_QUEUED_COMMANDS) {
     refuse("OUT_OF_MEMORY", action, `at most ${MAX_QUEUED_COMMANDS} commands can wait; call commit() more often`);
   }
@@ -67,63 +57,40 @@ export function enqueueAdmitted(state: State, batch: readonly Command[], after?:
     if (command.kind === "pass") foldClears(command);
     queue.hasReads ||= command.kind === "read";
     queue.usesBuffers ||= isUsersOwn(command);
-    for (const slice of command.reads) noteUse(state, command, slice, true);
-    for (let index = 0; index < command.writes.length; index++) {
-      const slice = command.writes[index];
-      noteUse(state, command, slice, command.kind === "encode" || command.kind === "upload");
+    for (const slice of command.reads) noteUse(command, slice);
+    for (const slice of command.writes) {
+      noteUse(command, slice);
       noteWrite(state, slice);
-      if (endsSkipping(state, command, index)) own(slice.queued).skippedIn = -1;
+      if (endsSkipping(state, command, slice)) own(slice.queued).skippedIn = -1;
     }
-    if (command.kind === "transfer" && command.history) own(command.history).writtenIn = undefined;
+    noteHistoryUses(state, command);
+    noteSurfaceUses(state, command);
   }
 }
 
 /** Whether one of a command's writes makes up for drawing that was skipped. While minimised, it must replace all. */
-export function endsSkipping(state: State, { covers }: Command, index: number): boolean {
-  return hasBit(covers, index) || !isAnyMinimized(state);
-}
-
-function advanceCommands(history: History): Command[] {
-  const { current, previous } = history;
-  return current.slices.map((slice, index) => ({
-    ...transferCommand(viewOfSlice(slice), viewOfSlice(previous.slices[index])),
-    history,
-  }));
+export function endsSkipping(state: State, { overwrites }: Command, slice: Slice): boolean {
+  return overwrites.includes(slice) || !isAnyMinimized(state);
 }
 
 function checkUsable(state: State, action: string, image: Image): void {
   if (image.imported && !image.allocation.storage) {
     refuse("DEVICE_LOST", action, `the texture imported as ${imageName(image)} went with its device; replace it`);
   }
-  if (state.clock.spent?.has(image)) {
+  if (state.clock.endedTransients?.has(image)) {
     const rule = `transient ${imageName(image)} has ended by the "gpu" stage; queue this before "allocation"`;
     refuse("INVALID_OPERATION", action, rule);
   }
 }
 
-function noteUse(state: State, command: Command, { queued, image }: Slice, inspects: boolean): void {
-  if (inspects && image.declared.surface && !(command.kind === "present" && command.isSurface)) {
-    noteInspection(state, image);
-  }
+function noteUse(command: Command, { queued, image }: Slice): void {
   own(queued).lastUse = command;
   own(image.queued).lastPosition = Math.max(image.queued.lastPosition, command.position);
 }
 
-/** Notes that a surface cannot be its canvas's texture in this frame. */
-export function noteInspection({ frame }: State, image: Image): void {
-  own(image.queued).inspectedIn = frame;
-}
-
 /** Notes that a slice has contents of this frame. */
-export function noteWrite({ frame, queue }: State, { queued, image }: Slice): void {
+export function noteWrite({ frame }: State, { queued }: Slice): void {
   own(queued).writtenIn = frame;
-  if (image.declared.surface) own(queue).surfaces.set(image.declared.surface.context, image);
-  if (image.history?.current === image) own(image.history).writtenIn = frame;
-}
-
-/** Makes a history catch up again, because its advance in `frame` was dropped. */
-export function advanceAgain(history: History, frame: number): void {
-  own(history).writtenIn ??= frame - 1;
 }
 
 /** Lets `pass` take over an earlier pass that only clears, if it is the next to use everything that one touches. */
@@ -138,8 +105,8 @@ function foldClears(pass: PassCommand): void {
     earlier.writes.forEach((other, from) => {
       const to = pass.writes.indexOf(other);
       if (earlier.clears[from]) own(pass).clears[to] = { ...earlier.clears[from], ...pass.clears[to] };
-      if (clearsAll(pass.target.views[to], pass.clears[to])) own(pass).covers |= 1 << to;
     });
+    own(pass).overwrites = clearedSlices(pass.target, pass.clears) as Slice[];
   }
 }
 
@@ -188,16 +155,4 @@ export function dropQueue(state: State, error: RenderError): void {
   drainQueue(state, (commands) => {
     for (const command of commands) if (command.kind === "read") command.reject(error);
   });
-}
-
-/** From now on the renderbuffer's storage is exact, because the user sees the texture itself. */
-export function requireExact(image: Image): void {
-  own(image.queued).exact = true;
-  forbidPadding(image);
-}
-
-/** Helps a resolve to be done by WebGPU's own means, which need textures of one size. */
-export function tieResolve({ limits }: State, source: View, target: View): void {
-  if (isBindable(limits, source)) tieSizesIfPaddable(target.image, source.image);
-  else requireExact(target.image);
 }

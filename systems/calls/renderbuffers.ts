@@ -24,11 +24,13 @@ import {
   type Replacement,
 } from "../resize/resize.ts";
 import { extentOf, floorForgivingly, minimizes, setMinimized, writeSize } from "../resize/sizes.ts";
-import { checkAbility, checkFormat, checkSurfaceFormat } from "./abilities.ts";
+import { checkAbility, checkFormat } from "./abilities.ts";
 import { admitResize } from "./admit_resize.ts";
 import { checkRenderbuffer, checkWhole, checkWritable } from "./checks.ts";
 import { checkClean, checkDeclaration, checkViewFormats } from "./declarations.ts";
+import { previousLabel } from "./history.ts";
 import { own } from "./own.ts";
+import { checkSurfaceFormat } from "./surface_rules.ts";
 
 type SizeValue = Dimensions | RelativeSize;
 
@@ -117,13 +119,8 @@ export function spawnFor(state: State, view: View, size: SizeValue, label: strin
   const lineage = own(view.lineage);
   const entity = lineage.entity = store.spawn() as Renderbuffer;
   if (label !== undefined) store.set(entity, Label, lineage.label = label);
-  writeSize(state, entity, size, view === view.image && view.image.history?.previous !== view);
+  writeSize(state, entity, size, view === view.image && !view.image.isReadOnly);
   return entity;
-}
-
-/** The label of a history's previous frame. */
-export function previousLabel(label: string | undefined): string | undefined {
-  return label && `${label} (previous)`;
 }
 
 /** Implements `world.renderbuffer`. */

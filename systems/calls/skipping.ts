@@ -11,7 +11,7 @@ function lacksInput(state: State, batch: readonly Command[]): boolean {
   const isMissing = (slice: Slice): boolean => slice.queued.skippedIn === state.frame && !redrawn.has(slice);
   return batch.some((command) => {
     if (command.reads.some(isMissing)) return true;
-    command.writes.forEach((slice, index) => endsSkipping(state, command, index) && redrawn.add(slice));
+    for (const slice of command.writes) if (endsSkipping(state, command, slice)) redrawn.add(slice);
     return command.writes.some(isMissing);
   });
 }

@@ -27,7 +27,7 @@ function passWithStandIns(
   const before: Command[] = [];
   const after: Command[] = [];
   const area = translate(whole(target));
-  const leader = target.views.find(({ format }) => format.drifts || (drawing.readOnly && !format.isColor)) ??
+  const leader = target.views.find(({ format }) => format.lossyInShaders || (drawing.readOnly && !format.isColor)) ??
     target.views.find((view) => sameSize(view, target));
   const size = leader ?? target;
   const loads = [...clears];

@@ -11,13 +11,14 @@ import { type Command, NONE, type PresentCommand, uses } from "../../resources/w
 import { ownFormatOf } from "../gpu/canvases/canvases.ts";
 import { planImages } from "../resize/resize.ts";
 import { extentOf, minimizes, setMinimized } from "../resize/sizes.ts";
-import { checkFormat, checkSurfaceFormat } from "./abilities.ts";
+import { checkFormat } from "./abilities.ts";
 import { checkRenderbuffer } from "./checks.ts";
 import { own } from "./own.ts";
 import { resolved } from "./pixel_transfers.ts";
 import { enqueueAdmitted } from "./queue.ts";
 import { checkSize, spawnRenderbuffer } from "./renderbuffers.ts";
 import { enqueueUnlessSkipped } from "./skipping.ts";
+import { checkSurfaceFormat } from "./surface_rules.ts";
 
 /** For each context that was ever made a surface: its name while it still is one. A context outlives worlds. */
 const surfaceNames = new WeakMap<GPUCanvasContext, () => string | undefined>();

@@ -9,8 +9,10 @@ import { awaitsShowing, type State } from "../../resources/state/state.ts";
 import { bufferName, type EncodeCommand, NONE, slicesOf, uses } from "../../resources/work/commands.ts";
 import { checkWritable } from "./checks.ts";
 import { checkViews } from "./passes.ts";
-import { enqueue, noteInspection, queuedTransients, requireExact } from "./queue.ts";
+import { enqueue, queuedTransients } from "./queue.ts";
 import { enqueueUnlessSkipped } from "./skipping.ts";
+import { keepSurfacesOffCanvas } from "./surface_rules.ts";
+import { requireExact } from "./texture_sizes.ts";
 
 function checkWork(
   state: State,
@@ -65,7 +67,7 @@ export function prepareExternal(
   const held = [...queuedTransients(state)].filter((image) => !image.sizing.retired || awaitsShowing(state, image));
   const prepare = { ...command, run: (): void => {} };
   if (!enqueueUnlessSkipped(state, action, [prepare], writes, { held })) return undefined;
-  for (const image of state.queue.surfaces.values()) noteInspection(state, image);
+  keepSurfacesOffCanvas(state);
   return prepare;
 }
 

@@ -104,13 +104,13 @@ export class Recorder {
     if (slice.device.defined) return true;
     own(slice.device).defined = true;
     own(slice.device).definedIn = this.#id;
-    own(this.submission).fresh.push(slice);
+    own(this.submission).initialized.push(slice);
     return false;
   }
 
   /** Notes that `backup` has what `slice` had. If only this submit gives it that, it is no use once this one fails. */
   backUp(slice: Slice, backup: Slice): void {
-    if (slice.device.definedIn === this.#id) own(this.submission).fresh.push(backup);
+    if (slice.device.definedIn === this.#id) own(this.submission).initialized.push(backup);
   }
 
   /** Whether destroying `storage` must wait for this submit. */

@@ -7,14 +7,14 @@ import type { Storage } from "../../resources/state/storage.ts";
 import {
   type Command,
   commandName,
-  isCarry,
+  isMigration,
   isUsersOwn,
   NONE,
   type PassCommand,
   type ReadCommand,
+  type SkippedMigration,
   type Step,
   type StorageStep,
-  type Waiver,
 } from "../../resources/work/commands.ts";
 import { newSubmission, type Reports, type Submission } from "../../resources/work/submission.ts";
 import { type Namer, runCallback } from "./callbacks/callback_frame.ts";
@@ -61,7 +61,7 @@ export interface Workshop {
 }
 
 /** Textures that wait for a submit before they can be destroyed force one at this many bytes. */
-const MAX_DOOMED_BYTES = 256 * 2 ** 20;
+const MAX_BYTES_TO_DESTROY = 256 * 2 ** 20;
 
 /** Runs a plan, normally in one submit. */
 export class Run {
@@ -79,15 +79,15 @@ export class Run {
   #maySplit = false;
   #stagedBytesToCome = 0;
   #recorder: Recorder | undefined;
-  #carryError: string | undefined;
+  #migrationError: string | undefined;
   #creations: Reports["creations"][number][] = [];
   /** Textures made and histories swapped since the last command. They belong to the submit of the next. */
   readonly #unclaimed: Reports["creations"][number][] = [];
   readonly #swaps: History[] = [];
   /** Each belongs to the submit of the command that replaces its slice. */
-  readonly #waivers = new Map<Slice, Waiver>();
-  readonly #doomed: Storage[] = [];
-  #doomedBytes = 0;
+  readonly #skippedMigrations = new Map<Slice, SkippedMigration>();
+  readonly #toDestroy: Storage[] = [];
+  #bytesToDestroy = 0;
 
   constructor(shop: Workshop, steps: readonly Step[], frame: number, isolating: boolean) {
     this.#shop = shop;
@@ -96,7 +96,7 @@ export class Run {
     this.#isolating = isolating;
     this.#timer = shop.timer?.begin(steps, frame);
     for (const step of steps) {
-      this.#maySplit ||= step.kind === "destroy" || isCarry(step);
+      this.#maySplit ||= step.kind === "destroy" || isMigration(step);
       if (step.kind !== "read") continue;
       this.reads.push(step);
       this.#stagedBytesToCome += stagedBytes(step);
@@ -105,7 +105,7 @@ export class Run {
 
   /**
    * Once something has thrown, here or before, the commands are dropped, but storage still changes hands as planned
-   * and contents are still carried. Returns what was thrown.
+   * and contents are still migrated. Returns what was thrown.
    */
   execute(thrown: Thrown | undefined): Thrown | undefined {
     const steps = this.#steps;
@@ -114,11 +114,11 @@ export class Run {
       const step = steps[index];
       if (!("writes" in step)) {
         this.#changeStorage(step);
-      } else if (isCarry(step)) {
+      } else if (isMigration(step)) {
         try {
           encodeTransfer(this.#recorderFor(step, true), step);
         } catch (error) {
-          this.#carryError = messageOf(error);
+          this.#migrationError = messageOf(error);
         }
       } else if (!thrown) {
         try {
@@ -143,48 +143,48 @@ export class Run {
     switch (step.kind) {
       case "create": {
         const overBudget = counters.bytes + step.storage.bytes > host.budget;
-        if (this.#doomedBytes > (overBudget ? 0 : MAX_DOOMED_BYTES)) this.#close(true);
+        if (this.#bytesToDestroy > (overBudget ? 0 : MAX_BYTES_TO_DESTROY)) this.#close(true);
         return void this.#unclaimed.push(createTexture(tools, step.storage, step.image));
       }
       case "bind":
         return bind(step.image, step.storage);
       case "handOver":
         return handOver(step.from, step.to);
-      case "waive":
+      case "skipMigration":
         this.#recorder?.backUp(step.image.slice, step.backup.slice);
-        return void this.#waivers.set(step.image.slice, step);
+        return void this.#skippedMigrations.set(step.image.slice, step);
       case "swap":
         this.#swaps.push(step.history);
         return swap(step.history);
       case "destroy":
         if (!this.#recorder?.uses(step.storage)) return destroyTexture(counters, step.storage);
-        this.#doomed.push(step.storage);
-        this.#doomedBytes += step.storage.bytes;
+        this.#toDestroy.push(step.storage);
+        this.#bytesToDestroy += step.storage.bytes;
     }
   }
 
-  /** Carries get submits of their own: were one dropped with a faulty pass, the contents would be gone. */
-  #recorderFor(command: Command, carrying: boolean): Recorder {
-    if (this.#recorder && this.#recorder.submission.carrying !== carrying) this.#close(true);
+  /** Migrations get submits of their own: were one dropped with a faulty pass, the contents would be gone. */
+  #recorderFor(command: Command, migrating: boolean): Recorder {
+    if (this.#recorder && this.#recorder.submission.migrating !== migrating) this.#close(true);
     const recorder = this.#recorder ??= new Recorder(
       this.#shop.tools,
-      newSubmission(this.#frame, this.reads, carrying),
+      newSubmission(this.#frame, this.reads, migrating),
       this.#timer,
     );
     const submission = own(recorder.submission);
     this.#claimCreations();
     if (this.#swaps.length > 0) { for (const history of this.#swaps.splice(0)) submission.swaps.push(history); }
-    if (!carrying && this.#waivers.size > 0) this.#claimWaivers(command, submission.waived);
+    if (!migrating && this.#skippedMigrations.size > 0) this.#claimSkipped(command, submission.skippedMigrations);
     submission.commands.push(command);
-    submission.freshBefore.push(submission.fresh.length);
+    submission.initializedBefore.push(submission.initialized.length);
     return recorder;
   }
 
-  #claimWaivers({ writes, plan }: Command, waived: Waiver[]): void {
+  #claimSkipped({ writes, plan }: Command, skippedMigrations: SkippedMigration[]): void {
     for (const slice of [...writes, ...plan.resolves?.flatMap((resolve) => resolve?.writes ?? []) ?? []]) {
-      const waiver = this.#waivers.get(slice);
-      if (waiver) waived.push(waiver);
-      this.#waivers.delete(slice);
+      const skipped = this.#skippedMigrations.get(slice);
+      if (skipped) skippedMigrations.push(skipped);
+      this.#skippedMigrations.delete(slice);
     }
   }
 
@@ -193,12 +193,11 @@ export class Run {
     for (const creation of this.#unclaimed.splice(0)) this.#creations.push(creation);
   }
 
-  #discardsOf({ writes, plan: { discards } }: PassCommand): number {
+  #discardsOf({ plan: { discards } }: PassCommand): readonly Slice[] {
     // Deno zeroes a texture that one command buffer discards, even if the next one in the submit redraws it.
-    if (this.#isolating) return 0;
-    if (!this.#maySplit || discards === 0) return discards;
+    if (this.#isolating) return NONE;
     // What would overwrite a lasting image may be in a later submit, and be dropped when this one has run.
-    return writes.reduce((mask, { image }, position) => image.transient ? mask : mask & ~(1 << position), discards);
+    return this.#maySplit ? discards.filter(({ image }) => image.transient) : discards;
   }
 
   #encode(recorder: Recorder, command: Command): void {
@@ -233,14 +232,14 @@ export class Run {
     const dropped = own(newSubmission(this.#frame, this.reads, false));
     const recorded = this.#recorder && own(this.#recorder.submission);
     if (recorded) {
-      recorded.fresh.splice(0).forEach(forgetContents);
+      recorded.initialized.splice(0).forEach(forgetContents);
       dropped.commands = recorded.commands.splice(0);
-      dropped.waived = recorded.waived.splice(0);
+      dropped.skippedMigrations = recorded.skippedMigrations.splice(0);
     }
-    for (const waiver of this.#waivers.values()) dropped.waived.push(waiver);
+    for (const skipped of this.#skippedMigrations.values()) dropped.skippedMigrations.push(skipped);
     for (const step of rest) {
-      if (step.kind === "waive") dropped.waived.push(step);
-      else if ("writes" in step && !isCarry(step)) dropped.commands.push(step);
+      if (step.kind === "skipMigration") dropped.skippedMigrations.push(step);
+      else if ("writes" in step && !isMigration(step)) dropped.commands.push(step);
     }
     this.#close(false);
     this.#timer?.forget();
@@ -251,11 +250,11 @@ export class Run {
     const recorder = this.#recorder;
     if (!recorder && this.#creations.length === 0) return;
     const { host, tools } = this.#shop;
-    const reports = { ...recorder?.close(run, this.#carryError), creations: this.#creations };
-    this.#recorder = this.#carryError = undefined;
+    const reports = { ...recorder?.close(run, this.#migrationError), creations: this.#creations };
+    this.#recorder = this.#migrationError = undefined;
     this.#creations = [];
-    for (const storage of this.#doomed.splice(0)) destroyTexture(tools.counters, storage);
-    this.#doomedBytes = 0;
+    for (const storage of this.#toDestroy.splice(0)) destroyTexture(tools.counters, storage);
+    this.#bytesToDestroy = 0;
     if (recorder) this.submits++;
     this.confirmed = host.submitted(recorder?.submission ?? newSubmission(this.#frame, this.reads, false), reports);
   }

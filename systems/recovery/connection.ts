@@ -37,8 +37,8 @@ export function errorFor({ value, where }: Thrown): RenderError {
   return new RenderError(code, `The frame was dropped because ${where} threw: ${messageOf(value)}`, { cause: value });
 }
 
-function wasUnpadding({ forgotten, commands, waived }: Entry): boolean {
-  return forgotten || waived.length > 0 || commands.some(({ reads }) => reads[0]?.image.origin);
+function wasUnpadding({ forgotten, commands, skippedMigrations }: Entry): boolean {
+  return forgotten || skippedMigrations.length > 0 || commands.some(({ reads }) => reads[0]?.image.origin);
 }
 
 /** A world's tie to its device: it runs plans there, hears of failures, and outlives the device. */
@@ -86,8 +86,8 @@ export class Connection {
     const { entry, after } = this.#abandoned;
     this.#abandoned = undefined;
     // The frame's swaps came before the passes that were dropped, although those after the throw were recorded later.
-    const carries = this.#journal!.after(after).map((later) => ({ ...later, swaps: NONE }));
-    const { reports } = this.#recover([entry], carries);
+    const migrations = this.#journal!.after(after).map((later) => ({ ...later, swaps: NONE }));
+    const { reports } = this.#recover([entry], migrations);
     // The throw tells of itself. Listeners must not run in the middle of a commit.
     for (const [error, lost] of reports) if (lost.length > 0) queueMicrotask(() => this.report(error, lost));
   }
@@ -165,7 +165,7 @@ export class Connection {
   #settle(answered: readonly Entry[], unanswered: readonly Entry[]): void {
     const [first] = answered;
     if (!first.failure) {
-      if (first.carrying || first.waived.length > 0) this.maintain((plan) => confirm(plan, first));
+      if (first.migrating || first.skippedMigrations.length > 0) this.maintain((plan) => confirm(plan, first));
       return;
     }
     const failed = answered.filter(({ failure }) => failure);

@@ -1,7 +1,7 @@
 import type { RenderError } from "../../resources/api/errors.ts";
 import { type Deferred, deferred } from "../../resources/platform/runtime.ts";
 import type { History, Slice } from "../../resources/state/image.ts";
-import { type Command, NONE, type ReadCommand, type Waiver } from "../../resources/work/commands.ts";
+import { type Command, NONE, type ReadCommand, type SkippedMigration } from "../../resources/work/commands.ts";
 import type { Failure, Submission } from "../../resources/work/submission.ts";
 
 /** A loop that never yields never hears from the device. Beyond this many commands, the oldest are let go. */
@@ -18,13 +18,13 @@ const MAX_LAG_COMMANDS = MAX_REMEMBERED_COMMANDS / 4;
 export interface Entry {
   readonly frame: number;
   readonly reads: readonly ReadCommand[];
-  readonly carrying: boolean;
-  readonly waived: readonly Waiver[];
+  readonly migrating: boolean;
+  readonly skippedMigrations: readonly SkippedMigration[];
   readonly swaps: readonly History[];
-  readonly freshBefore: readonly number[];
+  readonly initializedBefore: readonly number[];
   commands: readonly Command[];
   /** The slices that hold another's pixels unless it ran. */
-  fresh: readonly Slice[];
+  initialized: readonly Slice[];
   /** The same, for slices that it would repair after an earlier failure. */
   repairs?: Slice[];
   /** Its commands were let go to bound memory. */
@@ -39,8 +39,20 @@ export interface Entry {
 }
 
 /** The entry of a submission. */
-export function entryOf({ frame, reads, carrying, waived, swaps, commands, fresh, freshBefore }: Submission): Entry {
-  return { frame, reads, carrying, waived, swaps, commands, fresh, freshBefore, settled: deferred() };
+export function entryOf(
+  { frame, reads, migrating, skippedMigrations, swaps, commands, initialized, initializedBefore }: Submission,
+): Entry {
+  return {
+    frame,
+    reads,
+    migrating,
+    skippedMigrations,
+    swaps,
+    commands,
+    initialized,
+    initializedBefore,
+    settled: deferred(),
+  };
 }
 
 /** Deals with some answered entries, in order. Only if the first has failed can others have. */
@@ -86,7 +98,7 @@ export class Journal {
       const oldest = this.#dropOldest();
       oldest.forgotten = true;
       oldest.commands = NONE;
-      oldest.fresh = oldest.fresh.filter(({ image }) => !image.transient && !image.sizing.retired);
+      oldest.initialized = oldest.initialized.filter(({ image }) => !image.transient && !image.sizing.retired);
     }
     outcome.then((failure) => {
       entry.answered = true;

@@ -5,8 +5,9 @@ import type { Image } from "../../resources/state/image.ts";
 import type { State } from "../../resources/state/state.ts";
 import { NONE, type ReadCommand } from "../../resources/work/commands.ts";
 import type { Failure, Refusal } from "../../resources/work/submission.ts";
+import { restoreFromPrevious } from "../allocation/history.ts";
 import { type Plan, release } from "../allocation/ledger.ts";
-import { discardRefused, doubtContents, restoreFrom, restoreFromPrevious } from "../allocation/repair.ts";
+import { discardRefused, doubtContents, restoreFrom } from "../allocation/repair.ts";
 import { queuedCommands } from "../calls/queue.ts";
 import { forgetContents } from "../gpu/textures/contents.ts";
 import type { Entry } from "./journal.ts";
@@ -22,10 +23,10 @@ export interface Damage {
 }
 
 /** After a submission is settled: the backups that it made are no longer needed. */
-export function confirm(plan: Plan, { carrying, commands, waived }: Entry): void {
-  const sources = carrying
+export function confirm(plan: Plan, { migrating, commands, skippedMigrations }: Entry): void {
+  const sources = migrating
     ? commands.map(({ reads }) => reads[0].image)
-    : waived.map(({ backup }) => backup).filter(({ origin }) => origin);
+    : skippedMigrations.map(({ backup }) => backup).filter(({ origin }) => origin);
   for (const image of sources) if (plan.state.allocation.backups.has(image)) release(plan, image);
 }
 

@@ -2,16 +2,9 @@ import type { RenderError } from "../../resources/api/errors.ts";
 import { intersect, whole } from "../../resources/pixels/geometry.ts";
 import type { History, Image, Slice } from "../../resources/state/image.ts";
 import type { Backup } from "../../resources/state/records.ts";
-import {
-  type Command,
-  hasBit,
-  hasCallback,
-  isCarry,
-  NONE,
-  type TransferCommand,
-} from "../../resources/work/commands.ts";
+import { type Command, hasCallback, isMigration, NONE, type TransferCommand } from "../../resources/work/commands.ts";
 import { doubtContents } from "../allocation/repair.ts";
-import { advanceAgain } from "../calls/queue.ts";
+import { advanceAgain } from "../calls/history.ts";
 import { forgetContents } from "../gpu/textures/contents.ts";
 import type { Entry } from "./journal.ts";
 
@@ -57,9 +50,11 @@ export class Taint {
       this.#torn = { frame, lacksBuffers: writesBuffers ? error : undefined };
     }
     for (const history of entry.swaps) this.#followSwap(history);
-    for (const { image, backup } of entry.waived) this.spoil(image.slice, error, { image: backup, kept: backup });
+    for (const { image, backup } of entry.skippedMigrations) {
+      this.spoil(image.slice, error, { image: backup, kept: backup });
+    }
     for (const command of commands.flatMap(unfold)) {
-      if (isCarry(command)) this.#dropCarry(command, error);
+      if (isMigration(command)) this.#dropMigration(command, error);
       else for (const slice of command.writes) this.#stale.set(slice, error);
       command.writes.forEach(doubtContents);
       if (command.kind !== "transfer" || !command.history) continue;
@@ -67,20 +62,20 @@ export class Taint {
       // The rest of the frame would take an older frame for the previous one.
       if (goesOn) this.spoil(command.target.slice, error);
     }
-    for (const slice of [...entry.fresh, ...entry.repairs ?? NONE]) this.spoil(slice, error);
+    for (const slice of [...entry.initialized, ...entry.repairs ?? NONE]) this.spoil(slice, error);
   }
 
   /** Goes through a submission that ran, or will be judged later. */
   followSubmitted(entry: Entry): void {
     for (const history of entry.swaps) this.#followSwap(history);
-    for (const { image, backup } of entry.waived) {
+    for (const { image, backup } of entry.skippedMigrations) {
       if (this.garbage.has(image.slice) && backup.origin) forgetContents(backup.slice);
     }
-    const { commands, fresh, freshBefore } = entry;
+    const { commands, initialized, initializedBefore } = entry;
     commands.forEach((command, index) => {
-      if (isCarry(command)) return this.#followCarry(command);
+      if (isMigration(command)) return this.#followMigration(command);
       // A transient can be read with its old contents first, and start afresh later in the same submission.
-      for (const slice of fresh.slice(freshBefore[index], freshBefore[index + 1])) this.#heal(slice);
+      for (const slice of initialized.slice(initializedBefore[index], initializedBefore[index + 1])) this.#heal(slice);
       for (const part of unfold(command)) this.#follow(part, entry);
     });
   }
@@ -102,15 +97,15 @@ export class Taint {
     this.garbage.delete(slice);
   }
 
-  /** In a chain of carries, only the first source still has the contents. */
-  #dropCarry(command: TransferCommand, error: RenderError): void {
-    this.#followCarry(command);
-    // A carry out of a slice that had nothing yet was never recorded.
+  /** In a chain of migrations, only the first source still has the contents. */
+  #dropMigration(command: TransferCommand, error: RenderError): void {
+    this.#followMigration(command);
+    // A migration out of a slice that had nothing yet was never recorded.
     const { source: { image, slice }, target, kept } = command;
     if (slice.device.defined) this.spoil(target.slice, error, { image, kept: kept! });
   }
 
-  #followCarry({ source, target, kept }: TransferCommand): void {
+  #followMigration({ source, target, kept }: TransferCommand): void {
     const from = standsFor(source.slice);
     const stale = this.#stale.get(from);
     const spoilage = this.garbage.get(from);
@@ -125,7 +120,7 @@ export class Taint {
   }
 
   #follow(command: Command, entry?: Entry): void {
-    const { reads, writes, covers } = command;
+    const { reads, writes, overwrites } = command;
     const torn = entry?.frame === this.#torn?.frame ? this.#torn : undefined;
     let stale = hasCallback(command) ? torn?.lacksBuffers : undefined;
     let garbage: Spoilage | undefined;
@@ -133,11 +128,11 @@ export class Taint {
       stale ??= this.#stale.get(slice);
       garbage ??= this.garbage.get(slice);
     }
-    writes.forEach((slice, index) => stale ??= hasBit(covers, index) ? undefined : this.#stale.get(slice));
+    for (const slice of writes) if (!overwrites.includes(slice)) stale ??= this.#stale.get(slice);
     if (stale && command.kind === "read") command.reject(stale);
     if (entry && command.kind === "present") this.canvases[garbage ? "add" : "delete"](command.context);
-    writes.forEach((slice, index) => {
-      if (hasBit(covers, index)) {
+    for (const slice of writes) {
+      if (overwrites.includes(slice)) {
         this.#stale.delete(slice);
         // Should that submission fail too, this slice is garbage after all.
         if (entry && this.garbage.delete(slice)) (entry.repairs ??= []).push(slice);
@@ -146,6 +141,6 @@ export class Taint {
       if (stale && torn) this.spoil(slice, stale);
       else if (stale) this.#stale.set(slice, stale);
       if (garbage && entry) this.garbage.set(slice, { error: garbage.error, backup: undefined });
-    });
+    }
   }
 }

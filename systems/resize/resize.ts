@@ -56,7 +56,7 @@ export function planImages(
 function successor(state: State, old: Image, shape: ImageShape, history?: History): Image {
   const { steadySince } = old.allocation;
   // Sizes that were passed through before any use say nothing about the future.
-  const wasUsed = old.lineage.trail.size !== undefined || old.isQueued || steadySince > -Infinity;
+  const wasUsed = old.lineage.past.size !== undefined || old.isQueued || steadySince > -Infinity;
   const resizedIn = wasUsed && !sameSize(old, shape) ? state.frame : steadySince;
   return new Image(shape, old.declared, old.lineage, { resizedIn, exact: old.queued.exact, history });
 }

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import $ from "dax";
 import { inTempFolder, ROOT } from "../support/files.ts";
 
-const RELEASES = ["6448fe3"];
+const RELEASES = ["6448fe3", "078d065"];
 const TODAYS = ["mod.ts", "resources", "systems", "scripts"];
 
 const deno = (folder, ...args) => $`${Deno.execPath()} ${args}`.cwd(folder).env({ NO_COLOR: "1" });

@@ -28,7 +28,7 @@ const PLANTED = {
   ],
   "a dropped frame counts as done": [
     "systems/recovery/taint.ts",
-    "for (const slice of [...entry.fresh, ...entry.repairs ?? NONE]) this.spoil(slice, error);",
+    "for (const slice of [...entry.initialized, ...entry.repairs ?? NONE]) this.spoil(slice, error);",
     "",
     /pixel/,
   ],
@@ -46,7 +46,7 @@ const PLANTED = {
   ],
   "24-bit depth goes through a stand-in": [
     "systems/calls/stand_ins.ts",
-    "format.drifts || (",
+    "format.lossyInShaders || (",
     "(",
     /pixel/,
   ],

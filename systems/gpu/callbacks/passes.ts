@@ -1,14 +1,14 @@
 import { sameSize } from "../../../resources/pixels/geometry.ts";
-import type { View } from "../../../resources/state/image.ts";
-import { hasBit, type PassCommand } from "../../../resources/work/commands.ts";
+import type { Slice, View } from "../../../resources/state/image.ts";
+import type { PassCommand } from "../../../resources/work/commands.ts";
 import type { Recorder } from "../recorder.ts";
 import { addResolve, colorAttachment, depthStencilAttachment } from "../textures/attachments.ts";
 import { ensureAllDefined, prepareToLoad } from "../textures/cleaning.ts";
 import { textureSize } from "../textures/contents.ts";
 import { type Namer, runCallback } from "./callback_frame.ts";
 
-/** Records a pass of the user's. `discards` has a bit for each attachment that need not be stored. */
-export function encodePass(recorder: Recorder, command: PassCommand, discards: number, name: Namer): void {
+/** Records a pass of the user's. `discards` are the attachments that need not be stored. */
+export function encodePass(recorder: Recorder, command: PassCommand, discards: readonly Slice[], name: Namer): void {
   const { target, clears, plan: { resolves }, drawing } = command;
   ensureAllDefined(recorder, command.reads);
   for (let position = 0; position < target.views.length; position++) {
@@ -22,7 +22,7 @@ export function encodePass(recorder: Recorder, command: PassCommand, discards: n
       colorAttachments.push(null);
       continue;
     }
-    const attachment = colorAttachment(recorder, view, clears[position], storeOpOf(view, discards, position));
+    const attachment = colorAttachment(recorder, view, clears[position], storeOpOf(view, discards));
     const resolve = resolves?.[position];
     if (resolve) addResolve(recorder, attachment, resolve.target);
     colorAttachments.push(attachment);
@@ -34,7 +34,7 @@ export function encodePass(recorder: Recorder, command: PassCommand, discards: n
   if (command.label) descriptor.label = command.label;
   const depthStencil = target.depth ?? target.stencil;
   if (depthStencil) {
-    const storeOp = drawing?.readOnly ? undefined : storeOpOf(depthStencil, discards, position);
+    const storeOp = drawing?.readOnly ? undefined : storeOpOf(depthStencil, discards);
     descriptor.depthStencilAttachment = depthStencilAttachment(recorder, depthStencil, clears[position], storeOp);
   }
 
@@ -51,6 +51,6 @@ export function encodePass(recorder: Recorder, command: PassCommand, discards: n
   }
 }
 
-function storeOpOf({ image }: View, discards: number, position: number): GPUStoreOp {
-  return hasBit(discards, position) || image.device.storage!.memoryless ? "discard" : "store";
+function storeOpOf({ image, slice }: View, discards: readonly Slice[]): GPUStoreOp {
+  return discards.includes(slice) || image.device.storage!.memoryless ? "discard" : "store";
 }

@@ -46,8 +46,8 @@ export function shaderInput(recorder: Recorder, { source, plan: { via } }: Trans
 /** Records a transfer in the cheapest way that WebGPU has for it: a copy, a resolve, or else a draw. */
 export function encodeTransfer(recorder: Recorder, command: TransferCommand): void {
   const { source, target, mapping, filter } = command;
-  if (command.carry && !source.slice.device.defined) return;
-  if (command.plain) return beginOn(recorder, target, "Framewright move", command.plain).end();
+  if (command.migrates && !source.slice.device.defined) return;
+  if (command.clearedTo) return beginOn(recorder, target, "Framewright move", command.clearedTo).end();
   ensureDefined(recorder, source.slice);
   const sameTextureSize = sameSize(textureSize(source), textureSize(target));
   // A window's texture takes no copies.
@@ -66,7 +66,7 @@ export function encodeTransfer(recorder: Recorder, command: TransferCommand): vo
       mapping,
       filter,
       finish: 0,
-      repeats: command.carry,
+      repeats: command.migrates,
     };
     drawBlit(recorder, pass, input, target, target.format.isColor ? "color" : aspect);
   }

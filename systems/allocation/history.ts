@@ -1,0 +1,28 @@
+// How a history's two textures change hands.
+import { sameSize } from "../../resources/pixels/geometry.ts";
+import type { History } from "../../resources/state/image.ts";
+import type { TransferCommand } from "../../resources/work/commands.ts";
+import { transferCommand } from "../../resources/work/transfers.ts";
+import { hold, type Plan, unhold } from "./ledger.ts";
+import { own } from "./own.ts";
+
+/** Advances a history by exchanging its two textures, if all of the present one is about to be replaced. */
+export function trySwap({ state, steps }: Plan, { history, plan }: TransferCommand): boolean {
+  if (!history || !plan.discardsSource) return false;
+  const { current, previous } = history;
+  const [a, b] = [current, previous].map(({ allocation }) => allocation.storage);
+  if (current.sizing.retired || current.slices.length > 1 || !a || !b || !sameSize(a, b)) return false;
+  for (const image of [current, previous]) {
+    unhold(state, image);
+    own(image.allocation).clearedTo = undefined;
+  }
+  hold(state, current, b);
+  hold(state, previous, a);
+  steps.push({ kind: "swap", history }, { kind: "skipMigration", image: current, backup: previous });
+  return true;
+}
+
+/** Copies a history's previous frame back over its present one, which it held until they were swapped. */
+export function restoreFromPrevious({ steps }: Plan, { current, previous }: History): void {
+  steps.push({ ...transferCommand(previous, current), migrates: true, kept: current });
+}
