@@ -56,7 +56,7 @@ export type { AnyComponent, Component, Entity, Framebuffer, MadeAs, Renderbuffer
 export { type ErrorCode, RenderError } from "./resources/api/errors.ts";
 export type { RenderErrorEvent, WorldEventMap, WorldEvents } from "./resources/api/events.ts";
 export type { Aspect, FormatName, GLFormatName } from "./resources/pixels/formats.ts";
-export { PADDED_UV_WGSL } from "./resources/api/frame.ts";
+export { PADDED_UV_WGSL } from "./resources/wgsl/source.ts";
 export type {
   BindingEntry,
   DrawCallback,

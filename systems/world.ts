@@ -236,8 +236,8 @@ export class World extends WorldEvents implements Disposable {
   }
 
   /** Queues a clear, which unlike a pass's can be scissored and write-masked. */
-  clear(framebuffer: Framebuffer, options: Options.ClearOptions): void {
-    clear(this.#state, framebuffer, options);
+  clear(target: Framebuffer | Renderbuffer, options: Options.ClearOptions): void {
+    clear(this.#state, target, options);
   }
 
   /** Queues a copy between framebuffers or renderbuffers, which can scale, flip, convert and resolve. */

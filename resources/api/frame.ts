@@ -64,15 +64,3 @@ export type EncodeCallback = (encoder: GPUCommandEncoder, frame: Frame) => void;
 
 /** Submits work of its own, at once. Only the top left `frame.width` by `frame.height` pixels of a texture count. */
 export type ExternalCallback = (frame: Frame) => void;
-
-/**
- * WGSL for `fn padded_uv(uv: vec2f, uv_scale: vec2f, texture_size: vec2u) -> vec2f`. It scales a UV into a
- * `sampled: "padded"` renderbuffer and clamps it half a texel inside, so that linear filtering never reaches padding.
- * Pass it `frame.uvScale(renderbuffer)` and `textureDimensions(texture)`.
- */
-export const PADDED_UV_WGSL: string = `
-fn padded_uv(uv: vec2f, uv_scale: vec2f, texture_size: vec2u) -> vec2f {
-  let half_texel = 0.5 / vec2f(texture_size);
-  return max(half_texel, min(uv * uv_scale, uv_scale - half_texel));
-}
-`;

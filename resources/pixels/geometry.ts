@@ -86,6 +86,28 @@ export function translationOf({ x, y }: Mapping): { x: number; y: number } | und
   return { x: Math.floor(x.start / x.unit), y: Math.floor(y.start / y.unit) };
 }
 
+/** How many source pixels lie under each target pixel along an axis. */
+export function texelsPerPixel({ step, unit }: Axis): number {
+  return Math.abs(step / unit);
+}
+
+/** A rectangle of the source that holds all that a mapping's filter can reach. */
+export function reachOf({ rect, x, y }: Mapping, source: Dimensions): Rect {
+  const along = (axis: Axis, pixels: number): Span => {
+    const ends = [axis.start / axis.unit, (axis.start + axis.step * (pixels - 1)) / axis.unit];
+    const radius = Math.max(1, texelsPerPixel(axis)) / 2;
+    const first = Math.floor(Math.min(...ends) - radius);
+    return [first, Math.ceil(Math.max(...ends) + radius) - first];
+  };
+  const [[left, width], [top, height]] = [along(x, rect.width), along(y, rect.height)];
+  return intersect(whole(source), { x: left, y: top, width, height });
+}
+
+/** The same mapping, for a source that holds only `part` of the first. */
+export function relativeTo({ rect, x, y }: Mapping, part: Rect): Mapping {
+  return { rect, x: { ...x, start: x.start - part.x * x.unit }, y: { ...y, start: y.start - part.y * y.unit } };
+}
+
 type Span = readonly [first: number, length: number];
 
 function greatestDivisor(a: number, b: number): number {

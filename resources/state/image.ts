@@ -89,7 +89,7 @@ export class Slice {
     this.image = image;
     this.level = level;
     this.layer = layer;
-    this.device = { defined: image.imported !== undefined, definedIn: -1 };
+    this.device = { defined: image.imported !== undefined, definedIn: -1, edgesIn: -1 };
   }
 }
 
@@ -283,7 +283,8 @@ export function newLineage(label: string = ""): Lineage {
   return { entity: undefined, label, past: {}, hidesLevels: false };
 }
 
-const SCRATCH: Declaration = plainDeclaration({
+/** The declaration of the world's own images. */
+export const SCRATCH: Declaration = plainDeclaration({
   sampled: false,
   storage: false,
   lifetime: "transient",

@@ -113,6 +113,8 @@ export interface SliceOnDevice extends Owned<"gpu"> {
   readonly defined: boolean;
   /** The last submit that was the first to fill or clean it. */
   readonly definedIn: number;
+  /** The submit in which its padding was made to repeat its edges, unless it has been written since. */
+  readonly edgesIn: number;
 }
 
 /** What the allocation system knows about a texture. */

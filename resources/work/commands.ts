@@ -7,6 +7,7 @@ import type { PixelArray, Pixels } from "../pixels/pixels.ts";
 import { type History, type Image, imageName, type Slice, type View } from "../state/image.ts";
 import type { Owned } from "../state/ownership.ts";
 import type { Storage } from "../state/storage.ts";
+import type { OutputStep } from "../wgsl/output.ts";
 
 /** The images of a complete framebuffer at one moment. */
 export interface Target extends Dimensions {
@@ -99,6 +100,8 @@ export interface TransferCommand extends Uses {
   readonly aspects: readonly Aspect[];
   readonly mapping: Mapping;
   readonly filter: Filter;
+  /** What is done to colour before the steps that the target's format needs. */
+  readonly steps: readonly OutputStep[];
   /** It keeps contents across a change of storage, so it must survive a dropped frame. */
   readonly migrates: boolean;
   /** For a migration: how much of the first level comes along. */

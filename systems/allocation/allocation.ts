@@ -7,7 +7,7 @@ import {
   type PassCommand,
   type TransferCommand,
 } from "../../resources/work/commands.ts";
-import { isPlainResolve, isWholeCopy } from "../../resources/work/transfers.ts";
+import { isPlainResolve, isWholeCopy } from "../../resources/work/routes.ts";
 import { agreeInSize, passBesideImmovable } from "./agreement.ts";
 import { groupOf, plannedSize } from "./groups.ts";
 import { trySwap } from "./history.ts";

@@ -2,7 +2,7 @@
 import { needsDrawing } from "../../resources/pixels/formats.ts";
 import { isShaped, type Slice, type View } from "../../resources/state/image.ts";
 import type { Command, PassCommand } from "../../resources/work/commands.ts";
-import { isPlainResolve } from "../../resources/work/transfers.ts";
+import { isPlainResolve } from "../../resources/work/routes.ts";
 import { groupOf } from "./groups.ts";
 import { type Plan, release } from "./ledger.ts";
 import { place, placeIn } from "./placement.ts";

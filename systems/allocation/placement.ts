@@ -4,7 +4,8 @@ import { Image, newLineage, scratchImage } from "../../resources/state/image.ts"
 import type { State } from "../../resources/state/state.ts";
 import { newStorage } from "../../resources/state/storage.ts";
 import { type Command, NONE } from "../../resources/work/commands.ts";
-import { migrationCommands, unbindableSource } from "../../resources/work/transfers.ts";
+import { unbindableSource } from "../../resources/work/routes.ts";
+import { migrationCommands } from "../../resources/work/transfers.ts";
 import { forbidPadding, groupOf } from "./groups.ts";
 import { hold, keepAsBackup, type Plan, release, takeBackup, unhold } from "./ledger.ts";
 import { own } from "./own.ts";

@@ -7,7 +7,7 @@ import { showSize } from "../../resources/pixels/geometry.ts";
 import { COPY_SRC, RENDER_ATTACHMENT, TEXTURE_BINDING } from "../../resources/platform/usages.ts";
 import { type Image, imageName, isShaped, type View } from "../../resources/state/image.ts";
 import type { Command } from "../../resources/work/commands.ts";
-import { allows, isBindable, isPlainCopy, isPlainResolve, unbindableSource } from "../../resources/work/transfers.ts";
+import { allows, isBindable, isPlainCopy, isPlainResolve, unbindableSource } from "../../resources/work/routes.ts";
 
 const COMPATIBILITY = "a device in compatibility mode";
 

@@ -11,11 +11,21 @@ import {
   checkRect,
 } from "../../resources/arguments/checks.ts";
 import { type Aspect, scalarOf } from "../../resources/pixels/formats.ts";
-import { intersect, stretch, whole } from "../../resources/pixels/geometry.ts";
+import {
+  intersect,
+  reachOf,
+  type Rect,
+  relativeTo,
+  sameSize,
+  stretch,
+  translate,
+  whole,
+} from "../../resources/pixels/geometry.ts";
 import { imageName, scratchImage, type View } from "../../resources/state/image.ts";
 import { Backing, type State } from "../../resources/state/state.ts";
-import type { Command, Target } from "../../resources/work/commands.ts";
-import { filteredCommands, isPlainResolve, isWholeCopy, transferCommand } from "../../resources/work/transfers.ts";
+import type { Target, TransferCommand } from "../../resources/work/commands.ts";
+import { isPlainResolve, isWholeCopy } from "../../resources/work/routes.ts";
+import { filteredCommands, transferCommand } from "../../resources/work/transfers.ts";
 import { followSize, tieSizes } from "../allocation/groups.ts";
 import { checkAnyTarget, checkWritable } from "./checks.ts";
 import { enqueueUnlessSkipped } from "./skipping.ts";
@@ -24,7 +34,7 @@ import { tieResolve } from "./texture_sizes.ts";
 const KEYS = ["from", "to", "flipX", "flipY", "filter", "aspects", "readBuffer", "drawBuffers", "scissor"];
 
 /** One image that a blit reads, one that it writes, and the planes between them. */
-interface Route {
+interface Pair {
   readonly from: View;
   readonly to: View;
   readonly aspects: Aspect[];
@@ -39,7 +49,7 @@ function colorAt(action: string, name: string, side: Target, index: number | und
     refuse("INVALID_OPERATION", action, `${name} is ${index}, and ${side.name} has nothing at color${index}`);
 }
 
-function colorRoutes(action: string, source: Target, target: Target, options: BlitOptions): Route[] {
+function colorPairs(action: string, source: Target, target: Target, options: BlitOptions): Pair[] {
   const from = colorAt(action, "readBuffer", source, options.readBuffer);
   const images = options.drawBuffers === undefined
     ? [colorAt(action, "", target, undefined), ...target.color.filter((image) => image !== null)]
@@ -55,7 +65,7 @@ function colorRoutes(action: string, source: Target, target: Target, options: Bl
   });
 }
 
-function depthStencilRoutes(action: string, source: Target, target: Target, aspects: Aspect[]): Route[] {
+function depthStencilPairs(action: string, source: Target, target: Target, aspects: Aspect[]): Pair[] {
   const planes = (["depth", "stencil"] as const).filter((aspect) => aspects.includes(aspect));
   for (const side of [source, target]) {
     const missing = planes.find((plane) => !side[plane]);
@@ -83,11 +93,11 @@ export function blit(
   checkChoice(action, "filter", filter, ["nearest", "linear", "area"]);
   const aspects = checkArray(action, "aspects", asked)
     .map((aspect) => checkChoice<Aspect>(action, "an aspect", aspect, ["color", "depth", "stencil"]));
-  const routes = [
-    ...aspects.includes("color") ? colorRoutes(action, source, target, options) : [],
-    ...depthStencilRoutes(action, source, target, aspects),
+  const pairs = [
+    ...aspects.includes("color") ? colorPairs(action, source, target, options) : [],
+    ...depthStencilPairs(action, source, target, aspects),
   ];
-  for (const { from, to } of routes) {
+  for (const { from, to } of pairs) {
     checkWritable(action, to);
     if (filter !== "nearest" && (from.format.isInteger || !from.format.isColor)) {
       refuse(
@@ -101,18 +111,19 @@ export function blit(
   const mapping = stretch(checkRect(action, "from", from), checkRect(action, "to", to), source, clip, flipX, flipY);
   if (!mapping) return;
 
-  // An image cannot be read and written at once, so one that is both is read from a copy.
-  const batch: Command[] = [];
-  const copies = new Map<View, View>();
-  for (const { from } of routes.filter(({ from, to }) => from.slice === to.slice)) {
-    const copy = followSize(scratchImage(from.format, from, from.samples), from.image);
-    copies.set(from, copy);
-    batch.push(transferCommand(from, copy));
+  // An image cannot be read and written at once, so one that is both is read from a copy of what is needed.
+  const copies = new Map<View, TransferCommand & { readonly part: Rect }>();
+  for (const { from } of pairs.filter(({ from, to }) => from.slice === to.slice)) {
+    const part = from.format.isColor && from.samples === 1 ? reachOf(mapping, from) : whole(from);
+    const copy = scratchImage(from.format, part, from.samples);
+    if (sameSize(part, from)) followSize(copy, from.image);
+    copies.set(from, { ...transferCommand(from, copy, translate(part)), part });
   }
-  const transfers = routes.flatMap(({ from, to, aspects }) =>
-    filteredCommands(copies.get(from) ?? from, to, mapping, aspects, filter)
-  );
-  if (!enqueueUnlessSkipped(state, action, [...batch, ...transfers], target.views)) return;
+  const transfers = pairs.flatMap(({ from, to, aspects }) => {
+    const copy = copies.get(from);
+    return filteredCommands(copy?.target ?? from, to, copy ? relativeTo(mapping, copy.part) : mapping, aspects, filter);
+  });
+  if (!enqueueUnlessSkipped(state, action, [...copies.values(), ...transfers], target.views)) return;
   for (const transfer of transfers) {
     if (transfer.target.format.lossyInShaders && isWholeCopy(transfer)) {
       tieSizes(transfer.target.image, transfer.source.image);

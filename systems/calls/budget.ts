@@ -4,7 +4,7 @@ import { type Image, imageName, type Slice } from "../../resources/state/image.t
 import { Peaks } from "../../resources/state/peaks.ts";
 import type { State } from "../../resources/state/state.ts";
 import { type Command, NONE } from "../../resources/work/commands.ts";
-import { unbindableSource } from "../../resources/work/transfers.ts";
+import { unbindableSource } from "../../resources/work/routes.ts";
 import { own } from "./own.ts";
 
 const HOLDERS_NAMED = 5;

@@ -1,4 +1,4 @@
-import type { Framebuffer } from "../../resources/api/entity.ts";
+import type { Framebuffer, Renderbuffer } from "../../resources/api/entity.ts";
 import { refuseValue } from "../../resources/api/errors.ts";
 import type { AnyColor, ClearOptions, ClearValues, Color } from "../../resources/api/options.ts";
 import { checkArray, checkInteger, checkNumber, checkOptions, checkRect } from "../../resources/arguments/checks.ts";
@@ -16,7 +16,7 @@ import { areaOf, intersect, type Rect, sameSize, whole } from "../../resources/p
 import { imageName } from "../../resources/state/image.ts";
 import type { State } from "../../resources/state/state.ts";
 import { type Command, NONE, passCommand, type Target, uses } from "../../resources/work/commands.ts";
-import { checkTarget, checkWritable } from "./checks.ts";
+import { checkAnyTarget, checkWritable } from "./checks.ts";
 import { enqueueUnlessSkipped } from "./skipping.ts";
 
 /** The keys of a pass's `clear`. */
@@ -107,8 +107,8 @@ function checkColorMask(action: string, mask: readonly boolean[]): number {
 }
 
 /** Implements `world.clear`. */
-export function clear(state: State, framebuffer: Framebuffer, options: ClearOptions): void {
-  const target = checkTarget(state, "clear", framebuffer);
+export function clear(state: State, entity: Framebuffer | Renderbuffer, options: ClearOptions): void {
+  const target = checkAnyTarget(state, "clear", entity);
   const action = `clear ${target.name}`;
   checkOptions(action, "options", options, [...CLEAR_KEYS, "scissor", "colorMask", "stencilMask"]);
   const { scissor = whole(target), colorMask, stencilMask = ALL_BITS } = options;

@@ -1,7 +1,7 @@
 // What the calls ask of the sizes of textures.
 import type { Image, View } from "../../resources/state/image.ts";
 import type { State } from "../../resources/state/state.ts";
-import { isBindable } from "../../resources/work/transfers.ts";
+import { isBindable } from "../../resources/work/routes.ts";
 import { forbidPadding, tieSizesIfPaddable } from "../allocation/groups.ts";
 import { own } from "./own.ts";
 

@@ -1,10 +1,11 @@
 // Puts a whole shader around an effect's code.
 import type { Recipe } from "../../resources/api/frame.ts";
 import { BoundedCache, cached } from "../../resources/platform/cache.ts";
-import { blendFunction } from "../../resources/wgsl/users_code.ts";
-import { inputCode, type InputKind } from "./inputs.ts";
+import { outputCode, type OutputStep } from "../../resources/wgsl/output.ts";
+import { ARITHMETIC, CORNER } from "../../resources/wgsl/source.ts";
+import { inputCode, type InputKind, SAMPLER } from "./inputs.ts";
 import { checkIdentifier, checkScope, PREFIX } from "./names.ts";
-import { checkOutline } from "./outline.ts";
+import { checkOutline, isCalledAtOwnUv } from "./outline.ts";
 
 /** How many pieces of code are remembered, and how many sets of inputs, uniforms and blending for each. */
 const CACHED_CODE = 256;
@@ -20,7 +21,7 @@ export const UNIFORM_TYPES: ReadonlyMap<number, readonly [type: string, alignmen
 ]);
 
 /** The floats at the start of the uniforms that each input has for itself. */
-export const FLOATS_PER_INPUT = 8;
+export const FLOATS_PER_INPUT = 4;
 
 /** The bindings of the uniforms, the sampler and the first input. */
 export const BINDINGS = { uniforms: 0, sampler: 1, inputs: 2 } as const;
@@ -39,6 +40,7 @@ export interface Signature {
   readonly inputs: readonly (readonly [name: string, kind: InputKind])[];
   readonly uniforms: readonly (readonly [name: string, length: number])[];
   readonly blend: GPUBlendState | undefined;
+  readonly steps: readonly OutputStep[];
   readonly compatibility: boolean | undefined;
 }
 
@@ -52,17 +54,17 @@ export interface Compiled {
 
 const cache = new BoundedCache<string, BoundedCache<string, Compiled>>(CACHED_CODE);
 
-function build(action: string, code: string, { inputs, uniforms, blend, compatibility }: Signature): Compiled {
+function build(action: string, code: string, { inputs, uniforms, blend, steps, compatibility }: Signature): Compiled {
   const declared = checkOutline(action, code);
   const fields: string[] = [];
   const functions = new Map<string, string[]>();
   const owners = inputs.map((_, index) => `${PREFIX}${index}_`);
-  const passable = owners.map((own) => [`${own}area`, "vec4f"]);
+  const passable = owners.map((own) => [`${own}size`, "vec4f"]);
   const pieces = inputs.map(([name, kind], index) => {
     checkIdentifier(action, "an input", name);
     const own = owners[index];
-    const input = inputCode(name, own, BINDINGS.inputs + index, kind);
-    fields.push(`${own}size: vec4f, ${own}area: vec4f`);
+    const input = inputCode(name, own, BINDINGS.inputs + index, kind, isCalledAtOwnUv(code, name));
+    fields.push(`${own}size: vec4f`);
     functions.set(name, input.functions);
     return input.code;
   });
@@ -86,24 +88,25 @@ function build(action: string, code: string, { inputs, uniforms, blend, compatib
   const added = `
     struct ${PREFIX}Uniforms { ${fields.join(", ") || `${PREFIX}none: f32`} }
     @group(0) @binding(${BINDINGS.uniforms}) var<uniform> ${bound}: ${PREFIX}Uniforms;
-    @group(0) @binding(${BINDINGS.sampler}) var ${PREFIX}sampler: sampler;
+    @group(0) @binding(${BINDINGS.sampler}) var ${SAMPLER}: sampler;
     ${isCopied ? `var<private> uniforms: ${PREFIX}Uniforms;` : ""}
-    ${inputs.some(([, { filterable }]) => !filterable) ? blendFunction(`${PREFIX}blend`) : ""}
+    ${inputs.length > 0 ? ARITHMETIC : ""}
     ${pieces.join("\n")}
     struct ${PREFIX}Corner {
       @builtin(position) position: vec4f, @location(0) uv: vec2f,
       ${each(passed, ([, type], index) => `@location(${index + 1}) @interpolate(${flat}) at${index}: ${type},`)}
     }
     @vertex fn ${PREFIX}vertex(@builtin(vertex_index) index: u32) -> ${PREFIX}Corner {
-      let uv = vec2f(f32(index & 1), f32(index >> 1)) * 2;
-      let position = vec4f(uv.x * 2 - 1, 1 - uv.y * 2, 0, 1);
+      ${CORNER}
       return ${PREFIX}Corner(position, uv, ${each(passed, ([name]) => `${bound}.${name},`)});
     }
     @fragment fn ${PREFIX}fragment(${PREFIX}corner: ${PREFIX}Corner) -> @location(0) vec4f {
-      _ = ${PREFIX}sampler; ${each(owners, (own) => `_ = ${own}texture;`)}
+      _ = ${SAMPLER}; ${each(owners, (own) => `_ = ${own}texture;`)}
       ${isCopied ? "uniforms" : "_"} = ${bound};
       ${each(passed, ([name], index) => `uniforms.${name} = ${PREFIX}corner.at${index};`)}
-      return shade(${PREFIX}corner.uv);
+      var value = shade(${PREFIX}corner.uv);
+      ${outputCode(steps)}
+      return value;
     }`;
   checkScope(action, declared, functions, added);
   const recipe = {

@@ -1,10 +1,12 @@
-import { Attachments, Extent, Format, Label, PartOf, Shape } from "../../resources/api/components.ts";
+import { Attachments, Extent, Format, Label, PartOf } from "../../resources/api/components.ts";
 import type { Framebuffer, Renderbuffer } from "../../resources/api/entity.ts";
 import { refuse, refuseValue } from "../../resources/api/errors.ts";
 import type { BindingEntry, DrawCallback } from "../../resources/api/frame.ts";
 import { checkOptional, checkOptions } from "../../resources/arguments/checks.ts";
 import { formatInfo } from "../../resources/pixels/formats.ts";
 import { cached } from "../../resources/platform/cache.ts";
+import { stepsFor } from "../../resources/wgsl/output.ts";
+import { NONE } from "../../resources/work/commands.ts";
 import { World } from "../world.ts";
 import { BINDINGS, compile, FLOATS_PER_INPUT, UNIFORM_TYPES } from "./compile.ts";
 import { kindOf } from "./inputs.ts";
@@ -28,9 +30,6 @@ export interface EffectOptions<Inputs = Record<string, unknown>, Uniforms = Reco
 
 const LINEAR: GPUSamplerDescriptor = { magFilter: "linear", minFilter: "linear", mipmapFilter: "linear" };
 const REPLACE = { color: [0, 0, 0, 0] };
-
-/** Beyond any coordinate that counts. Levels are never padded, and must not be clamped by the first one's texels. */
-const NO_LIMIT = 2;
 
 function entriesOf<Value>(
   action: string,
@@ -131,7 +130,9 @@ export function effect<Inputs, Uniforms>(
   checkBlend(action, blend);
   const output = checkOutput(world, action, target);
   const inputs = entriesOf<Renderbuffer>(action, "inputs", options.inputs);
-  const kinds = inputs.map(([name, input]) => [name, kindOf(world, action, name, input)] as const);
+  const kinds = inputs.map(([name, input]) =>
+    [name, kindOf(world, action, name, input, world.get(output, Extent)!)] as const
+  );
   if (world.limits.compatibility) checkOneViewEach(world, action, inputs);
   const uniforms = entriesOf<number | ArrayLike<number>>(action, "uniforms", options.uniforms).map(([name, value]) =>
     [name, checkUniform(action, name, value)] as const
@@ -140,24 +141,21 @@ export function effect<Inputs, Uniforms>(
     inputs: kinds,
     uniforms: uniforms.map(([name, values]) => [name, values.length]),
     blend,
+    // What is blended is rounded after that, by the device.
+    steps: blend ? NONE : stepsFor(formatInfo(world.get(output, Format)!)),
     compatibility: world.limits.compatibility,
   });
 
   const data = new Float32Array(floats);
   const reads = inputs.map(([, input], index) => {
     const { width, height } = world.get(input, Extent)!;
-    data.set([width, height, (world.get(input, Shape)?.levels ?? 1) - 1], index * FLOATS_PER_INPUT);
+    data.set([width, height], index * FLOATS_PER_INPUT);
     return input;
   });
   uniforms.forEach(([, values], index) => data.set(values, offsets[index]));
   const draw: DrawCallback = (pass, frame) => {
     const entries = reads.map((resource, index): BindingEntry => {
-      const at = index * FLOATS_PER_INPUT;
-      const scale = frame.uvScale(resource);
-      data.set(
-        [...scale, ...scale.map((side, axis) => side === 1 ? NO_LIMIT : side * (1 - 0.5 / data[at + axis]))],
-        at + 4,
-      );
+      data.set(frame.uvScale(resource), index * FLOATS_PER_INPUT + 2);
       return { binding: BINDINGS.inputs + index, resource };
     });
     entries.push({ binding: BINDINGS.uniforms, resource: frame.uniforms(data) }, {

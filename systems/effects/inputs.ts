@@ -1,133 +1,97 @@
 // The WGSL functions through which an effect reads each kind of renderbuffer.
-import { Format, Samples, Shape, type ShapeValue } from "../../resources/api/components.ts";
+import { Extent, Format, Samples, Shape } from "../../resources/api/components.ts";
 import type { Renderbuffer } from "../../resources/api/entity.ts";
 import { refuse, refuseValue } from "../../resources/api/errors.ts";
 import { supports } from "../../resources/api/limits.ts";
-import { formatInfo, scalarOf } from "../../resources/pixels/formats.ts";
+import { formatInfo } from "../../resources/pixels/formats.ts";
+import { type Dimensions, sameSize } from "../../resources/pixels/geometry.ts";
+import { scalarFor, sourceCode, type SourceKind, textureUv, valuesOf } from "../../resources/wgsl/source.ts";
 import type { World } from "../world.ts";
 import { PREFIX } from "./names.ts";
 
 /** All that the WGSL of an input depends on. */
-export interface InputKind {
-  /** What a load gives. */
-  readonly values: "f32" | "u32" | "i32" | "stencil" | "depth";
-  /** It is depth, and binds as that. Compatibility mode can load depth only as a float texture. */
-  readonly bindsAsDepth: boolean;
-  readonly filterable: boolean;
-  readonly samples: number;
-  readonly dimension: ShapeValue["dimension"];
+export interface InputKind extends SourceKind {
   /** It has levels or layers. */
   readonly shaped: boolean;
+  /** It has the size of the target, so that each pixel's own UV is the centre of a texel. */
+  readonly aligned: boolean;
 }
 
-/** What kind of input a renderbuffer is. */
-export function kindOf(world: World, action: string, name: string, input: Renderbuffer): InputKind {
+/** The sampler of every effect. */
+export const SAMPLER = `${PREFIX}sampler`;
+
+/** What kind of input a renderbuffer is, for a target of this size. */
+export function kindOf(world: World, action: string, name: string, input: Renderbuffer, size: Dimensions): InputKind {
   const formatName = world.alive(input) ? world.get(input, Format) : undefined;
   if (!formatName) {
     refuseValue("INVALID_OPERATION", action, `the input "${name}" must be a live renderbuffer of this world`, input);
   }
   const format = formatInfo(formatName);
-  const samples = world.get(input, Samples)!;
+  const multisampled = world.get(input, Samples) !== 1;
   const shape = world.get(input, Shape);
   const dimension = shape?.dimension ?? "2d";
-  const filterable = samples === 1 && supports(world.limits, format.filterable);
+  const filterable = !multisampled && supports(world.limits, format.filterable);
   if (!filterable && dimension.startsWith("cube")) {
-    refuse(
-      "INVALID_OPERATION",
-      action,
-      `the input "${name}" is a cube of ${formatName}, which cannot be filtered; pass its faces as parts`,
-    );
+    const rule = `the input "${name}" is a cube of ${formatName}, which cannot be filtered; pass its faces as parts`;
+    refuse("INVALID_OPERATION", action, rule);
   }
-  const values = format.isColor ? scalarOf(format) : format.depthBits ? "depth" : "stencil";
+  const values = valuesOf(format);
   return {
     values,
     bindsAsDepth: values === "depth" && !world.limits.compatibility,
-    filterable,
-    samples,
     dimension,
+    multisampled,
+    opaque: format.hiddenAlpha,
+    sampler: filterable ? SAMPLER : undefined,
     shaped: shape !== undefined,
+    aligned: sameSize(world.get(input, Extent)!, size),
   };
 }
 
-function textureType({ values, bindsAsDepth, samples, dimension }: InputKind): string {
-  const shape = `${samples > 1 ? "multisampled_" : ""}${dimension.replace("-", "_")}`;
-  return bindsAsDepth
-    ? `texture_depth_${shape}`
-    : `texture_${shape}<${values === "stencil" ? "u32" : values === "depth" ? "f32" : values}>`;
-}
-
-/** WGSL for `fn <own>texel(at, layer, index)`, where `index` is a level or a sample. */
-function texelFunction(own: string, kind: InputKind, type: string): string {
-  const load = `textureLoad(${own}texture, at, ${kind.dimension === "2d-array" ? "layer, " : ""}index)`;
-  // Direct3D 12 loads stencil into green.
-  const value = kind.values === "stencil"
-    ? "vec4u(max(value.r, value.g), 0, 0, 1)"
-    : kind.values === "depth"
-    ? `vec4f(value${kind.bindsAsDepth ? "" : ".r"}, 0, 0, 1)`
-    : "value";
-  return `fn ${own}texel(at: vec2i, layer: i32, index: i32) -> ${type} { let value = ${load}; return ${value}; }`;
-}
-
-/** The body of `fn <own>filter(uv, layer, level)` for what no sampler can filter. Integers take the nearest texel. */
-function filterByHand(own: string, type: string): string {
-  const start =
-    `let index = clamp(i32(round(level)), 0, i32(uniforms.${own}size.z)); let size = max(vec2i(uniforms.${own}size.xy) >> vec2u(u32(index)), vec2i(1));`;
-  const fetch = (offset: string): string =>
-    `${own}fetch(clamp(corner + vec2i(${offset}), vec2i(), size - 1), layer, index)`;
-  if (type !== "vec4f") return `${start} let corner = vec2i(floor(uv * vec2f(size))); return ${fetch("0")};`;
-  return `${start} let place = uv * vec2f(size) - 0.5; let corner = vec2i(floor(place)); let share = place - floor(place);
-    let a = ${fetch("0, 0")}; let b = ${fetch("1, 0")}; let c = ${fetch("0, 1")}; let d = ${fetch("1, 1")};
-    return ${PREFIX}blend(${PREFIX}blend(a, b, share.x), ${PREFIX}blend(c, d, share.x), share.y);`;
+/** The body of `fn <own>filter(uv, layer, level)`. Integers take the nearest texel. */
+function filterBody(own: string, { values, dimension, sampler, shaped }: InputKind): string {
+  if (dimension.startsWith("cube")) return `return ${own}sample(uv, layer, level);`;
+  if (sampler) return `return ${own}sample(${textureUv("uv", `uniforms.${own}size.zw`)}, layer, level);`;
+  const start = `let index = ${shaped ? `clamp(i32(round(level)), 0, i32(textureNumLevels(${own}texture)) - 1)` : "0"};
+    let size = max(vec2i(uniforms.${own}size.xy) >> vec2u(u32(index)), vec2i(1));
+    let place = clamp(uv, vec2f(), vec2f(1)) * vec2f(size);`;
+  if (scalarFor(values) !== "f32") return `${start} return ${own}fetch(min(vec2i(place), size - 1), layer, index);`;
+  // A UV is a few bits off. Within that of a texel's centre, it means that texel alone.
+  return `${start} let slack = vec2f(size) * 0x1p-22;
+    let corner = floor(place - 0.5 + slack);
+    let share = place - 0.5 - corner;
+    return ${own}linear(vec2i(corner), select(share, vec2f(), share <= slack), size - 1, layer, index);`;
 }
 
 /**
- * The WGSL of one input, and the functions that it gives the user. It reads two uniforms of its own: `size`, with the
- * extent and the last level, and `area`, with the scale of a UV and the greatest that misses the padding.
+ * The WGSL of one input, and the functions that it gives the user. It reads the uniform `<own>size`: its extent, and the
+ * part of its texture that it fills. `atOwnUv` says that `name` is only ever called with the pixel's own UV.
  */
 export function inputCode(
   name: string,
   own: string,
   binding: number,
   kind: InputKind,
+  atOwnUv: boolean,
 ): { code: string; functions: string[] } {
-  const { values, samples, dimension, filterable } = kind;
-  const type = values === "i32" ? "vec4i" : values === "u32" || values === "stencil" ? "vec4u" : "vec4f";
-  const isCube = dimension.startsWith("cube");
-  const place = isCube ? "direction: vec3f" : "uv: vec2f";
-  const sample = (at: string): string =>
-    `return textureSampleLevel(${own}texture, ${PREFIX}sampler, ${at}, ${
-      dimension.endsWith("array") ? "layer, " : ""
-    }level);`;
-  const filter = isCube
-    ? sample("direction")
-    : filterable
-    ? sample(`min(uv * uniforms.${own}area.xy, uniforms.${own}area.zw)`)
-    : filterByHand(own, type);
-  const pixel = `clamp(pixel, vec2i(), vec2i(uniforms.${own}size.xy) - 1)`;
-  const given: Record<string, string | false> = {
-    "": `(${place}) -> ${type} { return ${own}filter(${isCube ? "direction" : "uv"}, 0, 0); }`,
-    _size: `() -> vec2f { return uniforms.${own}size.xy; }`,
+  const type = `vec4<${scalarFor(kind.values)}>`;
+  const isCube = kind.dimension.startsWith("cube");
+  const place = `uv: vec${isCube ? 3 : 2}f`;
+  const size = `uniforms.${own}size.xy`;
+  const pixel = `clamp(pixel, vec2i(), vec2i(${size}) - 1)`;
+  // A load is exact, where a sampler gives each neighbour a trace of weight.
+  const value = atOwnUv && kind.aligned && !isCube
+    ? `${own}fetch(vec2i(uv * ${size}), 0, 0)`
+    : `${own}filter(uv, 0, 0)`;
+  const functions = Object.entries({
+    "": `(${place}) -> ${type} { return ${value}; }`,
+    _size: `() -> vec2f { return ${size}; }`,
     _load: !isCube && `(pixel: vec2i) -> ${type} { return ${own}fetch(${pixel}, 0, 0); }`,
-    _at: kind.shaped &&
-      `(${place}, layer: i32, level: f32) -> ${type} { return ${own}filter(${
-        isCube ? "direction" : "uv"
-      }, layer, level); }`,
-    _sample: samples > 1 && `(pixel: vec2i, index: i32) -> ${type} { return ${own}texel(${pixel}, 0, index); }`,
-  };
-  // As in a resolve, colour is the mean of its samples, and anything else is its first.
-  const fetch = samples > 1 && values === "f32"
-    ? `(${[0, 1, 2, 3].map((index) => `${own}texel(at, 0, ${index})`).join(" + ")}) / 4`
-    : `${own}texel(at, layer, index)`;
-  const functions = Object.entries(given).filter(([, code]) => code);
-  const code = `@group(0) @binding(${binding}) var ${own}texture: ${textureType(kind)};
-    ${
-    isCube
-      ? ""
-      : `${
-        texelFunction(own, kind, type)
-      } fn ${own}fetch(at: vec2i, layer: i32, index: i32) -> ${type} { return ${fetch}; }`
-  }
-    fn ${own}filter(${place}, layer: i32, level: f32) -> ${type} { ${filter} }
+    _at: kind.shaped && `(${place}, layer: i32, level: f32) -> ${type} { return ${own}filter(uv, layer, level); }`,
+    _sample: kind.multisampled && `(pixel: vec2i, index: i32) -> ${type} { return ${own}texel(${pixel}, 0, index); }`,
+  }).filter(([, code]) => code);
+  const code = `${sourceCode(own, `@group(0) @binding(${binding})`, kind, true)}
+    fn ${own}filter(${place}, layer: i32, level: f32) -> ${type} { ${filterBody(own, kind)} }
     ${functions.map(([suffix, rest]) => `fn ${name}${suffix}${rest}`).join("\n")}`;
   return { code, functions: functions.map(([suffix]) => name + suffix) };
 }

@@ -23,7 +23,7 @@ const RESERVED = new Set(
 
 /** What an effect's own WGSL declares or calls, and an input would hide. */
 const NEEDED =
-  /^(shade|uniforms?|private|sampler|min|max|clamp|floor|round|select|[fiu]32|vec[234][fiu]?|mat4x4f|texture([A-Z]\w+|_(2d|cube|depth|multisampled)\w*))$/;
+  /^(shade|uniforms?|private|sampler|min|max|clamp|floor|round|select|bitcast|[fiu]32|vec[234][fiu]?|mat4x4f|texture([A-Z]\w+|_(2d|cube|depth|multisampled)\w*))$/;
 
 /** Refuses what is no name in WGSL. `what` is `"an input"` or `"a uniform"`. */
 export function checkIdentifier(action: string, what: string, name: string): void {

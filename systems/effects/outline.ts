@@ -1,4 +1,4 @@
-// Finds the mistakes in an effect's code for which the compiler would blame the WGSL that is added after it.
+// Reads an effect's code: for mistakes that the compiler would blame on the WGSL that is added, and for how it samples.
 import { refuse } from "../../resources/api/errors.ts";
 import { withoutComments } from "../../resources/wgsl/users_code.ts";
 
@@ -33,4 +33,13 @@ export function checkOutline(action: string, code: string): Set<string> {
     (type.startsWith(`vec${length}<`) && (type.endsWith("<f32>") || declared.has(type.slice(5, -1))));
   if (!types || !isVector(types[1], 2) || !isVector(types[2], 4)) fail(header.index, `it must be ${SIGNATURE}`);
   return declared;
+}
+
+/** Whether the function `name` is called nowhere but in `shade`, and there only with the UV that `shade` was given. */
+export function isCalledAtOwnUv(code: string, name: string): boolean {
+  const bare = withoutComments(code);
+  const [, uv, body = ""] = /\bfn\s+shade\s*\(\s*(\w+)\s*:((?:(?!\bfn\b)[^])*)/.exec(bare) ?? [];
+  const count = (text: string, pattern: string): number => text.split(new RegExp(`(?<!\\w)${pattern}`)).length - 1;
+  return count(body, `(?:let|const|var(?:\\s*<[^>]*>)?)\\s*${uv}\\b`) === 0 &&
+    count(body, `${name}\\s*\\(\\s*${uv}\\s*\\)`) === count(bare, `${name}\\s*\\(`);
 }

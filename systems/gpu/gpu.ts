@@ -9,8 +9,8 @@ import {
   type PresentCommand,
   type Step,
 } from "../../resources/work/commands.ts";
+import { allows } from "../../resources/work/routes.ts";
 import { newSubmission } from "../../resources/work/submission.ts";
-import { allows } from "../../resources/work/transfers.ts";
 import { BindGroups } from "./bindings/bind_groups.ts";
 import { Ring } from "./bindings/ring.ts";
 import { runCallback } from "./callbacks/callback_frame.ts";
@@ -56,8 +56,7 @@ export class Gpu implements Workshop {
       limits: host.limits,
       counters: host.counters,
       pipelines: Pipelines.of(device),
-      ring: new Ring(device),
-      transit: new Ring(device),
+      rings: { uniforms: new Ring(device), writes: new Ring(device), edges: new Ring(device) },
       programs: new Programs(device),
       bindGroups: new BindGroups(device),
     };
@@ -124,8 +123,7 @@ export class Gpu implements Workshop {
   age(frame: number): void {
     this.#frame = frame;
     this.tools.bindGroups.age(frame);
-    this.tools.ring.age(frame);
-    this.tools.transit.age(frame);
+    for (const ring of Object.values(this.tools.rings)) ring.age(frame);
     this.readback.staging.age();
   }
 
@@ -158,8 +156,7 @@ export class Gpu implements Workshop {
 
   /** Destroys the buffers that are not in use. */
   trim(): void {
-    this.tools.ring.clear();
-    this.tools.transit.clear();
+    for (const ring of Object.values(this.tools.rings)) ring.clear();
     this.readback.staging.trim();
   }
 

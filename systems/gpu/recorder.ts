@@ -22,9 +22,8 @@ export interface Toolkit {
   readonly limits: Limits;
   readonly counters: Counters;
   readonly pipelines: Pipelines;
-  readonly ring: Ring;
-  /** For writes to users' buffers. Their sizes vary, and would shift the uniforms out of their bind groups. */
-  readonly transit: Ring;
+  /** Each kind of data has a ring of its own, or sizes that vary would shift the uniforms out of their bind groups. */
+  readonly rings: Readonly<Record<"uniforms" | "writes" | "edges", Ring>>;
   readonly programs: Programs;
   readonly bindGroups: BindGroups;
 }
@@ -45,7 +44,7 @@ export class Recorder {
   readonly temporaries: GPUBuffer[] = [];
   /** What the device will say of the shaders that its callbacks use. */
   readonly shaders: Suspicion[] = [];
-  readonly #id = recordersMade++;
+  readonly id = recordersMade++;
   readonly #finished: GPUCommandBuffer[] = [];
   readonly #isolated: Suspicion[] = [];
   readonly #outOfMemory: () => Promise<GPUError | undefined>;
@@ -101,21 +100,22 @@ export class Recorder {
 
   /** Notes that a command is about to fill or clean a slice. Returns whether it had contents before. */
   define(slice: Slice): boolean {
+    own(slice.device).edgesIn = -1;
     if (slice.device.defined) return true;
     own(slice.device).defined = true;
-    own(slice.device).definedIn = this.#id;
+    own(slice.device).definedIn = this.id;
     own(this.submission).initialized.push(slice);
     return false;
   }
 
   /** Notes that `backup` has what `slice` had. If only this submit gives it that, it is no use once this one fails. */
   backUp(slice: Slice, backup: Slice): void {
-    if (slice.device.definedIn === this.#id) own(this.submission).initialized.push(backup);
+    if (slice.device.definedIn === this.id) own(this.submission).initialized.push(backup);
   }
 
   /** Whether destroying `storage` must wait for this submit. */
   uses(storage: Storage): boolean {
-    return storage.device.usedIn === this.#id;
+    return storage.device.usedIn === this.id;
   }
 
   /** Ends the encoder after `command`, so that an error in it can be told from the others'. */
@@ -130,11 +130,10 @@ export class Recorder {
 
   /** Submits what was recorded. If it must not run, or `thrown` says why it cannot, it is only closed. */
   close(run: boolean, thrown?: string): Omit<Reports, "creations"> {
-    const { device, ring, transit, counters } = this.tools;
+    const { device, rings, counters } = this.tools;
     let rejected: Reports["rejected"];
     try {
-      ring.flush();
-      transit.flush();
+      for (const ring of Object.values(rings)) ring.flush();
       if (run && thrown === undefined) rejected = this.#submit(device, counters);
     } catch (error) {
       thrown = messageOf(error);
@@ -180,7 +179,7 @@ export class Recorder {
   #use({ image }: View): Storage {
     const storage = image.device.storage!;
     const { label } = image.lineage;
-    own(storage.device).usedIn = this.#id;
+    own(storage.device).usedIn = this.id;
     if (storage.device.label !== label && !storage.foreign) relabel(storage, label);
     return storage;
   }

@@ -24,7 +24,7 @@ import { encodePresent } from "./canvases/present.ts";
 import { own } from "./own.ts";
 import { type Readback, stagedBytes } from "./reads/readback.ts";
 import { Recorder, type Toolkit } from "./recorder.ts";
-import { ensureAllDefined } from "./textures/cleaning.ts";
+import { prepareToBind } from "./textures/cleaning.ts";
 import { bind, forgetContents, handOver, swap } from "./textures/contents.ts";
 import { createTexture, destroyTexture } from "./textures/textures.ts";
 import type { Timer } from "./tracing/timer.ts";
@@ -207,7 +207,8 @@ export class Run {
         encodePass(recorder, command, this.#discardsOf(command), host.name);
         break;
       case "encode":
-        for (const { slices } of command.bindings) ensureAllDefined(recorder, slices);
+        for (const { slices } of command.bindings) prepareToBind(recorder, slices);
+        for (const slice of command.writes) recorder.define(slice);
         runCallback(recorder, command, host.name, command.run, recorder.encoder);
         break;
       case "transfer":

@@ -12,7 +12,9 @@ const USAGE = BUFFER_USAGE.UNIFORM | BUFFER_USAGE.STORAGE | BUFFER_USAGE.COPY_SR
 
 interface Page {
   readonly buffer: GPUBuffer;
-  readonly bytes: Uint8Array<ArrayBuffer>;
+  readonly length: number;
+  /** What it is to hold, if anything was added from the CPU. */
+  bytes?: Uint8Array<ArrayBuffer>;
   used: number;
   /** How much of that is on the device's queue. */
   written: number;
@@ -32,11 +34,18 @@ export class Ring {
 
   /** Copies data, and returns where it will be. It is filled up with zeros to a multiple of 16 bytes. */
   add(data: Uint8Array): Required<GPUBufferBinding> {
-    const size = Math.ceil(data.length / 16) * 16;
+    const place = this.reserve(data.length);
+    const bytes = this.#pages[this.#current].bytes ??= new Uint8Array(place.buffer.size);
+    bytes.set(data, place.offset);
+    bytes.fill(0, place.offset + data.length, place.offset + place.size);
+    return place;
+  }
+
+  /** Room for this many bytes. */
+  reserve(length: number): Required<GPUBufferBinding> {
+    const size = Math.ceil(length / 16) * 16;
     const page = this.#pageFor(size);
     const offset = page.used;
-    page.bytes.set(data, offset);
-    page.bytes.fill(0, offset + data.length, offset + size);
     page.used += Math.ceil(size / ALIGNMENT) * ALIGNMENT;
     page.peak = Math.max(page.peak, page.used);
     return { buffer: page.buffer, offset, size };
@@ -46,7 +55,7 @@ export class Ring {
   write(): void {
     for (let index = 0; index <= this.#current; index++) {
       const page = this.#pages[index];
-      if (!page || page.written === page.used) continue;
+      if (!page?.bytes || page.written === page.used) continue;
       this.#device.queue.writeBuffer(page.buffer, page.written, page.bytes.subarray(page.written, page.used));
       page.written = page.used;
     }
@@ -62,7 +71,7 @@ export class Ring {
   age(frame: number): void {
     if (frame % IDLE_FRAMES !== 0) return;
     this.#pages = this.#pages.filter((page, index) => {
-      const { length } = page.bytes;
+      const { length } = page;
       const stays = length === PAGE_BYTES ? index === 0 || page.peak > 0 : page.peak > length / 4;
       if (!stays) page.buffer.destroy();
       page.peak = 0;
@@ -78,12 +87,12 @@ export class Ring {
 
   #pageFor(size: number): Page {
     let page: Page | undefined = this.#pages[this.#current];
-    if (page?.used && page.used + size > page.bytes.length) page = this.#pages[++this.#current];
-    if (page && size <= page.bytes.length) return page;
+    if (page?.used && page.used + size > page.length) page = this.#pages[++this.#current];
+    if (page && size <= page.length) return page;
     // It is empty and too small. Doubling lets data that grows from frame to frame replace it seldom.
     page?.buffer.destroy();
     const length = Math.min(Math.max(PAGE_BYTES, 2 ** Math.ceil(Math.log2(size))), this.#device.limits.maxBufferSize!);
     const buffer = this.#device.createBuffer({ label: "Framewright data", size: length, usage: USAGE });
-    return this.#pages[this.#current] = { buffer, bytes: new Uint8Array(length), used: 0, written: 0, peak: 0 };
+    return this.#pages[this.#current] = { buffer, length, used: 0, written: 0, peak: 0 };
   }
 }

@@ -72,7 +72,7 @@ class CallbackFrame implements Frame {
   }
 
   uniforms(data: BufferSource | ArrayBufferView | readonly number[]): GPUBufferBinding {
-    const { ring } = this.#open().tools;
+    const ring = this.#open().tools.rings.uniforms;
     const bytes = asBytes(
       Array.isArray(data) && data.every((value) => typeof value === "number") ? Float32Array.from(data) : data,
     );

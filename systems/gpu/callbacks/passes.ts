@@ -3,14 +3,14 @@ import type { Slice, View } from "../../../resources/state/image.ts";
 import type { PassCommand } from "../../../resources/work/commands.ts";
 import type { Recorder } from "../recorder.ts";
 import { addResolve, colorAttachment, depthStencilAttachment } from "../textures/attachments.ts";
-import { ensureAllDefined, prepareToLoad } from "../textures/cleaning.ts";
+import { prepareToBind, prepareToLoad } from "../textures/cleaning.ts";
 import { textureSize } from "../textures/contents.ts";
 import { type Namer, runCallback } from "./callback_frame.ts";
 
 /** Records a pass of the user's. `discards` are the attachments that need not be stored. */
 export function encodePass(recorder: Recorder, command: PassCommand, discards: readonly Slice[], name: Namer): void {
   const { target, clears, plan: { resolves }, drawing } = command;
-  ensureAllDefined(recorder, command.reads);
+  prepareToBind(recorder, command.reads);
   for (let position = 0; position < target.views.length; position++) {
     if (!clears[position]?.color) prepareToLoad(recorder, target.views[position]);
   }

@@ -24,6 +24,8 @@ export interface Picture {
   readonly wideGamut: boolean;
   /** Its values are linear light. */
   readonly linear: boolean;
+  /** Values that are encoded already must be turned into linear light for it. */
+  readonly decodes?: boolean;
   /** It can be drawn into as an sRGB format. */
   readonly hasTwin: boolean;
   /** Whoever shows it takes blue for red. */

@@ -1,34 +1,33 @@
-import { twinOf } from "../../../resources/pixels/formats.ts";
+import type { FormatInfo } from "../../../resources/pixels/formats.ts";
 import { type Dimensions, type Rect, sameSize, stretch, whole } from "../../../resources/pixels/geometry.ts";
-import { COPY_DST, COPY_SRC } from "../../../resources/platform/usages.ts";
+import { type Declaration, Image, newLineage, SCRATCH } from "../../../resources/state/image.ts";
+import { newStorage } from "../../../resources/state/storage.ts";
+import type { OutputStep } from "../../../resources/wgsl/output.ts";
 import type { PresentCommand } from "../../../resources/work/commands.ts";
-import { allows } from "../../../resources/work/transfers.ts";
+import { keepsBytes } from "../../../resources/work/routes.ts";
+import { transferCommand } from "../../../resources/work/transfers.ts";
 import type { Recorder } from "../recorder.ts";
 import { ensureDefined } from "../textures/cleaning.ts";
-import { drawBlit } from "../transfers/draws.ts";
-import { ENCODE_SRGB, PREMULTIPLIED, SWAP_RED_AND_BLUE, TO_DISPLAY_P3 } from "../transfers/shaders.ts";
-import { shaderInput } from "../transfers/transfers.ts";
+import { bind } from "../textures/contents.ts";
+import { encodeTransfer } from "../transfers/transfers.ts";
 import type { Canvases, Picture } from "./canvases.ts";
 
-/** What must happen to a view's values for a canvas to show them right. */
-function finishFor(picture: Picture, srgb: boolean): number {
-  let finish = picture.swapsRedAndBlue ? SWAP_RED_AND_BLUE : 0;
-  if (!srgb) return finish;
-  if (picture.wideGamut) finish |= TO_DISPLAY_P3;
-  if (!picture.linear) finish |= picture.premultiplied ? ENCODE_SRGB | PREMULTIPLIED : ENCODE_SRGB;
-  return finish;
-}
-
-/** Whether the canvas is to have the very bytes of a command's source. */
-function takesBytes(picture: Picture, { source, srgb }: PresentCommand): boolean {
-  const { format } = source;
-  return sameSize(source, picture.texture) && (format.srgb ? twinOf(format)! : format).gpu === picture.format.gpu &&
-    finishFor(picture, srgb) === (format.srgb ? ENCODE_SRGB : 0);
+/** What must happen to a command's values for a canvas to show them right. */
+function stepsOnto(picture: Picture, { srgb: isLight }: PresentCommand): OutputStep[] {
+  const steps: OutputStep[] = isLight && picture.wideGamut ? ["toDisplayP3"] : [];
+  const curve: OutputStep | false | undefined = isLight
+    ? !picture.linear && "encodeSrgb"
+    : picture.decodes && "decodeSrgb";
+  if (curve) steps.push(...picture.premultiplied ? ["unpremultiply", curve, "premultiply"] as const : [curve]);
+  if (picture.swapsRedAndBlue) steps.push("swapRedAndBlue");
+  return steps;
 }
 
 /** Whether a surface can live in its canvas's texture. */
 export function canHold(picture: Picture, command: PresentCommand): boolean {
-  return takesBytes(picture, command) && (picture.hasTwin || !command.source.format.srgb);
+  const { source } = command;
+  return sameSize(source, picture.texture) && keepsBytes(source, picture, stepsOnto(picture, command)) &&
+    (picture.hasTwin || !source.format.srgb);
 }
 
 /** Where on a canvas a picture goes. A canvas too small for a whole-number scale contains it. */
@@ -40,11 +39,14 @@ function fitted(source: Dimensions, canvas: Dimensions, fit: PresentCommand["fit
   return { x: (canvas.width - width) >> 1, y: (canvas.height - height) >> 1, width, height };
 }
 
-function beginPicture(recorder: Recorder, { texture }: Picture): GPURenderPassEncoder {
-  return recorder.beginPass({
-    label: "Framewright present",
-    colorAttachments: [{ view: texture.createView(), loadOp: "clear", clearValue: [0, 0, 0, 1], storeOp: "store" }],
-  });
+const CANVAS: Declaration = { ...SCRATCH, clean: { color: [0, 0, 0, 1] } };
+
+/** An image in a canvas's texture, which is black where nothing is drawn. */
+function imageIn(texture: GPUTexture, format: FormatInfo): Image {
+  const shape = { format, width: texture.width, height: texture.height, samples: 1 };
+  const image = new Image(shape, CANVAS, newLineage("canvas"), { internal: true });
+  bind(image, newStorage(image, image, false, texture));
+  return image;
 }
 
 /** Records putting a view on a canvas, unless it is there already. */
@@ -53,31 +55,16 @@ export function encodePresent(recorder: Recorder, canvases: Canvases, command: P
   const picture = canvases.acquireFor(command);
   if (!picture) return;
   const { texture, format } = picture;
-  ensureDefined(recorder, source.slice);
-  if (recorder.texture(source) === texture) return;
-  if (texture.usage & COPY_DST && allows(source, COPY_SRC) && source.samples === 1 && takesBytes(picture, command)) {
-    return recorder.encoder.copyTextureToTexture(recorder.location(source, 0, 0), { texture }, [
-      source.width,
-      source.height,
-    ]);
-  }
-  const image = shaderInput(recorder, command);
-  const pass = beginPicture(recorder, picture);
-  const mapping = stretch(whole(image), fitted(image, texture, command.fit), image)!;
-  const input = {
-    image,
-    aspect: "color" as const,
-    mapping,
-    filter: command.filter,
-    finish: finishFor(picture, command.srgb),
-    repeats: false,
-  };
-  drawBlit(recorder, pass, input, { format, samples: 1 }, "color");
-  pass.end();
+  if (recorder.texture(source) === texture) return ensureDefined(recorder, source.slice);
+  // Where only the lack of alpha tells the formats apart, a copy will do.
+  const target = imageIn(texture, format.gpu === source.format.gpu ? source.format : format);
+  const mapping = stretch(whole(source), fitted(source, texture, command.fit), source);
+  const transfer = transferCommand(source, target, mapping, format.aspects, command.filter);
+  encodeTransfer(recorder, { ...transfer, steps: stepsOnto(picture, command), plan: command.plan });
 }
 
 /** Records clearing a canvas. */
 export function encodeBlank(recorder: Recorder, canvases: Canvases, context: GPUCanvasContext): void {
   const picture = canvases.acquire(context, "a clean picture");
-  if (picture) beginPicture(recorder, picture).end();
+  if (picture) ensureDefined(recorder, imageIn(picture.texture, picture.format).slice);
 }

@@ -3,11 +3,12 @@ import { ALL_CHANNELS, needsDrawing } from "../../../resources/pixels/formats.ts
 import { whole } from "../../../resources/pixels/geometry.ts";
 import { COPY_DST, RENDER_ATTACHMENT } from "../../../resources/platform/usages.ts";
 import { type Image, type Slice, type View, viewOfSlice } from "../../../resources/state/image.ts";
-import { allows } from "../../../resources/work/transfers.ts";
+import { allows } from "../../../resources/work/routes.ts";
 import type { Recorder } from "../recorder.ts";
 import { drawFill } from "../transfers/draws.ts";
 import { beginOn, cleanColor } from "./attachments.ts";
 import { textureSize } from "./contents.ts";
+import { repeatEdges } from "./edges.ts";
 
 /** Cleans a slice that is about to be read, or written in part, if nothing has filled it yet. */
 export function ensureDefined(recorder: Recorder, slice: Slice): void {
@@ -21,9 +22,12 @@ export function ensureDefined(recorder: Recorder, slice: Slice): void {
   pass.end();
 }
 
-/** The same for each slice. */
-export function ensureAllDefined(recorder: Recorder, slices: readonly Slice[]): void {
-  for (const slice of slices) ensureDefined(recorder, slice);
+/** Makes slices ready for users' shaders. */
+export function prepareToBind(recorder: Recorder, slices: readonly Slice[]): void {
+  for (const slice of slices) {
+    ensureDefined(recorder, slice);
+    if (slice.image.declared.usage.sampled) repeatEdges(recorder, slice);
+  }
 }
 
 /** Cleans a view that is about to be attached, if the load operation could not do that exactly. */
@@ -34,7 +38,7 @@ export function prepareToLoad(recorder: Recorder, { format, image, slice }: View
 
 /** Cleans all that needs it of a shared image, as far as the usage of its texture allows. */
 export function scrubSlices(recorder: Recorder, image: Image): void {
-  if (allows(image, RENDER_ATTACHMENT)) return ensureAllDefined(recorder, image.slices);
+  if (allows(image, RENDER_ATTACHMENT)) return image.slices.forEach((slice) => ensureDefined(recorder, slice));
   for (const slice of image.slices) {
     if (recorder.define(slice) || !allows(image, COPY_DST) || !image.format.isColor) continue;
     const view = viewOfSlice(slice);

@@ -18,7 +18,10 @@ export function bindImported(image: Image): void {
 /** Gives one image the texture of another of the same shape, with what it holds. */
 export function handOver(from: Image, to: Image): void {
   own(to.device).storage = from.device.storage;
-  to.slices.forEach((slice, index) => own(slice.device).defined = from.slices[index].device.defined);
+  to.slices.forEach((slice, index) => {
+    own(slice.device).defined = from.slices[index].device.defined;
+    own(slice.device).edgesIn = -1;
+  });
 }
 
 /** Makes a history's present frame its previous one, and gives the present one the other texture. */

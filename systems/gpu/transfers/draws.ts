@@ -5,24 +5,18 @@ import {
   ALL_CHANNELS,
   type Aspect,
   type ClearValue,
-  type FormatInfo,
   integerRange,
   scalarOf,
 } from "../../../resources/pixels/formats.ts";
-import { type Axis, type Mapping, type Rect, translationOf } from "../../../resources/pixels/geometry.ts";
+import type { Axis, Rect } from "../../../resources/pixels/geometry.ts";
 import type { View } from "../../../resources/state/image.ts";
-import type { Filter } from "../../../resources/work/commands.ts";
+import { stepsFor } from "../../../resources/wgsl/output.ts";
+import { type SourceKind, valuesOf } from "../../../resources/wgsl/source.ts";
+import type { TransferCommand } from "../../../resources/work/commands.ts";
+import type { Route } from "../../../resources/work/routes.ts";
 import type { Recorder } from "../recorder.ts";
 import { textureSize } from "../textures/contents.ts";
-import {
-  type Method,
-  OPAQUE,
-  PARAM_WORDS,
-  ROUND_TO_HALF,
-  ROUND_TO_PACKED,
-  type ShaderSource,
-  type Variant,
-} from "./shaders.ts";
+import { PARAM_WORDS, type ShaderSource, type Variant } from "./shaders.ts";
 
 const VALUE_WORD = 12;
 
@@ -32,33 +26,12 @@ const MAX_UNITS = 2 ** 31;
 /** A pixel that covers this many texels covers all of any texture, so a longer step changes nothing. */
 const MAX_STEP_TEXELS = 2 ** 17;
 
-/** The side of a draw that is written. */
-export interface Output {
-  readonly format: FormatInfo;
-  readonly samples: number;
-}
-
-/** The side of a blit that is read, and how. */
-export interface BlitSource {
-  readonly image: View;
-  readonly aspect: Aspect;
-  readonly mapping: Mapping;
-  readonly filter: Filter;
-  readonly finish: number;
-  /** It may be applied to its own result again and again, so a sampler's coarse weights would add up. */
-  readonly repeats: boolean;
-}
-
-function variantOf({ format, samples }: Output, aspect: Aspect, mask: number, source?: ShaderSource): Variant {
+function variantOf({ format, samples }: View, aspect: Aspect, mask: number, source?: ShaderSource): Variant {
   return { source, aspect, scalar: aspect === "color" ? scalarOf(format) : "f32", format: format.gpu, samples, mask };
 }
 
-function roundingFor({ type, bits }: FormatInfo): number {
-  return type !== "float" ? 0 : bits[0] === 16 ? ROUND_TO_HALF : bits[0] === 11 ? ROUND_TO_PACKED : 0;
-}
-
 function bindParams({ tools }: Recorder, pass: GPURenderPassEncoder, rect: Rect, words: Uint32Array): void {
-  const { buffer, offset, size } = tools.ring.add(new Uint8Array(words.buffer));
+  const { buffer, offset, size } = tools.rings.uniforms.add(new Uint8Array(words.buffer));
   // With a scissor alone, Mesa 22 also writes some samples of the pixels to its left and above it.
   pass.setViewport(rect.x, rect.y, rect.width, rect.height, 0, 1);
   pass.setScissorRect(rect.x, rect.y, rect.width, rect.height);
@@ -69,82 +42,77 @@ function bindParams({ tools }: Recorder, pass: GPURenderPassEncoder, rect: Rect,
   );
 }
 
-/** The cheapest shader that does a blit as it is asked for. */
-function methodFor({ image: { format, samples }, mapping, filter, repeats }: BlitSource, target: FormatInfo): Method {
-  const { x, y } = mapping;
-  if (translationOf(mapping) && x.start % x.unit === x.unit / 2 && y.start % y.unit === y.unit / 2) return "shift";
-  if (filter !== "linear" || repeats || samples > 1 || format.filterable !== true) return filter;
-  // A sampler may filter 8 bits in 8 bits, which would show in a finer target.
-  const isCoarse = (one: FormatInfo): boolean => one.bits[0] === 8 && !one.srgb;
-  return isCoarse(format) && !isCoarse(target) ? filter : "sampler";
-}
-
 /**
  * An axis in 32 bits, counted from a `base` texel just before those that `pixels` pixels reach. That is exact unless
  * the rectangles are vast, and then the unit gets coarser. The spare texel keeps that rounding from going below zero.
  */
 function narrowed({ start, step, unit }: Axis, pixels: number): Axis & { base: number } {
-  const base = Math.floor(Math.min(start, start + step * (pixels - 1)) / unit) - 1;
   const stride = Math.sign(step) * Math.min(Math.abs(step), MAX_STEP_TEXELS * unit);
+  const base = Math.floor((Math.min(start, start + step * (pixels - 1)) - Math.abs(stride) / 2) / unit) - 1;
   const kept = Math.min(unit, 2 * Math.floor(MAX_UNITS / 2 / (Math.abs(stride) * pixels / unit + 3)));
   const rescale = (value: number): number => Math.trunc(value * (kept / unit));
   return { base, start: rescale(start - base * unit), step: rescale(stride), unit: kept };
 }
 
-function paramsFor({ image, mapping: { rect, x, y } }: BlitSource, method: Method, target: FormatInfo): Uint32Array {
+function paramsFor(
+  image: View,
+  { mapping: { rect, x, y }, target: { format } }: TransferCommand,
+  route: Route,
+): Uint32Array {
   const words = new Uint32Array(PARAM_WORDS);
-  if (method === "shift") {
+  if (route === "shift") {
     words.set([Math.floor(x.start / x.unit) - rect.x, Math.floor(y.start / y.unit) - rect.y]);
-  } else if (method === "sampler") {
+  } else if (route === "sampler") {
     const { width, height } = textureSize(image);
     const [u, v] = [x.step / x.unit / width, y.step / y.unit / height];
     const origin = [x.start / x.unit / width - u / 2, y.start / y.unit / height - v / 2];
-    const limit = [(image.width - 0.5) / width, (image.height - 0.5) / height];
-    new Float32Array(words.buffer).set([...origin, ...limit, u * rect.width, v * rect.height]);
+    new Float32Array(words.buffer).set([...origin, 0, 0, u * rect.width, v * rect.height]);
   } else {
     const [u, v] = [narrowed(x, rect.width), narrowed(y, rect.height)];
     // Moved back to the target's pixel 0, which saves the shader a uniform. The words wrap, as its sums do.
     const start = [u.start - u.step * rect.x, v.start - v.step * rect.y];
     words.set([u.base, v.base, ...start, u.step, v.step, u.unit, v.unit, image.width - 1, image.height - 1]);
   }
-  if (target.isInteger) words.set([0, 1, 2, 3].map((channel) => integerRange(target, channel)[1]), VALUE_WORD);
+  if (format.isInteger) words.set([0, 1, 2, 3].map((channel) => integerRange(format, channel)[1]), VALUE_WORD);
   return words;
 }
 
 function draw(recorder: Recorder, pass: GPURenderPassEncoder, variant: Variant, bit: number = 0): void {
   const { pipelines } = recorder.tools;
-  const byMask = variant.source?.sampling === "masked";
+  const byMask = variant.source?.perSample === "masked";
   for (let sample = 0; sample < (byMask ? MAX_SAMPLES : 1); sample++) {
     pass.setPipeline(pipelines.get(byMask ? { ...variant, sampleMask: 1 << sample } : variant));
     pass.draw(3, 1, 0, sample << 3 | bit);
   }
 }
 
-/** Draws one plane of a source into the pass, which is on `target`. */
-export function drawBlit(
+/** Draws one plane of a transfer into the pass, which is on its target. `image` is what stands for its source. */
+export function drawTransfer(
   recorder: Recorder,
   pass: GPURenderPassEncoder,
-  input: BlitSource,
-  target: Output,
-  to: Aspect,
+  command: TransferCommand,
+  image: View,
+  route: ShaderSource["route"],
+  aspect: Aspect,
 ): void {
   const { pipelines, bindGroups, limits } = recorder.tools;
-  const { image, aspect: from, mapping } = input;
-  const method = methodFor(input, target.format);
-  let { finish } = input;
-  const scalar = from === "color" ? scalarOf(image.format) : from === "depth" ? "f32" : "u32";
-  const blends = from === "color" && scalar === "f32";
-  const each = limits.compatibility ? "masked" : "each";
-  const sampling = image.samples === 1 ? "single" : target.samples > 1 ? each : blends ? "mean" : "first";
-  if (image.format.hiddenAlpha || target.format.hiddenAlpha) finish |= OPAQUE;
-  if ((method !== "nearest" && method !== "shift") || sampling === "mean" || image.format.gpu !== target.format.gpu) {
-    finish |= roundingFor(target.format);
-  }
-  const source: ShaderSource = { scalar, sampling, method, isStencil: from === "stencil", finish };
-  bindParams(recorder, pass, mapping.rect, paramsFor(input, method, target.format));
+  const { target } = command;
+  const from = image.format.isColor ? "color" : aspect;
+  const to = target.format.isColor ? "color" : aspect;
+  const kind: SourceKind = {
+    values: valuesOf(image.format, from),
+    bindsAsDepth: false,
+    dimension: "2d",
+    multisampled: image.samples > 1,
+    opaque: image.format.hiddenAlpha,
+    sampler: route === "sampler" ? "bilinear" : undefined,
+  };
+  const perSample = image.samples === 1 || target.samples === 1 ? undefined : limits.compatibility ? "masked" : "each";
+  const source: ShaderSource = { kind, route, perSample, steps: [...command.steps, ...stepsFor(target.format)] };
+  bindParams(recorder, pass, command.mapping.rect, paramsFor(image, command, route));
   const entries: GPUBindGroupEntry[] = [{ binding: 0, resource: recorder.view(image, from) }];
-  if (method === "sampler") entries.push({ binding: 1, resource: pipelines.sampler() });
-  pass.setBindGroup(1, bindGroups.get(pipelines.sourceLayout(source), entries, image.lineage.label));
+  if (kind.sampler) entries.push({ binding: 1, resource: pipelines.sampler() });
+  pass.setBindGroup(1, bindGroups.get(pipelines.sourceLayout(kind), entries, image.lineage.label));
 
   if (to !== "stencil") return draw(recorder, pass, variantOf(target, to, ALL_CHANNELS, source));
   pass.setStencilReference(0);
@@ -157,7 +125,7 @@ export function drawBlit(
 export function drawFill(
   recorder: Recorder,
   pass: GPURenderPassEncoder,
-  image: Output,
+  image: View,
   rect: Rect,
   value: ClearValue,
   mask: number,

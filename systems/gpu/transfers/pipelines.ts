@@ -1,6 +1,7 @@
 import { cached } from "../../../resources/platform/cache.ts";
 import { FRAGMENT_STAGE, VERTEX_STAGE } from "../../../resources/platform/usages.ts";
-import { PARAM_WORDS, shaderCode, type ShaderSource, type Variant } from "./shaders.ts";
+import { scalarFor, type SourceKind } from "../../../resources/wgsl/source.ts";
+import { PARAM_WORDS, shaderCode, type Variant } from "./shaders.ts";
 
 const LABEL = "Framewright blit";
 const SAMPLE_TYPES = { f32: "unfilterable-float", u32: "uint", i32: "sint" } as const;
@@ -16,8 +17,7 @@ export class Pipelines {
   #sampler: GPUSampler | undefined;
 
   static of(device: GPUDevice): Pipelines {
-    if (!this.#byDevice.has(device)) this.#byDevice.set(device, new Pipelines(device));
-    return this.#byDevice.get(device)!;
+    return cached(this.#byDevice, device, () => new Pipelines(device));
   }
 
   private constructor(device: GPUDevice) {
@@ -40,22 +40,21 @@ export class Pipelines {
     return this.#layout("params", { buffer: { hasDynamicOffset: true, minBindingSize: PARAM_WORDS * 4 } });
   }
 
-  sourceLayout({ scalar, sampling, method }: ShaderSource): GPUBindGroupLayout {
-    if (method === "sampler") return this.#layout(method, { texture: {} }, { sampler: {} });
-    const multisampled = sampling !== "single";
-    return this.#layout(`${scalar} ${multisampled}`, { texture: { sampleType: SAMPLE_TYPES[scalar], multisampled } });
+  sourceLayout({ values, multisampled, sampler }: SourceKind): GPUBindGroupLayout {
+    if (sampler) return this.#layout(sampler, { texture: {} }, { sampler: {} });
+    const sampleType = SAMPLE_TYPES[scalarFor(values)];
+    return this.#layout(`${sampleType} ${multisampled}`, { texture: { sampleType, multisampled } });
   }
 
   get(variant: Variant): GPURenderPipeline {
     const { source, aspect, scalar, format, samples, mask, sampleMask } = variant;
-    const shader =
-      `${source?.scalar} ${source?.sampling} ${source?.method} ${source?.isStencil} ${source?.finish} ${aspect} ${scalar}`;
+    const shader = `${JSON.stringify(source)} ${aspect} ${scalar}`;
     return cached(this.#pipelines, `${shader} ${format} ${samples} ${mask} ${sampleMask}`, () => {
       const device = this.#device;
       const module = cached(this.#modules, shader, () => {
         return device.createShaderModule({ label: LABEL, code: shaderCode(variant) });
       });
-      const bindGroupLayouts = [this.paramsLayout(), ...(source ? [this.sourceLayout(source)] : [])];
+      const bindGroupLayouts = [this.paramsLayout(), ...(source ? [this.sourceLayout(source.kind)] : [])];
       const replace: GPUStencilFaceState = { compare: "always", passOp: "replace" };
       return device.createRenderPipeline({
         label: LABEL,

@@ -1,53 +1,33 @@
+// The world's own shaders: clears, and transfers that are drawn.
 import type { Aspect } from "../../../resources/pixels/formats.ts";
-import { blendFunction } from "../../../resources/wgsl/users_code.ts";
-import type { Filter } from "../../../resources/work/commands.ts";
+import { outputCode, type OutputStep } from "../../../resources/wgsl/output.ts";
+import { ARITHMETIC, CORNER, sourceCode, type SourceKind } from "../../../resources/wgsl/source.ts";
+import type { Route } from "../../../resources/work/routes.ts";
 
-type Scalar = "f32" | "u32" | "i32";
-
-/** How a shader finds a pixel's value: by a filter, by a whole-number `"shift"`, or with a `"sampler"`. */
-export type Method = Filter | "shift" | "sampler";
-
-/** What a blit shader reads. */
+/** What a transfer's shader reads, and how. */
 export interface ShaderSource {
-  readonly scalar: Scalar;
+  readonly kind: SourceKind;
+  readonly route: Exclude<Route, "copy" | "resolve">;
   /**
-   * One sample a pixel; or several, of which it takes the first, the mean, or the one being written.
-   * Compatibility mode cannot shade each sample, so there each gets a draw that is masked to it.
+   * Each sample is written from the same of the source, by shading `"each"` or, since compatibility mode cannot do
+   * that, by a draw that is `"masked"` to it.
    */
-  readonly sampling: "single" | "first" | "mean" | "each" | "masked";
-  readonly method: Method;
-  readonly isStencil: boolean;
-  /** What is done to normalised and float colour on its way out. */
-  readonly finish: number;
+  readonly perSample: "each" | "masked" | undefined;
+  readonly steps: readonly OutputStep[];
 }
 
-/** One of the world's own pipelines: a blit, or without a source a clear. */
+/** One of the world's own pipelines: a transfer, or without a source a clear. */
 export interface Variant {
   readonly source?: ShaderSource;
   readonly aspect: Aspect;
   /** The scalar of a colour target. */
-  readonly scalar: Scalar;
+  readonly scalar: "f32" | "u32" | "i32";
   readonly format: GPUTextureFormat;
   readonly samples: number;
   /** The colour channels, or the stencil bits, that are written. */
   readonly mask: number;
   readonly sampleMask?: number;
 }
-
-/** Bits of {@linkcode ShaderSource.finish}, in the order in which they are done. This one changes the primaries. */
-export const TO_DISPLAY_P3 = 1;
-/** Encodes linear light as sRGB, for a target whose format does not. */
-export const ENCODE_SRGB = 2;
-/** Colour is premultiplied, both before and after the encoding. */
-export const PREMULTIPLIED = 4;
-/** Sets alpha to one. */
-export const OPAQUE = 8;
-/** Exchanges red and blue. */
-export const SWAP_RED_AND_BLUE = 16;
-/** Rounds to the nearest half float. A device may round towards zero, which darkens what is filtered again and again. */
-export const ROUND_TO_HALF = 32;
-/** The same for floats of 11, 11 and 10 bits. */
-export const ROUND_TO_PACKED = 64;
 
 /** The words of `Params`. */
 export const PARAM_WORDS = 16;
@@ -58,36 +38,23 @@ struct Params {
   // The bits of a clear value, or the greatest value of each channel of an integer target.
   value: vec4u,
 }
-@group(0) @binding(0) var<uniform> params: Params;`;
+@group(0) @binding(0) var<uniform> params: Params;
 
-const VERTEX = `
 // The instance is a stencil bit, plus eight times a sample. Old and compatibility-mode devices share no flat interpolation.
-struct Pixel { @builtin(position) position: vec4f, @location(0) instance: f32 }
+struct Pixel { @builtin(position) position: vec4f, @location(0) instance: f32, @location(1) uv: vec2f }
 
-@vertex fn vertex(@builtin(vertex_index) corner: u32, @builtin(instance_index) instance: u32) -> Pixel {
-  return Pixel(vec4f(f32(corner & 1) * 4 - 1, f32(corner >> 1) * 4 - 1, 0, 1), f32(instance) + 0.5);
-}`;
-
-/**
- * For a sampler the parameters are floats: the coordinates at the top left of the rectangle, the greatest that miss the
- * padding, and how far the rectangle reaches. They go through this stage, since a software adapter loads a uniform anew
- * for every pixel.
- */
-const SAMPLER_VERTEX = `
-struct Pixel { @builtin(position) position: vec4f, @location(0) uv: vec2f, @location(1) limit: vec2f }
-
-@vertex fn vertex(@builtin(vertex_index) corner: u32) -> Pixel {
-  let at = vec2f(f32(corner & 1), f32(corner >> 1)) * 2;
-  let uv = bitcast<vec2f>(params.origin) + at * bitcast<vec2f>(params.step);
-  return Pixel(vec4f(at.x * 2 - 1, 1 - at.y * 2, 0, 1), uv, bitcast<vec2f>(params.start));
+// For a sampler, the origin and the step are floats: the rectangle in the texture's UVs.
+@vertex fn vertex(@builtin(vertex_index) index: u32, @builtin(instance_index) instance: u32) -> Pixel {
+  ${CORNER}
+  return Pixel(position, f32(instance) + 0.5, bitcast<vec2f>(params.origin) + uv * bitcast<vec2f>(params.step));
 }`;
 
 /** Whole-number division by way of a float and one correction: exact, and fast where integer division is not. */
 const LOCATE = `
 struct Spot { texel: vec2i, fraction: vec2f }
 
-fn locate(position: vec2f, bias: vec2u) -> Spot {
-  let units = params.start + params.step * vec2u(position) + bias;
+fn locate(position: vec2f, bias: vec2i) -> Spot {
+  let units = params.start + params.step * vec2u(position) + bitcast<vec2u>(bias);
   let unit = vec2i(params.unit);
   let guess = vec2u(vec2f(units) / vec2f(unit));
   let rest = bitcast<vec2i>(units - guess * params.unit);
@@ -95,90 +62,46 @@ fn locate(position: vec2f, bias: vec2u) -> Spot {
   return Spot(bitcast<vec2i>(params.origin) + vec2i(guess) + correction, vec2f(rest - correction * unit) / vec2f(unit));
 }`;
 
-const FETCH: Record<ShaderSource["sampling"], string> = {
-  single: "textureLoad(source, at, 0)",
-  first: "textureLoad(source, at, 0)",
-  each: "textureLoad(source, at, sample)",
-  masked: "textureLoad(source, at, sample)",
-  mean: `(${[0, 1, 2, 3].map((sample) => `textureLoad(source, at, ${sample}) * 0.25`).join(" + ")})`,
-};
-
-const NEAREST = "var value = fetch(locate(pixel.position.xy, vec2u()).texel, sample);";
-
-// Filtering by hand works for every float format and for multisampled sources, and never touches padding.
-const LINEAR = `
-  let spot = locate(pixel.position.xy, params.unit / 2);
-  let above = blend(fetch(spot.texel - 1, sample), fetch(spot.texel - vec2i(0, 1), sample), spot.fraction.x);
-  let below = blend(fetch(spot.texel - vec2i(1, 0), sample), fetch(spot.texel, sample), spot.fraction.x);
-  var value = blend(above, below, spot.fraction.y);`;
-
-// Offsets are from the texel under the pixel's centre, so that floats stay precise in the largest textures.
+// A pixel's edges are found in whole numbers, so that a texel which it does not cover has no weight at all.
 const AREA = `
-  let spot = locate(pixel.position.xy, vec2u());
-  let reach = abs(vec2f(bitcast<vec2i>(params.step))) / vec2f(2 * params.unit);
-  let low = max(spot.fraction - reach, vec2f(-spot.texel));
-  let high = min(spot.fraction + reach, vec2f(params.last + 1 - spot.texel));
-  var value = vec4f();
+  let half = abs(bitcast<vec2i>(params.step)) / 2;
+  let low = locate(pixel.position.xy, -half);
+  let high = locate(pixel.position.xy, half);
+  let first = clamp(low.texel, vec2i(), params.last);
+  let last = clamp(high.texel - vec2i(high.fraction == vec2f()), first, params.last);
+  let scale = 1 / vec2f(last - first + 1);
+  var sum = vec4f();
   var total = 0.0;
-  for (var y = floor(low.y); y < high.y; y += 1) {
-    for (var x = floor(low.x); x < high.x; x += 1) {
-      let overlap = min(vec2f(x, y) + 1, high) - max(vec2f(x, y), low);
-      let weight = overlap.x * overlap.y;
-      value += fetch(spot.texel + vec2i(vec2f(x, y)), sample) * weight;
-      total += weight;
+  var least = fetch(first, 0, index);
+  var most = least;
+  for (var y = first.y; y <= last.y; y++) {
+    for (var x = first.x; x <= last.x; x++) {
+      let at = vec2i(x, y);
+      let cover = select(vec2f(1), high.fraction, at == high.texel) - select(vec2f(), low.fraction, at == low.texel);
+      let weight = max(cover, vec2f(1e-9)) * scale;
+      let one = fetch(at, 0, index);
+      sum = fw_add(sum, one * (weight.x * weight.y));
+      total += weight.x * weight.y;
+      least = min(least, one);
+      most = max(most, one);
     }
   }
-  let isOneTexel = all(low >= vec2f()) && all(high <= vec2f(1));
-  value = select(value / total, fetch(spot.texel, sample), isOneTexel || total == 0);`;
+  var value = fw_within(sum / total, least, most);`;
 
-const FILTERS: Record<Method, string> = {
-  nearest: NEAREST,
-  linear: LINEAR,
+/** For each route, statements that find `value`. */
+const ROUTES: Record<ShaderSource["route"], string> = {
+  shift: "var value = fetch(vec2i(pixel.position.xy) + bitcast<vec2i>(params.origin), 0, index);",
+  nearest: "var value = fetch(clamp(locate(pixel.position.xy, vec2i()).texel, vec2i(), params.last), 0, index);",
+  sampler: "var value = sample(pixel.uv, 0, 0);",
+  linear: `let spot = locate(pixel.position.xy, vec2i(params.unit) / 2);
+    var value = linear(spot.texel - 1, spot.fraction, params.last, 0, index);`,
   area: AREA,
-  shift: "var value = load(vec2i(pixel.position.xy) + bitcast<vec2i>(params.origin), sample);",
-  sampler: "var value = textureSampleLevel(source, linear, min(pixel.uv, pixel.limit), 0);",
 };
 
-// Direct3D 12 loads stencil into green, with zero in red. Elsewhere green is zero or the same as red.
-const STENCIL = "value = vec4(max(value.r, value.g));";
-
-/** Rounds each channel to the given bits of mantissa. Floats this small have the exponents from -14 to 15. */
-function roundTo(mantissa: string): string {
-  return `{
-    let exponent = max((bitcast<vec4u>(value) >> vec4u(23)) & vec4u(255), vec4u(113)) - vec4u(${mantissa});
-    let steps = round(value * bitcast<vec4f>((254 - exponent) << vec4u(23)));
-    value = select(value, steps * bitcast<vec4f>(exponent << vec4u(23)), abs(value) < vec4f(64512));
-  }`;
-}
-
-const FINISHES: readonly [bit: number, code: string][] = [
-  [
-    TO_DISPLAY_P3,
-    "value = vec4f(mat3x3f(0.822462, 0.033194, 0.017083, 0.177538, 0.966806, 0.072397, 0, 0, 0.91052) * value.rgb, value.a);",
-  ],
-  [
-    PREMULTIPLIED,
-    "let alpha = saturate(value.a); value = select(vec4f(), vec4f(value.rgb / alpha, alpha), alpha > 0);",
-  ],
-  // Negative values are colours outside the gamut, which a float canvas can show.
-  [
-    ENCODE_SRGB,
-    `let light = abs(value.rgb);
-    let encoded = select(1 + 1.055 * (pow(light, vec3f(1 / 2.4)) - 1), light * 12.92, light <= vec3f(0.0031308));
-    value = vec4f(select(encoded, -encoded, value.rgb < vec3f()), value.a);`,
-  ],
-  [PREMULTIPLIED, "value = vec4f(value.rgb * alpha, alpha);"],
-  [OPAQUE, "value.a = 1;"],
-  [SWAP_RED_AND_BLUE, "value = value.bgra;"],
-  [ROUND_TO_HALF, roundTo("10")],
-  [ROUND_TO_PACKED, roundTo("6, 6, 5, 10")],
-];
-
-function convert(scalar: Scalar, finish: number): string {
-  if (scalar === "u32") return "value = min(value, params.value);";
-  if (scalar === "i32") return "value = clamp(value, -vec4i(params.value) - 1, vec4i(params.value));";
-  return FINISHES.filter(([bit]) => finish & bit).map(([, code]) => code).join("\n");
-}
+const INTEGER_CLAMPS = {
+  u32: "value = min(value, params.value);",
+  i32: "value = clamp(value, -vec4i(params.value) - 1, vec4i(params.value));",
+};
 
 /** The WGSL of a variant. Format, sample count and mask are not part of it. */
 export function shaderCode({ source, aspect, scalar }: Variant): string {
@@ -190,28 +113,22 @@ export function shaderCode({ source, aspect, scalar }: Variant): string {
       depth: "return bitcast<f32>(params.value.x);",
       stencil: "",
     }[aspect];
-    return `${COMMON}${VERTEX}\n@fragment fn fragment() ${output} { ${result} }`;
+    return `${COMMON}\n@fragment fn fragment() ${output} { ${result} }`;
   }
+  const { kind, route, perSample, steps } = source;
   // A shader cannot write stencil values, so each bit gets a draw that skips the pixels where the bit is zero.
   const result = {
-    color: `${convert(scalar, source.finish)}\n  return value;`,
+    color: `${scalar === "f32" ? outputCode(steps) : INTEGER_CLAMPS[scalar]} return value;`,
     depth: "return saturate(value.r);",
     stencil: "if (((value.r >> (u32(pixel.instance) & 7)) & 1) == 0) { discard; }",
   }[aspect];
-  const each = source.sampling === "each";
-  return `${COMMON}${source.method === "sampler" ? SAMPLER_VERTEX : VERTEX}${LOCATE}${
-    source.method === "linear" ? blendFunction("blend") : ""
-  }
-@group(1) @binding(0) var source: texture_${source.sampling === "single" ? "" : "multisampled_"}2d<${source.scalar}>;
-${source.method === "sampler" ? "@group(1) @binding(1) var linear: sampler;" : ""}
+  return `${COMMON}${LOCATE}${ARITHMETIC}
+${sourceCode("", "@group(1) @binding(0)", kind, !perSample)}
+${kind.sampler ? `@group(1) @binding(1) var ${kind.sampler}: sampler;` : ""}
 
-fn load(at: vec2i, sample: i32) -> vec4<${source.scalar}> { return ${FETCH[source.sampling]}; }
-fn fetch(texel: vec2i, sample: i32) -> vec4<${source.scalar}> { return load(clamp(texel, vec2i(), params.last), sample); }
-
-@fragment fn fragment(pixel: Pixel${each ? ", @builtin(sample_index) index: u32" : ""}) ${output} {
-  let sample = ${each ? "i32(index)" : source.sampling === "masked" ? "i32(pixel.instance) >> 3" : "0"};
-  ${FILTERS[source.method]}
-  ${source.isStencil ? STENCIL : ""}
+@fragment fn fragment(pixel: Pixel${perSample === "each" ? ", @builtin(sample_index) each: u32" : ""}) ${output} {
+  let index = ${perSample === "each" ? "i32(each)" : perSample ? "i32(pixel.instance) >> 3" : "0"};
+  ${ROUTES[route]}
   ${result}
 }`;
 }

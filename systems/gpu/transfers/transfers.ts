@@ -2,25 +2,20 @@ import { type Dimensions, sameSize, translate, translationOf, whole } from "../.
 import { rowPitch } from "../../../resources/pixels/pixels.ts";
 import { BUFFER_USAGE, COPY_DST } from "../../../resources/platform/usages.ts";
 import type { View } from "../../../resources/state/image.ts";
-import type {
-  BufferCommand,
-  FillCommand,
-  PresentCommand,
-  TransferCommand,
-  UploadCommand,
-} from "../../../resources/work/commands.ts";
-import { isPlainCopy, isPlainResolve } from "../../../resources/work/transfers.ts";
+import type { BufferCommand, FillCommand, TransferCommand, UploadCommand } from "../../../resources/work/commands.ts";
+import { routeOf } from "../../../resources/work/routes.ts";
 import { own } from "../own.ts";
 import type { Recorder } from "../recorder.ts";
 import { beginOn } from "../textures/attachments.ts";
 import { ensureDefined, prepareToLoad } from "../textures/cleaning.ts";
 import { textureSize } from "../textures/contents.ts";
-import { drawBlit, drawFill } from "./draws.ts";
+import { repeatEdges } from "../textures/edges.ts";
+import { drawFill, drawTransfer } from "./draws.ts";
 
-/** Prepares an image for a copy. Padding is always cleaned, because a NaN left there would get through filtering. */
+/** Prepares an image for a copy, which is all the cleaning that its texture needs if it fills that. */
 function prepareForCopy(recorder: Recorder, image: View, written: Dimensions): void {
-  if (sameSize(written, textureSize(image))) recorder.define(image.slice);
-  else ensureDefined(recorder, image.slice);
+  if (!sameSize(written, textureSize(image))) ensureDefined(recorder, image.slice);
+  recorder.define(image.slice);
 }
 
 function encodeCopy(
@@ -37,39 +32,27 @@ function encodeCopy(
   ]);
 }
 
-/** What a shader is to read for a command's source, which must have been cleaned. */
-export function shaderInput(recorder: Recorder, { source, plan: { via } }: TransferCommand | PresentCommand): View {
-  if (via) encodeCopy(recorder, { source, target: via, mapping: translate(whole(source)) });
-  return via ?? source;
-}
-
-/** Records a transfer in the cheapest way that WebGPU has for it: a copy, a resolve, or else a draw. */
+/** Records a transfer in the cheapest way that WebGPU has for it. */
 export function encodeTransfer(recorder: Recorder, command: TransferCommand): void {
-  const { source, target, mapping, filter } = command;
+  const { source, target, plan: { via } } = command;
   if (command.migrates && !source.slice.device.defined) return;
   if (command.clearedTo) return beginOn(recorder, target, "Framewright move", command.clearedTo).end();
   ensureDefined(recorder, source.slice);
-  const sameTextureSize = sameSize(textureSize(source), textureSize(target));
   // A window's texture takes no copies.
-  const takesCopies = !target.image.declared.surface || recorder.texture(target).usage & COPY_DST;
-  if (takesCopies && isPlainCopy(recorder.tools.limits, command, sameTextureSize)) return encodeCopy(recorder, command);
-  if (isPlainResolve(command) && sameTextureSize) {
-    return beginOn(recorder, source, "Framewright resolve", undefined, target).end();
-  }
-  const image = shaderInput(recorder, command);
+  const takesCopies = (recorder.texture(target).usage & COPY_DST) !== 0;
+  const route = routeOf(
+    recorder.tools.limits,
+    command,
+    sameSize(textureSize(source), textureSize(target)),
+    takesCopies,
+  );
+  if (route === "copy") return encodeCopy(recorder, command);
+  if (route === "resolve") return beginOn(recorder, source, "Framewright resolve", undefined, target).end();
+  if (via) encodeCopy(recorder, { source, target: via, mapping: translate(whole(source)) });
+  else if (route === "sampler") repeatEdges(recorder, source.slice);
   prepareToLoad(recorder, target);
-  const pass = beginOn(recorder, target, "Framewright blit");
-  for (const aspect of command.aspects) {
-    const input = {
-      image,
-      aspect: image.format.isColor ? "color" : aspect,
-      mapping,
-      filter,
-      finish: 0,
-      repeats: command.migrates,
-    };
-    drawBlit(recorder, pass, input, target, target.format.isColor ? "color" : aspect);
-  }
+  const pass = beginOn(recorder, target, `Framewright ${route} blit`);
+  for (const aspect of command.aspects) drawTransfer(recorder, pass, command, via ?? source, route, aspect);
   pass.end();
 }
 
@@ -108,6 +91,6 @@ export function encodeUpload(recorder: Recorder, command: UploadCommand): void {
 export function encodeBufferWrite(recorder: Recorder, { buffer, offset, payload }: BufferCommand): void {
   const bytes = payload.bytes!;
   own(payload).bytes = undefined;
-  const source = recorder.tools.transit.add(bytes);
+  const source = recorder.tools.rings.writes.add(bytes);
   recorder.encoder.copyBufferToBuffer(source.buffer, source.offset, buffer, offset, bytes.length);
 }

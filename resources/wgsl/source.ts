@@ -1,0 +1,117 @@
+// How a shader reads an image. Blits, mipmaps, resizes, presenting and effects are all put together from this.
+import type { ShapeValue } from "../api/components.ts";
+import { type Aspect, type FormatInfo, scalarOf } from "../pixels/formats.ts";
+
+/** What the WGSL that reads an image depends on. */
+export interface SourceKind {
+  readonly values: "f32" | "u32" | "i32" | "depth" | "stencil";
+  /** It is depth, and binds as that. Compatibility mode can load depth only as a float texture. */
+  readonly bindsAsDepth: boolean;
+  readonly dimension: ShapeValue["dimension"];
+  readonly multisampled: boolean;
+  /** Its alpha is one, whatever the texture holds. */
+  readonly opaque: boolean;
+  /** The name of the sampler that filters it, if one does. */
+  readonly sampler: string | undefined;
+}
+
+/** What a shader reads from one plane of a format. */
+export function valuesOf(format: FormatInfo, aspect: Aspect = format.aspects[0]): SourceKind["values"] {
+  return aspect === "color" ? scalarOf(format) : aspect;
+}
+
+/** The WGSL scalar of such values. */
+export function scalarFor(values: SourceKind["values"]): "f32" | "u32" | "i32" {
+  return values === "depth" ? "f32" : values === "stencil" ? "u32" : values;
+}
+
+/** Arithmetic for every filter: it makes no NaN and no overflow from values that have none, and keeps a flat colour. */
+export const ARITHMETIC = `
+// Opposite infinities cancel.
+fn fw_add(a: vec4f, b: vec4f) -> vec4f { return select(a + b, vec4f(), a == -b); }
+// Unlike a clamp, it lets NaN through.
+fn fw_within(value: vec4f, least: vec4f, most: vec4f) -> vec4f {
+  return select(select(value, least, value < least), most, value > most);
+}
+fn fw_blend(a: vec4f, b: vec4f, share: f32) -> vec4f {
+  let sum = fw_add(a * max(1 - share, 1e-9), b * share);
+  return select(fw_within(sum, min(a, b), max(a, b)), a, share == 0);
+}`;
+
+/** The body of a vertex function that has `index`: the `uv` and `position` of a triangle that covers the viewport. */
+export const CORNER = `
+  let uv = vec2f(f32(index & 1), f32(index >> 1)) * 2;
+  let position = vec4f(uv.x * 2 - 1, 1 - uv.y * 2, 0, 1);`;
+
+/**
+ * An expression for where a UV lies in a texture of which the image fills `scale`. A sampler can reach one texel into
+ * the padding from there, and that repeats the image's edge.
+ */
+export function textureUv(uv: string, scale: string): string {
+  return `min(${uv}, vec2f(1)) * ${scale}`;
+}
+
+/**
+ * WGSL for `fn padded_uv(uv: vec2f, uv_scale: vec2f, texture_size: vec2u) -> vec2f`. It scales a UV into a
+ * `sampled: "padded"` renderbuffer and clamps it half a texel inside, so that no filter shows the padding.
+ * Pass it `frame.uvScale(renderbuffer)` and `textureDimensions(texture)`.
+ */
+export const PADDED_UV_WGSL: string = `
+fn padded_uv(uv: vec2f, uv_scale: vec2f, texture_size: vec2u) -> vec2f {
+  let half_texel = 0.5 / vec2f(texture_size);
+  return max(half_texel, min(${textureUv("uv", "uv_scale")}, uv_scale - half_texel));
+}
+`;
+
+function textureType({ values, bindsAsDepth, multisampled, dimension }: SourceKind): string {
+  const shape = `${multisampled ? "multisampled_" : ""}${dimension.replace("-", "_")}`;
+  return bindsAsDepth ? `texture_depth_${shape}` : `texture_${shape}<${scalarFor(values)}>`;
+}
+
+/** An expression for the four channels of the `value` that a texture gave. */
+function channelsOf({ values, bindsAsDepth, opaque }: SourceKind): string {
+  // Direct3D 12 loads stencil into green, with zero in red. Elsewhere green is zero or the same as red.
+  if (values === "stencil") return "vec4u(max(value.r, value.g), 0, 0, 1)";
+  if (values === "depth") return `vec4f(value${bindsAsDepth ? "" : ".r"}, 0, 0, 1)`;
+  return opaque ? "vec4f(value.rgb, 1)" : "value";
+}
+
+/**
+ * Declares `<own>texture` with these `attributes`, and the functions that read it. `index` is a level or a sample.
+ *
+ * - `<own>sample(at, layer, level)` asks the sampler, if there is one.
+ * - `<own>texel(at, layer, index)` loads one value. Cubes have neither this nor the rest.
+ * - `<own>fetch(at, layer, index)` is the same, or with `resolves` what a resolve would give.
+ * - `<own>linear(corner, share, last, layer, index)` blends four of those, from texel 0 to texel `last`.
+ */
+export function sourceCode(own: string, attributes: string, kind: SourceKind, resolves: boolean): string {
+  const { values, dimension, sampler } = kind;
+  const type = `vec4<${scalarFor(values)}>`;
+  const layer = dimension.endsWith("array") ? "layer, " : "";
+  const isCube = dimension.startsWith("cube");
+  const texture = `${attributes} var ${own}texture: ${textureType(kind)};`;
+  const sample = !sampler ? "" : `
+    fn ${own}sample(at: vec${isCube ? 3 : 2}f, layer: i32, level: f32) -> vec4f {
+      let value = textureSampleLevel(${own}texture, ${sampler}, at, ${layer}level);
+      return ${channelsOf(kind)};
+    }`;
+  if (isCube) return texture + sample;
+
+  const texel = (index: string | number): string => `${own}texel(at, layer, ${index})`;
+  const mean = `fw_add(fw_add(${texel(0)} / 4, ${texel(1)} / 4), fw_add(${texel(2)} / 4, ${texel(3)} / 4))`;
+  const fetch = !resolves || !kind.multisampled ? texel("index") : values === "f32" ? mean : texel(0);
+  const row = (y: string): string =>
+    `fw_blend(${own}fetch(vec2i(low.x, ${y}), layer, index), ${own}fetch(vec2i(high.x, ${y}), layer, index), share.x)`;
+  const linear = type !== "vec4<f32>" ? "" : `
+    fn ${own}linear(corner: vec2i, share: vec2f, last: vec2i, layer: i32, index: i32) -> vec4f {
+      let low = clamp(corner, vec2i(), last);
+      let high = clamp(corner + 1, vec2i(), last);
+      return fw_blend(${row("low.y")}, ${row("high.y")}, share.y);
+    }`;
+  return `${texture}${sample}
+    fn ${own}texel(at: vec2i, layer: i32, index: i32) -> ${type} {
+      let value = textureLoad(${own}texture, at, ${layer}index);
+      return ${channelsOf(kind)};
+    }
+    fn ${own}fetch(at: vec2i, layer: i32, index: i32) -> ${type} { return ${fetch}; }${linear}`;
+}

@@ -1,0 +1,83 @@
+// Which of WebGPU's ways does a transfer. All of them give the same pixels, within the manual's tolerance.
+import type { Limits } from "../api/limits.ts";
+import { type FormatInfo, twinOf } from "../pixels/formats.ts";
+import { type Axis, sameSize, translationOf } from "../pixels/geometry.ts";
+import { COPY_DST, COPY_SRC, TEXTURE_BINDING } from "../platform/usages.ts";
+import type { View } from "../state/image.ts";
+import type { OutputStep } from "../wgsl/output.ts";
+import { type Command, type Filter, NONE, type TransferCommand } from "./commands.ts";
+
+/** A copy, a resolve target, or a draw: by a whole-number `"shift"`, with a `"sampler"`, or by a filter's own loads. */
+export type Route = "copy" | "resolve" | "shift" | "sampler" | Filter;
+
+/** The cheapest way to do a transfer, given whether padding agrees and the target's texture can be copied into. */
+export function routeOf(
+  limits: Limits,
+  command: TransferCommand,
+  sameTextureSize: boolean,
+  takesCopies: boolean,
+): Route {
+  if (takesCopies && isPlainCopy(limits, command, sameTextureSize)) return "copy";
+  if (sameTextureSize && isPlainResolve(command)) return "resolve";
+  const { source: { format, samples }, target, mapping: { x, y }, filter } = command;
+  const hitsCentres = ({ start, step, unit }: Axis): boolean => step === unit && start % unit === unit / 2;
+  if (hitsCentres(x) && hitsCentres(y)) return "shift";
+  // A sampler makes NaN of infinities, and its coarse weights add up in what is resized again and again.
+  if (filter !== "linear" || samples > 1 || format.type === "float" || command.migrates) return filter;
+  // It may also filter 8 bits in 8 bits, which would show in a finer target.
+  const isCoarse = (one: FormatInfo): boolean => one.bits[0] === 8 && !one.srgb;
+  return format.filterable !== true || (isCoarse(format) && !isCoarse(target.format)) ? filter : "sampler";
+}
+
+/** Whether WebGPU can do this transfer as a resolve, given textures of one size. */
+export function isPlainResolve({ source, target, mapping: { rect, x, y }, steps }: TransferCommand): boolean {
+  // Mesa 22 resolves into the first layer, whichever is asked for.
+  return source.samples > 1 && target.samples === 1 && target.slice.layer === 0 && source.format.resolvable &&
+    steps.length === 0 && keepsBytes(source, target) &&
+    sameSize(source, target) && sameSize(rect, target) && x.step === x.unit && y.step === y.unit;
+}
+
+/** Whether WebGPU can do this transfer as a copy of all planes and samples, given textures of one size. */
+export function isWholeCopy({ source, target, mapping, overwrites }: TransferCommand): boolean {
+  return overwrites.length > 0 && sameSize(source, target) && source.samples === target.samples &&
+    keepsBytes(source, target) &&
+    translationOf(mapping) !== undefined;
+}
+
+/** Whether a source's own bytes are what these steps would leave in a target. */
+export function keepsBytes(
+  { format }: View,
+  target: Pick<View, "format">,
+  steps: readonly OutputStep[] = NONE,
+): boolean {
+  if (steps.length === 0) return format.gpu === target.format.gpu && format.hiddenAlpha === target.format.hiddenAlpha;
+  return steps.length === 1 && steps[0] === "encodeSrgb" && format.srgb && twinOf(format)?.gpu === target.format.gpu;
+}
+
+/** Whether an image's texture has a usage. The world's own have all. */
+export function allows({ image }: View, usage: number): boolean {
+  return !image.imported || (image.imported.usage & usage) !== 0;
+}
+
+/** Whether WebGPU can do this transfer as a copy. `sameTextureSize` says whether padding agrees. */
+export function isPlainCopy(limits: Limits, command: TransferCommand, sameTextureSize: boolean): boolean {
+  const { source, target, mapping } = command;
+  if (!allows(source, COPY_SRC) || !allows(target, COPY_DST)) return false;
+  if (source.samples === 1 && source.format.isColor) {
+    return target.samples === 1 && keepsBytes(source, target, command.steps) && translationOf(mapping) !== undefined;
+  }
+  // WebGPU copies the others only as whole textures.
+  return sameTextureSize && isWholeCopy(command) && !(limits.compatibility && source.samples > 1);
+}
+
+/** Whether a shader can bind a slice by itself. In compatibility mode, a layer binds only with all the others. */
+export function isBindable(limits: Limits, view: View): boolean {
+  return allows(view, TEXTURE_BINDING) && !(limits.compatibility && view.image.declared.dimension !== "2d");
+}
+
+/** The source of a command that may have to go through a scratch image to reach a shader. */
+export function unbindableSource(limits: Limits, command: Command): View | undefined {
+  if ((command.kind !== "transfer" && command.kind !== "present") || isBindable(limits, command.source)) return;
+  const isDirect = command.kind === "transfer" && (isPlainCopy(limits, command, false) || isPlainResolve(command));
+  return isDirect ? undefined : command.source;
+}

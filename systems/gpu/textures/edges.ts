@@ -1,0 +1,31 @@
+// A sampler's arithmetic is not exact, so however a UV is clamped, the first row and column of padding get some weight.
+// They are made to repeat the image's edge, which gives what clamping to the edge of an exact texture gives.
+import { type Rect, sameSize } from "../../../resources/pixels/geometry.ts";
+import { rowPitch } from "../../../resources/pixels/pixels.ts";
+import { type Slice, viewOfSlice } from "../../../resources/state/image.ts";
+import { own } from "../own.ts";
+import type { Recorder } from "../recorder.ts";
+import { textureSize } from "./contents.ts";
+
+/** Prepares a slice, which must have been cleaned, for a sampler. */
+export function repeatEdges(recorder: Recorder, slice: Slice): void {
+  const { image, image: { format, width, height } } = slice;
+  if (!format.filterable || image.samples > 1 || sameSize(textureSize(image), image)) return;
+  if (slice.device.edgesIn === recorder.id) return;
+  own(slice.device).edgesIn = recorder.id;
+  const view = viewOfSlice(slice);
+  const texture = textureSize(view);
+  // WebGPU copies nothing within one level and layer, so it goes by way of a buffer.
+  const repeat = (from: Rect, x: number, y: number): void => {
+    const bytesPerRow = rowPitch(format, from.width);
+    // Each copy is done with its room before the next begins.
+    recorder.tools.rings.edges.flush();
+    const passage = { ...recorder.tools.rings.edges.reserve(bytesPerRow * from.height), bytesPerRow };
+    recorder.encoder.copyTextureToBuffer(recorder.location(view, from.x, from.y), passage, [from.width, from.height]);
+    recorder.encoder.copyBufferToTexture(passage, recorder.location(view, x, y), [from.width, from.height]);
+  };
+  if (texture.width > width) repeat({ x: width - 1, y: 0, width: 1, height }, width, 0);
+  if (texture.height > height) {
+    repeat({ x: 0, y: height - 1, width: Math.min(width + 1, texture.width), height: 1 }, 0, height);
+  }
+}

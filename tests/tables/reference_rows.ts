@@ -1,0 +1,294 @@
+// The reference table: every way that pixels move or are filtered. It runs in Deno and in a browser.
+import { Allocation, effect, Extent, PADDED_UV_WGSL, Shape, Size } from "@framewright/framewright";
+import { expect } from "../support/expect.ts";
+import { assertAgrees, CLASSES, classOf, DATA, pictureOf, pixelsOf, resample, weigh } from "./reference.ts";
+
+const isFiltered = ({ kind }) => kind === "unorm" || kind === "float";
+const isSampled = (format) => isFiltered(format) || format.kind === "depth";
+const shade = (value) => `fn shade(uv: vec2f) -> vec4f { return ${value}; }`;
+const sized = (width, height) => ({ width, height });
+
+/** A vertex stage that covers the target, for recipes. */
+const COVER = `struct In { @builtin(position) at: vec4f, @location(0) uv: vec2f }
+  @vertex fn vertex(@builtin(vertex_index) i: u32) -> In {
+    let uv = vec2f(f32(i & 1), f32(i >> 1)) * 2;
+    return In(vec4f(uv.x * 2 - 1, 1 - uv.y * 2, 0, 1), uv);
+  }`;
+
+function drawWith(world, target, source, recipe, more = () => []) {
+  world.pass(target, { reads: [source] }, (pass, frame) => {
+    pass.setPipeline(frame.pipeline(recipe));
+    pass.setBindGroup(
+      0,
+      frame.bindGroup(0, [source, ...more(frame)].map((resource, binding) => ({ binding, resource }))),
+    );
+    pass.draw(3);
+  });
+}
+
+/** A row that blits a source of one size over a target of another. */
+function blit(from, size, options = {}, targetFormat) {
+  return {
+    size: from,
+    takes: options.filter || targetFormat ? isFiltered : () => true,
+    async run({ world, format, source, picture, make, check }) {
+      const into = classOf(targetFormat) ?? format;
+      const target = make(into, size);
+      world.blit(source, target, options);
+      const bySampler = options.filter === "linear" && format.kind === "unorm";
+      await check(into, target, resample(picture, size, options), { bySampler });
+    },
+  };
+}
+
+/** A row that shades a target of this size with `value`, which is a linear sample of `a`. */
+function sample(size, value, isExact) {
+  return {
+    size: sized(21, 13),
+    takes: isSampled,
+    async run({ world, format, source, picture, make, check }) {
+      const into = format.kind === "depth" ? classOf("R32F") : format;
+      const target = make(into, size);
+      effect(world, target, { code: shade(value), inputs: { a: source } });
+      const bySampler = !isExact && format.kind !== "depth";
+      await check(into, target, resample(picture, size, { filter: "linear" }), { bySampler });
+    },
+  };
+}
+
+/** A row that changes the size of a source which keeps its contents. */
+function resize(onResize, size) {
+  return {
+    size: sized(21, 13),
+    options: { onResize },
+    async run({ world, format, source, picture, check }) {
+      world.set(source, Size, size);
+      const filter = isFiltered(format) ? "linear" : "nearest";
+      await check(
+        format,
+        source,
+        resample(picture, size, onResize === "keep" ? { from: { x: 0, y: 0, ...size } } : { filter }),
+      );
+    },
+  };
+}
+
+/** A row that gives each sample of a multisampled image another pixel's value, and has `finish` resolve that. */
+function resolve(finish, options) {
+  return {
+    size: sized(12, 7),
+    takes: ({ name, kind }, { compatibility }) =>
+      (kind === "unorm" || kind === "float") && name !== "RGBA32F" && !(compatibility && /RGBA16F|R32F/.test(name)),
+    async run({ world, format, source, picture, make, check }) {
+      const size = sized(9, 7);
+      const smooth = make(format, size, { samples: 4 });
+      for (let index = 0; index < 4; index++) {
+        const code = `${COVER} @group(0) @binding(0) var source: texture_2d<f32>;
+          @fragment fn fragment(in: In) -> @location(0) vec4f { return textureLoad(source, vec2i(in.at.xy) + vec2i(${index}, 0), 0); }`;
+        drawWith(world, smooth, source, { code, multisample: { mask: 1 << index } });
+      }
+      const into = classOf(options.into) ?? format;
+      const target = make(into, size);
+      finish(world, smooth, target);
+      const mean = (x, y, channel) => weigh([0, 1, 2, 3].map((index) => [picture.at(x + index, y, channel), 0.25]));
+      await check(into, target, mean, options);
+    },
+  };
+}
+
+/** A row that does, 120 times over, what should change nothing. */
+function repeated(takes, options, step) {
+  return {
+    size: sized(25, 15),
+    data: ["noise"],
+    takes,
+    options,
+    async run(context) {
+      const { world, format, source, picture, check } = context;
+      const other = context.make(format, picture);
+      for (let frame = 0; frame < 120; frame++) {
+        world.commit();
+        step(world, source, other);
+      }
+      await check(format, source, resample(picture, picture));
+    },
+  };
+}
+
+/** Each row has the `size` and the `options` of its source, the classes that it `takes`, and checks one case. */
+export const ROWS = {
+  "a copy": blit(sized(21, 13), sized(21, 13)),
+  "a copy of a part": blit(sized(21, 13), sized(9, 7), { from: { x: 12, y: 6, width: 9, height: 7 } }),
+  "a conversion to half floats": blit(sized(21, 13), sized(21, 13), {}, "RGBA16F"),
+  "a conversion to packed floats": blit(sized(21, 13), sized(21, 13), {}, "R11F_G11F_B10F"),
+  "a conversion to bytes": blit(sized(21, 13), sized(21, 13), {}, "RGBA8"),
+  "a nearest blit, flipped": blit(sized(21, 13), sized(31, 8), { flipX: true, flipY: true }),
+  "a linear blit to twice the size": blit(sized(51, 15), sized(102, 30), { filter: "linear" }),
+  "a linear blit to three times the size": blit(sized(11, 7), sized(33, 21), { filter: "linear", flipX: true }),
+  "a linear blit that shrinks": blit(sized(21, 13), sized(10, 7), { filter: "linear" }),
+  "a linear blit into floats": blit(sized(21, 13), sized(30, 17), { filter: "linear" }, "RGBA32F"),
+  "an area blit to a third": blit(sized(21, 15), sized(7, 5), { filter: "area" }),
+  "an area blit to half": blit(sized(22, 14), sized(11, 7), { filter: "area", flipY: true }),
+  "an area blit by odd factors": blit(sized(49, 35), sized(21, 15), { filter: "area", flipX: true }),
+  "an area blit that enlarges": blit(sized(7, 5), sized(21, 17), { filter: "area" }),
+  "an area blit in two passes, columns first": blit(sized(150, 90), sized(1, 2), { filter: "area", flipY: true }),
+  "an area blit of a rectangle in two passes, rows first": blit(sized(160, 90), sized(2, 1), {
+    filter: "area",
+    from: { x: 9, y: 11, width: 141, height: 70 },
+  }),
+  "a linear blit within one image": {
+    size: sized(21, 13),
+    takes: isFiltered,
+    async run({ world, format, source, picture, check }) {
+      const options = { filter: "linear", from: { x: 5, y: 3, width: 7, height: 4 } };
+      world.blit(source, source, options);
+      await check(format, source, resample(picture, picture, options), { bySampler: format.kind === "unorm" });
+    },
+  },
+  mipmaps: {
+    size: sized(22, 14),
+    takes: isFiltered,
+    options: { levels: "all" },
+    async run({ world, format, source, picture, check }) {
+      world.generateMipmaps(source);
+      for (let level = 1; level < world.get(source, Shape).levels; level++) {
+        const part = world.part(source, { level });
+        picture = pictureOf(
+          format,
+          await check(format, part, resample(picture, world.get(part, Extent), { filter: "area" })),
+        );
+      }
+    },
+  },
+  "a resize that keeps": resize("keep", sized(20, 11)),
+  "a resize that rescales": resize("rescale", sized(23, 12)),
+  "giving padding back": {
+    size: sized(21, 13),
+    async run({ world, format, source, picture, check }) {
+      world.trim();
+      await check(format, source, resample(picture, picture));
+    },
+  },
+  "a resolve": resolve((world, from, to) => world.blit(from, to), { byResolve: true }),
+  "a resolve that converts": resolve((world, from, to) => world.blit(from, to), { into: "RGBA32F" }),
+  "an effect on samples": resolve((world, a, to) => effect(world, to, { code: shade("a(uv)"), inputs: { a } }), {}),
+  "an effect at its own UV": sample(sized(21, 13), "a(uv)", true),
+  "an effect that loads": sample(sized(21, 13), "a_load(vec2i(uv * a_size()))", true),
+  "an effect at a UV that it works out": sample(sized(21, 13), "a(uv + 0)"),
+  "an effect that enlarges": sample(sized(42, 39), "a(uv)"),
+  "a shader with padded_uv": {
+    size: sized(101, 30),
+    takes: (format, { features }) =>
+      isFiltered(format) && (!/32F/.test(format.name) || features.has("float32-filterable")),
+    async run({ world, source, picture, make, check }) {
+      const [into, size] = [classOf("RGBA32F"), sized(101, 60)];
+      const code = `${COVER} ${PADDED_UV_WGSL}
+        @group(0) @binding(0) var source: texture_2d<f32>;
+        @group(0) @binding(1) var linear: sampler;
+        @group(0) @binding(2) var<uniform> scale: vec2f;
+        @fragment fn fragment(in: In) -> @location(0) vec4f {
+          return textureSample(source, linear, padded_uv(in.uv, scale, textureDimensions(source)));
+        }`;
+      const target = make(into, size);
+      const more = (
+        frame,
+      ) => [frame.sampler({ magFilter: "linear", minFilter: "linear" }), frame.uniforms(frame.uvScale(source))];
+      drawWith(world, target, source, { code }, more);
+      await check(into, target, resample(picture, size, { filter: "linear" }), { bySampler: true });
+    },
+  },
+  "presenting": {
+    size: sized(21, 13),
+    takes: isFiltered,
+    async run({ world, format, source, picture }) {
+      const canvas = new OffscreenCanvas(33, 20);
+      const context = canvas.getContext("webgpu");
+      const usage = GPUTextureUsage.RENDER_ATTACHMENT | GPUTextureUsage.COPY_SRC;
+      context.configure({ device: world.device, format: "rgba8unorm", alphaMode: "premultiplied", usage });
+      world.present(source, context, { srgb: false });
+      world.commit();
+      const shown = world.importTexture(context.getCurrentTexture());
+      const pixels = world.read(shown);
+      world.despawn(shown);
+      world.commit();
+      const expected = resample(picture, canvas, { filter: "linear" });
+      assertAgrees(classOf("RGBA8"), await pixels, expected, { bySampler: format.kind === "unorm", source: format });
+    },
+  },
+  "an effect on its own history, 120 times": repeated(isFiltered, { lifetime: "history" }, (world, source) => {
+    effect(world, source, { code: shade("before(uv)"), inputs: { before: world.previous(source) } });
+  }),
+  "an effect whose result is just short of its input, 120 times": repeated(
+    ({ name }) => /16F|11F/.test(name),
+    { lifetime: "history" },
+    (world, source) =>
+      effect(world, source, { code: shade("before(uv) * 0.99999"), inputs: { before: world.previous(source) } }),
+  ),
+  "flipping there and back, 120 times": repeated(
+    (format) => !format.lossy && format.kind !== "stencil",
+    {},
+    (world, source, other) => {
+      world.blit(source, other, { flipX: true });
+      world.blit(other, source, { flipX: true });
+    },
+  ),
+};
+
+/** Fills all of a texture, padding included, with NaN or with the greatest value. */
+function poison(world, format, renderbuffer, samples) {
+  if (samples > 1 || format.kind === "depth" || format.kind === "stencil") {
+    const color = format.kind === "integer" ? undefined : Array(4).fill(format.most);
+    return world.pass(renderbuffer, { clear: { color, depth: 1, stencil: 255 } }, () => {});
+  }
+  world.external({ writes: [renderbuffer] }, (frame) => {
+    const texture = frame.texture(renderbuffer);
+    const { width, height } = texture;
+    const bytes = new Uint8Array(width * height * 16).fill(255);
+    world.device.queue.writeTexture({ texture }, bytes, { bytesPerRow: width * 16 }, [width, height]);
+  });
+}
+
+/** A renderbuffer of this size, whose texture is full of the worst value and, if `padded`, larger. */
+function makeIn(world, padded, format, { width, height }, options) {
+  const size = padded ? sized(Math.max(1, width - 1), Math.max(1, height - 1)) : sized(width, height);
+  const renderbuffer = world.renderbuffer({ format: format.name, size, sampled: "padded", ...options });
+  world.commit();
+  world.set(renderbuffer, Size, sized(width, height));
+  poison(world, format, renderbuffer, options?.samples);
+  return renderbuffer;
+}
+
+/** Checks one row in every class, both kinds of storage and all data. Returns how many cases that was. */
+export async function checkRow(world, row, names = CLASSES.map(({ name }) => name)) {
+  const { takes = () => true, options = {} } = row;
+  const has = ({ feature }) => !feature || world.limits.features.has(feature);
+  let cases = 0;
+  for (const format of names.map(classOf).filter((one) => has(one) && takes(one, world.limits))) {
+    for (const padded of options.levels ? [false] : [false, true]) {
+      for (const data of row.data ?? Object.keys(DATA)) {
+        const valueAt = DATA[data](format);
+        if (!valueAt) continue;
+        const made = [];
+        const make = (...args) => made[made.push(makeIn(world, padded, ...args)) - 1];
+        const check = async (into, target, expected, how) => {
+          const pixels = await world.read(target);
+          assertAgrees(into, pixels, expected, { ...how, source: format });
+          return pixels;
+        };
+        try {
+          const source = make(format, row.size, options);
+          world.write(source, pixelsOf(format, row.size.width, row.size.height, valueAt));
+          const picture = pictureOf(format, await world.read(source));
+          expect(world.get(source, Allocation).width > picture.width === padded, "the storage is not as it should be");
+          await row.run({ world, format, source, picture, make, check });
+        } catch (cause) {
+          throw new Error(`${format.name}, ${padded ? "padded" : "exact"}, ${data}: ${cause.message}`, { cause });
+        }
+        for (const one of made) world.despawn(one);
+        world.trim();
+        cases++;
+      }
+    }
+  }
+  return cases;
+}
