@@ -1,11 +1,10 @@
 import { refuse, RenderError } from "../resources/api/errors.ts";
-import type { ExternalCallback } from "../resources/api/frame.ts";
 import type { Stage } from "../resources/api/options.ts";
 import { cached } from "../resources/platform/cache.ts";
 import type { Image } from "../resources/state/image.ts";
 import { type Opener, openRecord } from "../resources/state/ownership.ts";
 import type { State } from "../resources/state/state.ts";
-import { type EncodeCommand, NONE, type Step } from "../resources/work/commands.ts";
+import { NONE, type Step } from "../resources/work/commands.ts";
 import { allocationSystem } from "./allocation/allocation.ts";
 import { newPlan, type Plan } from "./allocation/ledger.ts";
 import { planUpkeep } from "./allocation/upkeep.ts";
@@ -88,17 +87,14 @@ export class Schedule {
     rethrow(this.#exclusively(() => this.#runFrame(last)));
   }
 
-  /** Runs what is queued, which ends with `command`, and then the callback. The frame goes on. */
-  runExternal(command: EncodeCommand, run: ExternalCallback): void {
-    const state = this.#state;
+  /** Runs what is queued. The frame goes on. */
+  runPart(): void {
     const { gpu, outage } = this.#connection;
-    if (!gpu) return dropQueue(state, outage!);
+    if (!gpu) return dropQueue(this.#state, outage!);
     rethrow(this.#exclusively(() => {
-      const plan = newPlan(state);
-      drainQueue(state, (commands) => allocationSystem(plan, commands, true));
-      const thrown = this.#runPlan(gpu, plan, state.frame);
-      own(state.clock).external = true;
-      return thrown ?? gpu.runExternal(command, run, state.frame);
+      const plan = newPlan(this.#state);
+      this.#allocate(plan, true);
+      return this.#runPlan(gpu, plan, this.#state.frame, true);
     }));
   }
 
@@ -140,7 +136,7 @@ export class Schedule {
     try {
       return run();
     } finally {
-      clock.committing = clock.external = false;
+      clock.committing = false;
       if (this.#disposeAfterCommit) this.dispose();
     }
   }
@@ -168,7 +164,7 @@ export class Schedule {
         const texture = !thrown && image.queued.offCanvasIn !== state.frame && gpu.canvasTexture(command);
         if (texture) plan.canvases.set(image, texture);
       }
-      drainQueue(state, (commands) => allocationSystem(plan, commands));
+      this.#allocate(plan, false);
     };
     const endedTransients = !thrown && this.#systems.get("gpu")?.size
       ? new Set([...state.allocation.kept, ...queuedTransients(state)])
@@ -186,14 +182,21 @@ export class Schedule {
     }
 
     // From here on, what callbacks queue belongs to the next frame.
-    thrown = this.#runPlan(gpu, plan, clock.frame++, thrown);
+    thrown = this.#runPlan(gpu, plan, clock.frame++, false, thrown);
     gpu.age(state.frame);
     connection.maintain(planUpkeep);
     return thrown;
   }
 
-  #runPlan(gpu: Gpu, plan: Plan, frame: number, thrown?: Thrown): Thrown | undefined {
-    thrown = gpu.run(plan.steps, frame, thrown);
+  #allocate(plan: Plan, partial: boolean): void {
+    drainQueue(this.#state, (commands) => {
+      this.#connection.followUp(commands);
+      allocationSystem(plan, commands, partial);
+    }, partial);
+  }
+
+  #runPlan(gpu: Gpu, plan: Plan, frame: number, partial: boolean, thrown?: Thrown): Thrown | undefined {
+    thrown = gpu.run(plan.steps, frame, partial, thrown);
     this.#connection.recoverAbandoned();
     if (isWorthTracing(plan.steps)) {
       if (frame !== this.#lastPlansFrame) this.lastPlans = [];

@@ -1,11 +1,11 @@
-import { Status, type StatusValue } from "../resources/api/components.ts";
+import type { StatusValue } from "../resources/api/components.ts";
 import type { AnyComponent, Component, Entity, Framebuffer, Renderbuffer } from "../resources/api/entity.ts";
-import { refuse, refuseValue } from "../resources/api/errors.ts";
+import { refuse } from "../resources/api/errors.ts";
 import { WorldEvents } from "../resources/api/events.ts";
 import type { DrawCallback, EncodeCallback, ExternalCallback } from "../resources/api/frame.ts";
 import type { Limits } from "../resources/api/limits.ts";
 import type { Stats, TraceEntry } from "../resources/api/stats.ts";
-import { checkChoice } from "../resources/arguments/checks.ts";
+import { check, FUNCTION, oneOf } from "../resources/arguments/rules.ts";
 import type { Aspect, FormatName } from "../resources/pixels/formats.ts";
 import type { Dimensions } from "../resources/pixels/geometry.ts";
 import type { ArrayOf, PixelArray, Pixels, PixelsOf } from "../resources/pixels/pixels.ts";
@@ -15,7 +15,7 @@ import type { Watcher } from "../resources/state/store.ts";
 import { layoutOf } from "../resources/work/layout.ts";
 import { planTrim } from "./allocation/upkeep.ts";
 import { blit } from "./calls/blit.ts";
-import { checkFramebuffer, checkTarget } from "./calls/checks.ts";
+import { checkStatus, checkTarget } from "./calls/checks.ts";
 import { clear } from "./calls/clears.ts";
 import { begin, type Beginning } from "./calls/creation.ts";
 import { checkComponents, checkLookup, despawn, removeComponent, setComponent, watch } from "./calls/entities.ts";
@@ -26,7 +26,7 @@ import { pass } from "./calls/passes.ts";
 import { type PixelSource, read, write } from "./calls/pixel_transfers.ts";
 import { createRenderbuffer, reconfigure, resizeViewport } from "./calls/renderbuffers.ts";
 import { createSurface, present } from "./calls/surfaces.ts";
-import { encode, prepareExternal, writeBuffer } from "./calls/users_work.ts";
+import { encode, queueExternal, writeBuffer } from "./calls/users_work.ts";
 import { traceOf } from "./gpu/tracing/trace.ts";
 import { Connection } from "./recovery/connection.ts";
 import { breathe, paced } from "./recovery/pacing.ts";
@@ -187,19 +187,19 @@ export class World extends WorldEvents implements Disposable {
   addSystem(stage: Options.Stage, system: (world: World) => void): () => void {
     const action = "add a system";
     this.#checkLive();
-    checkChoice(action, "stage", stage, STAGES);
-    if (typeof system !== "function") refuseValue("INVALID_VALUE", action, "it must be a function", system);
+    check(action, "stage", stage, oneOf(...STAGES));
+    check(action, "it", system, FUNCTION);
     return this.#schedule.add({ stage, name: system.name, run: () => system(this) });
   }
 
-  /** Whether a framebuffer is complete and, if not, why and how to fix it. */
-  status(framebuffer: Framebuffer): StatusValue {
-    return this.#state.store.get(checkFramebuffer(this.#data, "get a status", framebuffer), Status)!;
+  /** Whether a framebuffer, or that of a renderbuffer alone, is complete and, if not, why and how to fix it. */
+  status(target: Framebuffer | Renderbuffer): StatusValue {
+    return checkStatus(this.#state, "get a status", target);
   }
 
-  /** What a pipeline must declare to draw into a complete framebuffer. A resize does not change it. */
-  layout(framebuffer: Framebuffer): Options.Layout {
-    return layoutOf(checkTarget(this.#state, "get the layout of", framebuffer));
+  /** What a pipeline must declare to draw into a complete framebuffer or a renderbuffer. A resize does not change it. */
+  layout(target: Framebuffer | Renderbuffer): Options.Layout {
+    return layoutOf(checkTarget(this.#state, "get the layout of", target));
   }
 
   /** Queues a render pass into a framebuffer, or a renderbuffer alone. `draw` runs during the commit. */
@@ -226,13 +226,24 @@ export class World extends WorldEvents implements Disposable {
    */
   external(options: Options.EncodeOptions, run: ExternalCallback): void {
     this.#schedule.checkNotCommitting("run external work");
-    const command = prepareExternal(this.#state, options, run);
-    if (command) this.#schedule.runExternal(command, run);
+    if (queueExternal(this.#state, options, run)) this.#schedule.runPart();
   }
 
   /** `queue.writeBuffer` in program order: work that was queued before it sees the old bytes. They are copied at once. */
-  writeBuffer(buffer: GPUBuffer, offset: number, data: BufferSource | ArrayBufferView): void {
-    writeBuffer(this.#state, buffer, offset, data, (bytes) => this.#connection.gpu?.writeBuffer(buffer, offset, bytes));
+  writeBuffer(
+    buffer: GPUBuffer,
+    offset: number,
+    data: BufferSource | ArrayBufferView,
+    dataOffset?: number,
+    size?: number,
+  ): void {
+    writeBuffer(
+      this.#state,
+      buffer,
+      offset,
+      [data, dataOffset, size],
+      (bytes) => this.#connection.gpu?.writeBuffer(buffer, offset, bytes),
+    );
   }
 
   /** Queues a clear, which unlike a pass's can be scissored and write-masked. */

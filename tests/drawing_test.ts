@@ -245,13 +245,14 @@ worldTest(
 );
 
 worldTest(
-  "what external work throws or gets wrong is named, and earlier work stands",
+  "what external work throws or gets wrong is named, and earlier work has run",
   async ({ world, device, errors }) => {
     const [color, target] = colorTarget(world);
     world.clear(target, { color: RED });
     const read = world.read(color);
     assert.throws(() => world.external({ label: "three" }, () => assert.fail("boom")), { thrownIn: 'encode "three"' });
-    assertPixels(await read, bytes(RED));
+    await assertRejected(read, "INVALID_OPERATION", /"three" threw: boom/);
+    assertPixels(await world.read(color), bytes(RED));
     world.external(
       { label: "three" },
       () => void device.createTexture({ size: [0, 0], format: "r8unorm", usage: 16 }).destroy(),

@@ -32,12 +32,21 @@ export const Parts: Component<Map<string, Renderbuffer>> = defineComponent("Part
 /** Private: the framebuffers that this renderbuffer is attached to. The calls write it. */
 export const Holders: Component<Set<Framebuffer>> = defineComponent("Holders");
 
+/**
+ * Private: this renderbuffer has changed, and the framebuffers that hold it are many, so each is brought up to date only
+ * when it is needed. The attachments system writes it.
+ */
+export const HoldersLag: Component<true> = defineComponent("HoldersLag");
+
 /** What the calls know about the world. */
 export interface QueueState extends Owned<"calls"> {
   readonly commands: readonly Command[];
   /** Their number, with those that follow another. */
   readonly length: number;
+  /** A read waits for this frame to end. */
   readonly hasReads: boolean;
+  /** The callback of external work is running, so nothing before it still waits. */
+  readonly isExternal: boolean;
   /** Some command may use a buffer of the user's. */
   readonly usesBuffers: boolean;
   /** The image that this frame wrote last, of each surface that it wrote. */
@@ -101,8 +110,6 @@ export interface ClockState extends Owned<"schedule"> {
   readonly frame: number;
   /** Systems or callbacks may be running. */
   readonly committing: boolean;
-  /** It is the callback of external work that is running, so nothing before it still waits. */
-  readonly external: boolean;
   readonly disposed: boolean;
   /** Transient images that this frame's plan has already let go of. Only set while `"gpu"` systems run. */
   readonly endedTransients: ReadonlySet<Image> | undefined;
@@ -124,7 +131,7 @@ export class State {
   readonly clock: ClockState = {
     frame: 0,
     committing: false,
-    external: false,
+
     disposed: false,
     endedTransients: undefined,
   };
@@ -132,6 +139,7 @@ export class State {
     commands: [],
     length: 0,
     hasReads: false,
+    isExternal: false,
     usesBuffers: false,
     surfaces: new Map(),
     skippedIn: -1,

@@ -43,7 +43,7 @@ export type OutputStep = keyof typeof STEPS;
 export function stepsFor({ type, bits, hiddenAlpha }: FormatInfo): readonly OutputStep[] {
   if (hiddenAlpha) return ["opaque"];
   if (bits[0] === 10) return ["roundToTenBits"];
-  if (type !== "float" || bits[0] === 32) return NONE;
+  if (type !== "float" || bits[0] === 32) return [];
   return bits[0] === 16 ? ["roundToHalf"] : ["roundToPacked"];
 }
 

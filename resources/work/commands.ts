@@ -3,11 +3,12 @@ import type { DrawCallback, EncodeCallback } from "../api/frame.ts";
 import type { PassQueries, PresentOptions } from "../api/options.ts";
 import type { Aspect, ClearValue, FormatName } from "../pixels/formats.ts";
 import type { Dimensions, Mapping, Rect } from "../pixels/geometry.ts";
-import type { PixelArray, Pixels } from "../pixels/pixels.ts";
+import type { Pixels } from "../pixels/pixels.ts";
 import { type History, type Image, imageName, type Slice, type View } from "../state/image.ts";
 import type { Owned } from "../state/ownership.ts";
 import type { Storage } from "../state/storage.ts";
 import type { OutputStep } from "../wgsl/output.ts";
+import type { Destination } from "./destination.ts";
 
 /** The images of a complete framebuffer at one moment. */
 export interface Target extends Dimensions {
@@ -86,6 +87,8 @@ export interface EncodeCommand extends Uses, Dimensions {
   /** What its callback may bind. */
   readonly bindings: readonly View[];
   readonly run: EncodeCallback;
+  /** Its callback submits by itself, and so runs when all before it has been submitted. */
+  readonly external: boolean;
 }
 
 /** How a transfer or a present gets a pixel from those that it falls between, or covers. */
@@ -144,7 +147,7 @@ export interface ReadCommand extends Uses {
   readonly format: FormatName;
   readonly aspect: Aspect;
   /** The caller's array, if it gave one. */
-  readonly into: PixelArray | undefined;
+  readonly into: Destination | undefined;
   readonly isRejected: () => boolean;
   readonly resolve: (pixels: Pixels) => void;
   readonly reject: (error: RenderError) => void;

@@ -5,30 +5,40 @@ import type { Owned } from "../state/ownership.ts";
 import type { Storage } from "../state/storage.ts";
 import type { Command, ReadCommand, SkippedMigration } from "./commands.ts";
 
-/** What one submit was meant to do. */
-export interface Submission extends Owned<"gpu"> {
+/** Where in a frame some work stands. */
+export interface FramePart {
   readonly frame: number;
+  /** More of the frame is still to be queued. */
+  readonly partial: boolean;
+  /** All reads of the frame so far. All its submissions share this list. */
+  readonly reads: readonly ReadCommand[];
+}
+
+/** What one submit was meant to do. */
+export interface Submission extends FramePart, Owned<"gpu"> {
   readonly commands: readonly Command[];
   /** The slices whose storage it was the first to fill or clean. */
   readonly initialized: readonly Slice[];
+  /** Other slices that are to be cleaned if it fails. */
+  readonly atRisk: readonly Slice[];
   /** For each command, how many of those came before it. */
   readonly initializedBefore: readonly number[];
   /** The slices whose old contents were left elsewhere, because it replaces them. */
   readonly skippedMigrations: readonly SkippedMigration[];
   /** The histories whose textures were exchanged before it, whether or not it runs. */
   readonly swaps: readonly History[];
-  /** All reads of its frame. A frame that was split shares this list between its submissions. */
-  readonly reads: readonly ReadCommand[];
   /** It only migrates contents to new storage, so no mistake of the user's can make it fail. */
   readonly migrating: boolean;
 }
 
 /** A submission with nothing in it yet. */
-export function newSubmission(frame: number, reads: readonly ReadCommand[], migrating: boolean): Submission {
+export function newSubmission({ frame, partial, reads }: FramePart, migrating: boolean): Submission {
   return {
     frame,
+    partial,
     commands: [],
     initialized: [],
+    atRisk: [],
     initializedBefore: [],
     skippedMigrations: [],
     swaps: [],

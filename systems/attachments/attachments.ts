@@ -2,21 +2,43 @@ import { Attachments, Label, Status } from "../../resources/api/components.ts";
 import type { Entity, Renderbuffer } from "../../resources/api/entity.ts";
 import { areaOf, sameSize } from "../../resources/pixels/geometry.ts";
 import type { View } from "../../resources/state/image.ts";
-import { Backing, Holders, nameOf, Resolved, type State } from "../../resources/state/state.ts";
-import type { Target } from "../../resources/work/commands.ts";
+import { Backing, Holders, HoldersLag, nameOf, Resolved, type State } from "../../resources/state/state.ts";
+import { NONE, type Target } from "../../resources/work/commands.ts";
 import { tieSizes } from "../allocation/groups.ts";
-import { type Attached, checkCompleteness } from "./completeness.ts";
+import { checkCompleteness } from "./completeness.ts";
+
+/** The holders of a renderbuffer that has more wait until they are needed, since it may change before each one's pass. */
+const MAX_EAGER_HOLDERS = 16;
 
 /** The attachments system: gives each framebuffer that a change has touched its `Status` and its images. */
 export function attachmentsSystem(state: State): void {
+  const { store } = state;
   const changed = state.changes.drain();
   if (changed.length === 0) return;
   const framebuffers = new Set<Entity>();
   for (const entity of changed) {
-    if (state.store.has(entity, Attachments)) framebuffers.add(entity);
-    else for (const holder of state.store.get(entity, Holders) ?? []) framebuffers.add(holder);
+    const holders = store.has(entity, Attachments) ? new Set([entity]) : store.get(entity, Holders);
+    if (holders && holders.size > MAX_EAGER_HOLDERS) store.set(entity, HoldersLag, true);
+    else for (const holder of holders ?? NONE) framebuffers.add(holder);
   }
   for (const framebuffer of framebuffers) resolveFramebuffer(state, framebuffer);
+}
+
+/** Brings one entity up to date, if it is a framebuffer. */
+export function updateFramebuffer(state: State, entity: Entity): void {
+  attachmentsSystem(state);
+  if (state.store.values(HoldersLag).length > 0 && state.store.has(entity, Attachments)) {
+    resolveFramebuffer(state, entity);
+  }
+}
+
+/** Brings every framebuffer up to date. */
+export function updateAllFramebuffers(state: State): void {
+  attachmentsSystem(state);
+  for (const entity of state.store.query([HoldersLag])) {
+    state.store.remove(entity, HoldersLag);
+    for (const holder of state.store.get(entity, Holders) ?? NONE) resolveFramebuffer(state, holder);
+  }
 }
 
 /** Judges every framebuffer again, under the limits of a new device. */
@@ -43,18 +65,18 @@ function resolveFramebuffer(state: State, framebuffer: Entity): void {
   const stencil = imageOf(attachments.stencil);
 
   const before = store.get(framebuffer, Resolved);
-  const onlyResized = before?.color.length === color.length && standsFor(depth, before.depth) &&
-    standsFor(stencil, before.stencil) && color.every((image, index) => standsFor(image, before.color[index]));
-  if (!onlyResized) {
-    const attached: Attached[] = color.flatMap((image, index) => image ? { aspect: "color", index, image } : []);
-    if (depth) attached.push({ aspect: "depth", index: 0, image: depth });
-    if (stencil) attached.push({ aspect: "stencil", index: 0, image: stencil });
-    const status = checkCompleteness(attached, state.limits);
+  const label = store.get(framebuffer, Label) ?? "";
+  const eachIs = (same: (image: View | null, old: View | null) => boolean): boolean =>
+    before?.color.length === color.length && same(depth, before.depth) && same(stencil, before.stencil) &&
+    color.every((image, index) => same(image, before.color[index]));
+  if (before?.label === label && eachIs(Object.is)) return;
+  if (!eachIs(standsFor)) {
+    const status = checkCompleteness(color, depth, stencil, state.limits);
     const old = store.get(framebuffer, Status);
     if (!old || old.reason !== status.reason) store.set(framebuffer, Status, status);
     if (!status.complete) return store.remove(framebuffer, Resolved);
   }
-  const target = targetOf(color, depth, stencil, store.get(framebuffer, Label) ?? "", nameOf(state, framebuffer));
+  const target = targetOf(color, depth, stencil, label, nameOf(state, framebuffer));
   store.set(framebuffer, Resolved, target);
 }
 

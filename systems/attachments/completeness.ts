@@ -5,7 +5,7 @@ import { areaOf, showSize } from "../../resources/pixels/geometry.ts";
 import { imageName, type View } from "../../resources/state/image.ts";
 
 /** An image at one point of a framebuffer. */
-export interface Attached {
+interface Attached {
   readonly aspect: Aspect;
   /** The index of a colour point. */
   readonly index: number;
@@ -29,7 +29,15 @@ function mixedSamples(attached: readonly Attached[]): StatusValue {
 }
 
 /** OpenGL's completeness rules, and then what WebGPU cannot do. */
-export function checkCompleteness(attached: readonly Attached[], limits: Limits): StatusValue {
+export function checkCompleteness(
+  color: readonly (View | null)[],
+  depth: View | null,
+  stencil: View | null,
+  limits: Limits,
+): StatusValue {
+  const attached: Attached[] = color.flatMap((image, index) => image ? { aspect: "color", index, image } : []);
+  if (depth) attached.push({ aspect: "depth", index: 0, image: depth });
+  if (stencil) attached.push({ aspect: "stencil", index: 0, image: stencil });
   // OpenGL lets any one of several faults be reported. This order of looking gives the one that Mesa reports.
   const inOrder = attached.toSorted((a, b) => Number(a.aspect === "color") - Number(b.aspect === "color"));
   for (const one of inOrder) {

@@ -1,7 +1,7 @@
 // Whether a device can make an image, and whether an imported texture allows a command.
 import { refuse, refuseValue } from "../../resources/api/errors.ts";
 import { isCoreOnly, type Limits, supports } from "../../resources/api/limits.ts";
-import { checkNumber } from "../../resources/arguments/checks.ts";
+import { check, number } from "../../resources/arguments/rules.ts";
 import { type FormatInfo, FORMATS, twinOf } from "../../resources/pixels/formats.ts";
 import { showSize } from "../../resources/pixels/geometry.ts";
 import { COPY_SRC, RENDER_ATTACHMENT, TEXTURE_BINDING } from "../../resources/platform/usages.ts";
@@ -78,7 +78,7 @@ export function checkExtent(limits: Limits, action: string, image: Image, named:
 
 /** Refuses an image whose format, samples, shape and usage the device cannot have together. */
 export function checkAbility(limits: Limits, action: string, image: Image): void {
-  checkNumber(action, "layers", image.layers, 1, limits.maxLayers);
+  check(action, "layers", image.layers, number(1, limits.maxLayers));
   const fault = faultOf(limits, image);
   if (fault) refuse("INVALID_OPERATION", action, fault);
 }

@@ -1,15 +1,8 @@
 import type { Framebuffer, Renderbuffer } from "../../resources/api/entity.ts";
 import { refuse } from "../../resources/api/errors.ts";
-import { MAX_COLOR_ATTACHMENTS } from "../../resources/api/limits.ts";
 import type { BlitOptions } from "../../resources/api/options.ts";
-import {
-  checkArray,
-  checkChoice,
-  checkInteger,
-  checkOptional,
-  checkOptions,
-  checkRect,
-} from "../../resources/arguments/checks.ts";
+import { BLIT } from "../../resources/arguments/options.ts";
+import { check } from "../../resources/arguments/rules.ts";
 import { type Aspect, scalarOf } from "../../resources/pixels/formats.ts";
 import {
   intersect,
@@ -27,11 +20,9 @@ import type { Target, TransferCommand } from "../../resources/work/commands.ts";
 import { isPlainResolve, isWholeCopy } from "../../resources/work/routes.ts";
 import { filteredCommands, transferCommand } from "../../resources/work/transfers.ts";
 import { followSize, tieSizes } from "../allocation/groups.ts";
-import { checkAnyTarget, checkWritable } from "./checks.ts";
+import { checkTarget, checkWritable } from "./checks.ts";
 import { enqueueUnlessSkipped } from "./skipping.ts";
 import { tieResolve } from "./texture_sizes.ts";
-
-const KEYS = ["from", "to", "flipX", "flipY", "filter", "aspects", "readBuffer", "drawBuffers", "scissor"];
 
 /** One image that a blit reads, one that it writes, and the planes between them. */
 interface Pair {
@@ -45,7 +36,7 @@ function colorAt(action: string, name: string, side: Target, index: number | und
     return side.color.find((image) => image !== null) ??
       refuse("INVALID_OPERATION", action, `${side.name} has no colour attachment; name what to move in aspects`);
   }
-  return side.color[checkInteger(action, name, index, 0, MAX_COLOR_ATTACHMENTS - 1)] ??
+  return side.color[index] ??
     refuse("INVALID_OPERATION", action, `${name} is ${index}, and ${side.name} has nothing at color${index}`);
 }
 
@@ -53,9 +44,7 @@ function colorPairs(action: string, source: Target, target: Target, options: Bli
   const from = colorAt(action, "readBuffer", source, options.readBuffer);
   const images = options.drawBuffers === undefined
     ? [colorAt(action, "", target, undefined), ...target.color.filter((image) => image !== null)]
-    : checkArray(action, "drawBuffers", options.drawBuffers).map((index) =>
-      colorAt(action, "a draw buffer", target, index ?? NaN)
-    );
+    : options.drawBuffers.map((index) => colorAt(action, "a draw buffer", target, index));
   return [...new Set(images)].map((to) => {
     if (scalarOf(from.format) !== scalarOf(to.format)) {
       const pair = `${imageName(from)} is ${from.format.name} and ${imageName(to)} is ${to.format.name}`;
@@ -65,7 +54,7 @@ function colorPairs(action: string, source: Target, target: Target, options: Bli
   });
 }
 
-function depthStencilPairs(action: string, source: Target, target: Target, aspects: Aspect[]): Pair[] {
+function depthStencilPairs(action: string, source: Target, target: Target, aspects: readonly Aspect[]): Pair[] {
   const planes = (["depth", "stencil"] as const).filter((aspect) => aspects.includes(aspect));
   for (const side of [source, target]) {
     const missing = planes.find((plane) => !side[plane]);
@@ -81,18 +70,12 @@ export function blit(
   targetEntity: Framebuffer | Renderbuffer,
   options: BlitOptions,
 ): void {
-  const source = checkAnyTarget(state, "blit from", sourceEntity);
-  const target = checkAnyTarget(state, "blit to", targetEntity);
+  const source = checkTarget(state, "blit from", sourceEntity);
+  const target = checkTarget(state, "blit to", targetEntity);
   const action = `blit ${source.name} to ${target.name}`;
-  checkOptions(action, "options", options, KEYS);
+  check(action, "options", options, BLIT);
   const { from = whole(source), to = whole(target), scissor = whole(target), flipX, flipY } = options;
-  const { filter = "nearest", aspects: asked = state.store.get(sourceEntity, Backing)?.format.aspects ?? ["color"] } =
-    options;
-  checkOptional(action, "flipX", flipX, "boolean");
-  checkOptional(action, "flipY", flipY, "boolean");
-  checkChoice(action, "filter", filter, ["nearest", "linear", "area"]);
-  const aspects = checkArray(action, "aspects", asked)
-    .map((aspect) => checkChoice<Aspect>(action, "an aspect", aspect, ["color", "depth", "stencil"]));
+  const { filter = "nearest", aspects = state.store.get(sourceEntity, Backing)?.format.aspects ?? ["color"] } = options;
   const pairs = [
     ...aspects.includes("color") ? colorPairs(action, source, target, options) : [],
     ...depthStencilPairs(action, source, target, aspects),
@@ -107,8 +90,8 @@ export function blit(
       );
     }
   }
-  const clip = intersect(whole(target), checkRect(action, "scissor", scissor));
-  const mapping = stretch(checkRect(action, "from", from), checkRect(action, "to", to), source, clip, flipX, flipY);
+  const clip = intersect(whole(target), scissor);
+  const mapping = stretch(from, to, source, clip, flipX, flipY);
   if (!mapping) return;
 
   // An image cannot be read and written at once, so one that is both is read from a copy of what is needed.

@@ -1,12 +1,13 @@
 // The checks of handles that the calls share.
-import { Attachments, Status } from "../../resources/api/components.ts";
+import { Attachments, Status, type StatusValue } from "../../resources/api/components.ts";
 import type { Entity, Framebuffer } from "../../resources/api/entity.ts";
 import { refuse, refuseValue } from "../../resources/api/errors.ts";
 import { areaOf, showSize } from "../../resources/pixels/geometry.ts";
 import { type Image, imageName, type View } from "../../resources/state/image.ts";
 import { Backing, nameOf, Resolved, type State } from "../../resources/state/state.ts";
 import type { Target } from "../../resources/work/commands.ts";
-import { attachmentsSystem, targetOf } from "../attachments/attachments.ts";
+import { targetOf, updateFramebuffer } from "../attachments/attachments.ts";
+import { checkCompleteness } from "../attachments/completeness.ts";
 
 /** Refuses anything but a live handle of this world. */
 export function checkEntity({ store }: State, action: string, value: unknown): Entity {
@@ -33,40 +34,52 @@ export function checkWhole(state: State, verb: string, value: unknown): Image {
   );
 }
 
-/** Refuses anything but a framebuffer, and brings its status up to date. */
+/** Refuses anything but a framebuffer. */
 export function checkFramebuffer(state: State, action: string, value: unknown): Framebuffer {
   const entity = checkEntity(state, action, value);
-  if (!state.store.has(entity, Attachments)) {
-    refuse("INVALID_OPERATION", action, `expected a framebuffer, and ${nameOf(state, entity)} is not one`);
-  }
-  attachmentsSystem(state);
-  return entity as Framebuffer;
+  if (state.store.has(entity, Attachments)) return entity as Framebuffer;
+  refuse("INVALID_OPERATION", action, `expected a framebuffer, and ${nameOf(state, entity)} is not one`);
 }
 
-/** The images of a complete framebuffer. `verb` is what the caller wants to do, such as `"render to"`. */
-export function checkTarget(state: State, verb: string, value: unknown): Target {
-  attachmentsSystem(state);
-  const target = typeof value === "number" && state.store.get(value as Entity, Resolved);
-  if (target) return target;
-  const framebuffer = checkFramebuffer(state, `${verb} a framebuffer`, value);
-  const { code, reason } = state.store.get(framebuffer, Status)!;
-  refuse("INVALID_FRAMEBUFFER_OPERATION", `${verb} ${nameOf(state, framebuffer)}`, `it is ${code}: ${reason}`);
+/** The colour, depth and stencil of the framebuffer of a view alone. */
+function attachedAlone(view: View): [View[], View | null, View | null] {
+  const { isColor, depthBits, stencilBits } = view.format;
+  return [isColor ? [view] : [], depthBits ? view : null, stencilBits ? view : null];
+}
+
+/** The status of a framebuffer, or of a renderbuffer as the framebuffer of it alone. */
+export function checkStatus(state: State, action: string, value: unknown): StatusValue {
+  const entity = checkEntity(state, action, value);
+  const view = state.store.get(entity, Backing);
+  if (view) return checkCompleteness(...attachedAlone(view), state.limits);
+  updateFramebuffer(state, entity);
+  return state.store.get(entity, Status) ??
+    refuse(
+      "INVALID_OPERATION",
+      action,
+      `expected a framebuffer or a renderbuffer, and ${nameOf(state, entity)} is neither`,
+    );
 }
 
 /** For each view that has been a target by itself. Pipelines are looked up by the target, so it should last. */
 const soleTargets = new WeakMap<View, Target>();
 
-/** The same for a framebuffer, or for a renderbuffer as the framebuffer of it alone. */
-export function checkAnyTarget(state: State, verb: string, value: unknown): Target {
-  const view = typeof value === "number" && state.store.get(value as Entity, Backing);
-  if (!view) return checkTarget(state, verb, value);
-  const { format: { isColor, depthBits, stencilBits }, lineage: { label } } = view;
+/** The images of a complete framebuffer, or of a renderbuffer. `verb` is what the caller wants to do, such as `"clear"`. */
+export function checkTarget(state: State, verb: string, value: unknown): Target {
+  const entity = state.store.alive(value) ? value : checkEntity(state, `${verb} a framebuffer`, value);
+  const view = state.store.get(entity, Backing);
+  if (!view) {
+    updateFramebuffer(state, entity);
+    const target = state.store.get(entity, Resolved);
+    if (target) return target;
+    const { code, reason } = checkStatus(state, `${verb} a framebuffer`, entity);
+    refuse("INVALID_FRAMEBUFFER_OPERATION", `${verb} ${nameOf(state, entity)}`, `it is ${code}: ${reason}`);
+  }
+  const { label } = view.lineage;
   let target = soleTargets.get(view);
   if (target?.label === label) return target;
-  const name = imageName(view);
-  if (areaOf(view) === 0) refuse("INVALID_OPERATION", `${verb} ${name}`, `it is ${showSize(view)}`);
-  target = targetOf(isColor ? [view] : [], depthBits ? view : null, stencilBits ? view : null, label, name);
-  soleTargets.set(view, target);
+  if (areaOf(view) === 0) refuse("INVALID_OPERATION", `${verb} ${imageName(view)}`, `it is ${showSize(view)}`);
+  soleTargets.set(view, target = targetOf(...attachedAlone(view), label, imageName(view)));
   return target;
 }
 

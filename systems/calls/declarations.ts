@@ -3,27 +3,16 @@ import type { UsageValue } from "../../resources/api/components.ts";
 import { refuseValue } from "../../resources/api/errors.ts";
 import type { Limits } from "../../resources/api/limits.ts";
 import type { CleanValues, RenderbufferOptions } from "../../resources/api/options.ts";
-import {
-  checkArray,
-  checkChoice,
-  checkInteger,
-  checkNumber,
-  checkOptional,
-  checkOptions,
-} from "../../resources/arguments/checks.ts";
+import { check, number } from "../../resources/arguments/rules.ts";
 import { type ClearValue, type FormatInfo, type FormatName, FORMATS, twinOf } from "../../resources/pixels/formats.ts";
 import { type Declaration, plainDeclaration } from "../../resources/state/image.ts";
-import { checkColor, checkDepthStencil, CLEAR_KEYS } from "./clears.ts";
+import { checkColor } from "./clears.ts";
 
 /** The faces of a cube. */
 const FACES = 6;
 
 function checkUsage(action: string, options: RenderbufferOptions): UsageValue {
   const { sampled = false, storage = false, lifetime = "persistent", onResize = "clear" } = options;
-  checkChoice(action, "sampled", sampled, [false, true, "padded"]);
-  checkOptional(action, "storage", storage, "boolean");
-  checkChoice(action, "lifetime", lifetime, ["persistent", "transient", "history"]);
-  checkChoice(action, "onResize", onResize, ["clear", "keep", "rescale"]);
   if (lifetime === "transient" && onResize !== "clear") {
     refuseValue("INVALID_OPERATION", action, 'onResize of a transient renderbuffer must be "clear"', onResize);
   }
@@ -36,9 +25,7 @@ export function checkLayers(
   layers: number | undefined,
   cube: boolean | undefined,
 ): Pick<Declaration, "layers" | "dimension"> {
-  checkOptional(action, "cube", cube, "boolean");
   if (layers === undefined) return cube ? { layers: FACES, dimension: "cube" } : { layers: 1, dimension: "2d" };
-  checkInteger(action, "layers", layers, 1, Infinity);
   if (cube && layers % FACES !== 0) {
     refuseValue("INVALID_VALUE", action, `the layers of a cube must be a multiple of ${FACES}`, layers);
   }
@@ -48,7 +35,7 @@ export function checkLayers(
 /** Whether the formats include the twin of `format`. They may include nothing else but that itself. */
 export function checkViewFormats(action: string, format: FormatInfo, names: readonly FormatName[] = []): boolean {
   const twin = twinOf(format);
-  return checkArray(action, "viewFormats", names).map((name) => {
+  return [...names].map((name) => {
     const other = FORMATS.get(name);
     if (other && !other.hiddenAlpha && (other.gpu === format.gpu || other.gpu === twin?.gpu)) {
       return other.gpu !== format.gpu;
@@ -59,15 +46,8 @@ export function checkViewFormats(action: string, format: FormatInfo, names: read
 
 /** The values that new storage of this format holds. */
 export function checkClean(action: string, format: FormatInfo, clean: CleanValues | undefined): ClearValue | undefined {
-  if (clean === undefined) return undefined;
-  checkOptions(action, "clean", clean, CLEAR_KEYS);
-  const { color, depth, stencil } = clean;
-  checkDepthStencil(action, depth, stencil);
-  return {
-    color: color === undefined ? undefined : checkColor(action, color, format, () => "new storage"),
-    depth,
-    stencil,
-  };
+  return clean &&
+    { depth: clean.depth, stencil: clean.stencil, color: clean.color && checkColor(action, clean.color, format) };
 }
 
 /** All that stays the same through a renderbuffer's life. */
@@ -78,10 +58,9 @@ export function checkDeclaration(
   options: RenderbufferOptions,
 ): Declaration {
   const { levels = 1 } = options;
-  if (levels !== "all") checkInteger(action, 'levels, unless "all",', levels, 1, Infinity);
   const shape = checkLayers(action, options.layers, options.cube);
   // Before the image is made, since that has a record for each layer.
-  checkNumber(action, "layers", shape.layers, 1, limits.maxLayers);
+  check(action, "layers", shape.layers, number(1, limits.maxLayers));
   return {
     ...plainDeclaration(checkUsage(action, options)),
     ...shape,

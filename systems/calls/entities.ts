@@ -20,11 +20,11 @@ import {
   type Renderbuffer,
 } from "../../resources/api/entity.ts";
 import { refuse, refuseValue } from "../../resources/api/errors.ts";
-import { checkOptional } from "../../resources/arguments/checks.ts";
+import { check, STRING } from "../../resources/arguments/rules.ts";
 import { Image } from "../../resources/state/image.ts";
 import { Backing, Followers, nameOf, partsOf, type State } from "../../resources/state/state.ts";
 import type { Watcher } from "../../resources/state/store.ts";
-import { attachmentsSystem } from "../attachments/attachments.ts";
+import { attachmentsSystem, updateAllFramebuffers, updateFramebuffer } from "../attachments/attachments.ts";
 import { retire } from "../resize/resize.ts";
 import { setMinimized, writeSize } from "../resize/sizes.ts";
 import { checkEntity, checkWhole, checkWritable } from "./checks.ts";
@@ -37,7 +37,7 @@ import { reconfigure } from "./renderbuffers.ts";
 const READ_ONLY: readonly AnyComponent[] = [Extent, Status, Allocation, Usage, Shape, PartOf];
 const STORAGE_KEYS = new Map<AnyComponent, string>([[Format, "format"], [Size, "size"], [Samples, "samples"]]);
 
-/** Refuses anything but components, and makes sure that the derived ones among them are current. */
+/** Refuses anything but components, and makes sure that every entity which is to have one of them has it. */
 export function checkComponents(state: State, action: string, components: readonly AnyComponent[]): void {
   for (const component of components) {
     if (!isComponent(component)) refuseValue("INVALID_VALUE", action, "expected a component", component);
@@ -49,6 +49,7 @@ export function checkComponents(state: State, action: string, components: readon
 export function checkLookup(state: State, entity: Entity, component: AnyComponent): void {
   checkComponents(state, "look up a component", [component]);
   checkEntity(state, `look up ${component.name}`, entity);
+  if (component === Status) updateFramebuffer(state, entity);
 }
 
 function checkChange(state: State, verb: string, entity: Entity, component: AnyComponent): string {
@@ -82,8 +83,7 @@ export function setComponent(state: State, entity: Entity, component: AnyCompone
   if (key) return reconfigure(state, entity as Renderbuffer, { [key]: value });
   if (component === Attachments) return setAttachments(state, entity as Framebuffer, value as AttachmentsInput);
   if (component !== Label) return state.store.set(entity, component, value);
-  checkOptional(action, "a label", value, "string");
-  writeLabel(state, entity, value as string);
+  writeLabel(state, entity, check(action, "a label", value as string, STRING));
 }
 
 /** Implements `world.remove`. */
@@ -100,11 +100,13 @@ export function removeComponent(state: State, entity: Entity, component: AnyComp
 export function watch(state: State, components: readonly AnyComponent[]): Watcher {
   checkComponents(state, "watch", components);
   if (components.length === 0) refuse("INVALID_VALUE", "watch", "name at least one component");
+  const update = (): void => void (components.includes(Status) && updateAllFramebuffers(state));
+  update();
   const watcher = state.store.watch(components);
   return {
     ...watcher,
     drain(): Entity[] {
-      attachmentsSystem(state);
+      update();
       return watcher.drain();
     },
   };

@@ -3,13 +3,13 @@ import type { Framebuffer, Renderbuffer } from "../../resources/api/entity.ts";
 import { refuse } from "../../resources/api/errors.ts";
 import { MAX_COLOR_ATTACHMENTS } from "../../resources/api/limits.ts";
 import type { AttachmentPoint, FramebufferOptions } from "../../resources/api/options.ts";
-import { checkArray, checkChoice, checkOptional, checkOptions } from "../../resources/arguments/checks.ts";
+import { ATTACHMENTS, FRAMEBUFFER } from "../../resources/arguments/options.ts";
+import { actionOn, check, oneOf } from "../../resources/arguments/rules.ts";
 import { Holders, nameOf, type State } from "../../resources/state/state.ts";
 import { checkFramebuffer, checkRenderbuffer } from "./checks.ts";
 
-const KEYS = ["color", "depth", "stencil", "depthStencil"];
 const COLOR_POINTS = Array.from({ length: MAX_COLOR_ATTACHMENTS }, (_, index) => `color${index}`);
-const POINTS = [...COLOR_POINTS, ...KEYS.slice(1)];
+const POINT = oneOf(...COLOR_POINTS, "depth", "stencil", "depthStencil");
 
 function attachmentsOf(
   color: (Renderbuffer | null)[],
@@ -29,10 +29,9 @@ function checkAttachments(state: State, action: string, input: AttachmentsInput)
       "depthStencil fills both points, so it cannot be given beside depth or stencil",
     );
   }
-  const check = (value: Renderbuffer | null): Renderbuffer | null =>
+  const checked = (value: Renderbuffer | null): Renderbuffer | null =>
     value === null ? null : checkRenderbuffer(state, action, value).lineage.entity!;
-  const colors = checkArray(action, "color", color, MAX_COLOR_ATTACHMENTS).map(check);
-  return attachmentsOf(colors, check(depthStencil ?? depth), check(depthStencil ?? stencil));
+  return attachmentsOf([...color].map(checked), checked(depthStencil ?? depth), checked(depthStencil ?? stencil));
 }
 
 function listOf(value: AttachmentsValue | undefined): (Renderbuffer | null)[] {
@@ -57,9 +56,8 @@ export function writeAttachments(state: State, framebuffer: Framebuffer, value: 
 
 /** Implements `world.framebuffer`. */
 export function createFramebuffer(state: State, options: FramebufferOptions): Framebuffer {
-  const action = `create ${typeof options?.label === "string" ? `"${options.label}"` : "a framebuffer"}`;
-  checkOptions(action, "options", options, [...KEYS, "label"]);
-  checkOptional(action, "label", options.label, "string");
+  const action = actionOn("create", options, "a framebuffer");
+  check(action, "options", options, FRAMEBUFFER);
   const attachments = checkAttachments(state, action, options);
   state.store.reserve(1, action);
   const framebuffer = state.store.spawn() as Framebuffer;
@@ -75,7 +73,7 @@ function attachAction(state: State, framebuffer: Framebuffer): string {
 /** Implements `world.set` of `Attachments`. */
 export function setAttachments(state: State, framebuffer: Framebuffer, input: AttachmentsInput): void {
   const action = attachAction(state, framebuffer);
-  checkOptions(action, "Attachments", input, KEYS);
+  check(action, "Attachments", input, ATTACHMENTS);
   writeAttachments(state, framebuffer, checkAttachments(state, action, input));
 }
 
@@ -87,7 +85,7 @@ export function attach(
   renderbuffer: Renderbuffer | null,
 ): void {
   const action = attachAction(state, framebuffer);
-  checkChoice(action, "point", point, POINTS);
+  check(action, "point", point, POINT);
   if (renderbuffer !== null) checkRenderbuffer(state, action, renderbuffer);
   const { color, depth, stencil } = state.store.get(framebuffer, Attachments)!;
   const value = attachmentsOf(

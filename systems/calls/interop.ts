@@ -3,7 +3,8 @@ import type { Renderbuffer } from "../../resources/api/entity.ts";
 import { refuse, refuseValue } from "../../resources/api/errors.ts";
 import type { EncodeCallback } from "../../resources/api/frame.ts";
 import type { ImportOptions } from "../../resources/api/options.ts";
-import { checkChoice, checkOptional, checkOptions } from "../../resources/arguments/checks.ts";
+import { IMPORT } from "../../resources/arguments/options.ts";
+import { check } from "../../resources/arguments/rules.ts";
 import { twinOf } from "../../resources/pixels/formats.ts";
 import { sameSize, showSize } from "../../resources/pixels/geometry.ts";
 import { STORAGE_BINDING, TEXTURE_BINDING } from "../../resources/platform/usages.ts";
@@ -72,9 +73,7 @@ function adopt(state: State, image: Image): void {
 /** Implements `world.importTexture`. */
 export function importTexture(state: State, texture: GPUTexture, options: ImportOptions): Renderbuffer {
   const action = "import a texture";
-  checkOptions(action, "options", options, ["label", "cube", "levels", "viewFormats"]);
-  checkChoice(action, "levels", options.levels ?? "all", ["all"]);
-  checkOptional(action, "label", options.label, "string");
+  check(action, "options", options, IMPORT);
   const image = imageFor(state, action, texture, newLineage(), options);
   checkExtent(state.limits, action, image, true);
   state.store.reserve(1, action);
@@ -145,6 +144,7 @@ export function exportTexture(state: State, schedule: Committer, renderbuffer: R
       ...uses(slices, NONE),
       bindings: [chosen],
       label: "",
+      external: false,
       run,
       width,
       height,

@@ -3,7 +3,8 @@ import { Label, PartOf, type PartOfValue } from "../../resources/api/components.
 import type { Renderbuffer } from "../../resources/api/entity.ts";
 import { refuse, refuseValue } from "../../resources/api/errors.ts";
 import type { PartOptions } from "../../resources/api/options.ts";
-import { checkInteger, checkOptions } from "../../resources/arguments/checks.ts";
+import { PART } from "../../resources/arguments/options.ts";
+import { check, integer } from "../../resources/arguments/rules.ts";
 import { type FormatInfo, type FormatName, FORMATS, twinOf } from "../../resources/pixels/formats.ts";
 import { fullChain, stretch, whole } from "../../resources/pixels/geometry.ts";
 import { type Image, imageName, newLineage, Part } from "../../resources/state/image.ts";
@@ -26,8 +27,8 @@ export function checkSliceAt(state: State, action: string, image: Image, level: 
   const { levels } = image.declared;
   const { maxSize } = state.limits;
   const most = levels === Infinity ? image.levels : Math.min(levels, fullChain({ width: maxSize, height: 1 }));
-  checkInteger(action, "level", level, 0, most - 1);
-  checkInteger(action, "layer", layer, 0, image.layers - 1);
+  check(action, "level", level, integer(0, most - 1));
+  check(action, "layer", layer, integer(0, image.layers - 1));
 }
 
 function checkPartFormat(
@@ -46,10 +47,7 @@ function checkPartFormat(
 export function part(state: State, renderbuffer: Renderbuffer, options: PartOptions): Renderbuffer {
   const image = checkWhole(state, "take a part of", renderbuffer);
   const action = `take a part of ${imageName(image)}`;
-  checkOptions(action, "options", options, ["level", "layer", "format"]);
-  const { level = 0, layer = 0 } = options;
-  checkInteger(action, "level", level, 0, Infinity);
-  checkInteger(action, "layer", layer, 0, Infinity);
+  const { level = 0, layer = 0 } = check(action, "options", options, PART);
   const asked = checkPartFormat(action, image, options.format);
   // Without view formats there is only the whole's, which the part follows.
   const format = image.declared.twin ? asked : undefined;

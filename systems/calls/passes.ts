@@ -2,7 +2,8 @@ import type { Framebuffer, Renderbuffer } from "../../resources/api/entity.ts";
 import { refuse, refuseValue } from "../../resources/api/errors.ts";
 import type { DrawCallback } from "../../resources/api/frame.ts";
 import type { PassOptions, PassQueries } from "../../resources/api/options.ts";
-import { checkArray, checkInteger, checkOptional, checkOptions } from "../../resources/arguments/checks.ts";
+import { PASS } from "../../resources/arguments/options.ts";
+import { check, FUNCTION, integer, or } from "../../resources/arguments/rules.ts";
 import { areaOf, sameSize, showSize } from "../../resources/pixels/geometry.ts";
 import { imageName, Part, type View } from "../../resources/state/image.ts";
 import type { State } from "../../resources/state/state.ts";
@@ -10,33 +11,21 @@ import { type Command, type Drawing, NONE, type Target } from "../../resources/w
 import { transferCommand } from "../../resources/work/transfers.ts";
 import { isMinimized } from "../resize/sizes.ts";
 import { checkSampled } from "./abilities.ts";
-import { checkAnyTarget, checkRenderbuffer, checkWritable } from "./checks.ts";
-import { checkClears, CLEAR_KEYS } from "./clears.ts";
+import { checkRenderbuffer, checkTarget, checkWritable } from "./checks.ts";
+import { checkClears } from "./clears.ts";
 import { own } from "./own.ts";
 import { enqueueUnlessSkipped, skip } from "./skipping.ts";
 import { passCommands } from "./stand_ins.ts";
 import { tieResolve } from "./texture_sizes.ts";
 
-const PASS_KEYS = [
-  "clear",
-  "reads",
-  "resolve",
-  "label",
-  "pure",
-  "timestampWrites",
-  "occlusionQuerySet",
-  "maxDrawCount",
-];
-
 /** What the renderbuffers in a list stand for, each once. */
 export function checkViews(
   state: State,
   action: string,
-  name: string,
   list?: readonly Renderbuffer[],
 ): readonly View[] {
   if (list === undefined) return NONE;
-  return [...new Set(checkArray(action, name, list))].map((entity) => {
+  return [...new Set(list)].map((entity) => {
     const image = checkRenderbuffer(state, action, entity);
     if (areaOf(image) === 0) refuse("INVALID_OPERATION", action, `${imageName(image)} is ${showSize(image)}`);
     const { lineage, levels, declared } = image.image;
@@ -53,7 +42,7 @@ function checkResolves(
   list: PassOptions["resolve"] = [],
 ): [View, View][] {
   const pairs: [View, View][] = [];
-  checkArray(action, "resolve", list).forEach((entity, index) => {
+  [...list].forEach((entity, index) => {
     if (entity === null) return;
     const into = checkWritable(action, checkRenderbuffer(state, action, entity));
     const source = target.color[index];
@@ -74,8 +63,18 @@ function checkResolves(
 
 const drawNothing: DrawCallback = () => {};
 
-function checkQuerySet(action: string, name: string, set: GPUQuerySet, type: GPUQueryType): void {
-  if (set?.type !== type) refuseValue("INVALID_VALUE", action, `${name} must be a query set of type "${type}"`, set);
+/** A copy of timestamp writes that their query set has room for. */
+export function checkTimestampWrites(
+  action: string,
+  writes: GPURenderPassTimestampWrites,
+): GPURenderPassTimestampWrites {
+  const { querySet, beginningOfPassWriteIndex, endOfPassWriteIndex } = writes;
+  const inSet = or(integer(0, querySet.count - 1), undefined);
+  check(action, "beginningOfPassWriteIndex", beginningOfPassWriteIndex, inSet);
+  if (check(action, "endOfPassWriteIndex", endOfPassWriteIndex, inSet) === beginningOfPassWriteIndex) {
+    refuseValue("INVALID_VALUE", action, "timestampWrites needs an index, or two that differ", writes);
+  }
+  return { querySet, beginningOfPassWriteIndex, endOfPassWriteIndex };
 }
 
 function checkQueries(
@@ -83,20 +82,11 @@ function checkQueries(
   { timestampWrites, occlusionQuerySet, maxDrawCount }: PassOptions,
 ): PassQueries | undefined {
   if (timestampWrites === undefined && occlusionQuerySet === undefined && maxDrawCount === undefined) return undefined;
-  if (occlusionQuerySet !== undefined) checkQuerySet(action, "occlusionQuerySet", occlusionQuerySet, "occlusion");
-  if (maxDrawCount !== undefined) checkInteger(action, "maxDrawCount", maxDrawCount, 0, Number.MAX_SAFE_INTEGER);
-  if (timestampWrites === undefined) return { occlusionQuerySet, maxDrawCount };
-  const ends = ["beginningOfPassWriteIndex", "endOfPassWriteIndex"] as const;
-  checkOptions(action, "timestampWrites", timestampWrites, ["querySet", ...ends]);
-  const writes = { ...timestampWrites };
-  checkQuerySet(action, "querySet", writes.querySet, "timestamp");
-  for (const end of ends) {
-    if (writes[end] !== undefined) checkInteger(action, end, writes[end], 0, writes.querySet.count - 1);
-  }
-  if (writes[ends[0]] === writes[ends[1]]) {
-    refuseValue("INVALID_VALUE", action, "timestampWrites needs an index, or two that differ", timestampWrites);
-  }
-  return { timestampWrites: writes, occlusionQuerySet, maxDrawCount };
+  return {
+    timestampWrites: timestampWrites && checkTimestampWrites(action, timestampWrites),
+    occlusionQuerySet,
+    maxDrawCount,
+  };
 }
 
 /** What a pass does besides clearing, if anything. */
@@ -107,7 +97,7 @@ function checkDrawing(
   options: PassOptions,
   draw?: DrawCallback,
 ): Drawing | undefined {
-  const bindings = checkViews(state, action, "reads", options.reads);
+  const bindings = checkViews(state, action, options.reads);
   let readOnly = false;
   for (const view of bindings) {
     for (const attached of target.views) {
@@ -135,14 +125,10 @@ export function pass(
   options: PassOptions,
   draw?: DrawCallback,
 ): void {
-  const target = checkAnyTarget(state, "render to", entity);
+  const target = checkTarget(state, "render to", entity);
   const action = `render to ${target.name}`;
-  checkOptions(action, "options", options, PASS_KEYS);
-  const { clear, resolve, pure, label = target.label } = options;
-  checkOptional(action, "label", label, "string");
-  checkOptional(action, "pure", pure, "boolean");
-  checkOptional(action, "draw", draw, "function");
-  if (clear !== undefined) checkOptions(action, "clear", clear, CLEAR_KEYS);
+  const { clear, resolve, pure, label = target.label } = check(action, "options", options, PASS);
+  if (draw !== undefined) check(action, "draw", draw, FUNCTION);
   const clears = checkClears(action, target, clear ?? {});
   const drawing = checkDrawing(state, action, target, options, draw);
   const written = drawing?.readOnly ? target.views.slice(0, -1) : target.views;

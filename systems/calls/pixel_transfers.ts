@@ -1,7 +1,8 @@
 import type { Renderbuffer } from "../../resources/api/entity.ts";
 import { refuse, refuseValue, type RenderError } from "../../resources/api/errors.ts";
 import type { ReadOptions, Region } from "../../resources/api/options.ts";
-import { checkChoice, checkInteger, checkOptions } from "../../resources/arguments/checks.ts";
+import { READ, WRITE } from "../../resources/arguments/options.ts";
+import { check, integer, type Rule } from "../../resources/arguments/rules.ts";
 import { type Aspect, type FormatInfo, formatInfo, integerRange } from "../../resources/pixels/formats.ts";
 import {
   areaOf,
@@ -18,6 +19,7 @@ import { COPY_DST, COPY_SRC } from "../../resources/platform/usages.ts";
 import { type Image, imageName, Part, scratchImage, type View } from "../../resources/state/image.ts";
 import type { State } from "../../resources/state/state.ts";
 import { type Command, NONE, uses } from "../../resources/work/commands.ts";
+import { Destination } from "../../resources/work/destination.ts";
 import { allows } from "../../resources/work/routes.ts";
 import { transferCommand } from "../../resources/work/transfers.ts";
 import { followSize } from "../allocation/groups.ts";
@@ -38,12 +40,9 @@ interface Plane {
   readonly carrier: FormatInfo;
 }
 
-const WRITE_KEYS = ["x", "y", "width", "height", "aspect", "level", "layer"];
-const READ_KEYS = [...WRITE_KEYS, "into"];
-
 /** The level and layer of a renderbuffer that a region names. */
-function checkSlice(state: State, action: string, view: View, region: Region, keys: readonly string[]): View {
-  checkOptions(action, "region", region, keys);
+function checkSlice(state: State, action: string, view: View, region: Region, rule: Rule): View {
+  check(action, "region", region, rule);
   if (region.level === undefined && region.layer === undefined) return view;
   const { level = 0, layer = 0 } = region;
   if (view !== view.image) refuse("INVALID_OPERATION", action, "it is a part, and so has its level and layer already");
@@ -55,12 +54,11 @@ function checkSlice(state: State, action: string, view: View, region: Region, ke
 function checkRegion(action: string, image: View, region: Region, pixels?: Partial<Pixels>): Plane {
   const { aspects } = image.format;
   const { x = 0, y = 0, aspect = aspects.find((one) => one === pixels?.aspect) ?? aspects[0] } = region;
-  checkInteger(action, "x", x, 0, image.width);
-  checkInteger(action, "y", y, 0, image.height);
+  check(action, "x", x, integer(0, image.width));
+  check(action, "y", y, integer(0, image.height));
   const { width = pixels?.width ?? image.width - x, height = pixels?.height ?? image.height - y } = region;
-  checkInteger(action, "width", width, 0, image.width - x);
-  checkInteger(action, "height", height, 0, image.height - y);
-  checkChoice(action, "aspect", aspect, ["color", "depth", "stencil"]);
+  check(action, "width", width, integer(0, image.width - x));
+  check(action, "height", height, integer(0, image.height - y));
   if (!aspects.includes(aspect)) {
     refuseValue(
       "INVALID_OPERATION",
@@ -98,7 +96,7 @@ export function resolved(image: View): [Image, Command] {
 export function read(state: State, renderbuffer: Renderbuffer, region: ReadOptions<unknown>): Promise<Pixels> {
   const view = checkRenderbuffer(state, "read a renderbuffer", renderbuffer);
   const action = `read ${imageName(view)}`;
-  const image = checkSlice(state, action, view, region, READ_KEYS);
+  const image = checkSlice(state, action, view, region, READ);
   const plane = checkRegion(action, image, region);
   const { rect, aspect, carrier } = plane;
   const into = region.into === undefined ? undefined : checkData(action, image, plane, region.into);
@@ -131,6 +129,7 @@ export function read(state: State, renderbuffer: Renderbuffer, region: ReadOptio
     rejected = true;
     fail(error);
   };
+  const destination = into && new Destination(into);
   const isRejected = (): boolean => rejected;
   batch.push({
     kind: "read",
@@ -139,13 +138,14 @@ export function read(state: State, renderbuffer: Renderbuffer, region: ReadOptio
     rect: part,
     format,
     aspect,
-    into,
+    into: destination,
     isRejected,
     resolve,
     reject,
   });
   // Reading a transient image as early as possible keeps it from holding its texture for the rest of the frame.
   enqueue(state, action, batch, image.image.transient ? { after: image.slice.queued.lastUse } : undefined);
+  destination?.claim();
   return promise;
 }
 
@@ -162,13 +162,13 @@ function checkValues(action: string, data: PixelArray, { aspect, carrier }: Plan
 export function write(state: State, renderbuffer: Renderbuffer, pixels: PixelSource, region: Region): void {
   const view = checkRenderbuffer(state, "write to a renderbuffer", renderbuffer);
   const action = `write to ${imageName(view)}`;
-  const image = checkSlice(state, action, checkWritable(action, view), region, WRITE_KEYS);
+  const image = checkSlice(state, action, checkWritable(action, view), region, WRITE);
   const sized = ArrayBuffer.isView(pixels) ? undefined : pixels;
   const part = checkRegion(action, image, region, sized as Partial<Pixels> | undefined);
   const { rect, aspect, carrier } = part;
   if (sized && !sameSize(sized, rect)) {
     for (const side of ["width", "height"] as const) {
-      checkInteger(action, `the ${side} of the pixels`, sized[side], 0, Infinity);
+      check(action, `the ${side} of the pixels`, sized[side], integer(0));
     }
     refuse("INVALID_VALUE", action, `the pixels are ${showSize(sized)} and the region is ${showSize(rect)}`);
   }

@@ -126,8 +126,12 @@ export function queuedTransients({ queue }: State): Set<Image> {
   return new Set(used.filter(({ transient }) => transient));
 }
 
-/** Empties the queue into `consume`, which plans or drops the commands. */
-export function drainQueue(state: State, consume: (commands: readonly Command[]) => void): void {
+/** Empties the queue into `consume`, which plans or drops the commands. They may be a `partial` frame. */
+export function drainQueue(
+  state: State,
+  consume: (commands: readonly Command[]) => void,
+  partial: boolean = false,
+): void {
   const queue = own(state.queue);
   const commands = queuedCommands(state);
   for (const command of queue.demand ? commands : NONE) {
@@ -135,7 +139,8 @@ export function drainQueue(state: State, consume: (commands: readonly Command[])
   }
   queue.commands = [];
   queue.length = 0;
-  queue.hasReads = queue.usesBuffers = false;
+  queue.hasReads &&= partial;
+  queue.usesBuffers = false;
   queue.demand = undefined;
   consume(commands);
   for (const { reads, writes } of commands) {

@@ -3,13 +3,8 @@ import type { Renderbuffer } from "../../resources/api/entity.ts";
 import { refuse, refuseValue } from "../../resources/api/errors.ts";
 import { MAX_SAMPLES, MAX_SIZE_DEPTH } from "../../resources/api/limits.ts";
 import type { RenderbufferOptions, StorageOptions } from "../../resources/api/options.ts";
-import {
-  checkChoice,
-  checkInteger,
-  checkNumber,
-  checkOptional,
-  checkOptions,
-} from "../../resources/arguments/checks.ts";
+import { CHANGES, DIMENSIONS, isRelative, RENDERBUFFER } from "../../resources/arguments/options.ts";
+import { actionOn, check, number } from "../../resources/arguments/rules.ts";
 import type { FormatInfo } from "../../resources/pixels/formats.ts";
 import { areaOf, type Dimensions, sameSize } from "../../resources/pixels/geometry.ts";
 import { imageName, type View } from "../../resources/state/image.ts";
@@ -34,35 +29,18 @@ import { checkSurfaceFormat } from "./surface_rules.ts";
 
 type SizeValue = Dimensions | RelativeSize;
 
-const STORAGE_OPTIONS = ["format", "size", "samples"];
-const OPTIONS = [
-  ...STORAGE_OPTIONS,
-  "sampled",
-  "storage",
-  "lifetime",
-  "onResize",
-  "label",
-  "levels",
-  "layers",
-  "cube",
-  "viewFormats",
-  "clean",
-];
-
 /** The sample count that a request gives. */
-function checkSamples(action: string, format: FormatInfo, samples: unknown): number {
-  if (checkInteger(action, "samples", samples, 0, Infinity) <= 1) return 1;
+function checkSamples(action: string, format: FormatInfo, samples: number): number {
+  if (samples <= 1) return 1;
   if (format.isInteger && !format.multisample) {
     refuseValue("INVALID_OPERATION", action, `the integer format ${format.name} cannot be multisampled`, samples);
   }
-  checkNumber(action, `samples of ${format.name}`, samples, 0, format.multisample ? MAX_SAMPLES : 1);
+  check(action, `samples of ${format.name}`, samples, number(0, format.multisample ? MAX_SAMPLES : 1));
   return MAX_SAMPLES;
 }
 
-function checkDimensions(action: string, width: unknown, height: unknown, max: number): Dimensions {
-  const side = (name: string, value: unknown): number =>
-    checkNumber(action, name, floorForgivingly(checkNumber(action, name, value, 0)), 0, max);
-  return { width: side("width", width), height: side("height", height) };
+function floored({ width, height }: Dimensions): Dimensions {
+  return Object.freeze({ width: floorForgivingly(width), height: floorForgivingly(height) });
 }
 
 function parentOf({ store }: State, entity: Renderbuffer): Renderbuffer | undefined {
@@ -83,19 +61,13 @@ function depthBelow(state: State, entity: Renderbuffer): number {
 
 /** A frozen copy of a valid size. `subject` is the renderbuffer that is to have it, if that exists. */
 export function checkSize(state: State, action: string, size: SizeValue, subject?: Renderbuffer): SizeValue {
-  if (typeof size !== "object" || !size || !("scale" in size || "of" in size)) {
-    checkOptions(action, "size", size, ["width", "height"]);
-    return Object.freeze(checkDimensions(action, size.width, size.height, state.limits.maxSize));
+  if (!isRelative(size)) {
+    const pixels = floored(size);
+    for (const side of ["width", "height"] as const) check(action, side, pixels[side], number(0, state.limits.maxSize));
+    return pixels;
   }
-  checkOptions(action, "a relative size", size, ["scale", "scaleY", "round", "of"]);
-  const { scale, scaleY, round } = size as RelativeSize;
-  const checkScale = (name: string, value: number): number =>
-    checkNumber(action, name, value, 0) || refuseValue("INVALID_VALUE", action, `${name} must be above 0`, value);
-  const factors = {
-    scale: checkScale("scale", scale),
-    ...(scaleY !== undefined && { scaleY: checkScale("scaleY", scaleY) }),
-    ...(round !== undefined && { round: checkChoice(action, "round", round, ["down", "up"] as const) }),
-  };
+  const { scale, scaleY, round } = size;
+  const factors = { scale, ...(scaleY && { scaleY }), ...(round && { round }) };
   if (size.of === undefined) return Object.freeze(factors);
 
   const parent = checkRenderbuffer(state, action, size.of);
@@ -109,7 +81,7 @@ export function checkSize(state: State, action: string, size: SizeValue, subject
   }
   const depth = chain.length +
     (subject === undefined || parentOf(state, subject) === of ? 0 : depthBelow(state, subject));
-  checkNumber(action, "the depth of relative sizes", depth, 0, MAX_SIZE_DEPTH);
+  check(action, "the depth of relative sizes", depth, number(0, MAX_SIZE_DEPTH));
   return Object.freeze({ ...factors, of });
 }
 
@@ -125,10 +97,9 @@ export function spawnFor(state: State, view: View, size: SizeValue, label: strin
 
 /** Implements `world.renderbuffer`. */
 export function createRenderbuffer(state: State, options: RenderbufferOptions): Renderbuffer {
-  const action = `create ${typeof options?.label === "string" ? `"${options.label}"` : "a renderbuffer"}`;
-  checkOptions(action, "options", options, OPTIONS);
+  const action = actionOn("create", options, "a renderbuffer");
+  check(action, "options", options, RENDERBUFFER);
   const { label, size: asked = { scale: 1 }, samples: count = 1 } = options;
-  checkOptional(action, "label", label, "string");
   const format = checkFormat(state.limits, action, options.format);
   const samples = checkSamples(action, format, count);
   const size = checkSize(state, action, asked);
@@ -168,12 +139,12 @@ export function reconfigure(state: State, renderbuffer: Renderbuffer, changes: P
   const old = checkWhole(state, "change", renderbuffer);
   const onlySize = changes?.format === undefined && changes?.samples === undefined;
   const action = `${onlySize ? "resize" : "change"} ${imageName(old)}`;
-  checkOptions(action, "changes", changes, STORAGE_OPTIONS);
+  check(action, "changes", changes, CHANGES);
   checkWritable(action, old);
   if (old.imported) refuse("INVALID_OPERATION", action, "its texture is imported; use replaceTexture");
   const oldSize = store.get(renderbuffer, Size)!;
   const format = changes.format === undefined ? old.format : checkFormat(state.limits, action, changes.format);
-  const samples = checkSamples(action, format, changes.samples === undefined ? old.samples : changes.samples);
+  const samples = checkSamples(action, format, changes.samples ?? old.samples);
   const size = changes.size === undefined ? oldSize : checkSize(state, action, changes.size, renderbuffer);
   const { surface } = old.declared;
   const minimized = surface !== undefined && minimizes(size);
@@ -194,7 +165,7 @@ export function reconfigure(state: State, renderbuffer: Renderbuffer, changes: P
 /** Implements `world.resize`. */
 export function resizeViewport(state: State, width: number, height: number): void {
   const action = "resize the viewport";
-  const viewport = Object.freeze(checkDimensions(action, width, height, Infinity));
+  const viewport = floored(check(action, "the size", { width, height }, DIMENSIONS));
   const changes = areaOf(viewport) > 0 && !sameSize(viewport, state.sizes.viewport);
   const plan = changes ? planFollowers(state, state.sizes.viewportFollowers, viewport) : NONE;
   if (changes) admitResize(state, action, plan);

@@ -2,7 +2,8 @@
 import type { Renderbuffer } from "../../resources/api/entity.ts";
 import { refuse, refuseValue } from "../../resources/api/errors.ts";
 import type { PresentOptions, SurfaceOptions } from "../../resources/api/options.ts";
-import { checkChoice, checkOptional, checkOptions } from "../../resources/arguments/checks.ts";
+import { PRESENT, SURFACE } from "../../resources/arguments/options.ts";
+import { actionOn, check } from "../../resources/arguments/rules.ts";
 import { formatInfo } from "../../resources/pixels/formats.ts";
 import { areaOf, showSize } from "../../resources/pixels/geometry.ts";
 import { imageName, plainDeclaration, type View } from "../../resources/state/image.ts";
@@ -35,12 +36,9 @@ function checkContext(action: string, context: GPUCanvasContext): void {
 
 /** Implements `world.surface`. */
 export function createSurface(state: State, context: GPUCanvasContext, options: SurfaceOptions): Renderbuffer {
-  const action = `create ${typeof options?.label === "string" ? `"${options.label}"` : "a surface"}`;
+  const action = actionOn("create", options, "a surface");
   checkContext(action, context);
-  checkOptions(action, "options", options, ["size", "format", "alphaMode", "label"]);
-  const { label, alphaMode, size: asked = { scale: 1 } } = options;
-  checkOptional(action, "label", label, "string");
-  if (alphaMode !== undefined) checkChoice(action, "alphaMode", alphaMode, ["opaque", "premultiplied"]);
+  const { label, alphaMode, size: asked = { scale: 1 } } = check(action, "options", options, SURFACE);
   const surface = { context, alphaMode, ownFormat: formatInfo(ownFormatOf(context)) };
   const format = options.format === undefined ? surface.ownFormat : checkFormat(state.limits, action, options.format);
   checkSurfaceFormat(action, surface, format, 1);
@@ -93,11 +91,8 @@ export function present(
   const image = checkRenderbuffer(state, "present a renderbuffer", renderbuffer);
   const action = `present ${imageName(image)}`;
   checkContext(action, context);
-  checkOptions(action, "options", options, ["filter", "srgb", "fit"]);
+  check(action, "options", options, PRESENT);
   const { fit = "fill", filter = fit === "integer" ? "nearest" : "linear", srgb = image.format.srgb } = options;
-  checkChoice(action, "filter", filter, ["nearest", "linear"]);
-  checkChoice(action, "fit", fit, ["fill", "contain", "integer"]);
-  checkOptional(action, "srgb", srgb, "boolean");
   if (!image.format.isColor || image.format.isInteger) {
     refuseValue("INVALID_OPERATION", action, "only normalised and float colour can be shown", image.format.name);
   }

@@ -2,12 +2,15 @@
 import { refuse, refuseValue } from "../../resources/api/errors.ts";
 import type { EncodeCallback, ExternalCallback } from "../../resources/api/frame.ts";
 import type { EncodeOptions } from "../../resources/api/options.ts";
-import { asBytes, checkInteger, checkOptional, checkOptions } from "../../resources/arguments/checks.ts";
+import { GPU_BUFFER } from "../../resources/arguments/descriptors.ts";
+import { WORK } from "../../resources/arguments/options.ts";
+import { actionOn, asBytes, check, FUNCTION, integer } from "../../resources/arguments/rules.ts";
 import { BUFFER_USAGE } from "../../resources/platform/usages.ts";
 import type { View } from "../../resources/state/image.ts";
 import { awaitsShowing, type State } from "../../resources/state/state.ts";
 import { bufferName, type EncodeCommand, NONE, slicesOf, uses } from "../../resources/work/commands.ts";
 import { checkWritable } from "./checks.ts";
+import { own } from "./own.ts";
 import { checkViews } from "./passes.ts";
 import { enqueue, queuedTransients } from "./queue.ts";
 import { enqueueUnlessSkipped } from "./skipping.ts";
@@ -20,14 +23,12 @@ function checkWork(
   options: EncodeOptions,
   run: unknown,
 ): { action: string; command: EncodeCommand; writes: readonly View[] } {
-  const action = `${verb} ${typeof options?.label === "string" ? `"${options.label}"` : "work"}`;
-  checkOptions(action, "options", options, ["reads", "writes", "label"]);
-  const { label = "" } = options;
-  checkOptional(action, "label", label, "string");
-  if (typeof run !== "function") refuseValue("INVALID_VALUE", action, "the callback must be a function", run);
-  const writes = checkViews(state, action, "writes", options.writes).map((view) => checkWritable(action, view));
+  const action = actionOn(verb, options, "work");
+  const { label = "" } = check(action, "options", options, WORK);
+  check(action, "the callback", run, FUNCTION);
+  const writes = checkViews(state, action, options.writes).map((view) => checkWritable(action, view));
   const written = new Set(writes.map(({ lineage }) => lineage));
-  const reads = checkViews(state, action, "reads", options.reads).filter(({ lineage }) => !written.has(lineage));
+  const reads = checkViews(state, action, options.reads).filter(({ lineage }) => !written.has(lineage));
   const { width, height } = writes[0] ?? reads[0] ?? state.sizes.viewport;
   const common = uses(slicesOf(reads), slicesOf(writes));
   return {
@@ -39,6 +40,7 @@ function checkWork(
       bindings: [...reads, ...writes],
       label,
       run: run as EncodeCallback,
+      external: false,
       width,
       height,
     },
@@ -53,30 +55,50 @@ export function encode(state: State, options: EncodeOptions, run: EncodeCallback
   for (const { image } of command.bindings) if (image.declared.usage.sampled !== "padded") requireExact(image);
 }
 
-/**
- * The first half of `world.external`: queues a command that gets its images storage and has them cleaned. Returns that,
- * unless it is skipped.
- */
-export function prepareExternal(
-  state: State,
-  options: EncodeOptions,
-  run: ExternalCallback,
-): EncodeCommand | undefined {
-  const { action, command, writes } = checkWork(state, "run external", options, run);
+/** Queues the command of `world.external`. Returns whether it did, since it may be skipped. */
+export function queueExternal(state: State, options: EncodeOptions, callback: ExternalCallback): boolean {
+  const { action, command, writes } = checkWork(state, "run external", options, callback);
   // Whatever the frame has used so far may be used again after it.
   const held = [...queuedTransients(state)].filter((image) => !image.sizing.retired || awaitsShowing(state, image));
-  const prepare = { ...command, run: (): void => {} };
-  if (!enqueueUnlessSkipped(state, action, [prepare], writes, { held })) return undefined;
-  keepSurfacesOffCanvas(state);
-  return prepare;
+  const run: EncodeCallback = (_, frame) => {
+    own(state.queue).isExternal = true;
+    try {
+      return callback(frame);
+    } finally {
+      own(state.queue).isExternal = false;
+    }
+  };
+  const isQueued = enqueueUnlessSkipped(state, action, [{ ...command, run, external: true }], writes, { held });
+  if (isQueued) keepSurfacesOffCanvas(state);
+  return isQueued;
 }
 
-/** The bytes of an array or a buffer, not copied. */
-function bytesOf(action: string, data: unknown): Uint8Array {
+/** Refuses anything but a range of a buffer that has this usage, and that WebGPU can copy. */
+function checkRange(
+  action: string,
+  buffer: GPUBuffer,
+  usage: "COPY_SRC" | "COPY_DST",
+  offset: number,
+  bytes: number,
+): void {
+  if (!(buffer.usage & BUFFER_USAGE[usage])) refuse("INVALID_OPERATION", action, `its usage must include ${usage}`);
+  if (check(action, "offset", offset, integer()) % 4 !== 0) {
+    refuseValue("INVALID_VALUE", action, "offset must be a multiple of 4", offset);
+  }
+  if (bytes % 4 !== 0) refuseValue("INVALID_VALUE", action, "the bytes of data must be a multiple of 4", bytes);
+  if (offset + bytes > buffer.size) {
+    refuse("INVALID_VALUE", action, `${bytes} bytes at ${offset} do not fit in its ${buffer.size}`);
+  }
+}
+
+/** Some bytes of an array or a buffer, not copied. As in WebGPU, the range of a typed array is in its elements. */
+function checkBytes(action: string, data: unknown, dataOffset: number = 0, size?: number): Uint8Array {
   const bytes = asBytes(data) ??
     refuseValue("INVALID_VALUE", action, "data must be a typed array or an ArrayBuffer", data);
-  if (bytes.length % 4 === 0) return bytes;
-  refuseValue("INVALID_VALUE", action, "the bytes of data must be a multiple of 4", bytes.length);
+  const unit = (data as Partial<Uint8Array>).BYTES_PER_ELEMENT ?? 1;
+  const rest = bytes.length / unit - check(action, "dataOffset", dataOffset, integer(0, bytes.length / unit));
+  const length = size === undefined ? rest : check(action, "size", size, integer(0, rest));
+  return bytes.subarray(dataOffset * unit, (dataOffset + length) * unit);
 }
 
 /** Implements `world.writeBuffer`. `writeNow` puts bytes on the device's own queue. */
@@ -84,22 +106,16 @@ export function writeBuffer(
   state: State,
   buffer: GPUBuffer,
   offset: number,
-  data: unknown,
+  source: Readonly<[data: unknown, dataOffset?: number, size?: number]>,
   writeNow: (bytes: Uint8Array) => void,
 ): void {
   const action = `write to ${bufferName(buffer)}`;
-  if (typeof buffer?.mapAsync !== "function") refuseValue("INVALID_VALUE", action, "expected a GPUBuffer", buffer);
-  if (!(buffer.usage & BUFFER_USAGE.COPY_DST)) refuse("INVALID_OPERATION", action, "its usage must include COPY_DST");
-  const bytes = bytesOf(action, data);
-  if (checkInteger(action, "offset", offset, 0, Infinity) % 4 !== 0) {
-    refuseValue("INVALID_VALUE", action, "offset must be a multiple of 4", offset);
-  }
-  if (offset + bytes.length > buffer.size) {
-    refuse("INVALID_VALUE", action, `${bytes.length} bytes at ${offset} do not fit in its ${buffer.size}`);
-  }
+  check(action, "the buffer", buffer, GPU_BUFFER);
+  const bytes = checkBytes(action, ...source);
+  checkRange(action, buffer, "COPY_DST", offset, bytes.length);
   if (bytes.length === 0) return;
   // If nothing that waits can use the buffer, the write need not wait either, and no dropped frame can take it along.
-  if (!state.queue.usesBuffers && (!state.clock.committing || state.clock.external)) return writeNow(bytes);
+  if (state.queue.isExternal || !(state.queue.usesBuffers || state.clock.committing)) return writeNow(bytes);
   enqueue(state, action, [{
     kind: "writeBuffer",
     ...uses(NONE, NONE),

@@ -1,5 +1,6 @@
 // Puts a whole shader around an effect's code.
 import type { Recipe } from "../../resources/api/frame.ts";
+import { toJson } from "../../resources/arguments/rules.ts";
 import { BoundedCache, cached } from "../../resources/platform/cache.ts";
 import { outputCode, type OutputStep } from "../../resources/wgsl/output.ts";
 import { ARITHMETIC, CORNER } from "../../resources/wgsl/source.ts";
@@ -121,7 +122,7 @@ function build(action: string, code: string, { inputs, uniforms, blend, steps, c
 
 /** The recipe of an effect, which is the same object for as long as it is remembered. */
 export function compile(action: string, code: string, signature: Signature): Compiled {
-  const key = JSON.stringify(signature);
+  const key = JSON.stringify({ ...signature, blend: signature.blend && JSON.parse(toJson(signature.blend)) });
   // The copy keeps later changes to the caller's blend state out of the recipe.
   return cached(
     cached(cache, code, () => new BoundedCache(CACHED_VARIANTS)),

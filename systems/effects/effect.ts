@@ -2,7 +2,8 @@ import { Attachments, Extent, Format, Label, PartOf } from "../../resources/api/
 import type { Framebuffer, Renderbuffer } from "../../resources/api/entity.ts";
 import { refuse, refuseValue } from "../../resources/api/errors.ts";
 import type { BindingEntry, DrawCallback } from "../../resources/api/frame.ts";
-import { checkOptional, checkOptions } from "../../resources/arguments/checks.ts";
+import { BLEND } from "../../resources/arguments/descriptors.ts";
+import { check, fields, LATER, matching, record, STRING } from "../../resources/arguments/rules.ts";
 import { formatInfo } from "../../resources/pixels/formats.ts";
 import { cached } from "../../resources/platform/cache.ts";
 import { stepsFor } from "../../resources/wgsl/output.ts";
@@ -31,32 +32,18 @@ export interface EffectOptions<Inputs = Record<string, unknown>, Uniforms = Reco
 const LINEAR: GPUSamplerDescriptor = { magFilter: "linear", minFilter: "linear", mipmapFilter: "linear" };
 const REPLACE = { color: [0, 0, 0, 0] };
 
-function entriesOf<Value>(
-  action: string,
-  name: string,
-  record: Readonly<Record<string, Value>> = {},
-): [string, Value][] {
-  checkOptions(action, name, record, Object.keys(record ?? {}));
-  return Object.entries(record);
-}
+const isNumber = (value: unknown): boolean => typeof value === "number" && !Number.isNaN(value);
 
-function checkUniform(action: string, name: string, value: number | ArrayLike<number>): number[] {
-  const list = Array.isArray(value) || ArrayBuffer.isView(value) ? Array.from(value as ArrayLike<number>) : [];
-  const values = list.length > 1 && UNIFORM_TYPES.has(list.length) ? list : [value as number];
-  if (values.every((one) => typeof one === "number" && !Number.isNaN(one))) return values;
-  refuseValue("INVALID_VALUE", action, `the uniform "${name}" must be a number, or 2, 3, 4 or 16 of them`, value);
-}
+const UNIFORM = matching("a number, or 2, 3, 4 or 16 of them", (value) => {
+  if (!Array.isArray(value) && !ArrayBuffer.isView(value)) return isNumber(value);
+  const values = Array.from(value as ArrayLike<unknown>);
+  return values.length > 1 && UNIFORM_TYPES.has(values.length) && values.every(isNumber);
+});
 
-function checkBlend(action: string, blend: GPUBlendState | undefined): void {
-  if (blend === undefined) return;
-  checkOptions(action, "blend", blend, ["color", "alpha"]);
-  for (const side of ["color", "alpha"] as const) {
-    checkOptions(action, `blend.${side}`, blend[side], ["operation", "srcFactor", "dstFactor"]);
-    for (const [key, value] of Object.entries(blend[side])) {
-      checkOptional(action, `blend.${side}.${key}`, value, "string");
-    }
-  }
-}
+const EFFECT = fields<EffectOptions>(
+  { code: STRING, inputs: record(LATER), uniforms: record(UNIFORM), blend: BLEND, label: STRING },
+  "code",
+);
 
 /** In compatibility mode, one draw sees a texture in one way. */
 function checkOneViewEach(world: World, action: string, inputs: readonly [string, Renderbuffer][]): void {
@@ -123,19 +110,15 @@ export function effect<Inputs, Uniforms>(
 ): void {
   const action = `run ${typeof options?.label === "string" ? `the effect "${options.label}"` : "an effect"}`;
   if (!(world instanceof World)) refuseValue("INVALID_VALUE", action, "expected a World", world);
-  checkOptions(action, "options", options, ["code", "inputs", "uniforms", "blend", "label"]);
-  const { code, blend } = options;
-  if (typeof code !== "string") refuseValue("INVALID_VALUE", action, "code must be WGSL", code);
-  checkOptional(action, "label", options.label, "string");
-  checkBlend(action, blend);
+  const { code, blend } = check(action, "options", options, EFFECT);
   const output = checkOutput(world, action, target);
-  const inputs = entriesOf<Renderbuffer>(action, "inputs", options.inputs);
+  const inputs = Object.entries<Renderbuffer>(options.inputs ?? {});
   const kinds = inputs.map(([name, input]) =>
     [name, kindOf(world, action, name, input, world.get(output, Extent)!)] as const
   );
   if (world.limits.compatibility) checkOneViewEach(world, action, inputs);
-  const uniforms = entriesOf<number | ArrayLike<number>>(action, "uniforms", options.uniforms).map(([name, value]) =>
-    [name, checkUniform(action, name, value)] as const
+  const uniforms = Object.entries<number | ArrayLike<number>>(options.uniforms ?? {}).map(([name, value]) =>
+    [name, typeof value === "number" ? [value] : value] as const
   );
   const { recipe, offsets, floats } = compile(action, code, {
     inputs: kinds,

@@ -1,7 +1,7 @@
 import { Attachments } from "../../resources/api/components.ts";
 import type { Framebuffer } from "../../resources/api/entity.ts";
 import { refuseValue } from "../../resources/api/errors.ts";
-import { checkChoice, checkOptions } from "../../resources/arguments/checks.ts";
+import { check, fields, LATER, oneOf } from "../../resources/arguments/rules.ts";
 import { World } from "../world.ts";
 import { expose } from "./call_group.ts";
 import { ATTACHMENT_SIGNATURES, AttachmentCalls } from "./calls/attachments.ts";
@@ -92,9 +92,8 @@ function callsOn(context: Context): GLCalls {
 export function createGL(world: World, options: GLOptions = {}): GL {
   const action = "create a GL context";
   if (!(world instanceof World)) refuseValue("INVALID_VALUE", action, "expected a World", world);
-  checkOptions(action, "options", options, ["profile", "defaultFramebuffer"]);
-  const { profile = "es3", defaultFramebuffer: entity } = options;
-  checkChoice(action, "profile", profile, Object.keys(PROFILES));
+  const rule = fields<GLOptions>({ profile: oneOf(...Object.keys(PROFILES)), defaultFramebuffer: LATER });
+  const { profile = "es3", defaultFramebuffer: entity } = check(action, "options", options, rule);
   if (entity !== undefined && !(world.alive(entity) && world.has(entity, Attachments))) {
     refuseValue("INVALID_OPERATION", action, "defaultFramebuffer must be a live framebuffer of this world", entity);
   }

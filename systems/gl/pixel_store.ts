@@ -77,13 +77,12 @@ export function checkLayout(
   const alignment = Math.max(1, setting("ALIGNMENT") / type.array.BYTES_PER_ELEMENT);
   const perRow = Math.ceil(rowLength * perPixel / alignment) * alignment;
   const perImage = perRow * imageHeight;
-  const first = toInt(
-    action,
-    direction === "PACK" ? "dstOffset" : "srcOffset",
-    offset,
-    0,
-    profile.webgl ? array.length : undefined,
-  );
+  const first = direction === "PACK"
+    ? toInt(action, "dstOffset", offset, 0, profile.webgl ? array.length : undefined)
+    : toInt(action, "srcOffset", offset, 0);
+  if (profile.webgl && first > array.length) {
+    refuseValue("INVALID_OPERATION", action, `srcOffset must be at most ${array.length}`, first);
+  }
   const start = first + (depth === undefined ? 0 : setting("SKIP_IMAGES") * perImage) + setting("SKIP_ROWS") * perRow +
     setting("SKIP_PIXELS") * perPixel;
   const images = depth ?? 1;

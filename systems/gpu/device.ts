@@ -162,3 +162,23 @@ export async function checkCapable(device: GPUDevice, action: string): Promise<v
     }; ${driverAdvice()} (the device said: ${error.message})`,
   );
 }
+
+const QUEUE_CALLS = ["submit", "writeTexture", "copyExternalImageToTexture"] as const;
+
+/** Starts counting the calls of a queue that can change a texture. The result stops, and gives the count. */
+export function countQueueCalls(queue: GPUQueue): () => number {
+  let count = 0;
+  const undo = QUEUE_CALLS.filter((name) => name in queue).map((name) => {
+    const [original, wasOwn] = [Reflect.get(queue, name), Object.hasOwn(queue, name)];
+    const counting = (...args: unknown[]): unknown => {
+      count++;
+      return original.apply(queue, args);
+    };
+    Reflect.set(queue, name, counting);
+    return () => wasOwn ? Reflect.set(queue, name, original) : Reflect.deleteProperty(queue, name);
+  });
+  return () => {
+    for (const restore of undo) restore();
+    return count;
+  };
+}

@@ -1,19 +1,11 @@
 import { RenderError } from "../../resources/api/errors.ts";
-import type { ExternalCallback } from "../../resources/api/frame.ts";
 import { RENDER_ATTACHMENT } from "../../resources/platform/usages.ts";
 import { type Image, viewOfSlice } from "../../resources/state/image.ts";
-import {
-  commandName,
-  type EncodeCommand,
-  NONE,
-  type PresentCommand,
-  type Step,
-} from "../../resources/work/commands.ts";
+import { NONE, type PresentCommand, type ReadCommand, type Step } from "../../resources/work/commands.ts";
 import { allows } from "../../resources/work/routes.ts";
-import { newSubmission } from "../../resources/work/submission.ts";
+import { type FramePart, newSubmission } from "../../resources/work/submission.ts";
 import { BindGroups } from "./bindings/bind_groups.ts";
 import { Ring } from "./bindings/ring.ts";
-import { runCallback } from "./callbacks/callback_frame.ts";
 import { Programs } from "./callbacks/programs.ts";
 import { Canvases } from "./canvases/canvases.ts";
 import { canHold, encodeBlank } from "./canvases/present.ts";
@@ -44,6 +36,8 @@ export class Gpu implements Workshop {
   #frame = 0;
   #isolateUntil = 0;
   #unawaitedSubmits = 0;
+  /** The reads of the frame that is being run. */
+  #reads: ReadCommand[] = [];
   #confirmed: Promise<void> = Promise.resolve();
 
   constructor(device: GPUDevice, host: GpuHost) {
@@ -57,34 +51,27 @@ export class Gpu implements Workshop {
       counters: host.counters,
       pipelines: Pipelines.of(device),
       rings: { uniforms: new Ring(device), writes: new Ring(device), edges: new Ring(device) },
-      programs: new Programs(device),
+      programs: new Programs(device, host.limits),
       bindGroups: new BindGroups(device),
     };
   }
 
-  /** Runs a plan. Returns what was thrown, in it or before it. */
-  run(steps: readonly Step[], frame: number, thrown?: Thrown): Thrown | undefined {
-    const isolating = frame < this.#isolateUntil;
-    if (isolating) this.#initializeImports(steps);
-    const run = new Run(this, steps, frame, isolating);
-    thrown = run.execute(thrown);
-    this.#confirmed = run.confirmed ?? this.#confirmed;
-    this.canvases.finish();
+  /** Runs the plan of a frame, or of a `partial` one. Returns what was thrown, in it or before it. */
+  run(steps: readonly Step[], frame: number, partial: boolean, thrown?: Thrown): Thrown | undefined {
+    const reads = this.#reads;
+    for (const step of steps) if (step.kind === "read") reads.push(step);
+    thrown = this.#execute(steps, { frame, partial, reads }, thrown);
+    if (partial) return thrown;
+    // No read settles before all of its frame is known to have run.
     this.readback.seal(this.#confirmed);
-    this.#unawaitedSubmits = run.reads.length > 0 ? 0 : this.#unawaitedSubmits + run.submits;
+    if (reads.length > 0) this.#unawaitedSubmits = 0;
+    this.#reads = [];
     return thrown;
   }
 
-  /** Calls a renderer that submits by itself. Its images have been placed and cleaned. Returns what it threw. */
-  runExternal(command: EncodeCommand, run: ExternalCallback, frame: number): Thrown | undefined {
-    const recorder = new Recorder(this.tools, { ...newSubmission(frame, NONE, false), commands: [command] });
-    try {
-      runCallback(recorder, command, this.host.name, (_, frame) => run(frame), undefined);
-    } catch (value) {
-      return { value, where: commandName(command) };
-    } finally {
-      this.#confirmed = this.host.submitted(recorder.submission, { ...recorder.close(true), creations: NONE });
-    }
+  /** Runs a plan that only moves storage. */
+  maintain(steps: readonly Step[], frame: number): void {
+    this.#execute(steps, { frame, partial: false, reads: NONE });
   }
 
   /** Puts bytes on the device's own queue. */
@@ -163,9 +150,21 @@ export class Gpu implements Workshop {
   /** Rejects the reads in flight and destroys all buffers. Textures go by a plan, before this. */
   dispose(error: RenderError): void {
     this.timer?.clear();
+    this.readback.seal(this.#confirmed);
     this.readback.dispose(error);
     this.trim();
     this.tools.bindGroups.clear();
+  }
+
+  #execute(steps: readonly Step[], part: FramePart, thrown?: Thrown): Thrown | undefined {
+    const isolating = part.frame < this.#isolateUntil;
+    if (isolating) this.#initializeImports(steps);
+    const run = new Run(this, steps, part, isolating);
+    thrown = run.execute(thrown);
+    this.#confirmed = run.confirmed ?? this.#confirmed;
+    this.#unawaitedSubmits += run.submits;
+    this.canvases.finish();
+    return thrown;
   }
 
   /**
@@ -182,7 +181,7 @@ export class Gpu implements Workshop {
 
   /** A submit outside any frame. It fails only if the texture's owner has destroyed it, which leaves nothing to do. */
   #aside(record: (recorder: Recorder) => void): void {
-    const recorder = new Recorder(this.tools, newSubmission(this.#frame, NONE, true));
+    const recorder = new Recorder(this.tools, newSubmission({ frame: this.#frame, partial: false, reads: NONE }, true));
     try {
       record(recorder);
     } finally {

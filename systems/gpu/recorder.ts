@@ -44,6 +44,8 @@ export class Recorder {
   readonly temporaries: GPUBuffer[] = [];
   /** What the device will say of the shaders that its callbacks use. */
   readonly shaders: Suspicion[] = [];
+  /** What it is meant to do is submitted by a callback, so any error means that this did not run. */
+  isExternal = false;
   readonly id = recordersMade++;
   readonly #finished: GPUCommandBuffer[] = [];
   readonly #isolated: Suspicion[] = [];
@@ -146,13 +148,9 @@ export class Recorder {
         if (error) { for (const set of timestamps) cached(keptQuerySets, device, () => new Set()).add(set); }
       });
     }
-    return {
-      invalid: this.#invalid(),
-      outOfMemory: this.#outOfMemory(),
-      rejected,
-      isolated: this.#isolated,
-      shaders: this.shaders,
-    };
+    const [invalid, outOfMemory] = [this.#invalid(), this.#outOfMemory()];
+    if (this.isExternal && run) rejected = invalid.then((error) => error ?? outOfMemory);
+    return { invalid, outOfMemory, rejected, isolated: this.#isolated, shaders: this.shaders };
   }
 
   #submit(device: GPUDevice, counters: Counters): Reports["rejected"] {

@@ -7,20 +7,22 @@ import type { Storage } from "../../resources/state/storage.ts";
 import {
   type Command,
   commandName,
+  type EncodeCommand,
   isMigration,
   isUsersOwn,
   NONE,
   type PassCommand,
-  type ReadCommand,
   type SkippedMigration,
+  slicesOf,
   type Step,
   type StorageStep,
 } from "../../resources/work/commands.ts";
-import { newSubmission, type Reports, type Submission } from "../../resources/work/submission.ts";
+import { type FramePart, newSubmission, type Reports, type Submission } from "../../resources/work/submission.ts";
 import { type Namer, runCallback } from "./callbacks/callback_frame.ts";
 import { encodePass } from "./callbacks/passes.ts";
 import type { Canvases } from "./canvases/canvases.ts";
 import { encodePresent } from "./canvases/present.ts";
+import { countQueueCalls } from "./device.ts";
 import { own } from "./own.ts";
 import { type Readback, stagedBytes } from "./reads/readback.ts";
 import { Recorder, type Toolkit } from "./recorder.ts";
@@ -68,10 +70,9 @@ export class Run {
   /** Settles when all its submissions have been dealt with. */
   confirmed: Promise<void> | undefined;
   submits = 0;
-  readonly reads: ReadCommand[] = [];
   readonly #shop: Workshop;
   readonly #steps: readonly Step[];
-  readonly #frame: number;
+  readonly #part: FramePart;
   /** Each callback gets an encoder of its own. */
   readonly #isolating: boolean;
   readonly #timer: Timer | undefined;
@@ -89,17 +90,15 @@ export class Run {
   readonly #toDestroy: Storage[] = [];
   #bytesToDestroy = 0;
 
-  constructor(shop: Workshop, steps: readonly Step[], frame: number, isolating: boolean) {
+  constructor(shop: Workshop, steps: readonly Step[], part: FramePart, isolating: boolean) {
     this.#shop = shop;
     this.#steps = steps;
-    this.#frame = frame;
+    this.#part = part;
     this.#isolating = isolating;
-    this.#timer = shop.timer?.begin(steps, frame);
+    this.#timer = shop.timer?.begin(steps, part.frame);
     for (const step of steps) {
       this.#maySplit ||= step.kind === "destroy" || isMigration(step);
-      if (step.kind !== "read") continue;
-      this.reads.push(step);
-      this.#stagedBytesToCome += stagedBytes(step);
+      if (step.kind === "read") this.#stagedBytesToCome += stagedBytes(step);
     }
   }
 
@@ -132,7 +131,7 @@ export class Run {
     this.#close(true);
     // Earlier failures must be followed through swaps that no submit came after.
     if (this.#swaps.length > 0) {
-      const submission = { ...newSubmission(this.#frame, NONE, false), swaps: this.#swaps };
+      const submission = { ...newSubmission(this.#part, false), swaps: this.#swaps };
       this.confirmed = this.#shop.host.submitted(submission, { creations: NONE });
     }
     return thrown;
@@ -168,7 +167,7 @@ export class Run {
     if (this.#recorder && this.#recorder.submission.migrating !== migrating) this.#close(true);
     const recorder = this.#recorder ??= new Recorder(
       this.#shop.tools,
-      newSubmission(this.#frame, this.reads, migrating),
+      newSubmission(this.#part, migrating),
       this.#timer,
     );
     const submission = own(recorder.submission);
@@ -207,8 +206,9 @@ export class Run {
         encodePass(recorder, command, this.#discardsOf(command), host.name);
         break;
       case "encode":
-        for (const { slices } of command.bindings) prepareToBind(recorder, slices);
+        prepareToBind(recorder, slicesOf(command.bindings));
         for (const slice of command.writes) recorder.define(slice);
+        if (command.external) return this.#runExternal(recorder.submission, command);
         runCallback(recorder, command, host.name, command.run, recorder.encoder);
         break;
       case "transfer":
@@ -229,12 +229,33 @@ export class Run {
     if (this.#isolating && isUsersOwn(command)) recorder.isolate(command);
   }
 
+  /** Its callback's own submits stand in for the submit of a recorder. */
+  #runExternal({ initialized }: Submission, command: EncodeCommand): void {
+    const cleaned = new Set(initialized);
+    this.#close(true);
+    const recorder = this.#recorderFor(command, false);
+    const stopCounting = countQueueCalls(this.#shop.tools.device.queue);
+    recorder.isExternal = true;
+    const submission = own(recorder.submission);
+    let calls: number;
+    try {
+      runCallback(recorder, command, this.#shop.host.name, command.run, undefined as never);
+    } finally {
+      calls = stopCounting();
+      // Before a throw, or among several calls of which one fails, some may have left their mark.
+      if (calls > 0) submission.atRisk = [...command.writes];
+    }
+    if (calls <= 1) submission.atRisk = command.writes.filter((slice) => cleaned.has(slice));
+    this.#close(true);
+  }
+
   #abandon(rest: readonly Step[], thrown: Thrown): void {
-    const dropped = own(newSubmission(this.#frame, this.reads, false));
+    const dropped = own(newSubmission(this.#part, false));
     const recorded = this.#recorder && own(this.#recorder.submission);
     if (recorded) {
       recorded.initialized.splice(0).forEach(forgetContents);
       dropped.commands = recorded.commands.splice(0);
+      dropped.atRisk = recorded.atRisk.splice(0);
       dropped.skippedMigrations = recorded.skippedMigrations.splice(0);
     }
     for (const skipped of this.#skippedMigrations.values()) dropped.skippedMigrations.push(skipped);
@@ -257,6 +278,6 @@ export class Run {
     for (const storage of this.#toDestroy.splice(0)) destroyTexture(tools.counters, storage);
     this.#bytesToDestroy = 0;
     if (recorder) this.submits++;
-    this.confirmed = host.submitted(recorder?.submission ?? newSubmission(this.#frame, this.reads, false), reports);
+    this.confirmed = host.submitted(recorder?.submission ?? newSubmission(this.#part, false), reports);
   }
 }

@@ -5,12 +5,12 @@ import { type Counters, newCounters } from "../../resources/api/stats.ts";
 import { inNextTask } from "../../resources/platform/runtime.ts";
 import { type Image, imageName } from "../../resources/state/image.ts";
 import { nameOf, type State } from "../../resources/state/state.ts";
-import { NONE } from "../../resources/work/commands.ts";
+import { type Command, NONE } from "../../resources/work/commands.ts";
 import { newPlan, type Plan } from "../allocation/ledger.ts";
 import { planRelief, planReset } from "../allocation/upkeep.ts";
 import { resolveAll } from "../attachments/attachments.ts";
 import { checkAbility, checkExtent } from "../calls/abilities.ts";
-import { dropQueue } from "../calls/queue.ts";
+import { dropQueue, queuedCommands } from "../calls/queue.ts";
 import {
   checkCapable,
   checkWishes,
@@ -26,6 +26,7 @@ import { bind } from "../gpu/textures/contents.ts";
 import { type Entry, entryOf, Journal } from "./journal.ts";
 import { own } from "./own.ts";
 import { confirm, type Damage, recover } from "./recovery.ts";
+import type { Taint } from "./taint.ts";
 import { judge } from "./verdict.ts";
 
 /** Pauses before each try at a new device, in milliseconds. A driver that has just been reset needs a moment. */
@@ -56,6 +57,8 @@ export class Connection {
   #journal: Journal | undefined;
   /** Work that was abandoned in this frame, and the last entry before it. */
   #abandoned: { entry: Entry; after: Entry | undefined } | undefined;
+  /** The failures of this frame's earlier parts. The rest of it was not queued in time to be dropped with them. */
+  #unfinished: { readonly frame: number; readonly taints: readonly Taint[] } | undefined;
   #stopWatching: (() => void) | undefined;
   #timer: ReturnType<typeof setTimeout> | undefined;
 
@@ -71,13 +74,19 @@ export class Connection {
   maintain<Result>(write: (plan: Plan) => Result): Result {
     const plan = newPlan(this.#state);
     const result = write(plan);
-    if (plan.steps.length > 0) this.gpu?.run(plan.steps, this.#state.frame);
+    if (plan.steps.length > 0) this.gpu?.maintain(plan.steps, this.#state.frame);
     return result;
   }
 
   /** Waits while the device's answers are far behind. */
   async catchUp(): Promise<void> {
     for (let lag; (lag = this.#journal!.lag(this.#state.frame));) await lag;
+  }
+
+  /** Rejects the reads among the next commands that depend on a failed part of their frame. */
+  followUp(commands: readonly Command[]): void {
+    if (this.#unfinished?.frame !== this.#state.frame) this.#unfinished = undefined;
+    for (const taint of this.#unfinished?.taints ?? NONE) taint.followQueued(commands);
   }
 
   /** Deals with the work that a throw has just kept from running. */
@@ -87,7 +96,7 @@ export class Connection {
     this.#abandoned = undefined;
     // The frame's swaps came before the passes that were dropped, although those after the throw were recorded later.
     const migrations = this.#journal!.after(after).map((later) => ({ ...later, swaps: NONE }));
-    const { reports } = this.#recover([entry], migrations);
+    const { reports } = this.#recover([entry], migrations, false);
     // The throw tells of itself. Listeners must not run in the middle of a commit.
     for (const [error, lost] of reports) if (lost.length > 0) queueMicrotask(() => this.report(error, lost));
   }
@@ -127,6 +136,7 @@ export class Connection {
     clearTimeout(this.#timer);
     this.#stopWatching?.();
     this.#journal?.close();
+    this.#unfinished = undefined;
     dropQueue(this.#state, error);
     this.maintain(planReset);
     for (const image of this.#state.images) bind(image, undefined);
@@ -174,7 +184,8 @@ export class Connection {
       starved.length > 0,
       failed.some(({ failure }) => failure!.error.code !== "OUT_OF_MEMORY"),
     );
-    const { reports } = this.#recover(answered, unanswered);
+    const goesOn = failed.some(({ partial, frame }) => partial && frame === this.#state.frame);
+    const { reports } = this.#recover(answered, unanswered, goesOn);
     this.maintain((plan) => {
       for (const entry of answered) confirm(plan, entry);
       if (starved.length > 0) planRelief(plan, starved.some(wasUnpadding));
@@ -182,10 +193,14 @@ export class Connection {
     for (const [error, lost] of reports) this.report(error, lost);
   }
 
-  #recover(entries: readonly Entry[], unanswered: readonly Entry[]): Damage {
+  #recover(entries: readonly Entry[], unanswered: readonly Entry[], goesOn: boolean): Damage {
     const damage = this.maintain((plan) => recover(plan, entries, unanswered));
+    const { frame } = this.#state;
+    const earlier = this.#unfinished?.frame === frame ? this.#unfinished.taints : NONE;
+    if (goesOn) this.#unfinished = { frame, taints: [...earlier, damage.taint] };
+    else damage.taint.followQueued(queuedCommands(this.#state));
     for (const image of damage.shared) this.gpu!.scrub(image);
-    for (const context of damage.canvases) this.gpu!.scrubCanvas(context);
+    for (const context of damage.taint.canvases) this.gpu!.scrubCanvas(context);
     return damage;
   }
 

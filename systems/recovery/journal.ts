@@ -1,7 +1,7 @@
 import type { RenderError } from "../../resources/api/errors.ts";
 import { type Deferred, deferred } from "../../resources/platform/runtime.ts";
-import type { History, Slice } from "../../resources/state/image.ts";
-import { type Command, NONE, type ReadCommand, type SkippedMigration } from "../../resources/work/commands.ts";
+import type { Slice } from "../../resources/state/image.ts";
+import { type Command, NONE } from "../../resources/work/commands.ts";
 import type { Failure, Submission } from "../../resources/work/submission.ts";
 
 /** A loop that never yields never hears from the device. Beyond this many commands, the oldest are let go. */
@@ -15,18 +15,11 @@ const MAX_LAG_FRAMES = 2;
 const MAX_LAG_COMMANDS = MAX_REMEMBERED_COMMANDS / 4;
 
 /** A submission, kept until the device has said whether it ran. */
-export interface Entry {
-  readonly frame: number;
-  readonly reads: readonly ReadCommand[];
-  readonly migrating: boolean;
-  readonly skippedMigrations: readonly SkippedMigration[];
-  readonly swaps: readonly History[];
-  readonly initializedBefore: readonly number[];
+export interface Entry extends Omit<Submission, "__owner"> {
   commands: readonly Command[];
-  /** The slices that hold another's pixels unless it ran. */
   initialized: readonly Slice[];
-  /** The same, for slices that it would repair after an earlier failure. */
-  repairs?: Slice[];
+  /** It gains the slices that the submission would repair after an earlier failure. */
+  readonly atRisk: Slice[];
   /** Its commands were let go to bound memory. */
   forgotten?: boolean;
   /** An earlier failure that explains this one's, should it fail. */
@@ -39,20 +32,8 @@ export interface Entry {
 }
 
 /** The entry of a submission. */
-export function entryOf(
-  { frame, reads, migrating, skippedMigrations, swaps, commands, initialized, initializedBefore }: Submission,
-): Entry {
-  return {
-    frame,
-    reads,
-    migrating,
-    skippedMigrations,
-    swaps,
-    commands,
-    initialized,
-    initializedBefore,
-    settled: deferred(),
-  };
+export function entryOf(submission: Submission): Entry {
+  return { ...submission, atRisk: [...submission.atRisk], settled: deferred() };
 }
 
 /** Deals with some answered entries, in order. Only if the first has failed can others have. */

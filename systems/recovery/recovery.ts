@@ -8,7 +8,6 @@ import type { Failure, Refusal } from "../../resources/work/submission.ts";
 import { restoreFromPrevious } from "../allocation/history.ts";
 import { type Plan, release } from "../allocation/ledger.ts";
 import { discardRefused, doubtContents, restoreFrom } from "../allocation/repair.ts";
-import { queuedCommands } from "../calls/queue.ts";
 import { forgetContents } from "../gpu/textures/contents.ts";
 import type { Entry } from "./journal.ts";
 import { Taint } from "./taint.ts";
@@ -19,7 +18,8 @@ export interface Damage {
   readonly reports: Map<RenderError, Image[]>;
   /** What others can see, and so must really be cleaned. */
   readonly shared: Set<Image>;
-  readonly canvases: ReadonlySet<GPUCanvasContext>;
+  /** How far the failures have reached, up to the commands that are still queued. */
+  readonly taint: Taint;
 }
 
 /** After a submission is settled: the backups that it made are no longer needed. */
@@ -44,7 +44,7 @@ function onlyRetries({ dropped, refusals }: Failure, refusedBefore: ReadonlySet<
 export function recover(plan: Plan, entries: readonly Entry[], unanswered: readonly Entry[]): Damage {
   const { state } = plan;
   const taint = new Taint();
-  const damage: Damage = { reports: new Map(), shared: new Set(), canvases: taint.canvases };
+  const damage: Damage = { reports: new Map(), shared: new Set(), taint };
   const refused = new Set<Image>();
   const refusals: [Refusal, RenderError][] = [];
   const rejected = new Set<readonly ReadCommand[]>();
@@ -73,7 +73,6 @@ export function recover(plan: Plan, entries: readonly Entry[], unanswered: reado
     }
   });
   if (forgotten) spoilAllWrittenSince(state, taint, entries[0].frame, firstError);
-  taint.followQueued(queuedCommands(state));
 
   for (const [refusal, error] of refusals) {
     for (const slice of discardRefused(plan, refusal)?.slices ?? NONE) taint.spoil(slice, error);

@@ -2,7 +2,7 @@ import type { RenderError } from "../../resources/api/errors.ts";
 import { intersect, whole } from "../../resources/pixels/geometry.ts";
 import type { History, Image, Slice } from "../../resources/state/image.ts";
 import type { Backup } from "../../resources/state/records.ts";
-import { type Command, hasCallback, isMigration, NONE, type TransferCommand } from "../../resources/work/commands.ts";
+import { type Command, hasCallback, isMigration, type TransferCommand } from "../../resources/work/commands.ts";
 import { doubtContents } from "../allocation/repair.ts";
 import { advanceAgain } from "../calls/history.ts";
 import { forgetContents } from "../gpu/textures/contents.ts";
@@ -62,7 +62,7 @@ export class Taint {
       // The rest of the frame would take an older frame for the previous one.
       if (goesOn) this.spoil(command.target.slice, error);
     }
-    for (const slice of [...entry.initialized, ...entry.repairs ?? NONE]) this.spoil(slice, error);
+    for (const slice of [...entry.initialized, ...entry.atRisk]) this.spoil(slice, error);
   }
 
   /** Goes through a submission that ran, or will be judged later. */
@@ -135,7 +135,7 @@ export class Taint {
       if (overwrites.includes(slice)) {
         this.#stale.delete(slice);
         // Should that submission fail too, this slice is garbage after all.
-        if (entry && this.garbage.delete(slice)) (entry.repairs ??= []).push(slice);
+        if (entry && this.garbage.delete(slice)) entry.atRisk.push(slice);
       }
       // Work that ran without the earlier work of its own frame leaves what no part of that frame would have.
       if (stale && torn) this.spoil(slice, stale);

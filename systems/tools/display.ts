@@ -1,6 +1,6 @@
 // How each kind of pixel is mapped to what a screen can show.
 import { refuseValue } from "../../resources/api/errors.ts";
-import { checkInteger } from "../../resources/arguments/checks.ts";
+import { check, integer } from "../../resources/arguments/rules.ts";
 import { FORMATS } from "../../resources/pixels/formats.ts";
 import { areaOf } from "../../resources/pixels/geometry.ts";
 import { isHalfArray, type Pixels } from "../../resources/pixels/pixels.ts";
@@ -89,9 +89,9 @@ function checkPixels(action: string, pixels: Pixels): void {
   if (!ArrayBuffer.isView(pixels?.data) || typeof (pixels.data[0] ?? 0) !== "number") {
     refuseValue("INVALID_VALUE", action, "expected the result of a read", pixels);
   }
-  checkInteger(action, "width", pixels.width, 1, Infinity);
-  checkInteger(action, "height", pixels.height, 1, Infinity);
-  const length = areaOf(pixels) * checkInteger(action, "channels", pixels.channels, 1, 4);
+  check(action, "width", pixels.width, integer(1));
+  check(action, "height", pixels.height, integer(1));
+  const length = areaOf(pixels) * check(action, "channels", pixels.channels, integer(1, 4));
   if (pixels.data.length !== length) {
     refuseValue("INVALID_VALUE", action, `data must have ${length} values`, pixels.data.length);
   }

@@ -15,7 +15,7 @@
  */
 import { encode } from "fast-png";
 import { refuseValue } from "../../resources/api/errors.ts";
-import { checkArray, checkNumber, checkOptional, checkOptions } from "../../resources/arguments/checks.ts";
+import { BOOLEAN, check, fields, list, number } from "../../resources/arguments/rules.ts";
 import type { Pixels } from "../../resources/pixels/pixels.ts";
 import { toDisplay } from "./display.ts";
 
@@ -27,20 +27,17 @@ export interface PngOptions {
   readonly premultiplied?: boolean;
 }
 
+const OPTIONS = fields<PngOptions>({ range: list(number(), 2), premultiplied: BOOLEAN });
+
 /**
  * Encodes any readback as an 8-bit RGBA PNG. Normalised colour is kept as it is. Floats are tone-mapped as linear
  * light, or centred on grey if any is negative. Depth, stencil and integers are stretched over the values present.
  */
 export function toPng(pixels: Pixels<ArrayBufferView>, options: PngOptions = {}): Uint8Array<ArrayBuffer> {
   const action = "make a PNG";
-  checkOptions(action, "options", options, ["range", "premultiplied"]);
-  const { range, premultiplied } = options;
-  checkOptional(action, "premultiplied", premultiplied, "boolean");
-  if (range !== undefined) {
-    const [black, white] = checkArray(action, "range", range, 2);
-    if (checkNumber(action, "range[0]", black, -Infinity) === checkNumber(action, "range[1]", white, -Infinity)) {
-      refuseValue("INVALID_VALUE", action, "the ends of range must differ", range);
-    }
+  const { range, premultiplied } = check(action, "options", options, OPTIONS);
+  if (range && (range.length < 2 || range[0] === range[1])) {
+    refuseValue("INVALID_VALUE", action, "range needs two ends, which must differ", range);
   }
   const data = toDisplay(action, pixels as Pixels, range, premultiplied);
   return new Uint8Array(encode({ width: pixels.width, height: pixels.height, channels: 4, data }));

@@ -28,7 +28,7 @@ const PLANTED = {
   ],
   "a dropped frame counts as done": [
     "systems/recovery/taint.ts",
-    "for (const slice of [...entry.initialized, ...entry.repairs ?? NONE]) this.spoil(slice, error);",
+    "for (const slice of [...entry.initialized, ...entry.atRisk]) this.spoil(slice, error);",
     "",
     /pixel/,
   ],

@@ -130,13 +130,13 @@ function tapsAlong(filter, start, length, pixels, flip, sourceLength) {
 
 /** The weighted sum of values, with the least and the greatest of them. */
 export function weigh(taps) {
-  const values = taps.map(([value]) => value);
-  const [least, most] = [Math.min, Math.max].map((pick) => values.reduce((a, b) => pick(a, b)));
-  return {
-    value: least === most ? least : taps.reduce((sum, [value, weight]) => sum + value * weight, 0),
-    least,
-    most,
-  };
+  let [sum, least, most] = [0, Infinity, -Infinity];
+  for (const [value, weight] of taps) {
+    sum += value * weight;
+    least = Math.min(least, value);
+    most = Math.max(most, value);
+  }
+  return { value: least === most ? least : sum, least, most };
 }
 
 /** What a filter makes of a rectangle of a picture, at another size. */

@@ -1,7 +1,8 @@
 import type { Renderbuffer } from "../../../resources/api/entity.ts";
 import { refuse, refuseValue } from "../../../resources/api/errors.ts";
 import type { BindingEntry, Frame, Recipe } from "../../../resources/api/frame.ts";
-import { asBytes, checkInteger } from "../../../resources/arguments/checks.ts";
+import { ENTRIES } from "../../../resources/arguments/descriptors.ts";
+import { asBytes, check, integer } from "../../../resources/arguments/rules.ts";
 import { imageName, type View } from "../../../resources/state/image.ts";
 import { commandName, type EncodeCommand, type PassCommand } from "../../../resources/work/commands.ts";
 import { withDevice } from "../device.ts";
@@ -22,14 +23,11 @@ class CallbackFrame implements Frame {
   recorder: Recorder | undefined;
   readonly #command: PassCommand | EncodeCommand;
   readonly #name: Namer;
-  /** The callback submits by itself, and so cannot wait for its data to be written. */
-  readonly #isExternal: boolean;
   #program: Program | undefined;
   #index: Map<unknown, View> | undefined;
 
-  constructor(recorder: Recorder, command: PassCommand | EncodeCommand, name: Namer, isExternal: boolean) {
+  constructor(recorder: Recorder, command: PassCommand | EncodeCommand, name: Namer) {
     const size = command.kind === "pass" ? command.target : command;
-    this.#isExternal = isExternal;
     this.width = size.width;
     this.height = size.height;
     this.recorder = recorder;
@@ -80,7 +78,8 @@ class CallbackFrame implements Frame {
       refuseValue("INVALID_VALUE", "make uniforms", "data must be some numbers, a typed array or an ArrayBuffer", data);
     }
     const binding = ring.add(bytes);
-    if (this.#isExternal) ring.write();
+    // A callback that submits by itself cannot wait for its data to be written.
+    if (this.#open().isExternal) ring.write();
     return binding;
   }
 
@@ -92,18 +91,11 @@ class CallbackFrame implements Frame {
     const action = "make a bind group";
     const layout = typeof group === "number" ? this.#layoutOf(action, group) : group;
     if (!layout || typeof layout !== "object") refuseValue("INVALID_VALUE", action, "expected a layout", layout);
-    if (!Array.isArray(entries)) refuseValue("INVALID_VALUE", action, "entries must be an array", entries);
-    const resolved: GPUBindGroupEntry[] = [];
-    for (const entry of entries as readonly BindingEntry[]) {
-      const resource = entry?.resource;
-      if (typeof resource !== "number" && (typeof resource !== "object" || !resource)) {
-        refuseValue("INVALID_VALUE", action, "each entry needs a resource", entry);
-      }
-      resolved.push({
-        binding: checkInteger(action, "binding", entry.binding, 0, 2 ** 32 - 1),
-        resource: typeof resource === "number" ? this.view(resource, entry.aspect) : resource,
-      });
-    }
+    const resolved = check(action, "entries", entries, ENTRIES).map(({ binding, resource, aspect }) => {
+      if (typeof resource === "number") return { binding, resource: this.view(resource, aspect) };
+      if (aspect === undefined) return { binding, resource };
+      refuseValue("INVALID_VALUE", action, `binding ${binding} is no renderbuffer, and so takes no aspect`, aspect);
+    });
     const { bindGroups } = this.#open().tools;
     return withDevice(action, () => bindGroups.get(layout, resolved, this.#command.label));
   }
@@ -113,7 +105,7 @@ class CallbackFrame implements Frame {
     const { pipeline, groups } = this.#program ??
       refuse("INVALID_OPERATION", action, "a group's number needs frame.pipeline to have been called in this callback");
     return groups[group] ??= pipeline.getBindGroupLayout(
-      checkInteger(action, "the group", group, 0, device.limits.maxBindGroups! - 1),
+      check(action, "the group", group, integer(0, device.limits.maxBindGroups! - 1)),
     );
   }
 
@@ -147,7 +139,7 @@ export function runCallback<Encoder>(
   callback: (encoder: Encoder, frame: Frame) => unknown,
   encoder: Encoder,
 ): void {
-  const frame = new CallbackFrame(recorder, command, name, encoder === undefined);
+  const frame = new CallbackFrame(recorder, command, name);
   try {
     const result = callback(encoder, frame);
     if (!(result instanceof Promise)) return;

@@ -28,7 +28,7 @@ function adopt({ source: { format }, rect }: ReadCommand, [{ chunk }, more]: rea
   return own && new (arrayTypeOf(format))(own);
 }
 
-function decode({ source: { format }, rect, into }: ReadCommand, bands: readonly Band[]): PixelArray {
+function decode({ source: { format }, rect }: ReadCommand, bands: readonly Band[], into?: PixelArray): PixelArray {
   const { width } = rect;
   const data = into ?? new (arrayTypeOf(format))(areaOf(rect) * format.channels);
   const pitch = rowPitch(format, width);
@@ -46,13 +46,13 @@ function decode({ source: { format }, rect, into }: ReadCommand, bands: readonly
 export function deliver(command: ReadCommand, bands: readonly Band[]): void {
   if (command.isRejected()) return;
   const { source: { format: { channels } }, rect: { width, height }, format, aspect, into } = command;
-  if (into && into.length !== width * height * channels) {
+  if (into && into.array.length !== width * height * channels) {
     return command.reject(
       new RenderError("INVALID_VALUE", "Cannot read pixels: the array for them was detached or resized"),
     );
   }
   try {
-    const data = (into ? undefined : adopt(command, bands)) ?? decode(command, bands);
+    const data = into?.fill((data) => decode(command, bands, data)) ?? adopt(command, bands) ?? decode(command, bands);
     command.resolve({ width, height, channels, data, format, aspect });
   } catch (cause) {
     command.reject(new RenderError("OUT_OF_MEMORY", `Cannot read pixels: ${messageOf(cause)}`, { cause }));

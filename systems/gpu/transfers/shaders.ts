@@ -69,7 +69,8 @@ const AREA = `
   let high = locate(pixel.position.xy, half);
   let first = clamp(low.texel, vec2i(), params.last);
   let last = clamp(high.texel - vec2i(high.fraction == vec2f()), first, params.last);
-  let scale = 1 / vec2f(last - first + 1);
+  // A power of two that keeps the sum from overflowing.
+  let scale = bitcast<vec2f>(bitcast<vec2u>(1 / vec2f(last - first + 1)) & vec2u(0x7f800000));
   var sum = vec4f();
   var total = 0.0;
   var least = fetch(first, 0, index);

@@ -1,12 +1,12 @@
-// Every argument of every call, and every option, is given values of each wrong kind.
+// The junk table: every argument of every call, and every nested option, is given values of each wrong kind.
 import assert from "node:assert/strict";
 import * as library from "@framewright/framewright";
 import { inspectHtml, inspectText } from "@framewright/framewright/inspect";
 import { toPng } from "@framewright/framewright/png";
-import { colorTarget, withWorld, worldTest } from "./support/harness.ts";
-import { canvasOf } from "./support/outside.ts";
-import { TRIANGLE } from "./support/drawing_cases.ts";
-import { invalidDraw, RED, sampler } from "./support/pixels.ts";
+import { colorTarget, withWorld, worldTest } from "../support/harness.ts";
+import { canvasOf } from "../support/outside.ts";
+import { TRIANGLE } from "../support/drawing_cases.ts";
+import { invalidDraw, RED, sampler } from "../support/pixels.ts";
 
 const { createGL, defineComponent, Label, RenderError, Size, World } = library;
 
@@ -16,26 +16,73 @@ const JUNK = [
   [null], [undefined, 1], [Symbol("junk")], new Map(), new Uint8Array(3), new BigInt64Array(4), new DataView(new ArrayBuffer(4)),
 ];
 
-/** Copies of `value` with one part of it, at any depth, replaced by junk. */
-function* spoiled(value) {
+/** What a value is, as far as a call should care. */
+function kindOf(value) {
+  if (typeof value !== "object" || value === null) {
+    return value === null || Number.isNaN(value) ? `${value}` : typeof value;
+  }
+  return ArrayBuffer.isView(value) ? "bytes" : value.constructor?.name ?? "Object";
+}
+
+/** By the end of a path: the other kinds of value that mean something there. */
+const ALSO_FINE = [
+  [/^alive|^defineComponent|Listener/, /./],
+  [/(color|resolve|blend|buffers|writeMask)\.\d$|depth$|[sS]tencil$|^attach\.2$/, /null/],
+  [/^pipeline\.0\.(vertex|fragment|primitive|multisample|blend)$/, /null/],
+  [/constants\.\w+$/, /boolean/],
+  [/^pass\.1$/, /function/],
+  [/requiredFeatures$/, /Map/],
+  [/^uniforms\.0$|uniforms\.\w+$/, /bytes|number/],
+  [/^uniforms\.0\.\d$/, /NaN/],
+  // Pixels say which plane they came from, and may go into any other.
+  [/^write\.1\.aspect$|^toPng\.0\.(format|aspect)$/, /./],
+];
+
+/** The objects whose keys are the caller's own. */
+const OPEN = /(inputs|uniforms|constants)$|^(write\.1|toPng\.0)$|Listener/;
+
+/** Copies of `value` with one part of it, at any depth, replaced by junk, or with one key too many. */
+function* spoiled(value, path) {
   const isPlain = Array.isArray(value) || value?.constructor === Object && !Object.isFrozen(value);
-  for (const key of isPlain ? Object.keys(value) : []) {
-    for (const part of [...JUNK, ...spoiled(value[key])]) {
-      yield Object.assign(Array.isArray(value) ? [] : {}, value, { [key]: part });
+  if (!isPlain) return;
+  const withPart = (key, part) => Object.assign(Array.isArray(value) ? [] : {}, value, { [key]: part });
+  if (!Array.isArray(value) && !OPEN.test(path)) yield { copy: withPart("misspelt", 1), path: `${path}.misspelt` };
+  for (const [key, good] of Object.entries(value)) {
+    const here = `${path}.${key}`;
+    for (const junk of JUNK) {
+      const mayPass = junk === undefined || kindOf(junk) === kindOf(good) ||
+        ALSO_FINE.some(([where, kinds]) => where.test(here) && kinds.test(kindOf(junk)));
+      yield { copy: withPart(key, junk), path: here, junk, mayPass };
     }
+    for (const inner of spoiled(good, here)) yield { ...inner, copy: withPart(key, inner.copy) };
   }
 }
 
-async function assertOnlyRenderErrors(name, call, args) {
-  for (const junk of spoiled(args)) {
-    const check = (error) => assert(error instanceof RenderError, `${name}(${Deno.inspect(junk)}): ${error.stack}`);
+/** All that a refused call must leave as it was. */
+function stateOf(world) {
+  const components = [library.Format, Size, library.Samples, library.Attachments, Label];
+  const entities = world.query().map((entity) => components.map((component) => world.get(entity, component)));
+  return JSON.stringify([entities, world.viewport, world.stats().queuedCommands]);
+}
+
+/** Junk is refused with an error that names its key or shows it, and changes nothing. */
+async function assertRefusesJunk(name, call, args, world) {
+  const faults = [];
+  for (const { copy, path, junk, mayPass } of spoiled(args, name)) {
+    const before = world && stateOf(world);
     try {
-      const result = call(...junk);
+      const result = call(...copy);
       if (result instanceof Promise) await result;
+      if (!mayPass) faults.push(`${path} takes ${Deno.inspect(junk)}`);
     } catch (error) {
-      check(error);
+      const keys = path.split(".").slice(1).filter((key) => !/^\d/.test(key));
+      const isNamed = mayPass || /received|expected|listed in reads/.test(error.message) ||
+        keys.some((key) => error.message.includes(key));
+      if (!(error instanceof RenderError && isNamed)) faults.push(`${path} = ${Deno.inspect(junk)}: ${error.stack}`);
+      if (world && stateOf(world) !== before) faults.push(`${path} = ${Deno.inspect(junk)} changed the world`);
     }
   }
+  assert.deepEqual(faults, []);
 }
 
 /** Good arguments for each method, on entities of their own. */
@@ -48,7 +95,11 @@ function samples(world, device) {
   const texture = () =>
     GPUDevice.prototype.createTexture.call(device, { size: [2, 2], format: "r8unorm", usage: 0x14 });
   const timestampWrites = { querySet: device.createQuerySet({ type: "timestamp", count: 1 }), endOfPassWriteIndex: 0 };
-  const queries = { timestampWrites, occlusionQuerySet: undefined, maxDrawCount: 9 };
+  const queries = {
+    timestampWrites,
+    occlusionQuerySet: device.createQuerySet({ type: "occlusion", count: 1 }),
+    maxDrawCount: 9,
+  };
   return {
     renderbuffer: [{
       format: "R8",
@@ -74,7 +125,7 @@ function samples(world, device) {
     previous: [color],
     surface: [canvasOf(2, 2)[1], { size: { scale: 1 }, format: "RGBA8", alphaMode: "opaque", label: "" }],
     external: [{ reads: [color], writes: [other], label: "" }, () => {}],
-    writeBuffer: [device.createBuffer({ size: 64, usage: GPUBufferUsage.COPY_DST }), 0, new Float32Array(1)],
+    writeBuffer: [device.createBuffer({ size: 64, usage: GPUBufferUsage.COPY_DST }), 0, new Float32Array(3), 1, 1],
     part: [color, { level: 0, layer: 0, format: "RGBA8" }],
     generateMipmaps: [color],
     get: [color, Size],
@@ -136,7 +187,7 @@ Deno.test("junk in any argument of the world gives a RenderError, or does no har
   );
   for (const name of names) {
     await withWorld({}, async ({ world, device }) => {
-      await assertOnlyRenderErrors(name, (...args) => world[name](...args), samples(world, device)[name]);
+      await assertRefusesJunk(name, (...args) => world[name](...args), samples(world, device)[name], world);
       world.commit();
     });
   }
@@ -145,7 +196,7 @@ Deno.test("junk in any argument of the world gives a RenderError, or does no har
 worldTest("junk in the other exports gives a RenderError", async ({ world, device }) => {
   const pixels = { width: 1, height: 1, channels: 4, data: new Uint8Array(4), format: "RGBA8", aspect: "color" };
   const create = async (options) => (await World.create(options ?? null)).dispose();
-  await assertOnlyRenderErrors("create", create, [{
+  await assertRefusesJunk("create", create, [{
     device,
     width: 1,
     height: 1,
@@ -159,15 +210,15 @@ worldTest("junk in the other exports gives a RenderError", async ({ world, devic
     code: "fn shade(uv: vec2f) -> vec4f { return vec4f(); }",
     inputs: { source },
     uniforms: { a: 1, b: [1, 2] },
-    blend: { color: { operation: undefined }, alpha: {} },
+    blend: { color: { operation: "add" }, alpha: {} },
     label: "",
   };
-  await assertOnlyRenderErrors("effect", library.effect, [world, color, options]);
+  await assertRefusesJunk("effect", library.effect, [world, color, options]);
   await world.replaceDevice((await World.create()).device);
-  await assertOnlyRenderErrors("toPng", toPng, [pixels, { range: [0, 1], premultiplied: true }]);
-  await assertOnlyRenderErrors("createGL", createGL, [world, { profile: "es3" }]);
-  await assertOnlyRenderErrors("defineComponent", defineComponent, ["Name"]);
-  for (const inspect of [inspectText, inspectHtml]) await assertOnlyRenderErrors(inspect.name, inspect, [world]);
+  await assertRefusesJunk("toPng", toPng, [pixels, { range: [0, 1], premultiplied: true }]);
+  await assertRefusesJunk("createGL", createGL, [world, { profile: "es3" }]);
+  await assertRefusesJunk("defineComponent", defineComponent, ["Name"]);
+  for (const inspect of [inspectText, inspectHtml]) await assertRefusesJunk(inspect.name, inspect, [world]);
 });
 
 worldTest("junk in a callback's calls gives a RenderError", async ({ world, device, errors }) => {
@@ -175,27 +226,39 @@ worldTest("junk in a callback's calls gives a RenderError", async ({ world, devi
   const [, target] = colorTarget(world);
   const layout = device.createBindGroupLayout({ entries: [{ binding: 0, visibility: 2, texture: {} }] });
   const buffer = device.createBuffer({ size: 16, usage: GPUBufferUsage.UNIFORM });
-  const entries = [{ binding: 0, resource: source, aspect: undefined }, {
+  const entries = [{ binding: 0, resource: source, aspect: "color" }, {
     binding: 1,
     resource: { buffer, offset: 0, size: 16 },
   }];
+  const attributes = [{ format: "float32", offset: 0, shaderLocation: 0 }];
+  const face = { compare: "less", failOp: "keep", depthFailOp: "keep", passOp: "keep" };
   const recipe = {
     code: TRIANGLE,
-    vertex: { buffers: [] },
-    fragment: {},
-    primitive: { topology: "line-list" },
-    depthStencil: {},
-    multisample: {},
-    blend: [null],
+    vertex: {
+      buffers: [{ arrayStride: 4, stepMode: "vertex", attributes }],
+      constants: { a: 1 },
+      entryPoint: "vertex",
+    },
+    fragment: { entryPoint: "fragment" },
+    primitive: { topology: "line-list", cullMode: "none", unclippedDepth: false },
+    depthStencil: {
+      depthCompare: "less",
+      depthWriteEnabled: true,
+      stencilFront: face,
+      depthBias: 1,
+      depthBiasClamp: 0,
+    },
+    multisample: { mask: 1, alphaToCoverageEnabled: false },
+    blend: [{ color: { srcFactor: "one" }, alpha: {} }],
     label: "",
   };
   const calls = {
-    view: [source, undefined],
+    view: [source, "color"],
     texture: [source],
     uvScale: [source],
     bindGroup: [layout, entries],
     uniforms: [[1, 2]],
-    sampler: [{ magFilter: "linear" }],
+    sampler: [{ magFilter: "linear", lodMaxClamp: 1, maxAnisotropy: 1 }],
     pipeline: [recipe],
   };
   for (const [name, args] of Object.entries(calls)) {
@@ -203,7 +266,7 @@ worldTest("junk in a callback's calls gives a RenderError", async ({ world, devi
       world.pass(target, { reads: [source] }, (_, frame) => void frame[name](...junk));
       world.commit();
     };
-    await assertOnlyRenderErrors(name, call, args);
+    await assertRefusesJunk(name, call, args);
   }
   await world.idle();
   // What only the device can judge, it reports later.
