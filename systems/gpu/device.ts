@@ -1,7 +1,6 @@
 // Getting a device, checking it, and hearing from it.
 import { messageOf, refuse, refuseValue, RenderError } from "../../resources/api/errors.ts";
 import { type Limits, MAX_COLOR_ATTACHMENTS } from "../../resources/api/limits.ts";
-import { denoVersion } from "../../resources/platform/runtime.ts";
 
 /** What the formats need, and what users' own pipelines most often want. */
 const USEFUL_FEATURES = [
@@ -85,15 +84,21 @@ export function destroyDevice(device: GPUDevice): void {
   device.destroy();
 }
 
+/** Whether a device is Deno's own. Dawn runs in Deno too, and its users replace the global `GPUDevice`. */
+export function isDenoDevice(device: GPUDevice): boolean {
+  // The device itself would not tell: every `EventTarget` has this.
+  return Symbol.for("Deno.privateCustomInspect") in device.queue;
+}
+
 /** Reads what a device can do. It refuses anything that is not a device. */
 export function limitsOf(device: GPUDevice, action: string): Limits {
-  if (typeof device?.createTexture !== "function" || !device.limits || !device.features) {
+  if (typeof device?.createTexture !== "function" || !device.limits || !device.features || !device.queue) {
     refuseValue("INVALID_VALUE", action, "expected a GPUDevice", device);
   }
   const { limits } = device;
   const features = new Set<string>(device.features);
   // The limit came with compatibility mode. Runtimes from before it lack the feature too, and so does Deno.
-  const knowsModes = "maxStorageBuffersInVertexStage" in limits && !denoVersion();
+  const knowsModes = "maxStorageBuffersInVertexStage" in limits && !isDenoDevice(device);
   return Object.freeze({
     maxSize: limits.maxTextureDimension2D!,
     maxColorAttachments: Math.min(limits.maxColorAttachments!, MAX_COLOR_ATTACHMENTS),
@@ -158,7 +163,7 @@ export async function checkCapable(device: GPUDevice, action: string): Promise<v
     "DEVICE_LOST",
     action,
     `the device lacks core WebGPU abilities${
-      denoVersion() ? ", as happens when Deno finds no Vulkan driver and falls back to OpenGL" : ""
+      isDenoDevice(device) ? ", as happens when Deno finds no Vulkan driver and falls back to OpenGL" : ""
     }; ${driverAdvice()} (the device said: ${error.message})`,
   );
 }
