@@ -207,7 +207,8 @@ worldTest("a loop of 10,000 jobs under back-pressure stays in bounded memory", a
   await world.idle();
   assert.equal(checked, 10_000);
   assert(mostInFlight > 1 && mostInFlight <= 512, `${mostInFlight} reads in flight`);
-  assert(spy.made.buffers <= 512 && spy.made.textures <= 60, JSON.stringify(spy.made));
+  // idle() has a buffer of its own.
+  assert(spy.made.buffers <= 512 + 1 && spy.made.textures <= 60, JSON.stringify(spy.made));
   world.trim();
   assert.equal(world.stats().stagingBytes, 0);
 });

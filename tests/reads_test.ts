@@ -1,46 +1,176 @@
-// Reads and idle(), which CI runs both with and without Deno's prompt maps.
+// Reads and idle(), which CI runs both with and without the shortcut around Deno's sleep.
 import assert from "node:assert/strict";
-import * as prompt from "../systems/gpu/reads/shortcut.ts";
-import { assertRejected, colorTarget, sharedDevice, takeErrors, worldTest } from "./support/harness.ts";
+import { fileURLToPath } from "node:url";
+import {
+  assertRejected,
+  colorTarget,
+  commitFrames,
+  plainDevice,
+  takeErrors,
+  withWorld,
+  worldTest,
+} from "./support/harness.ts";
 import { assertPixels, bytes, GREEN, invalidDraw, RED } from "./support/pixels.ts";
+import { deferWait, disguise, refuseSecondRanges, shareRanges, wrap } from "./support/waits.ts";
 
-const isPrompt = Deno.version.deno !== "2.9.5";
+const hasShortcut = !globalThis.waitsAreOrdinary;
 
-Deno.test("maps are prompt only on the tested Deno and its later patch releases", async () => {
-  const device = await sharedDevice();
-  const { version } = Deno;
-  const pretend = (value) => Object.defineProperty(Deno, "version", { value, configurable: true });
-  try {
-    const releases = ["2.8.9", "2.9.5", "2.9.6", "2.9.12", "2.9.7+abc123", "2.10.0", "12.9.6"];
-    assert.deepEqual(releases.filter((deno) => (pretend({ deno }), prompt.isPrompt(device))), ["2.9.6", "2.9.12"]);
-  } finally {
-    pretend(version);
+/** Whether `run` waits for a promise of `mapAsync` or `onSubmittedWorkDone`. */
+async function sleeps(run) {
+  let waited = false;
+  const slowly = async (wait, ...args) => {
+    await wait(...args);
+    await new Promise((resolve) => setTimeout(resolve, 300));
+    waited = true;
+  };
+  using _maps = wrap(GPUBuffer.prototype, "mapAsync", slowly);
+  using _work = wrap(GPUQueue.prototype, "onSubmittedWorkDone", slowly);
+  await run();
+  return waited;
+}
+
+/** Reads one colour after another, and looks at the results only at the end. */
+async function checkReads(world) {
+  const [color, target] = colorTarget(world, { size: { width: 64, height: 4 } });
+  const results = [];
+  for (let red = 0; red < 6; red++) {
+    world.clear(target, { color: [red / 255, 0, 0, 1] });
+    results.push(await world.read(color));
   }
-});
+  results.forEach((pixels, red) => assertPixels(pixels, [red, 0, 0, 255]));
+}
 
-for (
-  const [name, wait] of [["mapAsync", (world, color) => world.read(color)], [
-    "onSubmittedWorkDone",
-    (world) => world.idle(),
-  ]]
-) {
-  worldTest(`the promise of ${name} is ${isPrompt ? "not " : ""}waited for`, async ({ world }) => {
-    const { prototype } = name === "mapAsync" ? GPUBuffer : GPUQueue;
-    const original = prototype[name];
-    let waited = false;
-    prototype[name] = function (...args) {
-      return original.apply(this, args).then(() => new Promise((resolve) => setTimeout(resolve, 500))).then(() =>
-        waited = true
-      );
-    };
-    try {
-      await wait(world, colorTarget(world)[0]);
-    } finally {
-      prototype[name] = original;
-    }
-    assert.equal(waited, !isPrompt);
+for (const call of ["read", "idle"]) {
+  worldTest(`${call} sleeps ${hasShortcut ? "only the first time" : "every time"}`, async ({ world }) => {
+    const [color] = colorTarget(world);
+    const run = () => call === "read" ? world.read(color) : world.idle();
+    assert.deepEqual([await sleeps(run), await sleeps(run)], [true, !hasShortcut]);
   });
 }
+
+worldTest(`a range ${hasShortcut ? "becomes" : "is copied into"} the result`, async ({ world }) => {
+  const [color] = colorTarget(world, { size: { width: 64, height: 4 } });
+  const addressOf = (bytes) => Deno.UnsafePointer.value(Deno.UnsafePointer.of(bytes));
+  const addresses = [];
+  using _ = wrap(GPUBuffer.prototype, "getMappedRange", (get, ...args) => {
+    const range = get(...args);
+    addresses.push(addressOf(range));
+    return range;
+  });
+  assert.equal(addressOf((await world.read(color)).data) === addresses[0], hasShortcut);
+});
+
+const CHANGES = {
+  "maps that do not block": () => deferWait(GPUBuffer.prototype, "mapAsync"),
+  "maps that do not block, on each buffer": (device) =>
+    wrap(device, "createBuffer", (create, descriptor) => {
+      const buffer = create(descriptor);
+      deferWait(buffer, "mapAsync");
+      return buffer;
+    }),
+  "ranges that are not copies": shareRanges,
+  "ranges that may not overlap": refuseSecondRanges,
+};
+
+for (const [what, change] of Object.entries(CHANGES)) {
+  Deno.test(`reads are right with ${what}, from the start`, async () => {
+    const device = await plainDevice();
+    using _ = change(device);
+    await withWorld({ device }, ({ world }) => checkReads(world));
+  });
+
+  worldTest(`reads are right with ${what}, from later on`, async ({ world, device }) => {
+    await checkReads(world);
+    using _ = change(device);
+    await checkReads(world);
+    world.trim();
+    await checkReads(world);
+  });
+}
+
+for (const where of ["prototype", "instance"]) {
+  for (const when of ["from the start", "from later on"]) {
+    Deno.test(`idle() outlasts the work with waits that do not block, on the ${where}, ${when}`, async () => {
+      const device = await plainDevice();
+      // The work is known to be done once a real wait has begun, since that blocks.
+      let done = true;
+      const finish = (wait, ...args) => (done = true, wait(...args));
+      using changes = new DisposableStack();
+      changes.use(wrap(GPUQueue.prototype, "submit", (submit, work) => (done = false, submit(work))));
+      changes.use(wrap(GPUQueue.prototype, "onSubmittedWorkDone", finish));
+      changes.use(wrap(GPUBuffer.prototype, "mapAsync", finish));
+      const change = () => {
+        changes.use(deferWait(where === "instance" ? device.queue : GPUQueue.prototype, "onSubmittedWorkDone"));
+        changes.use(deferWait(GPUBuffer.prototype, "mapAsync"));
+      };
+      if (when === "from the start") change();
+      await withWorld({ device }, async ({ world }) => {
+        const [, target] = colorTarget(world);
+        for (let frame = 0; frame < 5; frame++) {
+          if (frame === 2 && when === "from later on") change();
+          world.clear(target, { color: RED });
+          world.commit();
+          await world.idle();
+          assert(done, `frame ${frame}`);
+        }
+      });
+    });
+  }
+}
+
+worldTest("idle() waits in the ordinary way if the device refuses its buffer", async ({ world, device }) => {
+  let waits = 0;
+  using _waits = wrap(device.queue, "onSubmittedWorkDone", (wait) => wait().then(() => waits++));
+  using _buffers = wrap(device, "createBuffer", (create, descriptor) => create({ ...descriptor, usage: 0xf }));
+  await world.idle();
+  assert.equal(waits, 1);
+});
+
+worldTest("idle() does not keep the buffers of reads alive", async ({ world }) => {
+  await world.read(colorTarget(world)[0]);
+  commitFrames(world, 100);
+  await world.idle();
+  commitFrames(world, 20);
+  assert.equal(world.stats().stagingBytes, 0);
+});
+
+worldTest("a read through a new buffer is not overtaken by a later one", async ({ world }) => {
+  const [[small], [large]] = [8, 256].map((side) => colorTarget(world, { size: { width: side, height: side } }));
+  await world.read(small);
+  const order = [];
+  await Promise.all([large, small].map((one) => {
+    const read = world.read(one).then(() => order.push(one));
+    world.commit();
+    return read;
+  }));
+  assert.deepEqual(order, [large, small]);
+});
+
+Deno.test("a device that is not Deno's takes no shortcut, though it is a GPUDevice", async () => {
+  const device = await plainDevice();
+  disguise(device);
+  await withWorld({ device }, async ({ world }) => {
+    await checkReads(world);
+    await world.idle();
+    const [color] = colorTarget(world);
+    let waits = 0;
+    using _ = wrap(device.queue, "onSubmittedWorkDone", (wait) => wait().then(() => waits++));
+    await world.idle();
+    assert.deepEqual([await sleeps(() => world.read(color)), waits], [true, 1]);
+  });
+});
+
+// A data limit binds only a driver that keeps its buffers in the process's own memory.
+const isSoftware = /llvmpipe/.test((await navigator.gpu.requestAdapter())?.info.description);
+
+Deno.test("a read needs no memory for a second buffer", {
+  ignore: !isSoftware || Deno.build.os !== "linux",
+}, async () => {
+  const script = fileURLToPath(import.meta.resolve("./support/read_with_little_memory.ts"));
+  const args = ["-c", 'ulimit -d "$2" && exec "$0" run -A "$1" "$2" 80', Deno.execPath(), script, "2000000"];
+  const { stdout } = await new Deno.Command("sh", { args, stderr: "inherit" }).output();
+  assert.deepEqual(JSON.parse(new TextDecoder().decode(stdout)), { lastPixel: bytes(GREEN), events: [] });
+});
 
 worldTest(
   "each result is the caller's own array, of just its size",

@@ -1,6 +1,6 @@
 // Waiting for a frame, and reading it back. Each turn clears a target, so that the read is most of the work.
 import { World } from "@framewright/framewright";
-import { createReadBuffer, mapAtOnce, takeRange } from "../../systems/gpu/reads/shortcut.ts";
+import { mapAtOnce, noteMapped, takeRange } from "../../systems/gpu/reads/shortcut.ts";
 import { FRAMEWRIGHT } from "../contenders/framewright.ts";
 import type { Entrant, Race, Races } from "../turns.ts";
 import { CLEAR, type Size } from "../workloads.ts";
@@ -17,28 +17,31 @@ function clearing(texture: GPUTexture): (encoder: GPUCommandEncoder) => void {
 }
 
 /**
- * An awaited `mapAsync`, and a copy of the bytes that outlives the mapping. With `promptly` it takes Framewright's way
+ * An awaited `mapAsync`, and a copy of the bytes that outlives the mapping. With `shortcut` it takes Framewright's way
  * around Deno's sleep instead, and so is the least that a read can cost. Both widths need no row padding.
  */
-function readByHand(device: GPUDevice, format: GPUTextureFormat, size: Size, promptly: boolean): Entrant {
+function readByHand(device: GPUDevice, format: GPUTextureFormat, size: Size, shortcut: boolean): Entrant {
   const texture = textureOf(device, format, size);
   const bytesPerRow = size[0] * (format === "rgba16float" ? 8 : 4);
-  const buffer = createReadBuffer(device, {
+  const buffer = device.createBuffer({
     size: bytesPerRow * size[1],
     usage: GPUBufferUsage.MAP_READ | GPUBufferUsage.COPY_DST,
   });
   const clear = clearing(texture);
   let bytes: ArrayBuffer;
   return {
-    name: promptly ? "the floor: by hand without the sleep" : BY_HAND,
+    name: shortcut ? "the floor: by hand without the sleep" : BY_HAND,
     async run() {
       submit(device, (encoder) => {
         clear(encoder);
         encoder.copyTextureToBuffer({ texture }, { buffer, bytesPerRow }, [...size]);
       });
       const mapped = buffer.mapAsync(GPUMapMode.READ);
-      const range = promptly && mapAtOnce(buffer, buffer.size);
-      if (!range) await mapped;
+      const range = shortcut && mapAtOnce(buffer, buffer.size);
+      if (!range) {
+        await mapped;
+        noteMapped(device, buffer);
+      }
       bytes = range ? takeRange(buffer, range)! : buffer.getMappedRange().slice(0);
       buffer.unmap();
     },
@@ -61,7 +64,7 @@ async function read(format: GPUTextureFormat, size: Size): Promise<Race> {
       picture: () => data,
     };
   };
-  const [byHand, floor] = [false, true].map((promptly) => readByHand(world.device, format, size, promptly));
+  const [byHand, floor] = [false, true].map((shortcut) => readByHand(world.device, format, size, shortcut));
   const values = size[0] * size[1] * 4;
   const others = format === "rgba16float"
     ? [

@@ -2,10 +2,10 @@ import { messageOf, RenderError } from "../../../resources/api/errors.ts";
 import { rowPitch } from "../../../resources/pixels/pixels.ts";
 import { inNextTask } from "../../../resources/platform/runtime.ts";
 import type { ReadCommand } from "../../../resources/work/commands.ts";
+import { isDenoDevice } from "../device.ts";
 import type { Recorder } from "../recorder.ts";
 import { ensureDefined } from "../textures/cleaning.ts";
 import { type Band, type Chunk, deliver } from "./delivery.ts";
-import { isPrompt } from "./shortcut.ts";
 import { Staging } from "./staging.ts";
 
 /** A frame's reads share buffers of up to this size. A larger read is split into bands of rows. */
@@ -32,24 +32,25 @@ export function stagedBytes({ source: image, rect }: ReadCommand): number {
 }
 
 /**
- * Brings pixels back to the CPU. In Deno a map blocks the thread until the queue is done, and unless the device is
- * prompt it then waits about 11 ms more. So maps are held back while the caller is still queueing, and start in groups.
+ * Brings pixels back to the CPU. In Deno a map blocks the thread until the queue is done, and without the shortcut it
+ * then waits about 11 ms more. So maps are held back while the caller is still queueing, and start in groups.
  */
 export class Readback {
   readonly staging: Staging;
   inFlight = 0;
-  readonly #prompt: boolean;
+  readonly #hasShortcut: boolean;
   #open: Batch | undefined;
   #unmapped: Batch[] = [];
   #unmappedWeight = 0;
   readonly #mapping = new Set<Batch>();
+  #delivered: Promise<void> | undefined;
   #weight = 0;
   #timer: ReturnType<typeof setTimeout> | undefined;
   #waiters: (() => void)[] = [];
 
   constructor(device: GPUDevice) {
     this.staging = new Staging(device);
-    this.#prompt = isPrompt(device);
+    this.#hasShortcut = isDenoDevice(device);
   }
 
   /** Records a read. `bytesToCome` is what this read and the frame's later ones need together. */
@@ -90,7 +91,7 @@ export class Readback {
     this.#unmappedWeight += batch.weight;
     if (this.#unmapped.push(batch) > 1) return;
     // A caller that awaits the read lets the event loop turn at once.
-    if (this.#prompt) inNextTask(() => this.#map());
+    if (this.#hasShortcut) inNextTask(() => this.#map());
     // A lone read should not wait for a timer. Later ones should: the caller is evidently still queueing.
     else if (this.#mapping.size === 0) queueMicrotask(() => this.#map());
     else this.#timer = setTimeout(() => this.#map());
@@ -99,7 +100,7 @@ export class Readback {
   /** Waits while too much is in flight. */
   async ready(): Promise<void> {
     // Starting the first half early lets its wait pass while the second half is being queued.
-    if (!this.#prompt && this.#unmappedWeight >= MAX_BYTES_IN_FLIGHT / 2 && this.#weight < MAX_BYTES_IN_FLIGHT) {
+    if (!this.#hasShortcut && this.#unmappedWeight >= MAX_BYTES_IN_FLIGHT / 2 && this.#weight < MAX_BYTES_IN_FLIGHT) {
       this.#map();
     }
     while (this.#weight >= MAX_BYTES_IN_FLIGHT) await new Promise<void>((resolve) => this.#waiters.push(resolve));
@@ -121,15 +122,17 @@ export class Readback {
   #map(): void {
     clearTimeout(this.#timer);
     this.#unmappedWeight = 0;
-    for (const batch of this.#unmapped.splice(0)) this.#finish(batch);
+    for (const batch of this.#unmapped.splice(0)) this.#delivered = this.#finish(batch, this.#delivered);
   }
 
-  async #finish(batch: Batch): Promise<void> {
+  async #finish(batch: Batch, earlier: Promise<void> | undefined): Promise<void> {
     this.#mapping.add(batch);
     const maps = await Promise.allSettled(
       batch.chunks.map(({ buffer, used }) => this.staging.read(buffer, used)),
     );
     await batch.confirmed;
+    // Reads resolve in order, though a later map may have taken the shortcut and an earlier one not.
+    await earlier;
     if (!this.#mapping.delete(batch)) return;
     try {
       for (const map of maps) if (map.status === "rejected") throw map.reason;

@@ -1,37 +1,23 @@
-// Waiting for the device without Deno's sleep.
+// Mapping a buffer without Deno's sleep.
 //
-// Deno's `mapAsync` and `onSubmittedWorkDone` block until the work is done, and only their promises then sleep for
-// 11 ms. Nobody promises that, and `getMappedRange` on a buffer that was never mapped aborts the process. So this file
-// alone relies on it, and only on the release that it was tested with and that release's later patches.
-import { denoVersion } from "../../../resources/platform/runtime.ts";
+// Deno's `mapAsync` blocks until the buffer is mapped, and only its promise then sleeps for 11 ms. Its ranges are
+// copies. Nobody promises either, so each map finds out for itself.
+import { isDenoDevice } from "../device.ts";
 
-const FIRST_TESTED_PATCH = 6;
+/**
+ * Deno's buffers whose `mapAsync` has resolved once. On any other, asking for a range early aborts the process.
+ * `mappedAtCreation` would do too, but it takes a second, hidden buffer, and no memory for that loses the device.
+ */
+const mappedBefore = new WeakSet<GPUBuffer>();
 
-/** Buffers that have been mapped once. On those, a range that is not ready is an ordinary error. */
-const primed = new WeakSet<GPUBuffer>();
-
-/** Whether this is Deno's own device, in a release that is known to block. */
-export function isPrompt(device: GPUDevice): boolean {
-  const patch = /^2\.9\.(\d+)$/.exec(denoVersion() ?? "")?.[1];
-  return Number(patch) >= FIRST_TESTED_PATCH && device instanceof GPUDevice;
-}
-
-/** Makes a buffer for reading back, which {@linkcode mapAtOnce} can map if the device is prompt. */
-export function createReadBuffer(device: GPUDevice, descriptor: GPUBufferDescriptor): GPUBuffer {
-  if (!isPrompt(device)) return device.createBuffer(descriptor);
-  const buffer = device.createBuffer({ ...descriptor, mappedAtCreation: true });
-  try {
-    buffer.unmap();
-    primed.add(buffer);
-  } catch {
-    // The device has refused it, and says so in its own time.
-  }
-  return buffer;
+/** Notes that a buffer's `mapAsync` has resolved, which opens the shortcut to it if the device is Deno's. */
+export function noteMapped(device: GPUDevice, buffer: GPUBuffer): void {
+  if (isDenoDevice(device)) mappedBefore.add(buffer);
 }
 
 /** The range of a buffer whose `mapAsync` has just been called, if that has blocked until it was mapped. */
 export function mapAtOnce(buffer: GPUBuffer, bytes: number): ArrayBuffer | undefined {
-  if (!primed.has(buffer)) return undefined;
+  if (!mappedBefore.has(buffer)) return undefined;
   try {
     return buffer.getMappedRange(0, bytes);
   } catch {
@@ -39,14 +25,18 @@ export function mapAtOnce(buffer: GPUBuffer, bytes: number): ArrayBuffer | undef
   }
 }
 
-/** The mapped bytes as the caller's own, without a copy, if the range is a copy already. It is empty afterwards. */
+/** A range that starts at 0 as the caller's own, if it is a copy already. It is empty afterwards. */
 export function takeRange(buffer: GPUBuffer, range: ArrayBuffer): ArrayBuffer | undefined {
-  return primed.has(buffer) ? range.transfer() : undefined;
-}
-
-/** Waits until the device has run all that was submitted. A lost device is reported on its own. */
-export function finishWork(device: GPUDevice): Promise<unknown> | undefined {
-  const done = device.queue.onSubmittedWorkDone().catch(() => {});
-  // What a wrapper around the call does is not known.
-  return isPrompt(device) && !Object.hasOwn(device.queue, "onSubmittedWorkDone") ? undefined : done;
+  if (!mappedBefore.has(buffer)) return undefined;
+  try {
+    // If both are the driver's memory, a change to one shows in the other.
+    const [first, second] = [new Uint8Array(range), new Uint8Array(buffer.getMappedRange(0, 4))];
+    first[0] ^= 1;
+    const isCopy = first[0] !== second[0];
+    first[0] ^= 1;
+    return isCopy ? range.transfer() : undefined;
+  } catch {
+    // WebGPU allows neither the second range nor the transfer.
+    return undefined;
+  }
 }

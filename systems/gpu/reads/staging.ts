@@ -1,6 +1,6 @@
 import { BUFFER_USAGE, MAP_READ } from "../../../resources/platform/usages.ts";
-import { catchErrors } from "../device.ts";
-import { createReadBuffer, mapAtOnce } from "./shortcut.ts";
+import { catchErrors, isDenoDevice } from "../device.ts";
+import { mapAtOnce, noteMapped } from "./shortcut.ts";
 
 const MIN_BUFFER_BYTES = 2 ** 16;
 
@@ -28,16 +28,7 @@ export class Staging {
 
   take(bytes: number): GPUBuffer {
     this.#quietFrames = 0;
-    const size = Math.max(MIN_BUFFER_BYTES, 2 ** Math.ceil(Math.log2(bytes)));
-    let buffer = this.#idle.get(size)?.pop();
-    if (buffer) {
-      this.#idleBytes -= size;
-    } else {
-      const usage = BUFFER_USAGE.MAP_READ | BUFFER_USAGE.COPY_DST;
-      this.#all.add(buffer = createReadBuffer(this.#device, { label: "Framewright readback", size, usage }));
-      this.bytes += size;
-    }
-    return buffer;
+    return this.#ofSize(Math.max(MIN_BUFFER_BYTES, 2 ** Math.ceil(Math.log2(bytes))));
   }
 
   /** The first bytes of a buffer, once the device has written them. They are valid until it is given back. */
@@ -53,10 +44,32 @@ export class Staging {
       await mapped;
       // Touching the range of a buffer that is not mapped aborts Deno.
       if (!this.#all.has(buffer)) throw new Error("its buffer was destroyed");
+      noteMapped(this.#device, buffer);
       range = buffer.getMappedRange(0, bytes);
     }
     this.#mapped.add(buffer);
     return range;
+  }
+
+  /** The 64 bits that `write` puts into a buffer, in a submit of its own. Nothing if that fails. */
+  async fetch(write: (encoder: GPUCommandEncoder, buffer: GPUBuffer) => void): Promise<bigint | undefined> {
+    const caught = catchErrors(this.#device, "out-of-memory", "validation");
+    const buffer = this.#ofSize(8);
+    const encoder = this.#device.createCommandEncoder();
+    write(encoder, buffer);
+    this.#device.queue.submit([encoder.finish()]);
+    const [error, range] = await Promise.all([caught(), this.read(buffer, 8).catch(() => undefined)]);
+    if (error || !range) return void this.destroy(buffer);
+    const [value] = new BigUint64Array(range);
+    this.giveBack(buffer);
+    return value;
+  }
+
+  /** Waits until the device has run all that was submitted. A lost device is reported on its own. */
+  async finishWork(): Promise<void> {
+    // Nothing tells whether `onSubmittedWorkDone` has blocked, but a buffer that is written last maps last.
+    if (isDenoDevice(this.#device) && await this.fetch((encoder, buffer) => encoder.clearBuffer(buffer)) === 0n) return;
+    await this.#device.queue.onSubmittedWorkDone().catch(() => {});
   }
 
   giveBack(buffer: GPUBuffer): void {
@@ -89,5 +102,17 @@ export class Staging {
   dispose(): void {
     this.trim();
     for (const buffer of this.#all) this.destroy(buffer);
+  }
+
+  #ofSize(size: number): GPUBuffer {
+    let buffer = this.#idle.get(size)?.pop();
+    if (buffer) {
+      this.#idleBytes -= size;
+    } else {
+      const usage = BUFFER_USAGE.MAP_READ | BUFFER_USAGE.COPY_DST;
+      this.#all.add(buffer = this.#device.createBuffer({ label: "Framewright readback", size, usage }));
+      this.bytes += size;
+    }
+    return buffer;
   }
 }
