@@ -11,7 +11,6 @@ import { Canvases } from "./canvases/canvases.ts";
 import { canHold, encodeBlank } from "./canvases/present.ts";
 import { catchErrors, withDevice } from "./device.ts";
 import { Readback } from "./reads/readback.ts";
-import { finishWork } from "./reads/shortcut.ts";
 import { Recorder, type Toolkit } from "./recorder.ts";
 import { type GpuHost, Run, type Thrown, type Workshop } from "./run.ts";
 import { beginOn } from "./textures/attachments.ts";
@@ -123,7 +122,7 @@ export class Gpu implements Workshop {
   /** Waits until all that was submitted has run, and any failure of it has been dealt with. */
   async idle(): Promise<void> {
     this.#unawaitedSubmits = 0;
-    await finishWork(this.tools.device);
+    await this.readback.staging.finishWork();
     // Dealing with a failure can submit more.
     for (let confirmed; confirmed !== this.#confirmed;) await (confirmed = this.#confirmed);
     await this.timer?.collect();
