@@ -172,6 +172,54 @@ worldTest("a canvas has its own format back after a surface of half floats", asy
   assertPixels(await shown(canvas), bytes(GREEN));
 });
 
+worldTest("an OffscreenCanvas of half floats can be drawn to and read, but refuses its picture", async ({ world }) => {
+  const { canvas, screen, target } = screenOf(world, { format: "rgba16float" });
+  world.clear(target, { color: [2, 0.5, 0, 1] });
+  assertPixels(await world.read(screen), [2, 0.5, 0, 1]);
+  await assertRejected(canvas.convertToBlob(), "INVALID_OPERATION", /rgba16float OffscreenCanvas: .*raw bytes/);
+  assertRefused(() => canvas.transferToImageBitmap(), "INVALID_OPERATION", /use an 8-bit format/);
+});
+
+/** What a canvas of half floats holds after `draw`. No window here offers them, so `present` makes it pass for one. */
+async function halfFloatsAfter(world, isWindow, alphaMode, draw) {
+  const [canvas, context] = canvasOf(8, 6);
+  if (isWindow) canvas.present = () => {};
+  context.configure({ device: world.device, format: "rgba16float", usage: 0x15, alphaMode });
+  draw(context);
+  world.commit();
+  return (await world.read(world.importTexture(context.getCurrentTexture()))).data;
+}
+
+const paint = (world, one, color) => (world.clear(world.framebuffer({ color: [one] }), { color }), one);
+
+const WAYS_TO_SHOW = {
+  "a surface": (world, context, color) => paint(world, world.surface(context), color),
+  "encoded half floats": (world, context, color) =>
+    world.present(paint(world, world.renderbuffer({ format: "RGBA16F" }), color), context),
+  "encoded bytes": (world, context, color) =>
+    world.present(paint(world, world.renderbuffer({ format: "RGBA8", samples: 4 }), color), context),
+  "linear light": (world, context, color) =>
+    world.present(paint(world, world.renderbuffer({ format: "RGBA16F" }), color), context, { srgb: true }),
+  "an sRGB format": (world, context, color) =>
+    world.present(paint(world, world.renderbuffer({ format: "SRGB8_ALPHA8" }), color), context),
+};
+
+for (const [what, show] of Object.entries(WAYS_TO_SHOW)) {
+  worldTest(`a window of half floats gets the light that a browser's canvas shows: ${what}`, async ({ world }) => {
+    const decode = (value) => value <= 0.04045 ? value / 12.92 : ((value + 0.055) / 1.055) ** 2.4;
+    for (const [alphaMode, color] of [["opaque", [0.02, 0.5, 1.5, 1]], ["premultiplied", [0.01, 0.2, 0.4, 0.6]]]) {
+      const draw = (context) => show(world, context, color);
+      const encoded = await halfFloatsAfter(world, false, alphaMode, draw);
+      const light = await halfFloatsAfter(world, true, alphaMode, draw);
+      assert(encoded[1] > 0.1);
+      light.forEach((value, index) => {
+        const expected = index % 4 === 3 ? encoded[3] : decode(encoded[index] / encoded[3]) * encoded[3];
+        assert(Math.abs(value / expected - 1) < 0.005, `${alphaMode}: ${value} for ${expected}`);
+      });
+    }
+  });
+}
+
 worldTest("a surface takes the format of its canvas, or half floats", async ({ world, device }) => {
   const [canvas, context] = canvasOf(1, 1);
   context.configure({ device, format: "bgra8unorm" });

@@ -8,7 +8,7 @@ import { COPY_DST, RENDER_ATTACHMENT } from "../../../resources/platform/usages.
 import { type Image, imageName } from "../../../resources/state/image.ts";
 import { NONE, type PresentCommand } from "../../../resources/work/commands.ts";
 import { catchErrors } from "../device.ts";
-import { honorAlphaMode } from "./deno_offscreen.ts";
+import { wrapPictureMethods } from "./deno_offscreen.ts";
 
 /** What a context draws to. Only Deno's window surfaces have `present`. */
 type Canvas = { width: number; height: number; present?(): void };
@@ -25,7 +25,7 @@ export interface Picture {
   /** Its values are linear light. */
   readonly linear: boolean;
   /** Values that are encoded already must be turned into linear light for it. */
-  readonly decodes?: boolean;
+  readonly decodes: boolean;
   /** It can be drawn into as an sRGB format. */
   readonly hasTwin: boolean;
   /** Whoever shows it takes blue for red. */
@@ -132,7 +132,7 @@ export class Canvases {
       const picture = pictureOf(context, context.getCurrentTexture(), configuration);
       past.failures = 0;
       this.#acquired.set(context, picture);
-      if (isRaw(context)) honorAlphaMode(canvas as OffscreenCanvas, context);
+      if (isRaw(context)) wrapPictureMethods(canvas as OffscreenCanvas, context);
       return picture;
     } catch (error) {
       if (++past.failures === FAILURES_TOLERATED) fail(`gives no texture: ${messageOf(error)}`, error);
@@ -192,12 +192,15 @@ function pictureOf(context: GPUCanvasContext, texture: GPUTexture, configuration
   const deno = denoVersion();
   // Deno manages no colour.
   const colorSpace: string = deno ? "srgb" : configuration.colorSpace ?? "srgb";
+  // wgpu gives a window of half floats a linear colour space, where a browser's canvas takes encoded values.
+  const decodes = format.type === "float" && canvasOf(context).present !== undefined;
   return {
     texture,
     format,
     premultiplied,
     wideGamut: colorSpace.startsWith("display-p3"),
-    linear: colorSpace.endsWith("-linear"),
+    linear: decodes || colorSpace.endsWith("-linear"),
+    decodes,
     hasTwin: Array.from(configuration.viewFormats ?? []).includes(twinOf(format)?.gpu!),
     swapsRedAndBlue: format.bgra && isRaw(context) && deno!.startsWith("2.9."),
   };

@@ -15,9 +15,7 @@ import type { Canvases, Picture } from "./canvases.ts";
 /** What must happen to a command's values for a canvas to show them right. */
 function stepsOnto(picture: Picture, { srgb: isLight }: PresentCommand): OutputStep[] {
   const steps: OutputStep[] = isLight && picture.wideGamut ? ["toDisplayP3"] : [];
-  const curve: OutputStep | false | undefined = isLight
-    ? !picture.linear && "encodeSrgb"
-    : picture.decodes && "decodeSrgb";
+  const curve: OutputStep | false = isLight ? !picture.linear && "encodeSrgb" : picture.decodes && "decodeSrgb";
   if (curve) steps.push(...picture.premultiplied ? ["unpremultiply", curve, "premultiply"] as const : [curve]);
   if (picture.swapsRedAndBlue) steps.push("swapRedAndBlue");
   return steps;
