@@ -2,7 +2,6 @@ import { messageOf, RenderError } from "../../../resources/api/errors.ts";
 import { rowPitch } from "../../../resources/pixels/pixels.ts";
 import { inNextTask } from "../../../resources/platform/runtime.ts";
 import type { ReadCommand } from "../../../resources/work/commands.ts";
-import { isDenoDevice } from "../device.ts";
 import type { Recorder } from "../recorder.ts";
 import { ensureDefined } from "../textures/cleaning.ts";
 import { type Band, type Chunk, deliver } from "./delivery.ts";
@@ -32,25 +31,21 @@ export function stagedBytes({ source: image, rect }: ReadCommand): number {
 }
 
 /**
- * Brings pixels back to the CPU. In Deno a map blocks the thread until the queue is done, and without the shortcut it
- * then waits about 11 ms more. So maps are held back while the caller is still queueing, and start in groups.
+ * Brings pixels back to the CPU. In Deno a map blocks the thread until the queue is done. So maps are held back while
+ * the caller is still queueing, and start in groups.
  */
 export class Readback {
   readonly staging: Staging;
   inFlight = 0;
-  readonly #hasShortcut: boolean;
   #open: Batch | undefined;
   #unmapped: Batch[] = [];
-  #unmappedWeight = 0;
   readonly #mapping = new Set<Batch>();
   #delivered: Promise<void> | undefined;
   #weight = 0;
-  #timer: ReturnType<typeof setTimeout> | undefined;
   #waiters: (() => void)[] = [];
 
   constructor(device: GPUDevice) {
     this.staging = new Staging(device);
-    this.#hasShortcut = isDenoDevice(device);
   }
 
   /** Records a read. `bytesToCome` is what this read and the frame's later ones need together. */
@@ -88,40 +83,28 @@ export class Readback {
     batch.confirmed = confirmed;
     this.inFlight += batch.reads.size;
     this.#weight += batch.weight;
-    this.#unmappedWeight += batch.weight;
-    if (this.#unmapped.push(batch) > 1) return;
     // A caller that awaits the read lets the event loop turn at once.
-    if (this.#hasShortcut) inNextTask(() => this.#map());
-    // A lone read should not wait for a timer. Later ones should: the caller is evidently still queueing.
-    else if (this.#mapping.size === 0) queueMicrotask(() => this.#map());
-    else this.#timer = setTimeout(() => this.#map());
+    if (this.#unmapped.push(batch) === 1) inNextTask(() => this.#map());
   }
 
   /** Waits while too much is in flight. */
   async ready(): Promise<void> {
-    // Starting the first half early lets its wait pass while the second half is being queued.
-    if (!this.#hasShortcut && this.#unmappedWeight >= MAX_BYTES_IN_FLIGHT / 2 && this.#weight < MAX_BYTES_IN_FLIGHT) {
-      this.#map();
-    }
     while (this.#weight >= MAX_BYTES_IN_FLIGHT) await new Promise<void>((resolve) => this.#waiters.push(resolve));
   }
 
   /** Rejects every read in flight, and destroys the buffers. */
   dispose(error: RenderError): void {
-    clearTimeout(this.#timer);
     for (const batch of [...this.#unmapped, ...this.#mapping]) {
       for (const command of batch.reads.keys()) command.reject(error);
     }
     this.#unmapped = [];
     this.#mapping.clear();
-    this.inFlight = this.#weight = this.#unmappedWeight = 0;
+    this.inFlight = this.#weight = 0;
     this.staging.dispose();
     this.#wake();
   }
 
   #map(): void {
-    clearTimeout(this.#timer);
-    this.#unmappedWeight = 0;
     for (const batch of this.#unmapped.splice(0)) this.#delivered = this.#finish(batch, this.#delivered);
   }
 
