@@ -109,6 +109,15 @@ const CASES: Record<string, [count: number, run: Case, budget?: number]> = {
       world.despawn(color);
     };
   }],
+  "resize, pass: holders of one depth buffer": [200, (world, count) => {
+    const depth = world.renderbuffer({ format: "DEPTH_COMPONENT16" });
+    const all = colorsOf(targets(world, count)).map((color) => world.framebuffer({ color: [color], depth }));
+    return () =>
+      all.forEach((framebuffer, index) => {
+        world.set(depth, Size, { width: 8 + index % 2, height: 8 });
+        world.pass(framebuffer, { clear: { depth: 1 } });
+      });
+  }],
   "reconfigure: followers of one image": [2000, (world, count) => {
     const [[root], [leader]] = targets(world, 2);
     return () => {

@@ -3,6 +3,7 @@ import * as library from "@framewright/framewright";
 import { DRAWING_CASES, drawRecipe, shade, shaded, TRIANGLE } from "./support/drawing_cases.ts";
 import {
   assertRefused,
+  assertRejected,
   colorTarget,
   commitFrames,
   plainDevice,
@@ -350,15 +351,15 @@ Deno.test("a bad effect, recipe or write is refused with its cause", (t) =>
       [() => run({ inputs: { a: color } }, source), /"plain" needs sampled: true/],
       [() => run({ inputs: { a: source } }, source), /cannot be sampled while it is being drawn into/],
       [() => run({ uniforms: { "a b": 1 } }), /a uniform must be a WGSL identifier/],
-      [() => run({ uniforms: { a: [1, 2, 3, 4, 5] } }), /"a" must be a number, or 2, 3, 4 or 16 of them/],
-      [() => run({ uniforms: { a: [1] } }), /"a" must be a number, or/],
+      [() => run({ uniforms: { a: [1, 2, 3, 4, 5] } }), /uniforms.a must be a number, or 2, 3, 4 or 16 of them/],
+      [() => run({ uniforms: { a: [1] } }), /uniforms.a must be a number, or/],
       [() => run({ uniforms: { a: true } }), /received true/],
       [() => run({ uniforms: { a: [1, NaN] } }), /received \[1, NaN\]/],
       [() => run({}, world.renderbuffer({ format: "R8UI" })), /must be normalised or float colour/],
       [() => run({}, world.framebuffer()), /FRAMEBUFFER_INCOMPLETE_MISSING_ATTACHMENT/],
       [
         () => inDraw((frame) => frame.pipeline({ code: TRIANGLE, fragment: { targets: [] } })),
-        /fragment.targets is filled in/,
+        /fragment.targets must be left out/,
       ],
       [() => inDraw((frame) => frame.pipeline({ code: TRIANGLE, primitive: { topology: "fan" } })), /make a pipeline/],
       [() => inDraw((frame) => frame.pipeline({ code: "// @fragment" })), /no @fragment function/],

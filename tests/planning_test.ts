@@ -3,13 +3,14 @@ import assert from "node:assert/strict";
 import { Status } from "../resources/api/components.ts";
 import { formatInfo } from "../resources/pixels/formats.ts";
 import { arrayTypeOf } from "../resources/pixels/pixels.ts";
-import { State } from "../resources/state/state.ts";
+import { HoldersLag, Resolved, State } from "../resources/state/state.ts";
 import { allocationSystem } from "../systems/allocation/allocation.ts";
 import { newPlan } from "../systems/allocation/ledger.ts";
 import { attachmentsSystem } from "../systems/attachments/attachments.ts";
+import { checkLookup, watch } from "../systems/calls/entities.ts";
 import { createFramebuffer } from "../systems/calls/framebuffers.ts";
 import { pass } from "../systems/calls/passes.ts";
-import { createRenderbuffer, resizeViewport } from "../systems/calls/renderbuffers.ts";
+import { createRenderbuffer, reconfigure, resizeViewport } from "../systems/calls/renderbuffers.ts";
 import { drainQueue } from "../systems/calls/queue.ts";
 import { TIER1_CASES } from "./support/format_cases.ts";
 
@@ -52,7 +53,25 @@ Deno.test("the systems look at no idle entity", () => {
   resizeViewport(state, 9, 9);
   pass(state, target, {});
   assert.equal(planFrame(state).at(-1), "pass");
-  assert.deepEqual([...visited], [color, target]);
+  assert.deepEqual([...visited].filter((key) => key !== HoldersLag), [color, target]);
+});
+
+Deno.test("a change to a much-shared renderbuffer visits only the framebuffer that is used", () => {
+  const state = newState();
+  const depth = createRenderbuffer(state, { format: "DEPTH_COMPONENT16" });
+  const targets = Array.from({ length: 100 }, () => createFramebuffer(state, { depth }));
+  const watcher = watch(state, [Status]);
+  const resolved = state.store.watch([Resolved]);
+  for (const [index, target] of targets.entries()) {
+    reconfigure(state, depth, { size: { width: index + 1, height: 1 }, samples: index % 2 ? 4 : 1 });
+    pass(state, target, {});
+    planFrame(state);
+    assert.deepEqual([resolved.drain(), state.store.get(target, Resolved).width], [[target], index + 1]);
+  }
+  reconfigure(state, depth, { format: "R8" });
+  checkLookup(state, targets[7], Status);
+  assert.equal(state.store.get(targets[7], Status).code, "FRAMEBUFFER_INCOMPLETE_ATTACHMENT");
+  assert.equal(watcher.drain().length, targets.length);
 });
 
 Deno.test("a colour point past the device's limit is unsupported", () => {

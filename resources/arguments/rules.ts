@@ -89,7 +89,7 @@ export function list(item: Rule, maxLength: number = Infinity): Rule {
 /** A map, a list or a promise has none of the keys that it was meant to stand for. */
 function isRecord(value: unknown): value is Readonly<Record<string, unknown>> {
   return typeof value === "object" && value !== null &&
- !(Symbol.iterator in value || ArrayBuffer.isView(value) || value instanceof Promise);
+    !(Symbol.iterator in value || ArrayBuffer.isView(value) || value instanceof Promise);
 }
 
 /** An object with any keys. */

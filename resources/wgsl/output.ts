@@ -1,6 +1,5 @@
 // How a shader finishes normalised and float colour, which it has in `var value: vec4f`, for its target.
 import type { FormatInfo } from "../pixels/formats.ts";
-import { NONE } from "../work/commands.ts";
 
 /**
  * Rounds each channel to the nearest float with these bits of mantissa and an exponent from -14 to 15. A device may

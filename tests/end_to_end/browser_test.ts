@@ -7,6 +7,7 @@ import { bundle } from "../../scripts/bundle.ts";
 import { exampleFiles, serveFiles } from "../../scripts/serve.ts";
 import { assertIsDemoScene, decodePng, keepPicture, ROOT } from "../support/files.ts";
 import { worldTest } from "../support/harness.ts";
+import { ROWS } from "../tables/reference_rows.ts";
 
 const FLAGS = [
   "--enable-unsafe-webgpu",
@@ -48,6 +49,7 @@ const checks = {
   "/": '<link rel="icon" href="data:,">',
   "/framewright.js": await ROOT.join("dist/framewright.js").readText(),
   "/checks.js": (await bundle(new URL("in_browser.ts", import.meta.url), "checks.js")).code,
+  "/reference.js": (await bundle(new URL("reference_in_browser.ts", import.meta.url), "reference.js")).code,
   "/model.js": (await bundle(new URL("model_in_browser.ts", import.meta.url), "model.js")).code,
 };
 
@@ -64,6 +66,16 @@ for (const [mode, names] of Object.entries(MODES)) {
             [],
           );
         });
+      }
+    }));
+}
+
+for (const mode of Object.keys(MODES)) {
+  Deno.test(`pixels agree with the reference in Chromium, on a ${mode} device`, (t) =>
+    inPage(checks, {}, async (page) => {
+      for (const name of Object.keys(ROWS)) {
+        const run = `import("/reference.js").then(({ runRow }) => runRow(${JSON.stringify(name)}, "${mode}"))`;
+        await t.step(name, async () => assert(await page.evaluate(run) > 0));
       }
     }));
 }

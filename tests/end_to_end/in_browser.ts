@@ -6,7 +6,7 @@ import {
   DEPTH_STENCIL_CASES,
   TIER1_CASES,
 } from "../support/format_cases.ts";
-import { colorTarget as target, expect, expectRefused, expectSame } from "../support/expect.ts";
+import { colorTarget as target, compatibilityDevice, expect, expectRefused, expectSame } from "../support/expect.ts";
 import { DRAWING_CASES, SURFACE_CASES } from "../support/drawing_cases.ts";
 import { checkTiming, CORE_SHAPE_CASES, SHAPE_CASES } from "../support/shape_cases.ts";
 import {
@@ -225,13 +225,6 @@ const CHECKS = {
     expect(codes === "INVALID_OPERATION,DEVICE_LOST", codes);
   },
 };
-
-async function compatibilityDevice() {
-  const adapter = await navigator.gpu.requestAdapter({ featureLevel: "compatibility" });
-  return adapter.requestDevice({
-    requiredFeatures: ["depth32float-stencil8", "rg11b10ufloat-renderable", "timestamp-query"],
-  });
-}
 
 export async function run(name, mode) {
   const library = await import(`${location.origin}/framewright.js`);

@@ -26,3 +26,11 @@ export function colorTarget(world, options = {}) {
   const color = world.renderbuffer({ format: "RGBA8", ...options });
   return [color, world.framebuffer({ color: [color] })];
 }
+
+/** In a browser, a device in compatibility mode. */
+export async function compatibilityDevice() {
+  const adapter = await navigator.gpu.requestAdapter({ featureLevel: "compatibility" });
+  return adapter.requestDevice({
+    requiredFeatures: ["depth32float-stencil8", "rg11b10ufloat-renderable", "timestamp-query"],
+  });
+}

@@ -3,10 +3,11 @@
 import { refuse } from "../../../resources/api/errors.ts";
 import { cached } from "../../../resources/platform/cache.ts";
 import { RENDER_ATTACHMENT } from "../../../resources/platform/usages.ts";
+import { CORNER } from "../../../resources/wgsl/source.ts";
 import { catchErrors } from "../device.ts";
 
 const CODE = `
-@vertex fn vertex(@builtin(vertex_index) i: u32) -> @builtin(position) vec4f { return vec4f(f32(i & 1) * 4 - 1, f32(i >> 1) * 4 - 1, 0, 1); }
+@vertex fn vertex(@builtin(vertex_index) index: u32) -> @builtin(position) vec4f { ${CORNER} return position; }
 @fragment fn fragment() -> @location(0) vec4f { return vec4f(1); }`;
 
 const WRITE_ALPHA = 0b1000;
