@@ -262,16 +262,19 @@ function makeIn(world, padded, format, { width, height }, options) {
 export async function checkRow(world, row, names = CLASSES.map(({ name }) => name)) {
   const { takes = () => true, options = {} } = row;
   const has = ({ feature }) => !feature || world.limits.features.has(feature);
+  // SwiftShader stores NaN where any shader gives a small float an infinity.
+  const losesInfinity = ({ name }) => /16F|11F/.test(name) && world.device.adapterInfo?.architecture === "swiftshader";
   let cases = 0;
   for (const format of names.map(classOf).filter((one) => has(one) && takes(one, world.limits))) {
     for (const padded of options.levels ? [false] : [false, true]) {
       for (const data of row.data ?? Object.keys(DATA)) {
         const valueAt = DATA[data](format);
-        if (!valueAt) continue;
+        if (!valueAt || (data === "infinities" && losesInfinity(format))) continue;
         const made = [];
         const make = (...args) => made[made.push(makeIn(world, padded, ...args)) - 1];
         const check = async (into, target, expected, how) => {
           const pixels = await world.read(target);
+          if (data === "infinities" && losesInfinity(into)) return pixels;
           assertAgrees(into, pixels, expected, { ...how, source: format });
           return pixels;
         };
