@@ -58,7 +58,11 @@ export type { RenderErrorEvent, WorldEventMap, WorldEvents } from "./resources/a
 export type { Aspect, FormatName, GLFormatName } from "./resources/pixels/formats.ts";
 export { PADDED_UV_WGSL } from "./resources/wgsl/source.ts";
 export type {
+  Bindable,
   BindingEntry,
+  ComputeCallback,
+  ComputeFrame,
+  ComputeRecipe,
   DrawCallback,
   EncodeCallback,
   ExternalCallback,

@@ -4,7 +4,7 @@ import { cached } from "../resources/platform/cache.ts";
 import type { Image } from "../resources/state/image.ts";
 import { type Opener, openRecord } from "../resources/state/ownership.ts";
 import type { State } from "../resources/state/state.ts";
-import { NONE, type Step } from "../resources/work/commands.ts";
+import { isRead, NONE, type Step } from "../resources/work/commands.ts";
 import { allocationSystem } from "./allocation/allocation.ts";
 import { newPlan, type Plan } from "./allocation/ledger.ts";
 import { planUpkeep } from "./allocation/upkeep.ts";
@@ -210,7 +210,7 @@ export class Schedule {
   #reportLost({ steps, lost }: Plan): void {
     const message = "The budget has no room to restore contents that the device failed to migration across a resize";
     const error = new RenderError("OUT_OF_MEMORY", message);
-    for (const step of steps) if (step.kind === "read") step.reject(error);
+    for (const step of steps) if (isRead(step)) step.reject(error);
     queueMicrotask(() => this.#connection.report(error, lost));
   }
 

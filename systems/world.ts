@@ -2,7 +2,7 @@ import type { StatusValue } from "../resources/api/components.ts";
 import type { AnyComponent, Component, Entity, Framebuffer, Renderbuffer } from "../resources/api/entity.ts";
 import { refuse } from "../resources/api/errors.ts";
 import { WorldEvents } from "../resources/api/events.ts";
-import type { DrawCallback, EncodeCallback, ExternalCallback } from "../resources/api/frame.ts";
+import type { ComputeCallback, DrawCallback, EncodeCallback, ExternalCallback } from "../resources/api/frame.ts";
 import type { Limits } from "../resources/api/limits.ts";
 import type { Stats, TraceEntry } from "../resources/api/stats.ts";
 import { check, FUNCTION, oneOf } from "../resources/arguments/rules.ts";
@@ -15,18 +15,20 @@ import type { Watcher } from "../resources/state/store.ts";
 import { layoutOf } from "../resources/work/layout.ts";
 import { planTrim } from "./allocation/upkeep.ts";
 import { blit } from "./calls/blit.ts";
+import { readBuffer, writeBuffer } from "./calls/buffers.ts";
 import { checkStatus, checkTarget } from "./calls/checks.ts";
 import { clear } from "./calls/clears.ts";
 import { begin, type Beginning } from "./calls/creation.ts";
 import { checkComponents, checkLookup, despawn, removeComponent, setComponent, watch } from "./calls/entities.ts";
 import { attach, createFramebuffer } from "./calls/framebuffers.ts";
 import { exportTexture, importTexture, replaceTexture } from "./calls/interop.ts";
-import { generateMipmaps, part, previousOf } from "./calls/parts.ts";
+import { generateMipmaps } from "./calls/mipmaps.ts";
+import { part, previousOf } from "./calls/parts.ts";
 import { pass } from "./calls/passes.ts";
 import { type PixelSource, read, write } from "./calls/pixel_transfers.ts";
 import { createRenderbuffer, reconfigure, resizeViewport } from "./calls/renderbuffers.ts";
 import { createSurface, present } from "./calls/surfaces.ts";
-import { encode, queueExternal, writeBuffer } from "./calls/users_work.ts";
+import { encode, queueExternal } from "./calls/users_work.ts";
 import { traceOf } from "./gpu/tracing/trace.ts";
 import { Connection } from "./recovery/connection.ts";
 import { breathe, paced } from "./recovery/pacing.ts";
@@ -67,6 +69,11 @@ export class World extends WorldEvents implements Disposable {
     const wasLive = !this.#data.clock.disposed;
     await breathe();
     if (!wasLive) this.#checkLive();
+  }
+
+  #awaitCommit<Result>(result: Promise<Result>): Promise<Result> {
+    this.#schedule.requestCommit();
+    return paced(result);
   }
 
   get #state(): State {
@@ -142,10 +149,10 @@ export class World extends WorldEvents implements Disposable {
     return previousOf(this.#state, renderbuffer);
   }
 
-  /** A renderbuffer for one level and layer of another, the same each time. It follows resizes, and ends with its whole. */
+  /** A renderbuffer for one level and layer of another, or for `"all"` of either, the same each time. It follows resizes, and ends with its whole. */
   part<Name extends FormatName = FormatName>(
     renderbuffer: Renderbuffer<Name>,
-    options: Options.PartOptions = {},
+    options: Options.PartOptions | Options.RangeOptions = {},
   ): Renderbuffer<Name> {
     return part(this.#state, renderbuffer, options);
   }
@@ -215,9 +222,14 @@ export class World extends WorldEvents implements Disposable {
     else pass(this.#state, target, options as Options.PassOptions, draw);
   }
 
-  /** Queues compute or copy work of your own. `run` runs during the commit. */
+  /** Queues copies or other commands of your own. `run` runs during the commit. */
   encode(options: Options.EncodeOptions, run: EncodeCallback): void {
-    encode(this.#state, options, run);
+    encode(this.#state, "commands", options, run);
+  }
+
+  /** Queues a compute pass. `run` runs during the commit. */
+  compute(options: Options.ComputeOptions, run: ComputeCallback): void {
+    encode(this.#state, "dispatches", options, run);
   }
 
   /**
@@ -244,6 +256,11 @@ export class World extends WorldEvents implements Disposable {
       [data, dataOffset, size],
       (bytes) => this.#connection.gpu?.writeBuffer(buffer, offset, bytes),
     );
+  }
+
+  /** The bytes that a buffer has at this point of program order. It commits the frame as {@linkcode World.read} does. */
+  readBuffer(buffer: GPUBuffer, offset: number = 0, size?: number): Promise<ArrayBuffer> {
+    return this.#awaitCommit(readBuffer(this.#state, buffer, offset, size));
   }
 
   /** Queues a clear, which unlike a pass's can be scissored and write-masked. */
@@ -281,9 +298,7 @@ export class World extends WorldEvents implements Disposable {
     options: Options.ReadOptions<Data>,
   ): Promise<Pixels<Data | PixelArray>>;
   read(renderbuffer: Renderbuffer, region: Options.ReadOptions<unknown> = {}): Promise<Pixels<unknown>> {
-    const pixels = read(this.#state, renderbuffer, region);
-    this.#schedule.requestCommit();
-    return paced(pixels);
+    return this.#awaitCommit(read(this.#state, renderbuffer, region));
   }
 
   /** Queues an upload of pixels in the form that {@linkcode World.read} gives. They are copied at once. */

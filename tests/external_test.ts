@@ -53,7 +53,7 @@ worldTest(
   },
 );
 
-for (const ending of ["an invalid submit", "a throw"]) {
+for (const ending of ["an invalid submit", "an invalid sampler", "a throw"]) {
   worldTest(
     `external work that wrote something beside ${ending} loses its targets`,
     ONE,
@@ -61,7 +61,8 @@ for (const ending of ["an invalid submit", "a throw"]) {
       const color = await holding(world, 1);
       const run = () =>
         world.external({ writes: [color] }, (frame) => {
-          if (ending !== "a throw") submitInvalid(device, frame.texture(color));
+          if (ending === "an invalid submit") submitInvalid(device, frame.texture(color));
+          if (ending === "an invalid sampler") device.createSampler({ maxAnisotropy: 4 });
           fill(device, frame.texture(color), 7);
           assert(ending !== "a throw", "boom");
         });

@@ -95,6 +95,11 @@ worldTest(
   },
 );
 
+worldTest("a hole among uniforms is refused", ({ world }) => {
+  world.encode({}, (_, frame) => frame.uniforms(Object.assign(Array(4), [1, 2])));
+  assertRefused(() => world.commit(), "INVALID_VALUE", /data must be some numbers/);
+});
+
 worldTest("every call that takes a target takes a renderbuffer", async ({ world }) => {
   const color = world.renderbuffer({ format: "RGBA8" });
   world.clear(color, { color: RED, scissor: { x: 4, y: 0, width: 9, height: 9 } });

@@ -30,22 +30,28 @@ export interface UsageValue {
 export interface ShapeValue {
   /** Mip levels. */
   readonly levels: number;
-  /** Layers, which for a cube are its faces. */
+  /** Layers, which for a cube are its faces, and for a volume the depth of its first level. */
   readonly layers: number;
   /** The view dimension with which it binds. */
-  readonly dimension: "2d" | "2d-array" | "cube" | "cube-array";
+  readonly dimension: "2d" | "2d-array" | "cube" | "cube-array" | "3d";
 }
 
 /** Which level and layer of which renderbuffer a part is. */
 export interface PartOfValue {
   /** The whole. */
   readonly whole: Renderbuffer;
-  /** The mip level. */
+  /** The mip level, or the first. */
   readonly level: number;
-  /** The layer, or the face of a cube. */
+  /** The layer or the face of a cube, or the first. */
   readonly layer: number;
   /** The format in which it sees the bytes, if it was given one. */
   readonly format?: FormatName;
+  /** Present if it has every level. */
+  readonly allLevels?: true;
+  /** Present if it has every layer. */
+  readonly allLayers?: true;
+  /** Present if it was asked to bind as an array. */
+  readonly dimension?: "2d-array";
 }
 
 /** What is attached to a framebuffer. */
@@ -105,7 +111,7 @@ export const Usage: Component<UsageValue, never> = defineComponent("Usage");
 /** Read-only: a renderbuffer's size in pixels. */
 export const Extent: Component<Dimensions, never> = defineComponent("Extent");
 
-/** Read-only: the levels and layers of a renderbuffer. It is absent from plain 2D ones, and from parts. */
+/** Read-only: the levels and layers of a renderbuffer. It is absent from plain 2D ones, and from parts of one level and layer. */
 export const Shape: Component<ShapeValue, never> = defineComponent("Shape");
 
 /** Read-only: present on the handles that `world.part` gives. */

@@ -27,6 +27,8 @@ export interface Limits {
   readonly features: ReadonlySet<string>;
   /** The most layers of a renderbuffer. */
   readonly maxLayers?: number;
+  /** The greatest width, height or depth of a volume. */
+  readonly maxVolumeSize?: number;
   /** The device is in WebGPU's compatibility mode, and so lacks some formats and uses. */
   readonly compatibility?: boolean;
   /** The runtime can keep an attachment that lives for one pass out of memory. */

@@ -39,6 +39,8 @@ export interface RenderbufferOptions extends StorageOptions, Partial<UsageValue>
   readonly layers?: number;
   /** Makes it a cube, which is square and has six layers. */
   readonly cube?: boolean;
+  /** Makes it a 3D colour texture that is `layers` deep. Its depth halves with each level. */
+  readonly volume?: boolean;
   /** The formats in which its parts may see its bytes: the same with or without sRGB. */
   readonly viewFormats?: readonly FormatName[];
   /** What new storage holds. Zero colour, depth one and stencil zero by default. */
@@ -61,6 +63,16 @@ export interface PartOptions {
   readonly layer?: number;
   /** One of the renderbuffer's `viewFormats`. */
   readonly format?: FormatName;
+}
+
+/** Options of `world.part` for a part that may have every level or every layer. */
+export interface RangeOptions extends Omit<PartOptions, "level" | "layer"> {
+  /** The mip level, or `"all"`. 0 by default. */
+  readonly level?: number | "all";
+  /** The layer, or `"all"`. 0 by default. */
+  readonly layer?: number | "all";
+  /** With every layer: binds it as an array, which is how a compute pass writes a cube. */
+  readonly dimension?: "2d-array";
 }
 
 /** Options of `world.framebuffer`. */
@@ -130,6 +142,12 @@ export interface EncodeOptions {
   readonly writes?: readonly Renderbuffer[];
   /** Its name in messages and tools. */
   readonly label?: string;
+}
+
+/** Options of `world.compute`. */
+export interface ComputeOptions extends EncodeOptions {
+  /** Where to write the times of its beginning and end, as in WebGPU. */
+  readonly timestampWrites?: GPUComputePassTimestampWrites;
 }
 
 /** Options of `world.blit`. */

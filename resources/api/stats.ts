@@ -48,16 +48,16 @@ export interface TraceUse {
   readonly transient: boolean;
   /** The texture behind it, numbered as in `Allocation`. */
   readonly texture?: number;
-  /** The level, if only one of several levels and layers was used. */
+  /** The level, if not all of the image was used, and not every level. */
   readonly level?: number;
-  /** The matching layer. */
+  /** The layer, if not all of the image was used, and not every layer. */
   readonly layer?: number;
 }
 
 /** One command of a frame, as `world.trace()` gives it. */
 export interface TraceEntry {
   /** What it did. A `"transfer"` is a blit, a resolve or a copy. */
-  readonly kind: "pass" | "encode" | "transfer" | "fill" | "upload" | "read" | "present";
+  readonly kind: "pass" | "compute" | "encode" | "transfer" | "fill" | "upload" | "read" | "present";
   /** The label of a pass or of encoded work. Empty otherwise. */
   readonly label: string;
   /** What it read. */

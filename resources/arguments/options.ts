@@ -7,6 +7,10 @@ import { BOOLEAN, fields, integer, LATER, list, matching, number, oneOf, or, typ
 
 import type * as Options from "../api/options.ts";
 
+function orAll(least: number): Rule {
+  return matching(`a whole number from ${least} on, or "all"`, (value) => value === "all" || !integer(least)(value));
+}
+
 const WHOLE = integer();
 const CORNER = integer(-(2 ** 31), 2 ** 31 - 1);
 const SIDE = integer(0, 2 ** 32);
@@ -78,9 +82,10 @@ export const RENDERBUFFER: Rule = fields<Options.RenderbufferOptions>({
   lifetime: oneOf("persistent", "transient", "history"),
   onResize: oneOf("clear", "keep", "rescale"),
   label: STRING,
-  levels: matching('a whole number from 1 on, or "all"', (levels) => levels === "all" || !integer(1)(levels)),
+  levels: orAll(1),
   layers: integer(1),
   cube: BOOLEAN,
+  volume: BOOLEAN,
   viewFormats: list(LATER),
   clean: fields<Options.CleanValues>(CLEAN),
 });
@@ -102,7 +107,12 @@ export const IMPORT: Rule = fields<Options.ImportOptions>({
 });
 
 /** Of `world.part`. */
-export const PART: Rule = fields<Options.PartOptions>({ level: WHOLE, layer: WHOLE, format: LATER });
+export const PART: Rule = fields<Options.RangeOptions>({
+  level: orAll(0),
+  layer: orAll(0),
+  format: LATER,
+  dimension: oneOf("2d-array"),
+});
 
 const POINTS = { color: list(LATER, MAX_COLOR_ATTACHMENTS), depth: LATER, stencil: LATER, depthStencil: LATER };
 
@@ -131,8 +141,13 @@ export const PASS: Rule = fields<Options.PassOptions>({
   maxDrawCount: integer(0, Number.MAX_SAFE_INTEGER),
 });
 
+const USES = { reads: HANDLES, writes: HANDLES, label: STRING };
+
 /** Of `world.encode` and `world.external`. */
-export const WORK: Rule = fields<Options.EncodeOptions>({ reads: HANDLES, writes: HANDLES, label: STRING });
+export const WORK: Rule = fields<Options.EncodeOptions>(USES);
+
+/** Of `world.compute`. */
+export const COMPUTE: Rule = fields<Options.ComputeOptions>({ ...USES, timestampWrites: TIMESTAMP_WRITES });
 
 /** Of `world.clear`. */
 export const MASKED_CLEAR: Rule = fields<Options.ClearOptions>({

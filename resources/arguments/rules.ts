@@ -124,9 +124,10 @@ export function actionOn(verb: string, options: { readonly label?: unknown } | u
 }
 
 /** JSON for a checked value. Unlike `JSON.stringify`, it keeps what an object inherits, and its getters. */
-export function toJson(value: unknown): string {
+export function toJson(value: unknown, leftOut?: unknown): string {
   return JSON.stringify(value, (_, part) => {
     if (!isRecord(part)) return part;
+    if (part === leftOut) return undefined;
     const copy: Record<string, unknown> = {};
     for (let owner = part; owner && owner !== Object.prototype; owner = Object.getPrototypeOf(owner)) {
       for (const key of Object.getOwnPropertyNames(owner)) if (key !== "__proto__") copy[key] = part[key];

@@ -26,6 +26,8 @@ export interface Mapping {
   readonly rect: Rect;
   readonly x: Axis;
   readonly y: Axis;
+  /** If the source is a level of a volume: the part of its depth, in layers, that the target covers. */
+  readonly z?: readonly [from: number, to: number];
 }
 
 /** Whether both have the same width and height. */
@@ -49,8 +51,8 @@ export function levelSize({ width, height }: Dimensions, level: number): Dimensi
 }
 
 /** How many levels a full chain of mipmaps has. */
-export function fullChain({ width, height }: Dimensions): number {
-  return 32 - Math.clz32(Math.max(1, width, height));
+export function fullChain({ width, height }: Dimensions, depth: number = 1): number {
+  return 32 - Math.clz32(Math.max(width, height, depth));
 }
 
 /** The rectangle from the origin to `size`. */

@@ -30,3 +30,13 @@ export class BoundedCache<Key, Value> {
     if (this.#entries.size > this.#limit) this.#entries.delete(this.#entries.keys().next().value!);
   }
 }
+
+const ids = new WeakMap<object, number>();
+let idsGiven = 0;
+
+/** A number that stands for an object in keys. */
+export function idOf(object: object): number {
+  let id = ids.get(object);
+  if (id === undefined) ids.set(object, id = idsGiven++);
+  return id;
+}

@@ -1,4 +1,4 @@
-import type { ShapeValue, UsageValue } from "../api/components.ts";
+import type { PartOfValue, ShapeValue, UsageValue } from "../api/components.ts";
 import { slotOf } from "../api/entity.ts";
 import type { ClearValue, FormatInfo } from "../pixels/formats.ts";
 import { areaOf, type Dimensions, fullChain, levelSize, sameSize } from "../pixels/geometry.ts";
@@ -74,6 +74,15 @@ export interface View extends ImageShape {
   readonly slice: Slice;
   /** What binding it reaches. */
   readonly slices: readonly Slice[];
+  /** Whether that is every level, and every layer, and how it binds. */
+  readonly allLevels: boolean;
+  readonly allLayers: boolean;
+  readonly dimension: ShapeValue["dimension"];
+}
+
+/** Whether a view binds as more than one 2D image. */
+export function isRange({ allLevels, allLayers }: View): boolean {
+  return allLevels || allLayers;
 }
 
 /** One level of one layer of an image. Uses, cleanliness and taint are tracked for each. */
@@ -93,7 +102,7 @@ export class Slice {
   }
 }
 
-/** A view of one slice. A level that the image's size does not have is 0×0. */
+/** A view of one slice, or of a range from it on. A level that the image's size does not have is 0×0. */
 export class Part implements View {
   readonly image: Image;
   readonly lineage: Lineage;
@@ -103,6 +112,9 @@ export class Part implements View {
   readonly samples: number;
   readonly slice: Slice;
   readonly slices: readonly Slice[];
+  readonly allLevels: boolean;
+  readonly allLayers: boolean;
+  readonly dimension: ShapeValue["dimension"];
 
   constructor(
     image: Image,
@@ -110,21 +122,27 @@ export class Part implements View {
     layer: number,
     format: FormatInfo = image.format,
     lineage: Lineage = image.lineage,
+    { allLevels, allLayers, dimension }: Partial<PartOfValue> = {},
   ) {
-    const exists = level < image.levels && layer < image.layers;
+    const exists = level < image.levels && layer < image.layersAt(level);
     ({ width: this.width, height: this.height } = exists ? levelSize(image, level) : { width: 0, height: 0 });
     this.image = image;
     this.lineage = lineage;
     this.format = format;
     this.samples = image.samples;
     this.slice = exists ? image.sliceAt(level, layer) : new Slice(image, level, layer);
-    this.slices = [this.slice];
+    this.allLevels = allLevels === true;
+    this.allLayers = allLayers === true;
+    this.dimension = allLayers ? dimension ?? image.dimension : "2d";
+    const isInRange = (one: Slice): boolean =>
+      (this.allLevels || one.level === level) && (this.allLayers || one.layer === layer);
+    this.slices = exists && isRange(this) ? image.slices.filter(isInRange) : [this.slice];
   }
 }
 
 /** A view of a slice, in its image's own format. */
 export function viewOfSlice({ image, level, layer }: Slice): View {
-  return image.slices.length === 1 ? image : new Part(image, level, layer);
+  return !isRange(image) ? image : new Part(image, level, layer);
 }
 
 /** Where an image comes from. */
@@ -164,6 +182,11 @@ export class Image implements View {
   readonly image: Image = this;
   readonly slice: Slice;
   readonly slices: readonly Slice[];
+  readonly allLevels: boolean;
+  readonly allLayers: boolean;
+  readonly dimension: ShapeValue["dimension"];
+  /** For each layer, its levels. It is left out if there is only one slice. */
+  readonly #grid: Slice[][] | undefined;
 
   readonly queued: ImageQueued;
   readonly sizing: ImageSizing;
@@ -177,8 +200,13 @@ export class Image implements View {
     this.width = shape.width;
     this.height = shape.height;
     this.samples = shape.samples;
-    this.levels = declared.levels === 1 ? 1 : Math.min(declared.levels, fullChain(shape));
     this.layers = declared.layers;
+    this.dimension = declared.dimension;
+    this.levels = declared.levels === 1
+      ? 1
+      : Math.min(declared.levels, fullChain(shape, this.isVolume ? this.layers : 1));
+    this.allLevels = declared.levels > 1;
+    this.allLayers = declared.dimension !== "2d";
     this.declared = declared;
     this.lineage = lineage;
     this.bytes = this.bytesAt(shape.width, shape.height);
@@ -187,10 +215,9 @@ export class Image implements View {
     this.imported = declared.imported;
     this.history = descent.history;
     this.origin = descent.origin;
-    const slices = this.slices = [this.slice = new Slice(this, 0, 0)];
-    for (let index = 1; index < this.levels * this.layers; index++) {
-      slices.push(new Slice(this, index % this.levels, Math.floor(index / this.levels)));
-    }
+    this.#grid = this.levels * this.layers > 1 ? gridOf(this) : undefined;
+    this.slices = this.#grid?.flat() ?? [new Slice(this, 0, 0)];
+    this.slice = this.slices[0];
 
     const exact = descent.exact || mustBeExact(declared, shape.format);
     this.queued = { lastPosition: -1, exact, exported: false, offCanvasIn: -1 };
@@ -234,15 +261,34 @@ export class Image implements View {
   }
 
   sliceAt(level: number, layer: number): Slice {
-    return this.slices[layer * this.levels + level];
+    return this.#grid?.[layer][level] ?? this.slice;
+  }
+
+  /** Whether its layers are the depth of a 3D texture. */
+  get isVolume(): boolean {
+    return this.dimension === "3d";
+  }
+
+  layersAt(level: number): number {
+    return this.isVolume ? Math.max(1, this.layers >> level) : this.layers;
   }
 
   /** The bytes of a texture of this size for it. */
   bytesAt(width: number, height: number): number {
-    let pixels = width * height;
-    for (let level = 1; level < this.levels; level++) pixels += areaOf(levelSize({ width, height }, level));
-    return pixels * this.layers * this.format.bytes * this.samples;
+    let pixels = width * height * this.layers;
+    for (let level = 1; level < this.levels; level++) {
+      pixels += areaOf(levelSize({ width, height }, level)) * this.layersAt(level);
+    }
+    return pixels * this.format.bytes * this.samples;
   }
+}
+
+function gridOf(image: Image): Slice[][] {
+  const grid = Array.from({ length: image.layers }, (): Slice[] => []);
+  for (let level = 0; level < image.levels; level++) {
+    for (let layer = 0; layer < image.layersAt(level); layer++) grid[layer].push(new Slice(image, level, layer));
+  }
+  return grid;
 }
 
 /** The two images of a history renderbuffer. */
@@ -263,9 +309,9 @@ function mustBeExact(
   { usage: { sampled, storage }, levels, layers, dimension, imported, surface }: Declaration,
   format: FormatInfo,
 ): boolean {
-  // Levels and the faces of a cube are sampled across their edges, which padding would move.
+  // Levels, volumes and the faces of a cube are sampled across their edges, which padding would move.
   return (sampled === true && !surface) || (storage && sampled !== "padded") || imported !== undefined || levels > 1 ||
-    dimension.startsWith("cube") || (layers > 1 && format.lossyInShaders);
+    dimension.startsWith("cube") || dimension === "3d" || (layers > 1 && format.lossyInShaders);
 }
 
 const kinds = new Map<FormatInfo, string[]>();

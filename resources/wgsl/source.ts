@@ -91,7 +91,7 @@ export function sourceCode(own: string, attributes: string, kind: SourceKind, re
   const isCube = dimension.startsWith("cube");
   const texture = `${attributes} var ${own}texture: ${textureType(kind)};`;
   const sample = !sampler ? "" : `
-    fn ${own}sample(at: vec${isCube ? 3 : 2}f, layer: i32, level: f32) -> vec4f {
+    fn ${own}sample(at: vec${isCube || dimension === "3d" ? 3 : 2}f, layer: i32, level: f32) -> vec4f {
       let value = textureSampleLevel(${own}texture, ${sampler}, at, ${layer}level);
       return ${channelsOf(kind)};
     }`;
@@ -110,7 +110,7 @@ export function sourceCode(own: string, attributes: string, kind: SourceKind, re
     }`;
   return `${texture}${sample}
     fn ${own}texel(at: vec2i, layer: i32, index: i32) -> ${type} {
-      let value = textureLoad(${own}texture, at, ${layer}index);
+      let value = textureLoad(${own}texture, ${dimension === "3d" ? "vec3i(at, layer)" : "at"}, ${layer}index);
       return ${channelsOf(kind)};
     }
     fn ${own}fetch(at: vec2i, layer: i32, index: i32) -> ${type} { return ${fetch}; }${linear}`;

@@ -1,6 +1,6 @@
 // The little that is read out of users' WGSL.
 
-/** The code with spaces for its comments, on the same lines. Block comments nest, and one that never ends leaves its opening. */
+/** The code with spaces for its comments, so that all else stays in place. Block comments nest, and one that never ends leaves its opening. */
 export function withoutComments(code: string): string {
   let depth = 0;
   let kept = "";
@@ -10,12 +10,13 @@ export function withoutComments(code: string): string {
     if (token === "\n") {
       inLine = false;
       kept += token;
-    } else if (inLine) continue;
-    else if (token === "/*") openedAt = depth++ === 0 ? kept.length : openedAt;
-    else if (depth > 0) depth -= Number(token === "*/");
-    else if (token === "//") inLine = true;
-    else kept += token;
-    if (inLine || depth > 0) kept += " ";
+      continue;
+    }
+    const wasHidden = inLine || depth > 0;
+    if (token === "/*" && !inLine) openedAt = depth++ === 0 ? kept.length : openedAt;
+    else if (token === "*/" && depth > 0) depth--;
+    else if (token === "//" && depth === 0) inLine = true;
+    kept += wasHidden || inLine || depth > 0 ? " ".repeat(token.length) : token;
   }
   return depth > 0 ? `${kept.slice(0, openedAt)}/*` : kept;
 }

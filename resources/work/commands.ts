@@ -1,9 +1,10 @@
 import type { RenderError } from "../api/errors.ts";
-import type { DrawCallback, EncodeCallback } from "../api/frame.ts";
+import type { DrawCallback } from "../api/frame.ts";
 import type { PassQueries, PresentOptions } from "../api/options.ts";
-import type { Aspect, ClearValue, FormatName } from "../pixels/formats.ts";
+import type { Aspect, ClearValue, FormatInfo, FormatName } from "../pixels/formats.ts";
 import type { Dimensions, Mapping, Rect } from "../pixels/geometry.ts";
 import type { Pixels } from "../pixels/pixels.ts";
+import { deferred } from "../platform/runtime.ts";
 import { type History, type Image, imageName, type Slice, type View } from "../state/image.ts";
 import type { Owned } from "../state/ownership.ts";
 import type { Storage } from "../state/storage.ts";
@@ -86,9 +87,12 @@ export interface EncodeCommand extends Uses, Dimensions {
   readonly label: string;
   /** What its callback may bind. */
   readonly bindings: readonly View[];
-  readonly run: EncodeCallback;
-  /** Its callback submits by itself, and so runs when all before it has been submitted. */
-  readonly external: boolean;
+  /** Those of them that it writes. */
+  readonly written: readonly View[];
+  /** Its callback records `"commands"` or the `"dispatches"` of a pass, or `"nothing"`, since it submits by itself. */
+  readonly records: "commands" | "dispatches" | "nothing";
+  readonly run: (encoder: never, frame: never) => unknown;
+  readonly timestampWrites?: GPUComputePassTimestampWrites;
 }
 
 /** How a transfer or a present gets a pixel from those that it falls between, or covers. */
@@ -138,19 +142,56 @@ export interface UploadCommand extends Uses {
   readonly payload: Payload;
 }
 
-/** Copies a view into a staging buffer. */
-export interface ReadCommand extends Uses {
-  readonly kind: "read";
-  readonly source: View;
+/** The promise of a read. */
+export interface Pending<Result> {
+  readonly isRejected: () => boolean;
+  readonly resolve: (result: Result) => void;
+  readonly reject: (error: RenderError) => void;
+}
+
+/** A promise, and what a read needs to settle it. */
+export function pending<Result>(): [Promise<Result>, Pending<Result>] {
+  const { promise, resolve, reject: fail } = deferred<Result>();
+  let rejected = false;
+  const reject = (error: RenderError): void => {
+    rejected = true;
+    fail(error);
+  };
+  return [promise, { isRejected: () => rejected, resolve, reject }];
+}
+
+/** A rectangle of one picture. */
+export interface Piece {
+  readonly view: View;
   readonly rect: Rect;
-  /** What the user asked for. The source may be a scratch copy of it. */
+}
+
+/** Copies pieces of one width, one below another, into staging buffers. */
+export interface PixelsCommand extends Uses, Dimensions, Pending<Pixels> {
+  readonly kind: "read";
+  readonly pieces: readonly Piece[];
+  /** What the user asked for. The pieces may be scratch copies of it, in the `carrier`. */
   readonly format: FormatName;
   readonly aspect: Aspect;
+  readonly carrier: FormatInfo;
   /** The caller's array, if it gave one. */
   readonly into: Destination | undefined;
-  readonly isRejected: () => boolean;
-  readonly resolve: (pixels: Pixels) => void;
-  readonly reject: (error: RenderError) => void;
+}
+
+/** Copies bytes of a buffer of the user's into staging buffers. */
+export interface BytesCommand extends Uses, Pending<ArrayBuffer> {
+  readonly kind: "readBuffer";
+  readonly buffer: GPUBuffer;
+  readonly offset: number;
+  readonly size: number;
+}
+
+/** Brings something back to the CPU. */
+export type ReadCommand = PixelsCommand | BytesCommand;
+
+/** Whether a step is a read. */
+export function isRead(step: Step): step is ReadCommand {
+  return step.kind === "read" || step.kind === "readBuffer";
 }
 
 /** Draws a view over a canvas. */
@@ -285,15 +326,18 @@ export function commandName(command: Command): string {
   if (command.kind === "pass") {
     return command.label ? `pass "${command.label}"` : `the pass into ${command.target.name}`;
   }
-  if (command.kind === "encode" && command.label) return `encode "${command.label}"`;
+  const kind = command.kind === "encode" && command.records === "dispatches" ? "compute pass" : command.kind;
+  if (command.kind === "encode" && command.label) return `${kind} "${command.label}"`;
+  if (command.kind === "encode" && command.records === "nothing") return "the external work";
+  if (command.kind === "readBuffer") return `the read of ${bufferName(command.buffer)}`;
   if (command.kind === "writeBuffer") return `the write to ${bufferName(command.buffer)}`;
   const slice = command.writes[0] ?? command.reads[0];
-  return `the ${command.kind}${slice ? ` of ${imageName(slice.image)}` : ""}`;
+  return `the ${kind}${slice ? ` of ${imageName(slice.image)}` : ""}`;
 }
 
-/** Whether a command runs code of the user's or writes to a buffer of theirs, either of which the device may refuse. */
+/** Whether a command runs code of the user's or uses a buffer of theirs, either of which the device may refuse. */
 export function isUsersOwn(command: Command): boolean {
-  return hasCallback(command) || command.kind === "writeBuffer";
+  return hasCallback(command) || command.kind === "writeBuffer" || command.kind === "readBuffer";
 }
 
 /** Whether a command runs code of the user's. */

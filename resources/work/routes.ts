@@ -17,6 +17,7 @@ export function routeOf(
   sameTextureSize: boolean,
   takesCopies: boolean,
 ): Route {
+  if (command.mapping.z) return command.filter;
   if (takesCopies && isPlainCopy(limits, command, sameTextureSize)) return "copy";
   if (sameTextureSize && isPlainResolve(command)) return "resolve";
   const { source: { format, samples }, target, mapping: { x, y }, filter } = command;
@@ -32,7 +33,8 @@ export function routeOf(
 /** Whether WebGPU can do this transfer as a resolve, given textures of one size. */
 export function isPlainResolve({ source, target, mapping: { rect, x, y }, steps }: TransferCommand): boolean {
   // Mesa 22 resolves into the first layer, whichever is asked for.
-  return source.samples > 1 && target.samples === 1 && target.slice.layer === 0 && source.format.resolvable &&
+  return source.samples > 1 && target.samples === 1 && target.slice.layer === 0 && !target.image.isVolume &&
+    source.format.resolvable &&
     steps.length === 0 && keepsBytes(source, target) &&
     sameSize(source, target) && sameSize(rect, target) && x.step === x.unit && y.step === y.unit;
 }
@@ -62,7 +64,7 @@ export function allows({ image }: View, usage: number): boolean {
 /** Whether WebGPU can do this transfer as a copy. `sameTextureSize` says whether padding agrees. */
 export function isPlainCopy(limits: Limits, command: TransferCommand, sameTextureSize: boolean): boolean {
   const { source, target, mapping } = command;
-  if (!allows(source, COPY_SRC) || !allows(target, COPY_DST)) return false;
+  if (mapping.z || !allows(source, COPY_SRC) || !allows(target, COPY_DST)) return false;
   if (source.samples === 1 && source.format.isColor) {
     return target.samples === 1 && keepsBytes(source, target, command.steps) && translationOf(mapping) !== undefined;
   }
@@ -70,14 +72,16 @@ export function isPlainCopy(limits: Limits, command: TransferCommand, sameTextur
   return sameTextureSize && isWholeCopy(command) && !(limits.compatibility && source.samples > 1);
 }
 
-/** Whether a shader can bind a slice by itself. In compatibility mode, a layer binds only with all the others. */
+/** Whether a shader can bind a slice by itself. A layer of a volume, or any in compatibility mode, needs all the others. */
 export function isBindable(limits: Limits, view: View): boolean {
-  return allows(view, TEXTURE_BINDING) && !(limits.compatibility && view.image.declared.dimension !== "2d");
+  const { image } = view;
+  return allows(view, TEXTURE_BINDING) && !image.isVolume && !(limits.compatibility && image.allLayers);
 }
 
 /** The source of a command that may have to go through a scratch image to reach a shader. */
 export function unbindableSource(limits: Limits, command: Command): View | undefined {
   if ((command.kind !== "transfer" && command.kind !== "present") || isBindable(limits, command.source)) return;
-  const isDirect = command.kind === "transfer" && (isPlainCopy(limits, command, false) || isPlainResolve(command));
+  const isDirect = command.kind === "transfer" &&
+    (command.mapping.z || isPlainCopy(limits, command, false) || isPlainResolve(command));
   return isDirect ? undefined : command.source;
 }

@@ -16,6 +16,11 @@ import {
 import { type Image, scratchImage, type View, viewOfSlice } from "../state/image.ts";
 import { type Filter, NONE, type TransferCommand, uses } from "./commands.ts";
 
+/** The first layer that a range of depth touches, and the one after the last. */
+export function layersUnder([from, to]: NonNullable<Mapping["z"]>): [first: number, end: number] {
+  return [Math.floor(from), Math.ceil(to)];
+}
+
 /** A transfer between two different slices. By default it moves all of the source, unscaled. */
 export function transferCommand(
   source: View,
@@ -25,7 +30,11 @@ export function transferCommand(
   filter: Filter = "nearest",
 ): TransferCommand {
   const overwritten = sameSize(mapping.rect, target) && aspects.length === target.format.aspects.length;
-  const common = uses([source.slice], [target.slice], overwritten);
+  const common = uses(
+    mapping.z ? source.slices.slice(...layersUnder(mapping.z)) : [source.slice],
+    [target.slice],
+    overwritten,
+  );
   return {
     kind: "transfer",
     ...common,

@@ -20,6 +20,11 @@ function outlivesFrame(image: Image): boolean {
   return image.isShared || lastsOn(image) || !(image.sizing.retired || image.transient);
 }
 
+/** The device knows of a volume only by its levels, and would discard the other layers too. */
+function mayDiscard(image: Image): boolean {
+  return !image.isShared && !image.isVolume;
+}
+
 function isNeeded({ allocation, image }: Slice): boolean {
   return allocation.sweep === sweep ? allocation.needed : outlivesFrame(image);
 }
@@ -61,7 +66,7 @@ export function markLifetimes(state: State, commands: readonly Command[], partia
       setNeeded(slice, true);
     }
     for (const slice of writes) {
-      if (command.kind === "pass" && !isNeeded(slice) && !slice.image.isShared) {
+      if (command.kind === "pass" && !isNeeded(slice) && mayDiscard(slice.image)) {
         plan.discards = [...plan.discards, slice];
       }
       // A budget may want the padding back between two uses.

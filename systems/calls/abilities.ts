@@ -6,8 +6,9 @@ import { type FormatInfo, FORMATS, twinOf } from "../../resources/pixels/formats
 import { showSize } from "../../resources/pixels/geometry.ts";
 import { COPY_SRC, RENDER_ATTACHMENT, TEXTURE_BINDING } from "../../resources/platform/usages.ts";
 import { type Image, imageName, isShaped, type View } from "../../resources/state/image.ts";
+import { samplingFault } from "../../resources/work/bindings.ts";
 import type { Command } from "../../resources/work/commands.ts";
-import { allows, isBindable, isPlainCopy, isPlainResolve, unbindableSource } from "../../resources/work/routes.ts";
+import { allows, isPlainCopy, isPlainResolve, unbindableSource } from "../../resources/work/routes.ts";
 
 const COMPATIBILITY = "a device in compatibility mode";
 
@@ -42,7 +43,10 @@ function storageFault(limits: Limits, format: FormatInfo, samples: number): stri
 function faultOf(limits: Limits, { format, samples, declared }: Image): string | undefined {
   const { usage, dimension, twin } = declared;
   if (!supports(limits, format.feature ?? true)) return `${format.name} needs the feature "${format.feature}"`;
-  if (samples > 1 && isShaped(declared)) return `levels and layers cannot be multisampled`;
+  if (dimension === "3d" && !format.isColor) return `a volume must be colour, and not ${format.name}; use layers alone`;
+  if (samples > 1 && isShaped(declared)) {
+    return "levels and layers cannot be multisampled; draw into a plain renderbuffer, and resolve that into a part";
+  }
   if (twin && !twinOf(format)) return `it has viewFormats, and ${format.name} has no twin with or without sRGB`;
   if (limits.compatibility) {
     if (isCoreOnly(limits, format, "format")) return `${COMPATIBILITY} has no ${format.name}`;
@@ -57,13 +61,15 @@ function faultOf(limits: Limits, { format, samples, declared }: Image): string |
 
 /** Refuses an image of a size that the device cannot make. `named` says that the action names it already. */
 export function checkExtent(limits: Limits, action: string, image: Image, named: boolean): void {
-  const { maxSize } = limits;
+  const maxSize = image.isVolume ? limits.maxVolumeSize! : limits.maxSize;
   if (image.width > maxSize || image.height > maxSize) {
     const side = image.width > maxSize ? "width" : "height";
     refuseValue(
       "INVALID_VALUE",
       action,
-      `${named ? side : `the ${side} of ${imageName(image)}`} must be at most ${maxSize}`,
+      `${named ? side : `the ${side} of ${imageName(image)}`} must be at most ${maxSize}${
+        image.isVolume ? " in a volume" : ""
+      }`,
       image[side],
     );
   }
@@ -76,9 +82,18 @@ export function checkExtent(limits: Limits, action: string, image: Image, named:
   }
 }
 
+/** Refuses more layers than the device allows. */
+export function checkLayerCount(
+  limits: Limits,
+  action: string,
+  { layers, dimension }: Pick<Image, "layers" | "dimension">,
+): void {
+  check(action, "layers", layers, number(1, dimension === "3d" ? limits.maxVolumeSize : limits.maxLayers));
+}
+
 /** Refuses an image whose format, samples, shape and usage the device cannot have together. */
 export function checkAbility(limits: Limits, action: string, image: Image): void {
-  check(action, "layers", image.layers, number(1, limits.maxLayers));
+  checkLayerCount(limits, action, image);
   const fault = faultOf(limits, image);
   if (fault) refuse("INVALID_OPERATION", action, fault);
 }
@@ -90,13 +105,8 @@ export function checkSampled(limits: Limits, action: string, view: View): void {
     const needs = image.imported ? "a texture with TEXTURE_BINDING" : 'sampled: true or sampled: "padded"';
     refuse("INVALID_OPERATION", action, `to be sampled, ${imageName(view)} needs ${needs}`);
   }
-  if (view !== image && !isBindable(limits, view)) {
-    refuse(
-      "INVALID_OPERATION",
-      action,
-      `${COMPATIBILITY} cannot sample the one layer ${imageName(view)}; list the whole in reads`,
-    );
-  }
+  const fault = samplingFault(limits, view);
+  if (fault) refuse("INVALID_OPERATION", action, fault);
 }
 
 /** Refuses a command that the usage of an imported texture forbids. */
@@ -108,6 +118,9 @@ export function checkImportedUse(limits: Limits, action: string, command: Comman
   };
   const drawn = (view: View): void => need(view, RENDER_ATTACHMENT, "RENDER_ATTACHMENT", "drawn into");
   if (command.kind === "pass") return command.target.views.forEach(drawn);
+  if (command.kind === "transfer" && command.mapping.z) {
+    need(command.source, TEXTURE_BINDING, "TEXTURE_BINDING", "read");
+  }
   if (command.kind === "fill") return drawn(command.target);
   if (command.kind === "transfer" && !isPlainCopy(limits, command, false)) drawn(command.target);
   const source = unbindableSource(limits, command);

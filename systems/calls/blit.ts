@@ -63,6 +63,11 @@ function depthStencilPairs(action: string, source: Target, target: Target, aspec
   return planes.length === 0 ? [] : [{ from: source[planes[0]]!, to: target[planes[0]]!, aspects: planes }];
 }
 
+/** Whether the device takes two views for the same. It knows of a volume only by its levels. */
+function sharesSubresource({ image, slice }: View, other: View): boolean {
+  return slice === other.slice || (image === other.image && image.isVolume && slice.level === other.slice.level);
+}
+
 /** Implements `world.blit`. */
 export function blit(
   state: State,
@@ -96,7 +101,7 @@ export function blit(
 
   // An image cannot be read and written at once, so one that is both is read from a copy of what is needed.
   const copies = new Map<View, TransferCommand & { readonly part: Rect }>();
-  for (const { from } of pairs.filter(({ from, to }) => from.slice === to.slice)) {
+  for (const { from } of pairs.filter(({ from, to }) => sharesSubresource(from, to))) {
     const part = from.format.isColor && from.samples === 1 ? reachOf(mapping, from) : whole(from);
     const copy = scratchImage(from.format, part, from.samples);
     if (sameSize(part, from)) followSize(copy, from.image);

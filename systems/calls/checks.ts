@@ -3,7 +3,7 @@ import { Attachments, Status, type StatusValue } from "../../resources/api/compo
 import type { Entity, Framebuffer } from "../../resources/api/entity.ts";
 import { refuse, refuseValue } from "../../resources/api/errors.ts";
 import { areaOf, showSize } from "../../resources/pixels/geometry.ts";
-import { type Image, imageName, type View } from "../../resources/state/image.ts";
+import { type Image, imageName, isRange, type View } from "../../resources/state/image.ts";
 import { Backing, nameOf, Resolved, type State } from "../../resources/state/state.ts";
 import type { Target } from "../../resources/work/commands.ts";
 import { targetOf, updateFramebuffer } from "../attachments/attachments.ts";
@@ -21,6 +21,18 @@ export function checkRenderbuffer(state: State, action: string, value: unknown):
   const entity = checkEntity(state, action, value);
   return state.store.get(entity, Backing) ??
     refuse("INVALID_OPERATION", action, `expected a renderbuffer, and ${nameOf(state, entity)} is not one`);
+}
+
+/** The same for what is drawn into or shown, which must be one picture. A whole stands for its first. */
+export function checkPicture(state: State, action: string, value: unknown): View {
+  const view = checkRenderbuffer(state, action, value);
+  if (view === view.image || !isRange(view)) return view;
+  const range = view.allLevels ? "levels" : "layers";
+  refuse(
+    "INVALID_OPERATION",
+    action,
+    `${imageName(view)} is a range of ${range}; take a part of one level and one layer`,
+  );
 }
 
 /** The image of a renderbuffer that is no part. `verb` is what the caller wants to do, such as `"resize"`. */
@@ -51,7 +63,7 @@ function attachedAlone(view: View): [View[], View | null, View | null] {
 export function checkStatus(state: State, action: string, value: unknown): StatusValue {
   const entity = checkEntity(state, action, value);
   const view = state.store.get(entity, Backing);
-  if (view) return checkCompleteness(...attachedAlone(view), state.limits);
+  if (view) return checkCompleteness(...attachedAlone(checkPicture(state, action, entity)), state.limits);
   updateFramebuffer(state, entity);
   return state.store.get(entity, Status) ??
     refuse(
@@ -78,6 +90,7 @@ export function checkTarget(state: State, verb: string, value: unknown): Target 
   const { label } = view.lineage;
   let target = soleTargets.get(view);
   if (target?.label === label) return target;
+  checkPicture(state, `${verb} a renderbuffer`, entity);
   if (areaOf(view) === 0) refuse("INVALID_OPERATION", `${verb} ${imageName(view)}`, `it is ${showSize(view)}`);
   soleTargets.set(view, target = targetOf(...attachedAlone(view), label, imageName(view)));
   return target;

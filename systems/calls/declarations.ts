@@ -1,11 +1,11 @@
 // Checks what a renderbuffer is created with.
 import type { UsageValue } from "../../resources/api/components.ts";
-import { refuseValue } from "../../resources/api/errors.ts";
+import { refuse, refuseValue } from "../../resources/api/errors.ts";
 import type { Limits } from "../../resources/api/limits.ts";
 import type { CleanValues, RenderbufferOptions } from "../../resources/api/options.ts";
-import { check, number } from "../../resources/arguments/rules.ts";
 import { type ClearValue, type FormatInfo, type FormatName, FORMATS, twinOf } from "../../resources/pixels/formats.ts";
 import { type Declaration, plainDeclaration } from "../../resources/state/image.ts";
+import { checkLayerCount } from "./abilities.ts";
 import { checkColor } from "./clears.ts";
 
 /** The faces of a cube. */
@@ -24,7 +24,15 @@ export function checkLayers(
   action: string,
   layers: number | undefined,
   cube: boolean | undefined,
+  volume: boolean | undefined,
 ): Pick<Declaration, "layers" | "dimension"> {
+  if (volume) {
+    if (cube) refuse("INVALID_OPERATION", action, "it can be a cube or a volume, and not both");
+    return {
+      layers: layers ?? refuse("INVALID_VALUE", action, "a volume needs layers, which are its depth"),
+      dimension: "3d",
+    };
+  }
   if (layers === undefined) return cube ? { layers: FACES, dimension: "cube" } : { layers: 1, dimension: "2d" };
   if (cube && layers % FACES !== 0) {
     refuseValue("INVALID_VALUE", action, `the layers of a cube must be a multiple of ${FACES}`, layers);
@@ -58,9 +66,9 @@ export function checkDeclaration(
   options: RenderbufferOptions,
 ): Declaration {
   const { levels = 1 } = options;
-  const shape = checkLayers(action, options.layers, options.cube);
+  const shape = checkLayers(action, options.layers, options.cube, options.volume);
   // Before the image is made, since that has a record for each layer.
-  check(action, "layers", shape.layers, number(1, limits.maxLayers));
+  checkLayerCount(limits, action, shape);
   return {
     ...plainDeclaration(checkUsage(action, options)),
     ...shape,

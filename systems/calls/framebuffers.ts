@@ -6,7 +6,7 @@ import type { AttachmentPoint, FramebufferOptions } from "../../resources/api/op
 import { ATTACHMENTS, FRAMEBUFFER } from "../../resources/arguments/options.ts";
 import { actionOn, check, oneOf } from "../../resources/arguments/rules.ts";
 import { Holders, nameOf, type State } from "../../resources/state/state.ts";
-import { checkFramebuffer, checkRenderbuffer } from "./checks.ts";
+import { checkFramebuffer, checkPicture } from "./checks.ts";
 
 const COLOR_POINTS = Array.from({ length: MAX_COLOR_ATTACHMENTS }, (_, index) => `color${index}`);
 const POINT = oneOf(...COLOR_POINTS, "depth", "stencil", "depthStencil");
@@ -30,7 +30,7 @@ function checkAttachments(state: State, action: string, input: AttachmentsInput)
     );
   }
   const checked = (value: Renderbuffer | null): Renderbuffer | null =>
-    value === null ? null : checkRenderbuffer(state, action, value).lineage.entity!;
+    value === null ? null : checkPicture(state, action, value).lineage.entity!;
   return attachmentsOf([...color].map(checked), checked(depthStencil ?? depth), checked(depthStencil ?? stencil));
 }
 
@@ -86,7 +86,7 @@ export function attach(
 ): void {
   const action = attachAction(state, framebuffer);
   check(action, "point", point, POINT);
-  if (renderbuffer !== null) checkRenderbuffer(state, action, renderbuffer);
+  if (renderbuffer !== null) checkPicture(state, action, renderbuffer);
   const { color, depth, stencil } = state.store.get(framebuffer, Attachments)!;
   const value = attachmentsOf(
     COLOR_POINTS.map((name, index) => name === point ? renderbuffer : color[index] ?? null),

@@ -33,8 +33,8 @@ import { requireExact } from "./texture_sizes.ts";
 function imageFor(state: State, action: string, texture: GPUTexture, lineage: Lineage, options: ImportOptions): Image {
   if (typeof texture?.createView !== "function") refuseValue("INVALID_VALUE", action, "expected a GPUTexture", texture);
   const format = checkFormat(state.limits, action, texture.format);
-  if (texture.dimension !== "2d") {
-    refuseValue("INVALID_OPERATION", action, 'its dimension must be "2d"', texture.dimension);
+  if (texture.dimension === "1d") {
+    refuseValue("INVALID_OPERATION", action, 'its dimension must be "2d" or "3d"', texture.dimension);
   }
   const known = state.queue.knownTextures.get(texture);
   if (known && !known.sizing.retired) {
@@ -46,7 +46,9 @@ function imageFor(state: State, action: string, texture: GPUTexture, lineage: Li
     textureBindingViewDimension?: string;
   };
   const { cube = binds === "cube" } = options;
-  const shape = checkLayers(action, layers === (cube ? 6 : 1) && binds !== "2d-array" ? undefined : layers, cube);
+  const volume = texture.dimension === "3d";
+  const isSingle = layers === (cube ? 6 : 1) && binds !== "2d-array" && !volume;
+  const shape = checkLayers(action, isSingle ? undefined : layers, cube, volume);
   if (binds && binds !== shape.dimension) refuse("INVALID_OPERATION", action, `it was made to bind as "${binds}"`);
   const [sampled, storage] = [TEXTURE_BINDING, STORAGE_BINDING].map((usage) => (texture.usage & usage) !== 0);
   const declared: Declaration = {
@@ -143,8 +145,9 @@ export function exportTexture(state: State, schedule: Committer, renderbuffer: R
       kind: "encode",
       ...uses(slices, NONE),
       bindings: [chosen],
+      written: NONE,
       label: "",
-      external: false,
+      records: "commands",
       run,
       width,
       height,

@@ -2,24 +2,24 @@
 import { Label, PartOf, type PartOfValue } from "../../resources/api/components.ts";
 import type { Renderbuffer } from "../../resources/api/entity.ts";
 import { refuse, refuseValue } from "../../resources/api/errors.ts";
-import type { PartOptions } from "../../resources/api/options.ts";
+import type { RangeOptions } from "../../resources/api/options.ts";
 import { PART } from "../../resources/arguments/options.ts";
 import { check, integer } from "../../resources/arguments/rules.ts";
-import { type FormatInfo, type FormatName, FORMATS, twinOf } from "../../resources/pixels/formats.ts";
-import { fullChain, stretch, whole } from "../../resources/pixels/geometry.ts";
+import { type FormatInfo, formatInfo, type FormatName, FORMATS, twinOf } from "../../resources/pixels/formats.ts";
+import { fullChain } from "../../resources/pixels/geometry.ts";
 import { type Image, imageName, newLineage, Part } from "../../resources/state/image.ts";
 import { Parts, type State } from "../../resources/state/state.ts";
-import { transferCommand } from "../../resources/work/transfers.ts";
 import { showAllocationOfPart } from "../allocation/ledger.ts";
 import { describe } from "../resize/resize.ts";
-import { checkRenderbuffer, checkWhole, checkWritable } from "./checks.ts";
+import { checkRenderbuffer, checkWhole } from "./checks.ts";
 import { own } from "./own.ts";
 import { spawnFor } from "./renderbuffers.ts";
-import { enqueueUnlessSkipped } from "./skipping.ts";
 
 /** The label of a part of a renderbuffer with this one. */
-export function partLabel(label: string | undefined, { level, layer, format }: PartOfValue): string | undefined {
-  return label && `${label} (level ${level}, layer ${layer}${format ? `, as ${format}` : ""})`;
+export function partLabel(label: string | undefined, value: PartOfValue): string | undefined {
+  const { level, layer, allLevels, allLayers, format } = value;
+  const place = `${allLevels ? "all levels" : `level ${level}`}, ${allLayers ? "all layers" : `layer ${layer}`}`;
+  return label && `${label} (${place}${format ? `, as ${format}` : ""})`;
 }
 
 /** Checks a level and a layer against what a renderbuffer has, or with a number of levels, may come to have. */
@@ -28,7 +28,7 @@ export function checkSliceAt(state: State, action: string, image: Image, level: 
   const { maxSize } = state.limits;
   const most = levels === Infinity ? image.levels : Math.min(levels, fullChain({ width: maxSize, height: 1 }));
   check(action, "level", level, integer(0, most - 1));
-  check(action, "layer", layer, integer(0, image.layers - 1));
+  check(action, image.isVolume ? `layer, at level ${level},` : "layer", layer, integer(0, image.layersAt(level) - 1));
 }
 
 function checkPartFormat(
@@ -44,47 +44,56 @@ function checkPartFormat(
 }
 
 /** Implements `world.part`. */
-export function part(state: State, renderbuffer: Renderbuffer, options: PartOptions): Renderbuffer {
+export function part(state: State, renderbuffer: Renderbuffer, options: RangeOptions): Renderbuffer {
   const image = checkWhole(state, "take a part of", renderbuffer);
   const action = `take a part of ${imageName(image)}`;
-  const { level = 0, layer = 0 } = check(action, "options", options, PART);
-  const asked = checkPartFormat(action, image, options.format);
-  // Without view formats there is only the whole's, which the part follows.
-  const format = image.declared.twin ? asked : undefined;
-  const known = state.store.get(renderbuffer, Parts)?.get(keyOf(level, layer, format));
-  if (known !== undefined) return known;
-  checkSliceAt(state, action, image, level, layer);
-  return spawnPart(state, image, level, layer, format);
-}
-
-function keyOf(level: number, layer: number, format: FormatInfo | undefined): string {
-  return `${level} ${layer} ${format?.gpu}`;
-}
-
-function spawnPart(state: State, image: Image, level: number, layer: number, format?: FormatInfo): Renderbuffer {
-  const { store } = state;
-  const renderbuffer = image.lineage.entity!;
-  const key = keyOf(level, layer, format);
-  store.reserve(1, `take a part of ${imageName(image)}`);
-
-  const value: PartOfValue = Object.freeze({
+  const { level = 0, layer = 0, dimension } = check(action, "options", options, PART);
+  const format = checkPartFormat(action, image, options.format);
+  if (dimension && (layer !== "all" || image.isVolume)) {
+    refuse("INVALID_OPERATION", action, image.isVolume ? "a volume binds only as 3D" : 'dimension needs layer: "all"');
+  }
+  if (image.isVolume && level === "all" && layer !== "all") {
+    refuse(
+      "INVALID_OPERATION",
+      action,
+      'the levels of a volume have different layers, so level: "all" needs layer: "all"',
+    );
+  }
+  const value: PartOfValue = {
     whole: renderbuffer,
-    level,
-    layer,
-    ...(format && { format: format.name }),
-  });
-  const view = new Part(image, level, layer, format, newLineage());
-  const entity = spawnFor(
-    state,
-    view,
-    Object.freeze({ scale: 2 ** -level, of: renderbuffer }),
-    partLabel(store.get(renderbuffer, Label), value),
-  );
-  store.set(entity, PartOf, value);
-  if (!store.get(renderbuffer, Parts)?.set(key, entity)) store.set(renderbuffer, Parts, new Map([[key, entity]]));
+    level: level === "all" ? 0 : level,
+    layer: layer === "all" ? 0 : layer,
+    // Without view formats there is only the whole's, which the part follows.
+    ...(format && image.declared.twin && { format: format.name }),
+    ...(level === "all" && { allLevels: true }),
+    ...(layer === "all" && { allLayers: true }),
+    ...(dimension && { dimension }),
+  };
+  const known = knownPart(state, value);
+  if (known === undefined) checkSliceAt(state, action, image, value.level, value.layer);
+  return known ?? spawnPart(state, image, value);
+}
+
+function keyOf({ level, layer, allLevels, allLayers, dimension, format }: PartOfValue): string {
+  return `${allLevels ?? level} ${allLayers ?? layer} ${dimension} ${format && formatInfo(format).gpu}`;
+}
+
+function knownPart({ store }: State, value: PartOfValue): Renderbuffer | undefined {
+  return store.get(value.whole, Parts)?.get(keyOf(value));
+}
+
+function spawnPart(state: State, image: Image, value: PartOfValue): Renderbuffer {
+  const { store } = state;
+  const { whole, level, layer, format } = value;
+  store.reserve(1, `take a part of ${imageName(image)}`);
+  const view = new Part(image, level, layer, format && formatInfo(format), newLineage(), value);
+  const size = Object.freeze({ scale: 2 ** -level, of: whole });
+  const entity = spawnFor(state, view, size, partLabel(store.get(whole, Label), value));
+  store.set(entity, PartOf, Object.freeze(value));
+  if (!store.get(whole, Parts)?.set(keyOf(value), entity)) store.set(whole, Parts, new Map([[keyOf(value), entity]]));
   own(image.lineage).hidesLevels = false;
   describe(state, view);
-  showAllocationOfPart(state, entity, renderbuffer);
+  showAllocationOfPart(state, entity, whole);
   return entity;
 }
 
@@ -98,25 +107,6 @@ export function previousOf(state: State, renderbuffer: Renderbuffer): Renderbuff
   }
   const previous = history.previous.lineage.entity!;
   if (view === image) return previous;
-  const { level, layer, format: name } = state.store.get(renderbuffer, PartOf)!;
-  const format = name && view.format;
-  return state.store.get(previous, Parts)?.get(keyOf(level, layer, format)) ??
-    spawnPart(state, history.previous, level, layer, format);
-}
-
-/** Implements `world.generateMipmaps`. */
-export function generateMipmaps(state: State, renderbuffer: Renderbuffer): void {
-  const image = checkWhole(state, "generate the mipmaps of", renderbuffer);
-  const action = `generate the mipmaps of ${imageName(image)}`;
-  const { format } = checkWritable(action, image);
-  if (!format.isColor || format.isInteger) {
-    refuseValue("INVALID_OPERATION", action, "only normalised and float colour can be averaged", format.name);
-  }
-  if (image.bytes === 0) return;
-  const batch = image.slices.filter(({ level }) => level > 0).map(({ level, layer }) => {
-    const [from, to] = [new Part(image, level - 1, layer), new Part(image, level, layer)];
-    return transferCommand(from, to, stretch(whole(from), whole(to), from), format.aspects, "area");
-  });
-  enqueueUnlessSkipped(state, action, batch, [image]);
-  own(image.lineage).hidesLevels = false;
+  const value = { ...state.store.get(renderbuffer, PartOf)!, whole: previous };
+  return knownPart(state, value) ?? spawnPart(state, history.previous, value);
 }

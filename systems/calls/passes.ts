@@ -11,7 +11,7 @@ import { type Command, type Drawing, NONE, type Target } from "../../resources/w
 import { transferCommand } from "../../resources/work/transfers.ts";
 import { isMinimized } from "../resize/sizes.ts";
 import { checkSampled } from "./abilities.ts";
-import { checkRenderbuffer, checkTarget, checkWritable } from "./checks.ts";
+import { checkPicture, checkRenderbuffer, checkTarget, checkWritable } from "./checks.ts";
 import { checkClears } from "./clears.ts";
 import { own } from "./own.ts";
 import { enqueueUnlessSkipped, skip } from "./skipping.ts";
@@ -28,8 +28,8 @@ export function checkViews(
   return [...new Set(list)].map((entity) => {
     const image = checkRenderbuffer(state, action, entity);
     if (areaOf(image) === 0) refuse("INVALID_OPERATION", action, `${imageName(image)} is ${showSize(image)}`);
-    const { lineage, levels, declared } = image.image;
-    const isCut = image === image.image && lineage.hidesLevels && levels > 1 && declared.dimension === "2d";
+    const { lineage, levels, dimension } = image.image;
+    const isCut = image === image.image && lineage.hidesLevels && levels > 1 && dimension === "2d";
     // It binds as its first level, whatever a later call asks for. The callback can still reach the whole texture.
     return isCut ? { ...new Part(image.image, 0, 0), slices: image.slices } : image;
   });
@@ -44,7 +44,7 @@ function checkResolves(
   const pairs: [View, View][] = [];
   [...list].forEach((entity, index) => {
     if (entity === null) return;
-    const into = checkWritable(action, checkRenderbuffer(state, action, entity));
+    const into = checkWritable(action, checkPicture(state, action, entity));
     const source = target.color[index];
     const fail = (rule: string): never =>
       refuse("INVALID_OPERATION", action, `cannot resolve color${index} into ${imageName(into)}: ${rule}`);
@@ -101,13 +101,17 @@ function checkDrawing(
   let readOnly = false;
   for (const view of bindings) {
     for (const attached of target.views) {
-      if (view.slice !== attached.slice && view !== attached.image) continue;
+      if (view.image !== attached.image || !view.slices.includes(attached.slice)) continue;
       if (attached.format.isColor) {
-        const advice = view.slices.length > 1 ? "; list only the parts that are sampled" : "";
+        const advice = view.allLevels
+          ? 'list another level alone, as a part with layer: "all"'
+          : view.dimension === "2d-array" && !state.limits.compatibility
+          ? "list only the parts that are sampled"
+          : "sample a copy of it";
         refuse(
           "INVALID_OPERATION",
           action,
-          `${imageName(view)} cannot be sampled while it is being drawn into${advice}`,
+          `${imageName(view)} cannot be sampled while it is being drawn into; ${advice}`,
         );
       }
       readOnly = true;

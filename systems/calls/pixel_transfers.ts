@@ -1,12 +1,13 @@
 import type { Renderbuffer } from "../../resources/api/entity.ts";
-import { refuse, refuseValue, type RenderError } from "../../resources/api/errors.ts";
+import { refuse, refuseValue } from "../../resources/api/errors.ts";
 import type { ReadOptions, Region } from "../../resources/api/options.ts";
 import { READ, WRITE } from "../../resources/arguments/options.ts";
-import { check, integer, type Rule } from "../../resources/arguments/rules.ts";
+import { check, integer } from "../../resources/arguments/rules.ts";
 import { type Aspect, type FormatInfo, formatInfo, integerRange } from "../../resources/pixels/formats.ts";
 import {
   areaOf,
   type Dimensions,
+  intersect,
   type Rect,
   sameSize,
   showSize,
@@ -14,11 +15,10 @@ import {
   whole,
 } from "../../resources/pixels/geometry.ts";
 import { arrayTypeOf, encodeRows, fitsFormat, type PixelArray, type Pixels } from "../../resources/pixels/pixels.ts";
-import { deferred } from "../../resources/platform/runtime.ts";
 import { COPY_DST, COPY_SRC } from "../../resources/platform/usages.ts";
 import { type Image, imageName, Part, scratchImage, type View } from "../../resources/state/image.ts";
 import type { State } from "../../resources/state/state.ts";
-import { type Command, NONE, uses } from "../../resources/work/commands.ts";
+import { type Command, NONE, pending, type Piece, uses } from "../../resources/work/commands.ts";
 import { Destination } from "../../resources/work/destination.ts";
 import { allows } from "../../resources/work/routes.ts";
 import { transferCommand } from "../../resources/work/transfers.ts";
@@ -38,20 +38,29 @@ interface Plane {
   readonly rect: Rect;
   readonly aspect: Aspect;
   readonly carrier: FormatInfo;
+  /** What the rectangle takes of each layer that it reaches. */
+  readonly pieces: readonly Piece[];
 }
 
-/** The level and layer of a renderbuffer that a region names. */
-function checkSlice(state: State, action: string, view: View, region: Region, rule: Rule): View {
-  check(action, "region", region, rule);
-  if (region.level === undefined && region.layer === undefined) return view;
-  const { level = 0, layer = 0 } = region;
-  if (view !== view.image) refuse("INVALID_OPERATION", action, "it is a part, and so has its level and layer already");
-  checkSliceAt(state, action, view.image, level, layer);
-  return new Part(view.image, level, layer);
+/** The pictures that a region names: one, or for a part with every layer, each of those. */
+function checkPictures(state: State, action: string, view: View, region: Region): View[] {
+  const { image, format, lineage, slice } = view;
+  const isPart = view !== image;
+  if (isPart && ((region.level !== undefined && !view.allLevels) || (region.layer !== undefined && !view.allLayers))) {
+    refuse("INVALID_OPERATION", action, "it is a part, and so has its level and layer already");
+  }
+  const { level = slice.level, layer = slice.layer } = region;
+  const isNamed = region.level !== undefined || region.layer !== undefined;
+  if (isNamed) checkSliceAt(state, action, image, level, layer);
+  if (!isPart || !view.allLayers || region.layer !== undefined) {
+    return [isNamed ? new Part(image, level, layer, format, lineage) : view];
+  }
+  return Array.from({ length: image.layersAt(level) }, (_, layer) => new Part(image, level, layer, format, lineage));
 }
 
 /** What the region leaves out comes from `pixels`, so that a read can be written back as it is. */
-function checkRegion(action: string, image: View, region: Region, pixels?: Partial<Pixels>): Plane {
+function checkRegion(action: string, pictures: readonly View[], region: Region, pixels?: Partial<Pixels>): Plane {
+  const image = { format: pictures[0].format, width: pictures[0].width, height: pictures[0].height * pictures.length };
   const { aspects } = image.format;
   const { x = 0, y = 0, aspect = aspects.find((one) => one === pixels?.aspect) ?? aspects[0] } = region;
   check(action, "x", x, integer(0, image.width));
@@ -69,7 +78,10 @@ function checkRegion(action: string, image: View, region: Region, pixels?: Parti
   }
   // WebGPU copies neither 24-bit depth nor part of any depth or stencil, so these always go through colour.
   const carrier = aspect === "color" ? image.format : formatInfo(aspect === "depth" ? "r32float" : "r8uint");
-  return { rect: { x, y, width, height }, aspect, carrier };
+  const pieces = pictures.map((view, index) => {
+    return { view, rect: intersect(whole(view), { x, y: y - index * view.height, width, height }) };
+  });
+  return { rect: { x, y, width, height }, aspect, carrier, pieces: pieces.filter(({ rect }) => areaOf(rect) > 0) };
 }
 
 /** Refuses an array that is not of the type and length for a plane. */
@@ -92,60 +104,42 @@ export function resolved(image: View): [Image, Command] {
   return [scratch, transferCommand(image, scratch)];
 }
 
+/** A piece that can be copied to a buffer. The commands that it needs are added to `batch`. */
+function readable({ view, rect }: Piece, { aspect, carrier }: Plane, batch: Command[]): Piece {
+  if (view.samples > 1 && view.format.resolvable) {
+    const [scratch, command] = resolved(view);
+    batch.push(command);
+    return { view: scratch, rect };
+  }
+  if (copiesDirectly(view, COPY_SRC)) return { view, rect };
+  const scratch = scratchImage(carrier, rect);
+  if (sameSize(rect, view)) followSize(scratch, view.image);
+  batch.push(transferCommand(view, scratch, translate(rect), [aspect]));
+  return { view: scratch, rect: whole(rect) };
+}
+
 /** Implements `world.read`. */
 export function read(state: State, renderbuffer: Renderbuffer, region: ReadOptions<unknown>): Promise<Pixels> {
   const view = checkRenderbuffer(state, "read a renderbuffer", renderbuffer);
   const action = `read ${imageName(view)}`;
-  const image = checkSlice(state, action, view, region, READ);
-  const plane = checkRegion(action, image, region);
-  const { rect, aspect, carrier } = plane;
-  const into = region.into === undefined ? undefined : checkData(action, image, plane, region.into);
-  const format = image.format.name;
-  if (areaOf(rect) === 0) {
-    const data = into ?? new (arrayTypeOf(carrier))(0);
-    return Promise.resolve({
-      width: rect.width,
-      height: rect.height,
-      channels: carrier.channels,
-      data,
-      format,
-      aspect,
-    });
+  const plane = checkRegion(action, checkPictures(state, action, view, check(action, "region", region, READ)), region);
+  const { rect: { width, height }, aspect, carrier } = plane;
+  const array = region.into === undefined ? undefined : checkData(action, view, plane, region.into);
+  const format = view.format.name;
+  if (plane.pieces.length === 0) {
+    const data = array ?? new (arrayTypeOf(carrier))(0);
+    return Promise.resolve({ width, height, channels: carrier.channels, data, format, aspect });
   }
   const batch: Command[] = [];
-  let source: View = image;
-  let part = rect;
-  if (image.samples > 1 && image.format.resolvable) {
-    [source, batch[0]] = resolved(image);
-  } else if (!copiesDirectly(image, COPY_SRC)) {
-    source = scratchImage(carrier, rect);
-    if (sameSize(rect, image)) followSize(source.image, image.image);
-    batch.push(transferCommand(image, source, translate(rect), [aspect]));
-    part = whole(rect);
-  }
-  const { promise, resolve, reject: fail } = deferred<Pixels>();
-  let rejected = false;
-  const reject = (error: RenderError): void => {
-    rejected = true;
-    fail(error);
-  };
-  const destination = into && new Destination(into);
-  const isRejected = (): boolean => rejected;
-  batch.push({
-    kind: "read",
-    ...uses([source.slice], NONE),
-    source,
-    rect: part,
-    format,
-    aspect,
-    into: destination,
-    isRejected,
-    resolve,
-    reject,
-  });
+  const pieces = plane.pieces.map((piece) => readable(piece, plane, batch));
+  const [promise, settle] = pending<Pixels>();
+  const into = array && new Destination(array);
+  const common = uses(pieces.map(({ view }) => view.slice), NONE);
+  batch.push({ kind: "read", ...common, pieces, width, height, format, aspect, carrier, into, ...settle });
   // Reading a transient image as early as possible keeps it from holding its texture for the rest of the frame.
-  enqueue(state, action, batch, image.image.transient ? { after: image.slice.queued.lastUse } : undefined);
-  destination?.claim();
+  const after = view.image.transient && pieces.length === 1 ? plane.pieces[0].view.slice.queued.lastUse : undefined;
+  enqueue(state, action, batch, { after });
+  into?.claim();
   return promise;
 }
 
@@ -162,9 +156,9 @@ function checkValues(action: string, data: PixelArray, { aspect, carrier }: Plan
 export function write(state: State, renderbuffer: Renderbuffer, pixels: PixelSource, region: Region): void {
   const view = checkRenderbuffer(state, "write to a renderbuffer", renderbuffer);
   const action = `write to ${imageName(view)}`;
-  const image = checkSlice(state, action, checkWritable(action, view), region, WRITE);
+  const pictures = checkPictures(state, action, checkWritable(action, view), check(action, "region", region, WRITE));
   const sized = ArrayBuffer.isView(pixels) ? undefined : pixels;
-  const part = checkRegion(action, image, region, sized as Partial<Pixels> | undefined);
+  const part = checkRegion(action, pictures, region, sized as Partial<Pixels> | undefined);
   const { rect, aspect, carrier } = part;
   if (sized && !sameSize(sized, rect)) {
     for (const side of ["width", "height"] as const) {
@@ -172,16 +166,24 @@ export function write(state: State, renderbuffer: Renderbuffer, pixels: PixelSou
     }
     refuse("INVALID_VALUE", action, `the pixels are ${showSize(sized)} and the region is ${showSize(rect)}`);
   }
-  const data = checkData(action, image, part, sized ? sized.data : pixels);
+  const data = checkData(action, view, part, sized ? sized.data : pixels);
   checkValues(action, data, part);
   if (data.length === 0) return;
 
-  const payload = { bytes: encodeRows(carrier, rect, data) };
-  const upload = (into: View, at: Rect): Command => {
-    return { kind: "upload", ...uses(NONE, [into.slice], sameSize(at, into)), target: into, rect: at, payload };
-  };
-  if (copiesDirectly(image, COPY_DST)) return enqueue(state, action, [upload(image, rect)]);
-  const scratch = scratchImage(carrier, rect);
-  const transfer = transferCommand(scratch, image, translate(whole(rect), rect.x, rect.y), [aspect]);
-  enqueue(state, action, [upload(scratch, whole(rect)), transfer]);
+  let start = 0;
+  const batch = part.pieces.flatMap(({ view, rect }): Command[] => {
+    const payload = {
+      bytes: encodeRows(carrier, rect, data.subarray(start, start += areaOf(rect) * carrier.channels)),
+    };
+    const upload = (target: View, rect: Rect): Command => {
+      return { kind: "upload", ...uses(NONE, [target.slice], sameSize(rect, target)), target, rect, payload };
+    };
+    if (copiesDirectly(view, COPY_DST)) return [upload(view, rect)];
+    const scratch = scratchImage(carrier, rect);
+    return [
+      upload(scratch, whole(rect)),
+      transferCommand(scratch, view, translate(whole(rect), rect.x, rect.y), [aspect]),
+    ];
+  });
+  enqueue(state, action, batch);
 }

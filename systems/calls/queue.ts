@@ -2,7 +2,14 @@ import { refuse, type RenderError } from "../../resources/api/errors.ts";
 import { MAX_QUEUED_COMMANDS } from "../../resources/api/limits.ts";
 import { type Image, imageName, type Slice, type View } from "../../resources/state/image.ts";
 import type { State } from "../../resources/state/state.ts";
-import { clearedSlices, type Command, isUsersOwn, NONE, type PassCommand } from "../../resources/work/commands.ts";
+import {
+  clearedSlices,
+  type Command,
+  isRead,
+  isUsersOwn,
+  NONE,
+  type PassCommand,
+} from "../../resources/work/commands.ts";
 import { isAnyMinimized } from "../resize/sizes.ts";
 import { checkImportedUse } from "./abilities.ts";
 import { admitAfter, admitAtEnd, demandAt } from "./budget.ts";
@@ -55,7 +62,7 @@ export function enqueueAdmitted(state: State, batch: readonly Command[], after?:
     if (leader) (own(leader).followers ??= []).push(command);
     own(command).position = leader?.position ?? queue.commands.push(command) - 1;
     if (command.kind === "pass") foldClears(command);
-    queue.hasReads ||= command.kind === "read";
+    queue.hasReads ||= isRead(command);
     queue.usesBuffers ||= isUsersOwn(command);
     for (const slice of command.reads) noteUse(command, slice);
     for (const slice of command.writes) {
@@ -158,6 +165,6 @@ function forgetUses({ queued, image }: Slice): void {
 export function dropQueue(state: State, error: RenderError): void {
   own(state.queue).surfaces.clear();
   drainQueue(state, (commands) => {
-    for (const command of commands) if (command.kind === "read") command.reject(error);
+    for (const command of commands) if (isRead(command)) command.reject(error);
   });
 }

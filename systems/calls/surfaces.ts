@@ -13,7 +13,7 @@ import { ownFormatOf } from "../gpu/canvases/canvases.ts";
 import { planImages } from "../resize/resize.ts";
 import { extentOf, minimizes, setMinimized } from "../resize/sizes.ts";
 import { checkFormat } from "./abilities.ts";
-import { checkRenderbuffer } from "./checks.ts";
+import { checkPicture } from "./checks.ts";
 import { own } from "./own.ts";
 import { resolved } from "./pixel_transfers.ts";
 import { enqueueAdmitted } from "./queue.ts";
@@ -88,7 +88,7 @@ export function present(
   context: GPUCanvasContext,
   options: PresentOptions,
 ): void {
-  const image = checkRenderbuffer(state, "present a renderbuffer", renderbuffer);
+  const image = checkPicture(state, "present a renderbuffer", renderbuffer);
   const action = `present ${imageName(image)}`;
   checkContext(action, context);
   check(action, "options", options, PRESENT);

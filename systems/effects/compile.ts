@@ -4,6 +4,7 @@ import { toJson } from "../../resources/arguments/rules.ts";
 import { BoundedCache, cached } from "../../resources/platform/cache.ts";
 import { outputCode, type OutputStep } from "../../resources/wgsl/output.ts";
 import { ARITHMETIC, CORNER } from "../../resources/wgsl/source.ts";
+import { checkDeclaredBuffers, type DeclaredBuffer, withBindings } from "./buffers.ts";
 import { inputCode, type InputKind, SAMPLER } from "./inputs.ts";
 import { checkIdentifier, checkScope, PREFIX } from "./names.ts";
 import { checkOutline, isCalledAtOwnUv } from "./outline.ts";
@@ -24,7 +25,7 @@ export const UNIFORM_TYPES: ReadonlyMap<number, readonly [type: string, alignmen
 /** The floats at the start of the uniforms that each input has for itself. */
 export const FLOATS_PER_INPUT = 4;
 
-/** The bindings of the uniforms, the sampler and the first input. */
+/** The bindings of the uniforms, the sampler and the first input. Buffers follow the inputs. */
 export const BINDINGS = { uniforms: 0, sampler: 1, inputs: 2 } as const;
 
 /**
@@ -39,7 +40,8 @@ const NEEDS_UNIFORM_FLOW = /\b(dpd[xy]|fwidth|textureSample|subgroup|quad[A-Z])/
 /** All that an effect's shader depends on, but its code. */
 export interface Signature {
   readonly inputs: readonly (readonly [name: string, kind: InputKind])[];
-  readonly uniforms: readonly (readonly [name: string, length: number])[];
+  readonly uniforms: readonly (readonly [name: string, length: number, isList: boolean])[];
+  readonly buffers: readonly string[];
   readonly blend: GPUBlendState | undefined;
   readonly steps: readonly OutputStep[];
   readonly compatibility: boolean | undefined;
@@ -51,12 +53,15 @@ export interface Compiled {
   /** Where each uniform starts, and how many floats there are in all. */
   readonly offsets: readonly number[];
   readonly floats: number;
+  readonly buffers: readonly DeclaredBuffer[];
 }
 
 const cache = new BoundedCache<string, BoundedCache<string, Compiled>>(CACHED_CODE);
 
-function build(action: string, code: string, { inputs, uniforms, blend, steps, compatibility }: Signature): Compiled {
+function build(action: string, code: string, signature: Signature): Compiled {
+  const { inputs, uniforms, blend, steps, compatibility } = signature;
   const declared = checkOutline(action, code);
+  const buffers = checkDeclaredBuffers(action, code, signature.buffers);
   const fields: string[] = [];
   const functions = new Map<string, string[]>();
   const owners = inputs.map((_, index) => `${PREFIX}${index}_`);
@@ -70,9 +75,9 @@ function build(action: string, code: string, { inputs, uniforms, blend, steps, c
     return input.code;
   });
   let floats = inputs.length * FLOATS_PER_INPUT;
-  const offsets = uniforms.map(([name, length]) => {
+  const offsets = uniforms.map(([name, length, isList]) => {
     checkIdentifier(action, "a uniform", name);
-    const [type, alignment] = UNIFORM_TYPES.get(length)!;
+    const [type, alignment] = isList ? [`array<vec4f, ${length / 4}>`, 4] : UNIFORM_TYPES.get(length)!;
     const offset = Math.ceil(floats / alignment) * alignment;
     fields.push(`${name}: ${type}`);
     if (length <= 4) passable.push([name, type]);
@@ -81,7 +86,10 @@ function build(action: string, code: string, { inputs, uniforms, blend, steps, c
   });
   // Old devices know only the first spelling, and compatibility mode only the second.
   const flat = !compatibility ? "flat" : "flat, either";
-  const passed = NEEDS_UNIFORM_FLOW.test(code) ? [] : passable.slice(0, PASSED_UNIFORMS);
+  // The copy that passing needs would take in every list, for every pixel.
+  const passed = NEEDS_UNIFORM_FLOW.test(code) || uniforms.some(([, , isList]) => isList)
+    ? []
+    : passable.slice(0, PASSED_UNIFORMS);
   const isCopied = passed.length > 0;
   const bound = isCopied ? `${PREFIX}bound` : "uniforms";
   const each = <Item>(list: Item[], piece: (item: Item, index: number) => string): string => list.map(piece).join(" ");
@@ -103,6 +111,7 @@ function build(action: string, code: string, { inputs, uniforms, blend, steps, c
     }
     @fragment fn ${PREFIX}fragment(${PREFIX}corner: ${PREFIX}Corner) -> @location(0) vec4f {
       _ = ${SAMPLER}; ${each(owners, (own) => `_ = ${own}texture;`)}
+      ${each(buffers, ({ name }) => `_ = &${name};`)}
       ${isCopied ? "uniforms" : "_"} = ${bound};
       ${each(passed, ([name], index) => `uniforms.${name} = ${PREFIX}corner.at${index};`)}
       var value = shade(${PREFIX}corner.uv);
@@ -112,12 +121,12 @@ function build(action: string, code: string, { inputs, uniforms, blend, steps, c
   checkScope(action, declared, functions, added);
   const recipe = {
     // The user's code comes first, so that its lines keep their numbers.
-    code: code + added,
+    code: withBindings(code, buffers, BINDINGS.inputs + inputs.length) + added,
     vertex: { entryPoint: `${PREFIX}vertex` },
     fragment: { entryPoint: `${PREFIX}fragment` },
     blend,
   };
-  return { recipe, offsets, floats: Math.max(1, floats) };
+  return { recipe, offsets, floats: Math.max(1, floats), buffers };
 }
 
 /** The recipe of an effect, which is the same object for as long as it is remembered. */

@@ -32,7 +32,10 @@ export function kindOf(world: World, action: string, name: string, input: Render
   const dimension = shape?.dimension ?? "2d";
   const filterable = !multisampled && supports(world.limits, format.filterable);
   if (!filterable && dimension.startsWith("cube")) {
-    const rule = `the input "${name}" is a cube of ${formatName}, which cannot be filtered; pass its faces as parts`;
+    const advice = world.limits.compatibility
+      ? "use a format that can be, or layers without cube"
+      : 'pass its faces as parts, or its part with layer: "all" and dimension: "2d-array"';
+    const rule = `the input "${name}" is a cube of ${formatName}, which cannot be filtered; ${advice}`;
     refuse("INVALID_OPERATION", action, rule);
   }
   const values = valuesOf(format);
@@ -48,19 +51,36 @@ export function kindOf(world: World, action: string, name: string, input: Render
   };
 }
 
+/** The body of `fn <own>filter` for a volume, whose `uv` has a third coordinate. */
+function volumeFilterBody(own: string, { values, sampler }: InputKind): string {
+  if (sampler) return `return ${own}sample(uv, 0, level);`;
+  const start = `let index = clamp(i32(round(level)), 0, i32(textureNumLevels(${own}texture)) - 1);
+    let size = vec3i(textureDimensions(${own}texture, index));
+    let place = clamp(uv, vec3f(), vec3f(1)) * vec3f(size);`;
+  if (values !== "f32") return `${start} let at = min(vec3i(place), size - 1); return ${own}fetch(at.xy, at.z, index);`;
+  const layer = (z: string): string =>
+    `${own}linear(corner.xy, share.xy, size.xy - 1, clamp(${z}, 0, size.z - 1), index)`;
+  return `${start} ${cornerCode(3)} return fw_blend(${layer("corner.z")}, ${layer("corner.z + 1")}, share.z);`;
+}
+
+/** Finds the `corner` and the `share` of a `place`. A UV is a few bits off, so within that of a centre it means the centre. */
+function cornerCode(axes: number): string {
+  return `let slack = vec${axes}f(size) * 0x1p-22;
+    let below = floor(place - 0.5 + slack);
+    let corner = vec${axes}i(below);
+    let share = select(place - 0.5 - below, vec${axes}f(), place - 0.5 - below <= slack);`;
+}
+
 /** The body of `fn <own>filter(uv, layer, level)`. Integers take the nearest texel. */
 function filterBody(own: string, { values, dimension, sampler, shaped }: InputKind): string {
   if (dimension.startsWith("cube")) return `return ${own}sample(uv, layer, level);`;
   if (sampler) return `return ${own}sample(${textureUv("uv", `uniforms.${own}size.zw`)}, layer, level);`;
+  const layer = dimension === "2d" ? "0" : `clamp(layer, 0, i32(textureNumLayers(${own}texture)) - 1)`;
   const start = `let index = ${shaped ? `clamp(i32(round(level)), 0, i32(textureNumLevels(${own}texture)) - 1)` : "0"};
     let size = max(vec2i(uniforms.${own}size.xy) >> vec2u(u32(index)), vec2i(1));
     let place = clamp(uv, vec2f(), vec2f(1)) * vec2f(size);`;
-  if (scalarFor(values) !== "f32") return `${start} return ${own}fetch(min(vec2i(place), size - 1), layer, index);`;
-  // A UV is a few bits off. Within that of a texel's centre, it means that texel alone.
-  return `${start} let slack = vec2f(size) * 0x1p-22;
-    let corner = floor(place - 0.5 + slack);
-    let share = place - 0.5 - corner;
-    return ${own}linear(vec2i(corner), select(share, vec2f(), share <= slack), size - 1, layer, index);`;
+  if (scalarFor(values) !== "f32") return `${start} return ${own}fetch(min(vec2i(place), size - 1), ${layer}, index);`;
+  return `${start} ${cornerCode(2)} return ${own}linear(corner, share, size - 1, ${layer}, index);`;
 }
 
 /**
@@ -76,11 +96,12 @@ export function inputCode(
 ): { code: string; functions: string[] } {
   const type = `vec4<${scalarFor(kind.values)}>`;
   const isCube = kind.dimension.startsWith("cube");
-  const place = `uv: vec${isCube ? 3 : 2}f`;
+  const isVolume = kind.dimension === "3d";
+  const place = `uv: vec${isCube || isVolume ? 3 : 2}f`;
   const size = `uniforms.${own}size.xy`;
   const pixel = `clamp(pixel, vec2i(), vec2i(${size}) - 1)`;
   // A load is exact, where a sampler gives each neighbour a trace of weight.
-  const value = atOwnUv && kind.aligned && !isCube
+  const value = atOwnUv && kind.aligned && !isCube && !isVolume
     ? `${own}fetch(vec2i(uv * ${size}), 0, 0)`
     : `${own}filter(uv, 0, 0)`;
   const functions = Object.entries({
@@ -89,9 +110,18 @@ export function inputCode(
     _load: !isCube && `(pixel: vec2i) -> ${type} { return ${own}fetch(${pixel}, 0, 0); }`,
     _at: kind.shaped && `(${place}, layer: i32, level: f32) -> ${type} { return ${own}filter(uv, layer, level); }`,
     _sample: kind.multisampled && `(pixel: vec2i, index: i32) -> ${type} { return ${own}texel(${pixel}, 0, index); }`,
+    ...(isVolume && {
+      _size: `() -> vec3f { return vec3f(textureDimensions(${own}texture)); }`,
+      _load: `(voxel: vec3i) -> ${type} {
+        let at = clamp(voxel, vec3i(), vec3i(textureDimensions(${own}texture)) - 1); return ${own}fetch(at.xy, at.z, 0);
+      }`,
+      _at: `(${place}, level: f32) -> ${type} { return ${own}filter(uv, 0, level); }`,
+    }),
   }).filter(([, code]) => code);
   const code = `${sourceCode(own, `@group(0) @binding(${binding})`, kind, true)}
-    fn ${own}filter(${place}, layer: i32, level: f32) -> ${type} { ${filterBody(own, kind)} }
+    fn ${own}filter(${place}, layer: i32, level: f32) -> ${type} { ${
+    (isVolume ? volumeFilterBody : filterBody)(own, kind)
+  } }
     ${functions.map(([suffix, rest]) => `fn ${name}${suffix}${rest}`).join("\n")}`;
   return { code, functions: functions.map(([suffix]) => name + suffix) };
 }

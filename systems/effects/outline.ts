@@ -41,5 +41,5 @@ export function isCalledAtOwnUv(code: string, name: string): boolean {
   const [, uv, body = ""] = /\bfn\s+shade\s*\(\s*(\w+)\s*:((?:(?!\bfn\b)[^])*)/.exec(bare) ?? [];
   const count = (text: string, pattern: string): number => text.split(new RegExp(`(?<!\\w)${pattern}`)).length - 1;
   return count(body, `(?:let|const|var(?:\\s*<[^>]*>)?)\\s*${uv}\\b`) === 0 &&
-    count(body, `${name}\\s*\\(\\s*${uv}\\s*\\)`) === count(bare, `${name}\\s*\\(`);
+    count(body, `${name}\\s*\\(\\s*(?:${uv}|\\(\\s*${uv}\\s*\\))[\\s,]*\\)`) === count(bare, `${name}\\s*\\(`);
 }

@@ -105,6 +105,7 @@ export function limitsOf(device: GPUDevice, action: string): Limits {
     maxBytesPerSample: limits.maxColorAttachmentBytesPerSample!,
     features,
     maxLayers: limits.maxTextureArrayLayers!,
+    maxVolumeSize: limits.maxTextureDimension3D!,
     compatibility: knowsModes && !features.has("core-features-and-limits"),
     transientAttachments: typeof GPUTextureUsage !== "undefined" && "TRANSIENT_ATTACHMENT" in GPUTextureUsage,
   });
@@ -170,20 +171,24 @@ export async function checkCapable(device: GPUDevice, action: string): Promise<v
 
 const QUEUE_CALLS = ["submit", "writeTexture", "copyExternalImageToTexture"] as const;
 
-/** Starts counting the calls of a queue that can change a texture. The result stops, and gives the count. */
-export function countQueueCalls(queue: GPUQueue): () => number {
-  let count = 0;
+/** Starts catching the error of each call of the queue that can change a texture. The result stops, and gives those. */
+export function watchQueue(device: GPUDevice): () => Promise<GPUError | undefined>[] {
+  const { queue } = device;
+  const outcomes: Promise<GPUError | undefined>[] = [];
   const undo = QUEUE_CALLS.filter((name) => name in queue).map((name) => {
     const [original, wasOwn] = [Reflect.get(queue, name), Object.hasOwn(queue, name)];
-    const counting = (...args: unknown[]): unknown => {
-      count++;
-      return original.apply(queue, args);
-    };
-    Reflect.set(queue, name, counting);
+    Reflect.set(queue, name, (...args: unknown[]): unknown => {
+      const caught = catchErrors(device, "validation");
+      try {
+        return original.apply(queue, args);
+      } finally {
+        outcomes.push(caught());
+      }
+    });
     return () => wasOwn ? Reflect.set(queue, name, original) : Reflect.deleteProperty(queue, name);
   });
   return () => {
     for (const restore of undo) restore();
-    return count;
+    return outcomes;
   };
 }

@@ -1,7 +1,7 @@
 import { RenderError } from "../../resources/api/errors.ts";
 import { RENDER_ATTACHMENT } from "../../resources/platform/usages.ts";
 import { type Image, viewOfSlice } from "../../resources/state/image.ts";
-import { NONE, type PresentCommand, type ReadCommand, type Step } from "../../resources/work/commands.ts";
+import { isRead, NONE, type PresentCommand, type ReadCommand, type Step } from "../../resources/work/commands.ts";
 import { allows } from "../../resources/work/routes.ts";
 import { type FramePart, newSubmission } from "../../resources/work/submission.ts";
 import { BindGroups } from "./bindings/bind_groups.ts";
@@ -58,7 +58,7 @@ export class Gpu implements Workshop {
   /** Runs the plan of a frame, or of a `partial` one. Returns what was thrown, in it or before it. */
   run(steps: readonly Step[], frame: number, partial: boolean, thrown?: Thrown): Thrown | undefined {
     const reads = this.#reads;
-    for (const step of steps) if (step.kind === "read") reads.push(step);
+    for (const step of steps) if (isRead(step)) reads.push(step);
     thrown = this.#execute(steps, { frame, partial, reads }, thrown);
     if (partial) return thrown;
     // No read settles before all of its frame is known to have run.

@@ -3,7 +3,7 @@ import type { Limits } from "../../resources/api/limits.ts";
 import type { Counters } from "../../resources/api/stats.ts";
 import type { Aspect } from "../../resources/pixels/formats.ts";
 import { cached } from "../../resources/platform/cache.ts";
-import { isShaped, type Slice, type View } from "../../resources/state/image.ts";
+import type { Slice, View } from "../../resources/state/image.ts";
 import type { Storage } from "../../resources/state/storage.ts";
 import type { Command } from "../../resources/work/commands.ts";
 import type { Reports, Submission, Suspicion } from "../../resources/work/submission.ts";
@@ -44,8 +44,8 @@ export class Recorder {
   readonly temporaries: GPUBuffer[] = [];
   /** What the device will say of the shaders that its callbacks use. */
   readonly shaders: Suspicion[] = [];
-  /** What it is meant to do is submitted by a callback, so any error means that this did not run. */
-  isExternal = false;
+  /** Present if a callback submits by itself: the first error of those submits. Any error then counts as dropping it. */
+  externalError: Promise<GPUError | undefined> | undefined;
   readonly id = recordersMade++;
   readonly #finished: GPUCommandBuffer[] = [];
   readonly #isolated: Suspicion[] = [];
@@ -69,13 +69,15 @@ export class Recorder {
 
   beginPass(descriptor: GPURenderPassDescriptor): GPURenderPassEncoder {
     this.tools.counters.passes++;
-    this.#timer?.beforePass(this.encoder, descriptor, this.submission.commands.at(-1)!);
-    if (descriptor.timestampWrites) (this.#timestamps ??= new Set()).add(descriptor.timestampWrites.querySet);
-    return this.encoder.beginRenderPass(descriptor);
+    return this.#timed(descriptor).beginRenderPass(descriptor);
+  }
+
+  beginComputePass(descriptor: GPUComputePassDescriptor): GPUComputePassEncoder {
+    return this.#timed(descriptor).beginComputePass(descriptor);
   }
 
   /** Ends a pass whose descriptor may have had timestamps of the user's. */
-  endPass(pass: GPURenderPassEncoder): void {
+  endPass(pass: GPURenderPassEncoder | GPUComputePassEncoder): void {
     pass.end();
     this.#timer?.afterPass(this.encoder);
   }
@@ -89,15 +91,10 @@ export class Recorder {
     return { texture: this.texture(view), mipLevel: view.slice.level, origin: [x, y, view.slice.layer] };
   }
 
-  /** A view's slice, to attach or, given a plane, to sample. */
+  /** A view's slice, to attach or, given a plane, to sample. With `all`, all that the view reaches. */
   view(view: View, aspect?: Aspect, all: boolean = false): GPUTextureView {
     const onePlane = aspect !== undefined && view.format.aspects.length > 1;
     return viewOf(this.#use(view), view, !onePlane ? "all" : aspect === "depth" ? "depth-only" : "stencil-only", all);
-  }
-
-  /** All that a view reaches, for the user to bind. */
-  binding(view: View, aspect: Aspect): GPUTextureView {
-    return this.view(view, aspect, view === view.image && isShaped(view.image.declared));
   }
 
   /** Notes that a command is about to fill or clean a slice. Returns whether it had contents before. */
@@ -149,8 +146,14 @@ export class Recorder {
       });
     }
     const [invalid, outOfMemory] = [this.#invalid(), this.#outOfMemory()];
-    if (this.isExternal && run) rejected = invalid.then((error) => error ?? outOfMemory);
+    if (run) rejected ??= this.externalError?.then(async (error) => error ?? await invalid ?? outOfMemory);
     return { invalid, outOfMemory, rejected, isolated: this.#isolated, shaders: this.shaders };
+  }
+
+  #timed(descriptor: GPUComputePassDescriptor): GPUCommandEncoder {
+    this.#timer?.beforePass(this.encoder, descriptor, this.submission.commands.at(-1)!);
+    if (descriptor.timestampWrites) (this.#timestamps ??= new Set()).add(descriptor.timestampWrites.querySet);
+    return this.encoder;
   }
 
   #submit(device: GPUDevice, counters: Counters): Reports["rejected"] {

@@ -9,6 +9,7 @@ import {
   commandName,
   type EncodeCommand,
   isMigration,
+  isRead,
   isUsersOwn,
   NONE,
   type PassCommand,
@@ -19,10 +20,10 @@ import {
 } from "../../resources/work/commands.ts";
 import { type FramePart, newSubmission, type Reports, type Submission } from "../../resources/work/submission.ts";
 import { type Namer, runCallback } from "./callbacks/callback_frame.ts";
-import { encodePass } from "./callbacks/passes.ts";
+import { encodeComputePass, encodePass } from "./callbacks/passes.ts";
 import type { Canvases } from "./canvases/canvases.ts";
 import { encodePresent } from "./canvases/present.ts";
-import { countQueueCalls } from "./device.ts";
+import { watchQueue } from "./device.ts";
 import { own } from "./own.ts";
 import { type Readback, stagedBytes } from "./reads/readback.ts";
 import { Recorder, type Toolkit } from "./recorder.ts";
@@ -98,7 +99,7 @@ export class Run {
     this.#timer = shop.timer?.begin(steps, part.frame);
     for (const step of steps) {
       this.#maySplit ||= step.kind === "destroy" || isMigration(step);
-      if (step.kind === "read") this.#stagedBytesToCome += stagedBytes(step);
+      if (isRead(step)) this.#stagedBytesToCome += stagedBytes(step);
     }
   }
 
@@ -208,8 +209,9 @@ export class Run {
       case "encode":
         prepareToBind(recorder, slicesOf(command.bindings));
         for (const slice of command.writes) recorder.define(slice);
-        if (command.external) return this.#runExternal(recorder.submission, command);
-        runCallback(recorder, command, host.name, command.run, recorder.encoder);
+        if (command.records === "nothing") return this.#runExternal(recorder.submission, command);
+        if (command.records === "dispatches") encodeComputePass(recorder, command, host.name);
+        else runCallback(recorder, command, host.name, recorder.encoder);
         break;
       case "transfer":
         return encodeTransfer(recorder, command);
@@ -223,6 +225,7 @@ export class Run {
       case "present":
         return encodePresent(recorder, canvases, command);
       case "read":
+      case "readBuffer":
         readback.encode(recorder, command, this.#stagedBytesToCome);
         this.#stagedBytesToCome -= stagedBytes(command);
     }
@@ -234,18 +237,22 @@ export class Run {
     const cleaned = new Set(initialized);
     this.#close(true);
     const recorder = this.#recorderFor(command, false);
-    const stopCounting = countQueueCalls(this.#shop.tools.device.queue);
-    recorder.isExternal = true;
-    const submission = own(recorder.submission);
-    let calls: number;
+    const { atRisk } = own(recorder.submission);
+    const loseAll = (): void => command.writes.forEach((slice) => atRisk.push(slice));
+    const stopWatching = watchQueue(this.#shop.tools.device);
+    recorder.externalError = Promise.resolve(undefined);
     try {
-      runCallback(recorder, command, this.#shop.host.name, command.run, undefined as never);
-    } finally {
-      calls = stopCounting();
-      // Before a throw, or among several calls of which one fails, some may have left their mark.
-      if (calls > 0) submission.atRisk = [...command.writes];
+      runCallback(recorder, command, this.#shop.host.name, undefined);
+    } catch (error) {
+      if (stopWatching().length > 0) loseAll();
+      throw error;
     }
-    if (calls <= 1) submission.atRisk = command.writes.filter((slice) => cleaned.has(slice));
+    for (const slice of command.writes) if (cleaned.has(slice)) atRisk.push(slice);
+    recorder.externalError = Promise.all(stopWatching()).then((errors) => {
+      // Should anything fail, the calls that ran have left a part of the work.
+      if (errors.includes(undefined)) loseAll();
+      return errors.find(Boolean);
+    });
     this.#close(true);
   }
 

@@ -196,9 +196,11 @@ export class Connection {
   #recover(entries: readonly Entry[], unanswered: readonly Entry[], goesOn: boolean): Damage {
     const damage = this.maintain((plan) => recover(plan, entries, unanswered));
     const { frame } = this.#state;
+    const queued = queuedCommands(this.#state);
     const earlier = this.#unfinished?.frame === frame ? this.#unfinished.taints : NONE;
     if (goesOn) this.#unfinished = { frame, taints: [...earlier, damage.taint] };
-    else damage.taint.followQueued(queuedCommands(this.#state));
+    else damage.taint.followQueued(queued);
+    damage.taint.rejectBufferReads(queued);
     for (const image of damage.shared) this.gpu!.scrub(image);
     for (const context of damage.taint.canvases) this.gpu!.scrubCanvas(context);
     return damage;

@@ -33,7 +33,7 @@ export interface Entry extends Omit<Submission, "__owner"> {
 
 /** The entry of a submission. */
 export function entryOf(submission: Submission): Entry {
-  return { ...submission, atRisk: [...submission.atRisk], settled: deferred() };
+  return { ...submission, atRisk: submission.atRisk as Slice[], settled: deferred() };
 }
 
 /** Deals with some answered entries, in order. Only if the first has failed can others have. */

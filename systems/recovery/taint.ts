@@ -2,7 +2,7 @@ import type { RenderError } from "../../resources/api/errors.ts";
 import { intersect, whole } from "../../resources/pixels/geometry.ts";
 import type { History, Image, Slice } from "../../resources/state/image.ts";
 import type { Backup } from "../../resources/state/records.ts";
-import { type Command, hasCallback, isMigration, type TransferCommand } from "../../resources/work/commands.ts";
+import { type Command, hasCallback, isMigration, NONE, type TransferCommand } from "../../resources/work/commands.ts";
 import { doubtContents } from "../allocation/repair.ts";
 import { advanceAgain } from "../calls/history.ts";
 import { forgetContents } from "../gpu/textures/contents.ts";
@@ -36,6 +36,9 @@ export class Taint {
   /** The last frame of which a submission was dropped, and why, if that was to write to buffers. */
   #torn: { readonly frame: number; readonly lacksBuffers: RenderError | undefined } | undefined;
 
+  /** Why any buffer may lack what was meant for it, since what users' work writes there is not known. */
+  #doubtsBuffers: RenderError | undefined;
+
   /** Marks a slice as garbage, unless it is already. */
   spoil(slice: Slice, error: RenderError, backup?: Backup<Image>): void {
     this.#stale.set(slice, error);
@@ -49,6 +52,7 @@ export class Taint {
     if (writesBuffers || this.#torn?.frame !== frame) {
       this.#torn = { frame, lacksBuffers: writesBuffers ? error : undefined };
     }
+    if (writesBuffers || commands.some(hasCallback)) this.#doubtsBuffers ??= error;
     for (const history of entry.swaps) this.#followSwap(history);
     for (const { image, backup } of entry.skippedMigrations) {
       this.spoil(image.slice, error, { image: backup, kept: backup });
@@ -74,6 +78,7 @@ export class Taint {
     const { commands, initialized, initializedBefore } = entry;
     commands.forEach((command, index) => {
       if (isMigration(command)) return this.#followMigration(command);
+      if (command.kind === "readBuffer") return this.rejectBufferReads([command]);
       // A transient can be read with its old contents first, and start afresh later in the same submission.
       for (const slice of initialized.slice(initializedBefore[index], initializedBefore[index + 1])) this.#heal(slice);
       for (const part of unfold(command)) this.#follow(part, entry);
@@ -83,6 +88,13 @@ export class Taint {
   /** Goes through commands that have not run. They will find clean images, so only staleness travels on. */
   followQueued(commands: readonly Command[]): void {
     for (const command of commands) this.#follow(command);
+  }
+
+  /** Rejects the reads of buffers among commands that were queued before the failure was reported. */
+  rejectBufferReads(commands: readonly Command[]): void {
+    for (const command of this.#doubtsBuffers ? commands : NONE) {
+      if (command.kind === "readBuffer") command.reject(this.#doubtsBuffers!);
+    }
   }
 
   #followSwap({ current, previous }: History): void {
@@ -130,6 +142,7 @@ export class Taint {
     }
     for (const slice of writes) if (!overwrites.includes(slice)) stale ??= this.#stale.get(slice);
     if (stale && command.kind === "read") command.reject(stale);
+    if (hasCallback(command)) this.#doubtsBuffers ??= stale;
     if (entry && command.kind === "present") this.canvases[garbage ? "add" : "delete"](command.context);
     for (const slice of writes) {
       if (overwrites.includes(slice)) {

@@ -17,12 +17,13 @@ import {
   History,
   Image,
   type ImageShape,
-  isShaped,
+  isRange,
   newLineage,
   Part,
   type View,
 } from "../../resources/state/image.ts";
 import { Backing, Followers, partsOf, type State } from "../../resources/state/state.ts";
+import type { Store } from "../../resources/state/store.ts";
 import { NONE } from "../../resources/work/commands.ts";
 import { tieSizes } from "../allocation/groups.ts";
 import { dismiss, welcome } from "../allocation/ledger.ts";
@@ -94,8 +95,9 @@ export function planDependants(state: State, image: Image, plan: Replacement[]):
 }
 
 function partOf({ store }: State, entity: Renderbuffer, image: Image): Part {
-  const { level, layer, format } = store.get(entity, PartOf)!;
-  return new Part(image, level, layer, format && formatInfo(format), store.get(entity, Backing)!.lineage);
+  const value = store.get(entity, PartOf)!;
+  const { level, layer, format } = value;
+  return new Part(image, level, layer, format && formatInfo(format), store.get(entity, Backing)!.lineage, value);
 }
 
 /** Plans new extents for the renderbuffers that are relative to something of size `base`. Changes nothing. */
@@ -122,14 +124,11 @@ export function applyResize(state: State, plan: readonly Replacement[]): void {
   const { store } = state;
   const sizes = own(state.sizes);
   for (const { old, image } of plan) {
-    const entity = image.lineage.entity!;
     if (old) retire(state, old);
     sizes.requiredBytes += lastingBytes(image);
     if (image.history?.previous === image) tieSizes(image, image.history.current);
     if (old && !sameSize(old, image)) sizes.resizedIn = state.frame;
     describe(state, image, old);
-    if (isShaped(image.declared)) describeShape(state, image);
-    else if (image.imported) store.remove(entity, Shape);
     for (const part of partsOf(state, image)) describe(state, partOf(state, part, image), store.get(part, Backing));
     welcome(state, image);
   }
@@ -140,6 +139,8 @@ export function describe({ store }: State, view: View, old?: View): void {
   const entity = view.lineage.entity!;
   const { declared } = view.image;
   store.set(entity, Backing, view);
+  if (isRange(view)) describeShape(store, view);
+  else if (old && isRange(old)) store.remove(entity, Shape);
   if (view.format !== old?.format) store.set(entity, Format, view.format.name);
   if (view.samples !== old?.samples) store.set(entity, Samples, view.samples);
   if (declared !== old?.image.declared) store.set(entity, Usage, declared.usage);
@@ -148,7 +149,9 @@ export function describe({ store }: State, view: View, old?: View): void {
   }
 }
 
-function describeShape({ store }: State, { levels, layers, declared: { dimension }, lineage }: Image): void {
+function describeShape(store: Store, { image, slice, allLevels, allLayers, dimension, lineage }: View): void {
+  const levels = allLevels ? image.levels : 1;
+  const layers = allLayers ? image.layersAt(slice.level) : 1;
   const old = store.get(lineage.entity!, Shape);
   if (old?.levels === levels && old.layers === layers && old.dimension === dimension) return;
   store.set(lineage.entity!, Shape, Object.freeze({ levels, layers, dimension }));

@@ -65,7 +65,9 @@ export function wholesOf(world: World): Renderbuffer[] {
 }
 
 function shapeName({ dimension, layers, levels }: ShapeValue): string {
-  return `${dimension}${dimension.endsWith("array") ? ` of ${layers}` : ""}${levels > 1 ? `, ${levels} levels` : ""}`;
+  return `${dimension}${dimension.endsWith("array") || dimension === "3d" ? ` of ${layers}` : ""}${
+    levels > 1 ? `, ${levels} levels` : ""
+  }`;
 }
 
 function targetRow(world: World, entity: Renderbuffer): TargetRow {
@@ -120,9 +122,10 @@ function tenanciesOf(steps: readonly TraceEntry[]): Map<number, Tenancy[]> {
 export function frameOf(world: World): Pick<Snapshot, "steps" | "timed" | "shared"> {
   const steps = world.trace().filter(isShown);
   const names = (uses: TraceEntry["reads"]): string =>
-    uses.map(({ name, level, layer }) => level === undefined ? name : `${name} (level ${level}, layer ${layer})`).join(
-      ", ",
-    );
+    uses.map(({ name, level, layer }) => {
+      const place = [level === undefined ? [] : `level ${level}`, layer === undefined ? [] : `layer ${layer}`].flat();
+      return place.length > 0 ? `${name} (${place.join(", ")})` : name;
+    }).join(", ");
   return {
     steps: steps.map(({ kind, label, reads, writes, gpuMs }) => ({
       name: label || kind,

@@ -37,7 +37,7 @@ function shrink(pixels: Pixels): Pixels {
 
 /** Queues the reads at once, so that they belong to the frame being queued. `inFrame` says that one is. */
 export function thumbnailsOf(world: World, entity: Renderbuffer, inFrame: boolean): Promise<Thumbnail[]> {
-  const { levels = 1, layers = 1 } = world.get(entity, Shape) ?? {};
+  const { levels = 1, layers = 1, dimension } = world.get(entity, Shape) ?? {};
   const thumbnailOf = async (aspect: Aspect, level: number, layer: number): Promise<Thumbnail> => {
     const caption = `${aspect}${layers > 1 ? `, layer ${layer}` : ""}${levels > 1 ? `, level ${level}` : ""}`;
     if (areaOf(world.get(entity, Extent)!) === 0) return { caption, missing: "It has no pixels." };
@@ -55,12 +55,7 @@ export function thumbnailsOf(world: World, entity: Renderbuffer, inFrame: boolea
     }
   };
   const { aspects } = formatInfo(world.get(entity, Format)!);
-  return Promise.all(
-    aspects.flatMap((aspect) =>
-      Array.from(
-        { length: levels * layers },
-        (_, index) => thumbnailOf(aspect, index % levels, Math.floor(index / levels)),
-      )
-    ),
-  );
+  const places = Array.from({ length: levels * layers }, (_, index) => [index % levels, Math.floor(index / levels)])
+    .filter(([level, layer]) => dimension !== "3d" || layer < Math.max(1, layers >> level));
+  return Promise.all(aspects.flatMap((aspect) => places.map(([level, layer]) => thumbnailOf(aspect, level, layer))));
 }

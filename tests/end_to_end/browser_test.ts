@@ -53,7 +53,18 @@ const checks = {
   "/model.js": (await bundle(new URL("model_in_browser.ts", import.meta.url), "model.js")).code,
 };
 
-const EVERYWHERE = ["formats", "blits", "resize", "shapes", "memoryless", "canvases", "drawing", "surfaces"];
+const EVERYWHERE = [
+  "formats",
+  "blits",
+  "resize",
+  "shapes",
+  "memoryless",
+  "canvases",
+  "drawing",
+  "surfaces",
+  "compute",
+  "ranges",
+];
 const MODES = { core: [...EVERYWHERE, "labels", "recovery"], compatibility: [...EVERYWHERE, "refusals"] };
 
 for (const [mode, names] of Object.entries(MODES)) {

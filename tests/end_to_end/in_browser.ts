@@ -8,6 +8,8 @@ import {
 } from "../support/format_cases.ts";
 import { colorTarget as target, compatibilityDevice, expect, expectRefused, expectSame } from "../support/expect.ts";
 import { DRAWING_CASES, SURFACE_CASES } from "../support/drawing_cases.ts";
+import { COMPUTE_CASES } from "../support/compute_cases.ts";
+import { RANGE_CASES } from "../support/range_cases.ts";
 import { checkTiming, CORE_SHAPE_CASES, SHAPE_CASES } from "../support/shape_cases.ts";
 import {
   assertPixels,
@@ -100,6 +102,10 @@ const CHECKS = {
   drawing: (world, library, errors) => checkAll(world, DRAWING_CASES, library, errors),
 
   surfaces: (world, library) => checkAll(world, SURFACE_CASES, library, look),
+
+  compute: (world, library) => checkAll(world, COMPUTE_CASES, library),
+
+  ranges: (world, library) => checkAll(world, RANGE_CASES, library),
 
   async refusals(world, { World }) {
     const make = (options) => world.renderbuffer({ format: "RGBA8", size: { width: 4, height: 4 }, ...options });

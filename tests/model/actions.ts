@@ -4,7 +4,7 @@ import { expect, expectSame } from "../support/expect.ts";
 import { image, invalidDraw } from "../support/pixels.ts";
 import { eachSlice } from "../support/shape_cases.ts";
 import { MIXED, UNSURE } from "./model.ts";
-import { clearOf, colorOf, paint, pipelineOf, samplingEntries } from "./painting.ts";
+import { clearOf, colorOf, paint, pipelineOf, samplingEntries, storeRecipe } from "./painting.ts";
 
 const pick = fc.nat(1000);
 const side = fc.integer({ min: 1, max: 30 });
@@ -73,7 +73,11 @@ const create = {
   lifetime: fc.constantFrom("persistent", "persistent", "transient", "transient", "history"),
   onResize: fc.constantFrom("clear", "clear", "keep", "rescale"),
   size,
-  shape: fc.constantFrom(null, null, null, null, null, { layers: 2 }, { levels: 2 }, { levels: 2, layers: 2 }),
+  shape: fc.constantFrom(null, null, null, null, null, { layers: 2 }, { levels: 2 }, { levels: 2, layers: 2 }, {
+    layers: 2,
+    volume: true,
+  }),
+  storage: fc.constantFrom(false, false, true),
 };
 
 /** Each action's weight, the arbitraries of its arguments, and what it does. */
@@ -81,6 +85,8 @@ export const ACTIONS = {
   create: [3, create, ({ model, world }, { depth, size, shape, ...options }) => {
     if (options.lifetime === "transient") options.onResize = "clear";
     if (shape) options.samples = 1;
+    if (shape?.volume) depth = false;
+    options.storage &&= !depth && options.samples === 1;
     options.format = depth ? "DEPTH24_STENCIL8" : "RGBA8";
     const [modelSize, realSize] = sizeFor(model.buffers, size);
     const whole = world.renderbuffer({ ...options, ...shape, size: realSize });
@@ -91,6 +97,7 @@ export const ACTIONS = {
         ...options,
         ...at,
         isLayer: Boolean(shape?.layers),
+        volume: shape?.volume,
         size: modelSize,
         entity,
         previousEntity: previousOf(entity),
@@ -230,7 +237,7 @@ export const ACTIONS = {
         model.buffers.filter((one) => one.sampled && one.picture.width > 0 && one.samples === 1 && !isDepth(one)),
         args.buffer,
       );
-      if (!buffer || (buffer.isLayer && world.limits.compatibility)) return;
+      if (!buffer || buffer.volume || (buffer.isLayer && world.limits.compatibility)) return;
       const [entity, source] = args.previous && buffer.previous
         ? [buffer.previousEntity, buffer.previous]
         : [buffer.entity, buffer.picture];
@@ -312,6 +319,75 @@ export const ACTIONS = {
     buffer.picture.paint(area, valueAt, run.model.frame);
     buffer.picture.skipped &&= run.model.minimized && area.width < buffer.picture.width;
   }],
+  // Stores a call's colour in the left half of a buffer, or of every layer of its level, and its number in a buffer.
+  compute: [3, { buffer: pick }, (run, args) => {
+    const { model, world, counter } = run;
+    const buffer = from(model.buffers.filter((one) => one.storage && one.picture.width > 0), args.buffer);
+    if (!buffer) return;
+    const entity = buffer.isLayer ? world.part(buffer.wholes[0], { level: buffer.level, layer: "all" }) : buffer.entity;
+    const all = familyOf(model, buffer).filter(({ level }) => level === buffer.level);
+    const [id, queued] = [run.nextId(), world.stats().queuedCommands];
+    const recipe = storeRecipe(buffer.volume ? "3d" : buffer.isLayer ? "2d_array" : "2d");
+    world.compute({ writes: [entity] }, (pass, frame) => {
+      pass.setPipeline(frame.pipeline(recipe));
+      pass.setBindGroup(0, frame.bindGroup(0, [entity, frame.uniforms(colorOf(id)), counter.buffer]));
+      pass.dispatchWorkgroups(Math.ceil(frame.width / 2), frame.height, all.length);
+    });
+    const ran = world.stats().queuedCommands > queued;
+    expect(!(ran && model.isMinimized(all)), "work ran that should have been skipped");
+    expect(
+      ran || model.isMinimized(all) || all.some(({ picture }) => picture.skipped),
+      "work was skipped for no reason",
+    );
+    if (!ran) return model.skip(all);
+    for (const { picture } of all) {
+      picture.paint(picture, (x) => x < Math.ceil(picture.width / 2) ? id : undefined, model.frame);
+      picture.skipped = false;
+    }
+    counter.set(id, model.frame);
+  }],
+  writeBuffer: [1, {}, (run) => {
+    const id = run.nextId();
+    run.world.writeBuffer(run.counter.buffer, 0, Uint32Array.of(id));
+    run.counter.set(id, run.model.frame);
+  }],
+  readBuffer: [2, {}, (run) => run.readCounter()],
+  readLayers: [2, { buffer: pick }, (run, args) => {
+    const buffer = from(run.model.buffers.filter((one) => one.isLayer && one.picture.width > 0), args.buffer);
+    if (buffer) run.readLayers(familyOf(run.model, buffer).filter(({ level }) => level === buffer.level));
+  }],
+  // Submits by itself: a write of one row, or nothing but an error.
+  submit: [2, { buffer: pick, fault: fc.constantFrom(undefined, undefined, "invalid", "thrown") }, (run, args) => {
+    const { model, world, world: { device } } = run;
+    const buffer = from(
+      model.buffers.filter((one) => !isDepth(one) && one.samples === 1 && !one.imported && one.picture.width > 0),
+      args.buffer,
+    );
+    if (!buffer || model.isMinimized([buffer]) || buffer.picture.skipped) return;
+    const { picture, level: mipLevel, layer } = buffer;
+    const id = run.nextId();
+    run.commit(() =>
+      world.external({ writes: [buffer.entity] }, (frame) => {
+        if (!args.fault) {
+          const { data } = image(picture.width, 1, () => colorOf(id));
+          device.queue.writeTexture(
+            { texture: frame.texture(buffer.entity), mipLevel, origin: [0, 0, layer] },
+            data,
+            {},
+            [picture.width, 1],
+          );
+          return picture.paint(picture, (_, y) => y === 0 ? id : undefined, model.frame);
+        }
+        run.noteFault(args.fault);
+        if (args.fault === "thrown") throw new Error("injected");
+        const encoder = device.createCommandEncoder();
+        const pass = encoder.beginComputePass();
+        pass.dispatchWorkgroups(1);
+        pass.end();
+        device.queue.submit([encoder.finish()]);
+      })
+    );
+  }],
   read: [7, { buffer: pick, previous: fc.boolean(), stencil: fc.boolean() }, (run, args) => {
     const buffer = from(run.model.buffers, args.buffer);
     if (buffer) run.read(buffer, args.previous, isDepth(buffer) ? (args.stencil ? "stencil" : "depth") : "color");
@@ -352,7 +428,7 @@ const anyAction = fc.oneof(
   ...Object.entries(ACTIONS).map(([name, [weight]]) => ({ weight, arbitrary: actionOf(name) })),
 );
 
-const PLAIN = { depth: false, shape: null };
+const PLAIN = { depth: false, shape: null, storage: false };
 const FIXED = { ...PLAIN, lifetime: "persistent", size: { width: 20, height: 16 } };
 
 /** Runs of calls that chance alone would too seldom put together. */

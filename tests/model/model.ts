@@ -169,3 +169,25 @@ export class Model {
     }
   }
 }
+
+/** A buffer that holds the number of the last call that wrote it. */
+export class Counter {
+  value = CLEAN;
+  /** All that it has ever been given, any of which a dropped frame may leave. */
+  mayHold = new Set([CLEAN]);
+  setIn = -1;
+
+  constructor(buffer) {
+    this.buffer = buffer;
+  }
+
+  set(value, frame) {
+    this.mayHold.add(this.value = value);
+    this.setIn = frame;
+  }
+
+  /** After a failure has been reported. Until then, a read must have the right value or reject. */
+  doubt(frame) {
+    if (this.setIn >= frame) this.value = UNSURE;
+  }
+}

@@ -71,3 +71,14 @@ export function samplingEntries({ world: { device } }, entity, frame) {
   nearest ??= device.createSampler();
   return [entity, nearest, { buffer: scales.get(`${scale}`) }].map((resource, binding) => ({ binding, resource }));
 }
+
+/** Stores a colour in a storage texture of this dimension, and the colour's call in a buffer. */
+export const storeRecipe = (dimension) => ({
+  code: `@group(0) @binding(0) var written: texture_storage_${dimension}<rgba8unorm, write>;
+    @group(0) @binding(1) var<uniform> color: vec4f;
+    @group(0) @binding(2) var<storage, read_write> counter: u32;
+    @compute @workgroup_size(1) fn main(@builtin(global_invocation_id) id: vec3u) {
+      textureStore(written, ${{ "2d": "id.xy", "2d_array": "id.xy, id.z", "3d": "id" }[dimension]}, color / 255);
+      counter = u32(color.r);
+    }`,
+});

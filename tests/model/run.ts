@@ -5,7 +5,7 @@ import { expect, expectSame } from "../support/expect.ts";
 import { peek } from "../support/peek.ts";
 import { spyOn } from "../support/spy.ts";
 import { ACTIONS, programs } from "./actions.ts";
-import { MIXED, Model, UNSURE } from "./model.ts";
+import { Counter, MIXED, Model, UNSURE } from "./model.ts";
 import { colorOf, depthOf } from "./painting.ts";
 
 /** What the device reads back for the depth of each call. */
@@ -50,7 +50,9 @@ class Run {
 
   constructor(library, world, spy, seen) {
     Object.assign(this, { library, world, spy, seen });
+    this.counter = new Counter(world.device.createBuffer({ size: 4, usage: 0x8c }));
     world.addEventListener("error", (event) => {
+      this.counter.doubt(this.#faults[0]?.frame ?? Infinity);
       this.#events.push(event);
       this.model.doubt(this.#faults[0]?.frame ?? Infinity, event.lost);
       // A texture that the device refused is replaced.
@@ -74,8 +76,37 @@ class Run {
       : [buffer.entity, buffer.picture];
     if (picture.width === 0) return;
     if (buffer.level + buffer.layer > 0) this.seen.partReads++;
-    const promise = this.world.read(entity, { aspect });
-    this.#reads.push({ promise, picture: picture.copy(), frame: this.model.frame, part: this.#part });
+    const copy = picture.copy();
+    this.#expect(this.world.read(entity, { aspect }), (pixels) => checkPixels(pixels, copy, this.seen));
+  }
+
+  /** Reads all layers of a level as one tall picture. */
+  readLayers(buffers) {
+    const [{ wholes, level, picture: { height } }] = buffers;
+    const copies = buffers.map(({ picture }) => picture.copy());
+    this.#expect(
+      this.world.read(this.world.part(wholes[0], { level, layer: "all" })),
+      (pixels) =>
+        copies.forEach((copy, layer) => {
+          const data = pixels.data.subarray(layer * pixels.data.length / copies.length);
+          checkPixels({ ...pixels, height, data }, copy, this.seen);
+          this.seen[buffers[0].volume ? "volumeReads" : "partReads"]++;
+        }),
+    );
+  }
+
+  readCounter() {
+    const { buffer, value, mayHold } = this.counter;
+    const allowed = value === UNSURE ? [...mayHold] : [value];
+    this.#expect(this.world.readBuffer(buffer), (bytes) => {
+      const [held] = new Uint32Array(bytes);
+      expect(allowed.includes(held), `the buffer has ${held}, not ${allowed.join(" or ")}`);
+      if (value > 0) this.seen.bufferReads++;
+    });
+  }
+
+  #expect(promise, check) {
+    this.#reads.push({ promise, check, frame: this.model.frame, part: this.#part });
   }
 
   /** Makes a call that may commit. */
@@ -88,6 +119,7 @@ class Run {
       if (error.message !== "injected") throw error;
       // Within a frame, a previous frame that missed its advance is clean at once, and reported a moment later.
       const goesOn = this.world.stats().frames === frames;
+      this.counter.doubt(this.model.frame);
       this.model.doubt(this.model.frame, goesOn ? this.model.buffers.map(({ wholes }) => wholes[1]) : []);
     }
     const after = this.world.stats();
@@ -113,7 +145,7 @@ class Run {
       await Promise.all([this.world.idle(), Promise.allSettled(this.#reads.map(({ promise }) => promise))]);
     } while (faults !== this.#faults.length);
 
-    for (const { promise, picture, frame, part } of this.#reads.splice(0)) {
+    for (const { promise, check, frame, part } of this.#reads.splice(0)) {
       const pixels = await promise.catch((error) => {
         const explains = (fault) => fault.kind === "thrown" ? fault.frame === frame : fault.frame <= frame;
         expect(this.#faults.some(explains), `a read was rejected for no fault: ${error.message}`);
@@ -123,7 +155,7 @@ class Run {
         !this.#faults.some((fault) => fault.part === part && fault.kind !== "refused"),
         "a dropped frame was read",
       );
-      checkPixels(pixels, picture, this.seen);
+      check(pixels);
     }
     const kinds = this.#faults.splice(0).map(({ kind }) => kind);
     const events = this.#events.splice(0);
@@ -149,7 +181,7 @@ class Run {
 /** Counts of what the programs reached, so that a test can show that they reached it. */
 function newTally() {
   const kinds =
-    "drawnReads partReads exactDepthReads paddedFrames overBudget thrown invalid refused splitFaults sharedTextures skipped";
+    "drawnReads partReads volumeReads bufferReads exactDepthReads paddedFrames overBudget thrown invalid refused splitFaults sharedTextures skipped";
   return Object.fromEntries(kinds.split(" ").map((kind) => [kind, 0]));
 }
 
@@ -180,6 +212,7 @@ async function runProgram(library, device, { budget, calls }, seen) {
   } finally {
     world.dispose();
     spy.restore();
+    run.counter.buffer.destroy();
     for (const texture of run.imports) texture.destroy();
   }
   expect(spy.live.size + spy.buffers.size === 0, "something is alive after disposal");

@@ -68,7 +68,8 @@ export function spyOn(device) {
     const side = (length, level) => Math.max(1, Math.floor(length / 2 ** level));
     let bytes = 0;
     for (let level = 0; level < mipLevelCount; level++) {
-      bytes += side(width, level) * side(height, level) * layers * sampleCount * bytesPerTexel(format);
+      bytes += side(width, level) * side(height, level) *
+        (descriptor.dimension === "3d" ? side(layers, level) : layers) * sampleCount * bytesPerTexel(format);
     }
     spy.live.set(texture, descriptor);
     spy.made.textures++;
@@ -97,6 +98,7 @@ export function spyOn(device) {
   }, true);
   count(device, "createBindGroup", "bindGroups", true);
   count(device, "createRenderPipeline", "pipelines", true);
+  count(device, "createComputePipeline", "pipelines", true);
   count(device.queue, "submit", "submits", true);
   return spy;
 }

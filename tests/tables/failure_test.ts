@@ -13,6 +13,8 @@ const WORK = {
     world.encode({ writes: [target], label: "culprit" }, (encoder, frame) => {
       fault(() => invalidCopy(encoder, frame.texture(target)));
     }),
+  "a compute pass": (world, target, fault) =>
+    world.compute({ writes: [target], label: "culprit" }, (pass) => fault(() => pass.dispatchWorkgroups(1))),
   "an external call": (world, target, fault) =>
     world.external({ writes: [target], label: "culprit" }, (frame) =>
       fault(() => {
@@ -54,6 +56,7 @@ async function checkCase(queueWork, faultName, around, isNew) {
       if (isNew) target = world.renderbuffer({ format: "RGBA8", label: "target" });
       if (code === "OUT_OF_MEMORY") spy.refuse = ({ label }) => label === "target";
 
+      const buffer = device.createBuffer({ size: 4, usage: GPUBufferUsage.COPY_SRC });
       const reads = [];
       const other = (one) => (world.clear(one, { color: RED }), reads.push(world.read(one)));
       let thrown;
@@ -62,7 +65,7 @@ async function checkCase(queueWork, faultName, around, isNew) {
         reads.push(world.read(target));
         queueWork(world, target, (spoil) => fault(spoil, device));
         if (around.includes("after")) other(after);
-        reads.push(world.read(target));
+        reads.push(world.read(target), world.readBuffer(buffer));
         world.commit();
       } catch (error) {
         thrown = error;

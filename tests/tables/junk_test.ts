@@ -5,6 +5,7 @@ import { inspectHtml, inspectText } from "@framewright/framewright/inspect";
 import { toPng } from "@framewright/framewright/png";
 import { colorTarget, withWorld, worldTest } from "../support/harness.ts";
 import { canvasOf } from "../support/outside.ts";
+import { ADD } from "../support/compute_cases.ts";
 import { TRIANGLE } from "../support/drawing_cases.ts";
 import { invalidDraw, RED, sampler } from "../support/pixels.ts";
 
@@ -28,9 +29,10 @@ function kindOf(value) {
 const ALSO_FINE = [
   [/^alive|^defineComponent|Listener/, /./],
   [/(color|resolve|blend|buffers|writeMask)\.\d$|depth$|[sS]tencil$|^attach\.2$/, /null/],
-  [/^pipeline\.0\.(vertex|fragment|primitive|multisample|blend)$/, /null/],
+  [/^pipeline\.0\.(vertex|fragment|primitive|multisample|blend|writeMask)$/, /null/],
   [/constants\.\w+$/, /boolean/],
   [/^pass\.1$/, /function/],
+  [/^bindGroup\.1\.\d\.resource$/, /number/],
   [/requiredFeatures$/, /Map/],
   [/^uniforms\.0$|uniforms\.\w+$/, /bytes|number/],
   [/^uniforms\.0\.\d$/, /NaN/],
@@ -39,7 +41,7 @@ const ALSO_FINE = [
 ];
 
 /** The objects whose keys are the caller's own. */
-const OPEN = /(inputs|uniforms|constants)$|^(write\.1|toPng\.0)$|Listener/;
+const OPEN = /(inputs|uniforms|buffers|constants)$|^(write\.1|toPng\.0)$|Listener/;
 
 /** Copies of `value` with one part of it, at any depth, replaced by junk, or with one key too many. */
 function* spoiled(value, path) {
@@ -113,6 +115,7 @@ function samples(world, device) {
       levels: 2,
       layers: 2,
       cube: false,
+      volume: false,
       viewFormats: ["R8"],
       clean: clear,
     }],
@@ -126,7 +129,9 @@ function samples(world, device) {
     surface: [canvasOf(2, 2)[1], { size: { scale: 1 }, format: "RGBA8", alphaMode: "opaque", label: "" }],
     external: [{ reads: [color], writes: [other], label: "" }, () => {}],
     writeBuffer: [device.createBuffer({ size: 64, usage: GPUBufferUsage.COPY_DST }), 0, new Float32Array(3), 1, 1],
-    part: [color, { level: 0, layer: 0, format: "RGBA8" }],
+    readBuffer: [device.createBuffer({ size: 64, usage: GPUBufferUsage.COPY_SRC }), 4, 8],
+    compute: [{ reads: [color], writes: [other], label: "", timestampWrites }, () => {}],
+    part: [color, { level: 0, layer: "all", format: "RGBA8", dimension: "2d-array" }],
     generateMipmaps: [color],
     get: [color, Size],
     has: [color, Size],
@@ -187,7 +192,9 @@ Deno.test("junk in any argument of the world gives a RenderError, or does no har
   );
   for (const name of names) {
     await withWorld({}, async ({ world, device }) => {
-      await assertRefusesJunk(name, (...args) => world[name](...args), samples(world, device)[name], world);
+      // A context is one surface at a time.
+      const call = (...args) => name === "surface" ? world.despawn(world.surface(...args)) : world[name](...args);
+      await assertRefusesJunk(name, call, samples(world, device)[name], world);
       world.commit();
     });
   }
@@ -207,9 +214,12 @@ worldTest("junk in the other exports gives a RenderError", async ({ world, devic
   }]);
   const [[source], [color]] = [colorTarget(world, { sampled: true }), colorTarget(world)];
   const options = {
-    code: "fn shade(uv: vec2f) -> vec4f { return vec4f(); }",
+    code: "var<uniform> range: f32; fn shade(uv: vec2f) -> vec4f { return vec4f(); }",
+    buffers: {
+      range: { buffer: device.createBuffer({ size: 64, usage: GPUBufferUsage.UNIFORM }), offset: 0, size: 16 },
+    },
     inputs: { source },
-    uniforms: { a: 1, b: [1, 2] },
+    uniforms: { a: 1, b: [1, 2], c: [[1, 2, 3, 4]] },
     blend: { color: { operation: "add" }, alpha: {} },
     label: "",
   };
@@ -239,7 +249,9 @@ worldTest("junk in a callback's calls gives a RenderError", async ({ world, devi
       constants: { a: 1 },
       entryPoint: "vertex",
     },
-    fragment: { entryPoint: "fragment" },
+    fragment: { entryPoint: "fragment", code: TRIANGLE },
+    writeMask: [1],
+    layout: "auto",
     primitive: { topology: "line-list", cullMode: "none", unclippedDepth: false },
     depthStencil: {
       depthCompare: "less",
@@ -268,6 +280,11 @@ worldTest("junk in a callback's calls gives a RenderError", async ({ world, devi
     };
     await assertRefusesJunk(name, call, args);
   }
+  const compute = (...junk) => {
+    world.compute({}, (_, frame) => void frame.pipeline(...junk));
+    world.commit();
+  };
+  await assertRefusesJunk("pipeline", compute, [{ ...ADD, constants: { amount: 2 }, layout: "auto", label: "" }]);
   await world.idle();
   // What only the device can judge, it reports later.
   for (const { error } of errors.splice(0)) assert(error instanceof RenderError);

@@ -160,6 +160,33 @@ export const ROWS = {
       }
     },
   },
+  "a linear blit out of a volume": {
+    size: sized(21, 13),
+    takes: isFiltered,
+    options: { layers: 2, volume: true },
+    run: blit(null, sized(30, 9), { filter: "linear" }).run,
+  },
+  "the mipmaps of a volume": {
+    size: sized(7, 4),
+    takes: isFiltered,
+    options: { layers: 5, volume: true, levels: 2 },
+    async run({ world, format, source, valueAt, check }) {
+      const [above, below] = [0, 1].map((level) => world.part(source, { level, layer: "all" }));
+      world.write(above, pixelsOf(format, 7, 20, valueAt));
+      const { at } = pictureOf(format, await world.read(above));
+      world.generateMipmaps(source);
+      const layers = [0, 1, 2, 3, 4].map((z) =>
+        resample({ ...sized(7, 4), at: (x, y, c) => at(x, y + 4 * z, c) }, sized(3, 2), { filter: "area" })
+      );
+      await check(format, below, (x, y, channel) => {
+        const taps = (y < 2 ? [[0, 0.4], [1, 0.4], [2, 0.2]] : [[2, 0.2], [3, 0.4], [4, 0.4]]).map((
+          [z, weight],
+        ) => [layers[z](x, y % 2, channel), weight]);
+        const extremes = weigh(taps.flatMap(([{ least, most }]) => [[least, 0], [most, 0]]));
+        return { ...extremes, value: weigh(taps.map(([{ value }, weight]) => [value, weight])).value };
+      });
+    },
+  },
   "a resize that keeps": resize("keep", sized(20, 11)),
   "a resize that rescales": resize("rescale", sized(23, 12)),
   "giving padding back": {
@@ -173,6 +200,7 @@ export const ROWS = {
   "a resolve that converts": resolve((world, from, to) => world.blit(from, to), { into: "RGBA32F" }),
   "an effect on samples": resolve((world, a, to) => effect(world, to, { code: shade("a(uv)"), inputs: { a } }), {}),
   "an effect at its own UV": sample(sized(21, 13), "a(uv)", true),
+  "an effect at its own UV, in brackets": sample(sized(21, 13), "a( (uv), )", true),
   "an effect that loads": sample(sized(21, 13), "a_load(vec2i(uv * a_size()))", true),
   "an effect at a UV that it works out": sample(sized(21, 13), "a(uv + 0)"),
   "an effect that enlarges": sample(sized(42, 39), "a(uv)"),
@@ -266,7 +294,7 @@ export async function checkRow(world, row, names = CLASSES.map(({ name }) => nam
   const losesInfinity = ({ name }) => /16F|11F/.test(name) && world.device.adapterInfo?.architecture === "swiftshader";
   let cases = 0;
   for (const format of names.map(classOf).filter((one) => has(one) && takes(one, world.limits))) {
-    for (const padded of options.levels ? [false] : [false, true]) {
+    for (const padded of options.levels || options.volume ? [false] : [false, true]) {
       for (const data of row.data ?? Object.keys(DATA)) {
         const valueAt = DATA[data](format);
         if (!valueAt || (data === "infinities" && losesInfinity(format))) continue;
@@ -283,7 +311,7 @@ export async function checkRow(world, row, names = CLASSES.map(({ name }) => nam
           world.write(source, pixelsOf(format, row.size.width, row.size.height, valueAt));
           const picture = pictureOf(format, await world.read(source));
           expect(world.get(source, Allocation).width > picture.width === padded, "the storage is not as it should be");
-          await row.run({ world, format, source, picture, make, check });
+          await row.run({ world, format, source, picture, valueAt, make, check });
         } catch (cause) {
           throw new Error(`${format.name}, ${padded ? "padded" : "exact"}, ${data}: ${cause.message}`, { cause });
         }

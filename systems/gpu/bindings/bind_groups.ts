@@ -1,11 +1,11 @@
+import { idOf } from "../../../resources/platform/cache.ts";
+
 /** A bind group that goes unused for this many frames is dropped, and with it the views that it holds. */
 const IDLE_FRAMES = 64;
 
 /** Bind groups by the identity of what they bind. A reallocated texture has a new view, and so gets a new group. */
 export class BindGroups {
   readonly #device: GPUDevice;
-  readonly #ids = new WeakMap<object, number>();
-  #nextId = 0;
   /** Two generations: what was not used in a whole period stays behind in the older one. */
   #recent = new Map<string, GPUBindGroup>();
   #older = new Map<string, GPUBindGroup>();
@@ -16,11 +16,11 @@ export class BindGroups {
   }
 
   get(layout: GPUBindGroupLayout, entries: GPUBindGroupEntry[], label: string): GPUBindGroup {
-    let key = `${this.#id(layout)}`;
+    let key = `${idOf(layout)}`;
     for (const { binding, resource } of entries) {
       key += "buffer" in resource
-        ? ` ${binding}:${this.#id(resource.buffer)}+${resource.offset}+${resource.size}`
-        : ` ${binding}:${this.#id(resource)}`;
+        ? ` ${binding}:${idOf(resource.buffer)}+${resource.offset}+${resource.size}`
+        : ` ${binding}:${idOf(resource)}`;
     }
     let group = this.#recent.get(key);
     if (!group) {
@@ -40,11 +40,5 @@ export class BindGroups {
   clear(): void {
     this.#recent.clear();
     this.#older.clear();
-  }
-
-  #id(object: object): number {
-    let id = this.#ids.get(object);
-    if (id === undefined) this.#ids.set(object, id = this.#nextId++);
-    return id;
   }
 }

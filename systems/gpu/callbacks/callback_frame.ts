@@ -1,9 +1,11 @@
 import type { Renderbuffer } from "../../../resources/api/entity.ts";
 import { refuse, refuseValue } from "../../../resources/api/errors.ts";
-import type { BindingEntry, Frame, Recipe } from "../../../resources/api/frame.ts";
-import { ENTRIES } from "../../../resources/arguments/descriptors.ts";
+import type { Bindable, BindingEntry, ComputeRecipe, Frame, Recipe } from "../../../resources/api/frame.ts";
+import type { Limits } from "../../../resources/api/limits.ts";
+import { ENTRIES, isBuffer, isEntry } from "../../../resources/arguments/descriptors.ts";
 import { asBytes, check, integer } from "../../../resources/arguments/rules.ts";
 import { imageName, type View } from "../../../resources/state/image.ts";
+import { bindingFault, samplingFault, storageBindingFault } from "../../../resources/work/bindings.ts";
 import { commandName, type EncodeCommand, type PassCommand } from "../../../resources/work/commands.ts";
 import { withDevice } from "../device.ts";
 import type { Recorder } from "../recorder.ts";
@@ -17,7 +19,7 @@ export type Namer = (handle: unknown) => string;
 const SEARCHED_BINDINGS = 8;
 
 /** The `frame` of one callback. It reaches only the images that the command declared. */
-class CallbackFrame implements Frame {
+class CallbackFrame implements Omit<Frame, "pipeline"> {
   readonly width: number;
   readonly height: number;
   recorder: Recorder | undefined;
@@ -40,7 +42,10 @@ class CallbackFrame implements Frame {
     if (aspect !== undefined && !image.format.aspects.includes(aspect)) {
       refuseValue("INVALID_OPERATION", `view ${imageName(image)}`, `${image.format.name} has no such aspect`, aspect);
     }
-    return this.#open().binding(image, aspect ?? image.format.aspects[0]);
+    const recorder = this.#open();
+    const fault = this.#faultOf(image, recorder.tools.limits);
+    if (fault) refuse("INVALID_OPERATION", `bind a renderbuffer in ${commandName(this.#command)}`, fault);
+    return recorder.view(image, aspect ?? image.format.aspects[0], true);
   }
 
   texture(renderbuffer: Renderbuffer): GPUTexture {
@@ -54,17 +59,16 @@ class CallbackFrame implements Frame {
     return [view.width / width, view.height / height];
   }
 
-  pipeline(recipe: Recipe): GPURenderPipeline {
+  pipeline(recipe: Recipe | ComputeRecipe): Program["pipeline"] {
     const action = "make a pipeline";
     const command = this.#command;
-    const { tools, shaders } = this.#open();
-    if (command.kind !== "pass") refuse("INVALID_OPERATION", action, `${commandName(command)} is no render pass`);
-    const { pipeline, fault } = this.#program = tools.programs.get(
-      action,
-      recipe,
-      command.target,
-      command.drawing!.readOnly,
-    );
+    const { tools: { programs }, shaders } = this.#open();
+    if (command.kind !== "pass" && command.records !== "dispatches") {
+      refuse("INVALID_OPERATION", action, `${commandName(command)} is no render pass; use world.pass or world.compute`);
+    }
+    const { pipeline, fault } = this.#program = command.kind === "pass"
+      ? programs.render(action, recipe, command.target, command.drawing!.readOnly)
+      : programs.compute(action, recipe);
     if (fault) shaders.push(fault.then((message) => message === undefined ? undefined : { command, message }));
     return pipeline;
   }
@@ -72,14 +76,14 @@ class CallbackFrame implements Frame {
   uniforms(data: BufferSource | ArrayBufferView | readonly number[]): GPUBufferBinding {
     const ring = this.#open().tools.rings.uniforms;
     const bytes = asBytes(
-      Array.isArray(data) && data.every((value) => typeof value === "number") ? Float32Array.from(data) : data,
+      Array.isArray(data) && [...data].every((value) => typeof value === "number") ? Float32Array.from(data) : data,
     );
     if (!bytes?.length) {
       refuseValue("INVALID_VALUE", "make uniforms", "data must be some numbers, a typed array or an ArrayBuffer", data);
     }
     const binding = ring.add(bytes);
     // A callback that submits by itself cannot wait for its data to be written.
-    if (this.#open().isExternal) ring.write();
+    if (this.#open().externalError) ring.write();
     return binding;
   }
 
@@ -87,26 +91,34 @@ class CallbackFrame implements Frame {
     return this.#open().tools.programs.sampler("make a sampler", descriptor);
   }
 
-  bindGroup(group: GPUBindGroupLayout | number, entries: readonly BindingEntry[]): GPUBindGroup {
+  bindGroup(group: GPUBindGroupLayout | number, entries: readonly (BindingEntry | Bindable)[]): GPUBindGroup {
     const action = "make a bind group";
     const layout = typeof group === "number" ? this.#layoutOf(action, group) : group;
     if (!layout || typeof layout !== "object") refuseValue("INVALID_VALUE", action, "expected a layout", layout);
-    const resolved = check(action, "entries", entries, ENTRIES).map(({ binding, resource, aspect }) => {
+    const resolved = check(action, "entries", entries, ENTRIES).map((item, index) => {
+      const { binding, resource, aspect }: BindingEntry = isEntry(item) ? item : { binding: index, resource: item };
       if (typeof resource === "number") return { binding, resource: this.view(resource, aspect) };
-      if (aspect === undefined) return { binding, resource };
+      if (aspect === undefined) return { binding, resource: isBuffer(resource) ? { buffer: resource } : resource };
       refuseValue("INVALID_VALUE", action, `binding ${binding} is no renderbuffer, and so takes no aspect`, aspect);
     });
     const { bindGroups } = this.#open().tools;
     return withDevice(action, () => bindGroups.get(layout, resolved, this.#command.label));
   }
 
+  /** What a compute pass writes is a storage texture, and what it reads is sampled unless it can be one. */
+  #faultOf(view: View, limits: Limits): string | undefined {
+    const command = this.#command;
+    if (command.kind === "pass" || command.records !== "dispatches") return bindingFault(view);
+    if (command.written.includes(view)) return storageBindingFault(view);
+    return view.image.declared.usage.storage ? bindingFault(view) : samplingFault(limits, view);
+  }
+
   #layoutOf(action: string, group: number): GPUBindGroupLayout {
     const { device } = this.#open().tools;
+    check(action, "the group", group, integer(0, device.limits.maxBindGroups! - 1));
     const { pipeline, groups } = this.#program ??
       refuse("INVALID_OPERATION", action, "a group's number needs frame.pipeline to have been called in this callback");
-    return groups[group] ??= pipeline.getBindGroupLayout(
-      check(action, "the group", group, integer(0, device.limits.maxBindGroups! - 1)),
-    );
+    return groups[group] ??= pipeline.getBindGroupLayout(group);
   }
 
   #open(): Recorder {
@@ -131,17 +143,17 @@ class CallbackFrame implements Frame {
   }
 }
 
-/** Calls a `draw` or `encode` callback with a frame that ends when it returns. An external one has no encoder. */
-export function runCallback<Encoder>(
+/** Calls a command's callback with a frame that ends when it returns. An external one has no encoder. */
+export function runCallback(
   recorder: Recorder,
   command: PassCommand | EncodeCommand,
   name: Namer,
-  callback: (encoder: Encoder, frame: Frame) => unknown,
-  encoder: Encoder,
+  encoder: unknown,
 ): void {
+  const callback: EncodeCommand["run"] = command.kind === "pass" ? command.drawing!.draw : command.run;
   const frame = new CallbackFrame(recorder, command, name);
   try {
-    const result = callback(encoder, frame);
+    const result = callback(encoder as never, frame as never);
     if (!(result instanceof Promise)) return;
     // Whatever it does after its first await fails, and the error below already says why.
     result.catch(() => {});

@@ -1,6 +1,6 @@
 import { sameSize } from "../../../resources/pixels/geometry.ts";
 import type { Slice, View } from "../../../resources/state/image.ts";
-import type { PassCommand } from "../../../resources/work/commands.ts";
+import type { EncodeCommand, PassCommand } from "../../../resources/work/commands.ts";
 import type { Recorder } from "../recorder.ts";
 import { addResolve, colorAttachment, depthStencilAttachment } from "../textures/attachments.ts";
 import { prepareToBind, prepareToLoad } from "../textures/cleaning.ts";
@@ -45,7 +45,17 @@ export function encodePass(recorder: Recorder, command: PassCommand, discards: r
       pass.setViewport(0, 0, target.width, target.height, 0, 1);
       pass.setScissorRect(0, 0, target.width, target.height);
     }
-    runCallback(recorder, command, name, drawing.draw, pass);
+    runCallback(recorder, command, name, pass);
+  } finally {
+    recorder.endPass(pass);
+  }
+}
+
+/** Records a compute pass of the user's. */
+export function encodeComputePass(recorder: Recorder, command: EncodeCommand, name: Namer): void {
+  const pass = recorder.beginComputePass({ label: command.label, timestampWrites: command.timestampWrites });
+  try {
+    runCallback(recorder, command, name, pass);
   } finally {
     recorder.endPass(pass);
   }

@@ -1,10 +1,9 @@
 // Users' pipelines, made from recipes.
-import type { Recipe } from "../../../resources/api/frame.ts";
+import type { ComputeRecipe, Recipe } from "../../../resources/api/frame.ts";
 import type { Limits } from "../../../resources/api/limits.ts";
-import type { Layout } from "../../../resources/api/options.ts";
-import { RECIPE, SAMPLER_DESCRIPTOR } from "../../../resources/arguments/descriptors.ts";
-import { check, toJson } from "../../../resources/arguments/rules.ts";
-import { BoundedCache, cached } from "../../../resources/platform/cache.ts";
+import { COMPUTE_RECIPE, RECIPE, SAMPLER_DESCRIPTOR } from "../../../resources/arguments/descriptors.ts";
+import { check, type Rule, toJson } from "../../../resources/arguments/rules.ts";
+import { BoundedCache, cached, idOf } from "../../../resources/platform/cache.ts";
 import type { Target } from "../../../resources/work/commands.ts";
 import { layoutOf } from "../../../resources/work/layout.ts";
 import { depthStencilFor, fragmentFor } from "../../../resources/work/recipes.ts";
@@ -20,7 +19,7 @@ type Fault = Promise<string | undefined>;
 
 /** A recipe's pipeline for one layout. */
 export interface Program {
-  readonly pipeline: GPURenderPipeline;
+  readonly pipeline: GPURenderPipeline | GPUComputePipeline;
   /** Absent once the device is known to have accepted it. */
   fault: Fault | undefined;
   /** Its bind group layouts, as far as they were asked for. */
@@ -29,7 +28,9 @@ export interface Program {
 
 /** A copy of a recipe as it was when first seen, and its pipelines by layout. */
 interface Prepared {
-  readonly recipe: Recipe;
+  readonly recipe: Recipe & ComputeRecipe;
+  /** Whether it is for a render or a compute pass. */
+  readonly rule: Rule;
   readonly programs: Map<string, Program>;
 }
 
@@ -45,31 +46,64 @@ async function explain(module: GPUShaderModule, code: string, error: GPUError): 
   }`;
 }
 
+/** A shader module, and what the compiler will say of it. */
+interface Compiled {
+  readonly module: GPUShaderModule;
+  readonly fault: Fault;
+}
+
 /** The pipelines and samplers that callbacks ask for, on one device. */
 export class Programs {
   readonly #device: GPUDevice;
   readonly #limits: Limits;
-  #byObject = new WeakMap<Recipe, Prepared>();
+  #byObject = new WeakMap<object, Prepared>();
   #byContents = new BoundedCache<string, Prepared>(CACHED);
-  #modules = new BoundedCache<string, { readonly module: GPUShaderModule; readonly fault: Fault }>(CACHED);
+  #modules = new BoundedCache<string, Compiled>(CACHED);
   #samplers = new BoundedCache<string, GPUSampler>(CACHED);
 
   constructor(device: GPUDevice, limits: Limits) {
-    this.#limits = limits;
     this.#device = device;
+    this.#limits = limits;
   }
 
   /** A recipe's pipeline for a target. */
-  get(action: string, recipe: Recipe, target: Target, readOnly: boolean): Program {
-    const prepared = this.#byObject.get(recipe) ?? cached(this.#byObject, recipe, () => {
-      const contents = toJson(check(action, "a recipe", recipe, RECIPE));
-      return cached(this.#byContents, contents, () => ({ recipe: JSON.parse(contents), programs: new Map() }));
+  render(action: string, given: Recipe, target: Target, readOnly: boolean): Program {
+    const { recipe, programs } = this.#prepare(action, given, RECIPE);
+    const key = cached(layoutKeys, target, () => JSON.stringify(layoutOf(target)));
+    return cached(programs, readOnly ? `${key} read-only` : key, () => {
+      const layout = layoutOf(target);
+      const fragment = fragmentFor(action, recipe, layout, this.#limits);
+      return this.#make(
+        action,
+        recipe,
+        fragment?.code,
+        (common, module, fragmentModule) =>
+          this.#device.createRenderPipeline({
+            ...common,
+            vertex: { ...recipe.vertex, module },
+            fragment: fragment && { ...fragment, module: fragmentModule },
+            primitive: recipe.primitive ?? undefined,
+            depthStencil: depthStencilFor(recipe, layout, readOnly),
+            multisample: { ...recipe.multisample, ...layout.multisample },
+          }),
+      );
     });
-    const layout = cached(layoutKeys, target, () => JSON.stringify(layoutOf(target)));
+  }
+
+  /** A compute recipe's pipeline. */
+  compute(action: string, given: ComputeRecipe): Program {
+    const { recipe, recipe: { entryPoint, constants }, programs } = this.#prepare(action, given, COMPUTE_RECIPE);
     return cached(
-      prepared.programs,
-      readOnly ? `${layout} read-only` : layout,
-      () => this.#make(action, prepared.recipe, layoutOf(target), readOnly),
+      programs,
+      "compute",
+      () =>
+        this.#make(
+          action,
+          recipe,
+          undefined,
+          (common, module) =>
+            this.#device.createComputePipeline({ ...common, compute: { module, entryPoint, constants } }),
+        ),
     );
   }
 
@@ -86,36 +120,52 @@ export class Programs {
     this.#samplers = new BoundedCache(CACHED);
   }
 
-  #make(action: string, recipe: Recipe, layout: Layout, readOnly: boolean): Program {
-    const device = this.#device;
-    const { code, label = "" } = recipe;
-    const { module, fault: shaderFault } = cached(this.#modules, code, () => {
-      const caught = catchErrors(device, "internal", "validation");
-      const module = device.createShaderModule({ label, code });
+  #prepare(action: string, recipe: Recipe | ComputeRecipe, rule: Rule): Prepared {
+    const known = this.#byObject.get(recipe);
+    if (known?.rule === rule) return known;
+    const { layout = "auto" } = check(action, "a recipe", recipe, rule);
+    const contents = toJson(recipe, layout);
+    const prepared = cached(
+      this.#byContents,
+      `${rule === RECIPE} ${layout === "auto" || idOf(layout)} ${contents}`,
+      () => {
+        return { recipe: { ...JSON.parse(contents), layout }, rule, programs: new Map() };
+      },
+    );
+    this.#byObject.set(recipe, prepared);
+    return prepared;
+  }
+
+  #compile(code: string, label: string): Compiled {
+    return cached(this.#modules, code, () => {
+      const caught = catchErrors(this.#device, "internal", "validation");
+      const module = this.#device.createShaderModule({ label, code });
       return { module, fault: caught().then((error) => error && explain(module, code, error)) };
     });
-    const fragment = fragmentFor(action, recipe, layout, this.#limits);
+  }
 
-    const caught = catchErrors(device, "internal", "validation");
-    let pipeline: GPURenderPipeline;
+  #make(
+    action: string,
+    { code, layout = "auto", label = "" }: Recipe,
+    fragmentCode: string | undefined,
+    create: (
+      common: GPUPipelineDescriptorBase,
+      module: GPUShaderModule,
+      fragment: GPUShaderModule,
+    ) => Program["pipeline"],
+  ): Program {
+    const [main, fragment] = [code, fragmentCode ?? code].map((one) => this.#compile(one, label));
+    const caught = catchErrors(this.#device, "internal", "validation");
+    let pipeline: Program["pipeline"];
     let refusal: Promise<GPUError | undefined>;
     try {
-      pipeline = withDevice(action, () =>
-        device.createRenderPipeline({
-          label,
-          layout: "auto",
-          vertex: { ...recipe.vertex, module },
-          fragment: fragment && { ...fragment, module },
-          primitive: recipe.primitive ?? undefined,
-          depthStencil: depthStencilFor(recipe, layout, readOnly),
-          multisample: { ...recipe.multisample, ...layout.multisample },
-        }));
+      pipeline = withDevice(action, () => create({ label, layout }, main.module, fragment.module));
     } finally {
       refusal = caught();
     }
     const program: Program = { pipeline, groups: [], fault: undefined };
-    program.fault = Promise.all([shaderFault, refusal]).then(([inShader, inPipeline]) => {
-      const message = inShader ?? inPipeline?.message;
+    program.fault = Promise.all([main.fault, fragment.fault, refusal]).then(([inMain, inFragment, inPipeline]) => {
+      const message = inMain ?? (inFragment && `fragment.code: ${inFragment}`) ?? inPipeline?.message;
       if (message === undefined) program.fault = undefined;
       return message && `${label ? `the recipe "${label}": ` : ""}${message}`;
     });

@@ -1,10 +1,10 @@
 import { messageOf, RenderError } from "../../../resources/api/errors.ts";
 import { rowPitch } from "../../../resources/pixels/pixels.ts";
 import { inNextTask } from "../../../resources/platform/runtime.ts";
-import type { ReadCommand } from "../../../resources/work/commands.ts";
+import { NONE, type ReadCommand } from "../../../resources/work/commands.ts";
 import type { Recorder } from "../recorder.ts";
 import { ensureDefined } from "../textures/cleaning.ts";
-import { type Band, type Chunk, deliver } from "./delivery.ts";
+import { type Band, BUFFER_ROW_BYTES, type Chunk, deliver } from "./delivery.ts";
 import { Staging } from "./staging.ts";
 
 /** A frame's reads share buffers of up to this size. A larger read is split into bands of rows. */
@@ -25,13 +25,18 @@ interface Batch {
   confirmed?: Promise<void>;
 }
 
+function bytesPerRowOf(command: ReadCommand): number {
+  return command.kind === "read" ? rowPitch(command.carrier, command.width) : BUFFER_ROW_BYTES;
+}
+
 /** The staging bytes of a read. */
-export function stagedBytes({ source: image, rect }: ReadCommand): number {
-  return rowPitch(image.format, rect.width) * rect.height;
+export function stagedBytes(command: ReadCommand): number {
+  return bytesPerRowOf(command) *
+    (command.kind === "read" ? command.height : Math.ceil(command.size / BUFFER_ROW_BYTES));
 }
 
 /**
- * Brings pixels back to the CPU. In Deno a map blocks the thread until the queue is done. So maps are held back while
+ * Brings pixels and bytes back to the CPU. In Deno a map blocks the thread until the queue is done. So maps are held back while
  * the caller is still queueing, and start in groups.
  */
 export class Readback {
@@ -50,26 +55,40 @@ export class Readback {
 
   /** Records a read. `bytesToCome` is what this read and the frame's later ones need together. */
   encode(recorder: Recorder, command: ReadCommand, bytesToCome: number): void {
-    const { source: image, rect } = command;
     const batch: Batch = this.#open ??= { chunks: [], reads: new Map(), weight: 0 };
     const bands: Band[] = [];
-    const bytesPerRow = rowPitch(image.format, rect.width);
-    ensureDefined(recorder, image.slice);
-    for (let firstRow = 0; firstRow < rect.height;) {
-      let chunk = batch.chunks.at(-1);
-      if (!chunk || chunk.buffer.size - chunk.used < bytesPerRow) {
-        const buffer = this.staging.take(Math.min(bytesToCome - firstRow * bytesPerRow, MAX_BUFFER_BYTES));
-        batch.chunks.push(chunk = { buffer, used: 0 });
+    const bytesPerRow = bytesPerRowOf(command);
+    let firstRow = 0;
+    // Finds room for the next rows, in as many bands as that takes.
+    const stage = (count: number, copy: (band: Band, rowsBefore: number) => void): void => {
+      for (let done = 0; done < count;) {
+        let chunk = batch.chunks.at(-1);
+        if (!chunk || chunk.buffer.size - chunk.used < bytesPerRow) {
+          const buffer = this.staging.take(Math.min(bytesToCome - firstRow * bytesPerRow, MAX_BUFFER_BYTES));
+          batch.chunks.push(chunk = { buffer, used: 0 });
+        }
+        const rows = Math.min(count - done, Math.floor((chunk.buffer.size - chunk.used) / bytesPerRow));
+        const band = { chunk, offset: chunk.used, firstRow, rows };
+        copy(band, done);
+        bands.push(band);
+        chunk.used += rows * bytesPerRow;
+        firstRow += rows;
+        done += rows;
       }
-      const rows = Math.min(rect.height - firstRow, Math.floor((chunk.buffer.size - chunk.used) / bytesPerRow));
-      recorder.encoder.copyTextureToBuffer(
-        recorder.location(image, rect.x, rect.y + firstRow),
-        { buffer: chunk.buffer, offset: chunk.used, bytesPerRow },
-        [rect.width, rows],
-      );
-      bands.push({ chunk, offset: chunk.used, firstRow, rows });
-      chunk.used += rows * bytesPerRow;
-      firstRow += rows;
+    };
+    if (command.kind === "readBuffer") {
+      stage(stagedBytes(command) / bytesPerRow, ({ chunk, offset, rows }, rowsBefore) => {
+        const start = rowsBefore * bytesPerRow;
+        const size = Math.min(rows * bytesPerRow, command.size - start);
+        recorder.encoder.copyBufferToBuffer(command.buffer, command.offset + start, chunk.buffer, offset, size);
+      });
+    }
+    for (const { view, rect } of command.kind === "read" ? command.pieces : NONE) {
+      ensureDefined(recorder, view.slice);
+      stage(rect.height, ({ chunk: { buffer }, offset, rows }, rowsBefore) => {
+        const from = recorder.location(view, rect.x, rect.y + rowsBefore);
+        recorder.encoder.copyTextureToBuffer(from, { buffer, offset, bytesPerRow }, [rect.width, rows]);
+      });
     }
     batch.reads.set(command, bands);
     batch.weight += Math.max(stagedBytes(command), MIN_READ_WEIGHT);

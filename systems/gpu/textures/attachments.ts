@@ -18,13 +18,14 @@ export function colorAttachment(
   storeOp: GPUStoreOp,
 ): GPURenderPassColorAttachment {
   const hasContents = recorder.define(view.slice);
-  if (hasContents && !clear) return { view: recorder.view(view), loadOp: "load", storeOp };
-  return {
-    view: recorder.view(view),
-    loadOp: "clear",
-    clearValue: clear?.color as number[] ?? cleanColor(view.image),
-    storeOp,
-  };
+  const attachment: GPURenderPassColorAttachment = { view: recorder.view(view), loadOp: "load", storeOp };
+  if (view.image.isVolume) Object.assign(attachment, { depthSlice: view.slice.layer });
+  if (hasContents && !clear) return attachment;
+  // After a clear of one layer, wgpu takes all of a new volume's level for zeroed. The world's own are cleaned anyway.
+  if (view.image.isVolume && view.image.imported) recorder.beginPass({ colorAttachments: [{ ...attachment }] }).end();
+  attachment.loadOp = "clear";
+  attachment.clearValue = clear?.color as number[] ?? cleanColor(view.image);
+  return attachment;
 }
 
 /** A depth-stencil attachment, which without a store operation is read-only. */

@@ -36,6 +36,7 @@ export function createTexture(
     own(storage.device).texture = device.createTexture({
       label: image.lineage.label,
       size: [storage.width, storage.height, image.layers],
+      dimension: image.isVolume ? "3d" : "2d",
       mipLevelCount: image.levels,
       format: image.format.gpu,
       sampleCount: image.samples,
@@ -85,16 +86,22 @@ const ASPECTS: readonly GPUTextureAspect[] = ["all", "depth-only", "stencil-only
 /** More than any texture has. */
 const LEVELS = 32;
 
-/** A view of one slice or, if `all`, of every level and layer. It is made once. */
+/** A view of one slice or, if `all`, of all that `view` reaches. A volume's always has every layer. It is made once. */
 export function viewOf(storage: Storage, view: View, aspect: GPUTextureAspect, all: boolean): GPUTextureView {
   const { image, format, slice: { level, layer } } = view;
-  const isTwin = format.gpu !== image.format.gpu;
-  const key = ((all ? -1 : layer * LEVELS + level) * 2 + Number(isTwin)) * ASPECTS.length + ASPECTS.indexOf(aspect);
+  const allLevels = all && view.allLevels;
+  const allLayers = (all && view.allLayers) || image.isVolume;
+  const dimension = image.isVolume ? "3d" : allLayers ? view.dimension : "2d";
+  const layers = !allLayers ? layer : dimension === image.dimension ? -1 : -2;
+  const range = layers * LEVELS + (allLevels ? LEVELS - 1 : level);
+  const key = (range * 2 + Number(format.gpu !== image.format.gpu)) * ASPECTS.length + ASPECTS.indexOf(aspect);
   return storage.device.views.get(key) ?? cached(own(storage.device).views, key, () => {
     const texture = textureOf(storage, view);
-    const range: GPUTextureViewDescriptor = all
-      ? { dimension: image.declared.dimension }
-      : { dimension: "2d", baseMipLevel: level, mipLevelCount: 1, baseArrayLayer: layer, arrayLayerCount: 1 };
+    const range: GPUTextureViewDescriptor = {
+      dimension,
+      ...(!allLevels && { baseMipLevel: level, mipLevelCount: 1 }),
+      ...(!allLayers && { baseArrayLayer: layer, arrayLayerCount: 1 }),
+    };
     // An sRGB view cannot be a storage texture, even if its texture is one.
     const twin = format.gpu !== texture.format &&
       { format: format.gpu, usage: texture.usage & ~(format.srgb ? STORAGE_BINDING : 0) };

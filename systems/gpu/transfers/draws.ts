@@ -14,11 +14,14 @@ import { stepsFor } from "../../../resources/wgsl/output.ts";
 import { type SourceKind, valuesOf } from "../../../resources/wgsl/source.ts";
 import type { TransferCommand } from "../../../resources/work/commands.ts";
 import type { Route } from "../../../resources/work/routes.ts";
+import { layersUnder } from "../../../resources/work/transfers.ts";
 import type { Recorder } from "../recorder.ts";
 import { textureSize } from "../textures/contents.ts";
 import { PARAM_WORDS, type ShaderSource, type Variant } from "./shaders.ts";
 
+const LAYERS_WORD = 10;
 const VALUE_WORD = 12;
+const DEPTH_WORD = 16;
 
 /** How far a shader can count along an axis, with room for its signs. */
 const MAX_UNITS = 2 ** 31;
@@ -56,7 +59,7 @@ function narrowed({ start, step, unit }: Axis, pixels: number): Axis & { base: n
 
 function paramsFor(
   image: View,
-  { mapping: { rect, x, y }, target: { format } }: TransferCommand,
+  { mapping: { rect, x, y, z }, target: { format } }: TransferCommand,
   route: Route,
 ): Uint32Array {
   const words = new Uint32Array(PARAM_WORDS);
@@ -72,6 +75,10 @@ function paramsFor(
     // Moved back to the target's pixel 0, which saves the shader a uniform. The words wrap, as its sums do.
     const start = [u.start - u.step * rect.x, v.start - v.step * rect.y];
     words.set([u.base, v.base, ...start, u.step, v.step, u.unit, v.unit, image.width - 1, image.height - 1]);
+  }
+  if (z) {
+    words.set(layersUnder(z), LAYERS_WORD);
+    new Float32Array(words.buffer).set(z, DEPTH_WORD);
   }
   if (format.isInteger) words.set([0, 1, 2, 3].map((channel) => integerRange(format, channel)[1]), VALUE_WORD);
   return words;
@@ -102,7 +109,7 @@ export function drawTransfer(
   const kind: SourceKind = {
     values: valuesOf(image.format, from),
     bindsAsDepth: false,
-    dimension: "2d",
+    dimension: command.mapping.z ? "3d" : "2d",
     multisampled: image.samples > 1,
     opaque: image.format.hiddenAlpha,
     sampler: route === "sampler" ? "bilinear" : undefined,

@@ -40,10 +40,12 @@ export class Pipelines {
     return this.#layout("params", { buffer: { hasDynamicOffset: true, minBindingSize: PARAM_WORDS * 4 } });
   }
 
-  sourceLayout({ values, multisampled, sampler }: SourceKind): GPUBindGroupLayout {
+  sourceLayout({ values, multisampled, dimension, sampler }: SourceKind): GPUBindGroupLayout {
     if (sampler) return this.#layout(sampler, { texture: {} }, { sampler: {} });
     const sampleType = SAMPLE_TYPES[scalarFor(values)];
-    return this.#layout(`${sampleType} ${multisampled}`, { texture: { sampleType, multisampled } });
+    return this.#layout(`${sampleType} ${multisampled} ${dimension}`, {
+      texture: { sampleType, multisampled, viewDimension: dimension },
+    });
   }
 
   get(variant: Variant): GPURenderPipeline {

@@ -30,20 +30,19 @@ export interface Variant {
 }
 
 /** The words of `Params`. */
-export const PARAM_WORDS = 16;
+export const PARAM_WORDS = 20;
 
+// `value` has the bits of a clear value, or the greatest value of each channel of an integer target. For a sampler,
+// `origin` and `step` are floats: the rectangle in the texture's UVs. The instance is a stencil bit, plus eight times a
+// sample, as a float, since old and compatibility-mode devices share no flat interpolation.
 const COMMON = `
 struct Params {
-  origin: vec2u, start: vec2u, step: vec2u, unit: vec2u, last: vec2i,
-  // The bits of a clear value, or the greatest value of each channel of an integer target.
-  value: vec4u,
+  origin: vec2u, start: vec2u, step: vec2u, unit: vec2u, last: vec2i, layers: vec2i, value: vec4u, depth: vec2f,
 }
 @group(0) @binding(0) var<uniform> params: Params;
 
-// The instance is a stencil bit, plus eight times a sample. Old and compatibility-mode devices share no flat interpolation.
 struct Pixel { @builtin(position) position: vec4f, @location(0) instance: f32, @location(1) uv: vec2f }
 
-// For a sampler, the origin and the step are floats: the rectangle in the texture's UVs.
 @vertex fn vertex(@builtin(vertex_index) index: u32, @builtin(instance_index) instance: u32) -> Pixel {
   ${CORNER}
   return Pixel(position, f32(instance) + 0.5, bitcast<vec2f>(params.origin) + uv * bitcast<vec2f>(params.step));
@@ -62,41 +61,49 @@ fn locate(position: vec2f, bias: vec2i) -> Spot {
   return Spot(bitcast<vec2i>(params.origin) + vec2i(guess) + correction, vec2f(rest - correction * unit) / vec2f(unit));
 }`;
 
-// A pixel's edges are found in whole numbers, so that a texel which it does not cover has no weight at all.
-const AREA = `
+/**
+ * A pixel's edges are found in whole numbers, so that a texel which it does not cover has no weight at all. `scale` is a
+ * power of two that keeps the sum from overflowing.
+ */
+function areaCode({ dimension }: SourceKind): string {
+  const isDeep = dimension === "3d";
+  return `
   let half = abs(bitcast<vec2i>(params.step)) / 2;
   let low = locate(pixel.position.xy, -half);
   let high = locate(pixel.position.xy, half);
   let first = clamp(low.texel, vec2i(), params.last);
   let last = clamp(high.texel - vec2i(high.fraction == vec2f()), first, params.last);
-  // A power of two that keeps the sum from overflowing.
   let scale = bitcast<vec2f>(bitcast<vec2u>(1 / vec2f(last - first + 1)) & vec2u(0x7f800000));
   var sum = vec4f();
   var total = 0.0;
-  var least = fetch(first, 0, index);
+  var least = fetch(first, params.layers.x, index);
   var most = least;
-  for (var y = first.y; y <= last.y; y++) {
-    for (var x = first.x; x <= last.x; x++) {
-      let at = vec2i(x, y);
-      let cover = select(vec2f(1), high.fraction, at == high.texel) - select(vec2f(), low.fraction, at == low.texel);
-      let weight = max(cover, vec2f(1e-9)) * scale;
-      let one = fetch(at, 0, index);
-      sum = fw_add(sum, one * (weight.x * weight.y));
-      total += weight.x * weight.y;
-      least = min(least, one);
-      most = max(most, one);
+  ${isDeep ? "for (var z = params.layers.x; z < params.layers.y; z++)" : "let z = 0;"} {
+    let deep = ${isDeep ? "(min(params.depth.y, f32(z + 1)) - max(params.depth.x, f32(z))) / 4" : "1.0"};
+    for (var y = first.y; y <= last.y; y++) {
+      for (var x = first.x; x <= last.x; x++) {
+        let at = vec2i(x, y);
+        let cover = select(vec2f(1), high.fraction, at == high.texel) - select(vec2f(), low.fraction, at == low.texel);
+        let along = max(cover, vec2f(1e-9)) * scale;
+        let weight = along.x * along.y * deep;
+        let one = fetch(at, z, index);
+        sum = fw_add(sum, one * weight);
+        total += weight;
+        least = min(least, one);
+        most = max(most, one);
+      }
     }
   }
   var value = fw_within(sum / total, least, most);`;
+}
 
 /** For each route, statements that find `value`. */
-const ROUTES: Record<ShaderSource["route"], string> = {
+const ROUTES: Record<Exclude<ShaderSource["route"], "area">, string> = {
   shift: "var value = fetch(vec2i(pixel.position.xy) + bitcast<vec2i>(params.origin), 0, index);",
   nearest: "var value = fetch(clamp(locate(pixel.position.xy, vec2i()).texel, vec2i(), params.last), 0, index);",
   sampler: "var value = sample(pixel.uv, 0, 0);",
   linear: `let spot = locate(pixel.position.xy, vec2i(params.unit) / 2);
     var value = linear(spot.texel - 1, spot.fraction, params.last, 0, index);`,
-  area: AREA,
 };
 
 const INTEGER_CLAMPS = {
@@ -129,7 +136,7 @@ ${kind.sampler ? `@group(1) @binding(1) var ${kind.sampler}: sampler;` : ""}
 
 @fragment fn fragment(pixel: Pixel${perSample === "each" ? ", @builtin(sample_index) each: u32" : ""}) ${output} {
   let index = ${perSample === "each" ? "i32(each)" : perSample ? "i32(pixel.instance) >> 3" : "0"};
-  ${ROUTES[route]}
+  ${route === "area" ? areaCode(kind) : ROUTES[route]}
   ${result}
 }`;
 }

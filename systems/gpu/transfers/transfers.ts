@@ -37,7 +37,7 @@ export function encodeTransfer(recorder: Recorder, command: TransferCommand): vo
   const { source, target, plan: { via } } = command;
   if (command.migrates && !source.slice.device.defined) return;
   if (command.clearedTo) return beginOn(recorder, target, "Framewright move", command.clearedTo).end();
-  ensureDefined(recorder, source.slice);
+  for (const slice of command.reads) ensureDefined(recorder, slice);
   // A window's texture takes no copies.
   const takesCopies = (recorder.texture(target).usage & COPY_DST) !== 0;
   const route = routeOf(
