@@ -85,7 +85,7 @@ export const ACTIONS = {
   create: [3, create, ({ model, world }, { depth, size, shape, ...options }) => {
     if (options.lifetime === "transient") options.onResize = "clear";
     if (shape) options.samples = 1;
-    if (shape?.volume) depth = false;
+    if (depth && shape?.volume) shape = { layers: 2 };
     options.storage &&= !depth && options.samples === 1;
     options.format = depth ? "DEPTH24_STENCIL8" : "RGBA8";
     const [modelSize, realSize] = sizeFor(model.buffers, size);

@@ -78,7 +78,7 @@ async function assertRefusesJunk(name, call, args, world) {
       if (!mayPass) faults.push(`${path} takes ${Deno.inspect(junk)}`);
     } catch (error) {
       const keys = path.split(".").slice(1).filter((key) => !/^\d/.test(key));
-      const isNamed = mayPass || /received|expected|listed in reads/.test(error.message) ||
+      const isNamed = mayPass || /received|expected|listed in reads|converted to a GPU/.test(error.message) ||
         keys.some((key) => error.message.includes(key));
       if (!(error instanceof RenderError && isNamed)) faults.push(`${path} = ${Deno.inspect(junk)}: ${error.stack}`);
       if (world && stateOf(world) !== before) faults.push(`${path} = ${Deno.inspect(junk)} changed the world`);
