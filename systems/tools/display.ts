@@ -97,12 +97,22 @@ function checkPixels(action: string, pixels: Pixels): void {
   }
 }
 
-/** Turns any readback into 8-bit RGBA for people to look at. One channel becomes grey, and NaN becomes magenta. */
-export function toDisplay(action: string, pixels: Pixels, range?: Range, premultiplied?: boolean): Uint8ClampedArray {
+/** Whether these are bytes of normalised colour, which are shown as they are. */
+function isByteColor(pixels: Pixels): boolean {
+  const { data } = pixels as Pixels<ArrayBufferView>;
+  return (data instanceof Uint8Array || data instanceof Uint8ClampedArray) && unitOf(pixels, 0) === 255;
+}
+
+/**
+ * Turns any readback into 8-bit RGBA for people to look at. One channel becomes grey, and NaN becomes magenta.
+ * Pixels that are that already are not copied.
+ */
+export function toDisplay(action: string, pixels: Pixels, range?: Range, premultiplied?: boolean): Uint8Array {
   checkPixels(action, pixels);
   const opaque = opaqueOf(pixels);
   if (premultiplied && opaque && pixels.channels === 4) pixels = unpremultiply(pixels, opaque);
   const { data, channels } = pixels;
+  if (!range && channels === 4 && isByteColor(pixels)) return new Uint8Array(data.buffer, data.byteOffset, data.length);
   const curve = range ? linear(...range) : curveOf(pixels);
   const rgba = new Uint8ClampedArray(areaOf(pixels) * 4);
   for (let from = 0, to = 0; from < data.length; from += channels, to += 4) {
@@ -116,5 +126,5 @@ export function toDisplay(action: string, pixels: Pixels, range?: Range, premult
     rgba[to + 3] = channels === 4 && opaque ? data[from + 3] / opaque * 255 : 255;
     if (broken) rgba.set(NOT_A_NUMBER, to);
   }
-  return rgba;
+  return new Uint8Array(rgba.buffer);
 }

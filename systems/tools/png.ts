@@ -1,23 +1,26 @@
 /**
- * Turns readbacks into PNG files.
+ * Turns readbacks into PNG files, and PNG files into pixels.
  *
  * ```ts
  * import { World } from "@framewright/framewright";
- * import { toPng } from "@framewright/framewright/png";
+ * import { fromPng, toPng } from "@framewright/framewright/png";
  * import assert from "node:assert/strict";
  *
  * using world = await World.create({ width: 64, height: 64 });
  * const png = toPng(await world.read(world.renderbuffer({ format: "RGBA16F" })));
- * assert.equal(new TextDecoder().decode(png.subarray(1, 4)), "PNG");
+ * const picture = fromPng(png);
+ * world.write(world.renderbuffer({ format: "RGBA8" }), picture);
+ * assert.equal(picture.data.length, 64 * 64 * 4);
  * ```
  *
  * @module
  */
-import { encode } from "fast-png";
 import { refuseValue } from "../../resources/api/errors.ts";
 import { BOOLEAN, check, fields, list, number } from "../../resources/arguments/rules.ts";
 import type { Pixels } from "../../resources/pixels/pixels.ts";
 import { toDisplay } from "./display.ts";
+import { decodePng } from "./png/decode.ts";
+import { encodePng } from "./png/encode.ts";
 
 /** Options of {@linkcode toPng}. */
 export interface PngOptions {
@@ -40,5 +43,19 @@ export function toPng(pixels: Pixels<ArrayBufferView>, options: PngOptions = {})
     refuseValue("INVALID_VALUE", action, "range needs two ends, which must differ", range);
   }
   const data = toDisplay(action, pixels as Pixels, range, premultiplied);
-  return new Uint8Array(encode({ width: pixels.width, height: pixels.height, channels: 4, data }));
+  return encodePng({ width: pixels.width, height: pixels.height, data });
+}
+
+/**
+ * Decodes any valid PNG as 8-bit RGBA pixels, which `world.write` and {@linkcode toPng} take. Values are as stored:
+ * no gamma or profile is applied, alpha is straight, and 16 bits are rounded to the nearest of eight.
+ *
+ * Throws a `RenderError` for a damaged file, another format, or a picture with more than 2²⁷ pixels or more than
+ * 1,000,000 on a side.
+ */
+export function fromPng(bytes: ArrayBufferView | ArrayBuffer): Pixels<Uint8Array<ArrayBuffer>> {
+  const action = "read a PNG";
+  const file = asBytes(bytes);
+  if (!file) refuseValue("INVALID_VALUE", action, "bytes must be a Uint8Array or an ArrayBuffer", bytes);
+  return decodePng(action, file);
 }

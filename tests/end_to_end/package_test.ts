@@ -1,6 +1,8 @@
 // Installs a copy of this checkout in each way that docs/installing.md gives, with that page's own snippets.
 import assert from "node:assert/strict";
 import $ from "dax";
+import * as esbuild from "esbuild";
+import { chromium } from "playwright-core";
 import { decodePng, inTempFolder, ROOT, snippetsOf } from "../support/files.ts";
 import { assertPixels } from "../support/pixels.ts";
 
@@ -8,13 +10,14 @@ const PROGRAM = `
 import { createGL, type Pixels, World } from "@framewright/framewright";
 import * as layer from "@framewright/framewright/gl";
 import { inspectText } from "@framewright/framewright/inspect";
-import { toPng } from "@framewright/framewright/png";
+import { fromPng, toPng } from "@framewright/framewright/png";
 
 using world = await World.create({ width: 4, height: 3 });
 const color = world.renderbuffer({ format: "RGBA8", samples: 4, label: "installed" });
 world.pass(world.framebuffer({ color: [color] }), { clear: { color: [1, 0.2, 0, 1] } });
 const pixels: Pixels = await world.read(color);
 await Deno.writeFile("frame.png", toPng(pixels));
+world.write(color, fromPng(toPng(pixels)));
 console.log(inspectText(world), layer.createGL === createGL && createGL(world).RGBA8);
 
 export function neverCalled(): void {
@@ -80,6 +83,34 @@ Deno.test("the tarball renders under Node, on Dawn", () =>
     assertPixels(decodePng(await app.join("node.png").readBytes()), (x, y) => [255 - x, 255 - y, 51, 255]);
   }));
 
+Deno.test("the tarball's PNG calls bundle for a browser, and run there", () =>
+  inTempFolder(async (folder) => {
+    await copyCheckout(folder.join("framewright"));
+    const app = await folder.join("app").ensureDir();
+    await shell(app, tarball);
+    const { outputFiles: [script] } = await esbuild.build({
+      stdin: { contents: 'export * from "@framewright/framewright/png";', resolveDir: app.toString() },
+      bundle: true,
+      globalName: "png",
+      target: "chrome113",
+      write: false,
+    }).finally(esbuild.stop);
+    const original = await ROOT.join("docs/demo.png").readBytes();
+    const browser = await chromium.launch({
+      executablePath: await $.which(Deno.env.get("CHROMIUM") ?? "chromium"),
+      args: ["--disable-background-networking", "--disable-component-update"],
+    });
+    try {
+      const page = await browser.newPage();
+      await page.addScriptTag({ content: script.text });
+      const copy = await page.evaluate((file) => globalThis.png.toPng(globalThis.png.fromPng(file)), original);
+      const [before, after] = [original, copy].map((file) => decodePng(file).data);
+      assert(after.length === before.length && after.every((value, index) => value === before[index]));
+    } finally {
+      await browser.close();
+    }
+  }));
+
 Deno.test("package.json and deno.json describe the same package", async () => {
   const [npm, deno] = await Promise.all(["package.json", "deno.json"].map((file) => ROOT.join(file).readJson()));
   assert.deepEqual([npm.name, npm.version, Object.keys(npm.exports)], [
@@ -87,5 +118,8 @@ Deno.test("package.json and deno.json describe the same package", async () => {
     deno.version,
     Object.keys(deno.exports),
   ]);
-  assert.equal(`npm:fast-png@${npm.dependencies["fast-png"]}`, deno.imports["fast-png"]);
+  assert.deepEqual(Object.keys(npm.dependencies), ["fast-png", "fflate"]);
+  for (const [name, range] of Object.entries(npm.dependencies)) {
+    assert.equal(deno.imports[name], `npm:${name}@${range}`);
+  }
 });
