@@ -6,7 +6,13 @@
 import $ from "dax";
 
 const SOURCE = ["mod.ts", "resources", "systems", "scripts"];
-const ENTRY_POINTS = ["mod.ts", "systems/gl/mod.ts", "systems/tools/png.ts", "systems/tools/inspect.ts"];
+const ENTRY_POINTS = [
+  "mod.ts",
+  "systems/gl/mod.ts",
+  "systems/tools/png.ts",
+  "systems/tools/inspect.ts",
+  "systems/tools/testing.ts",
+];
 
 Deno.chdir(`${import.meta.dirname}/..`);
 // The examples for three.js and Node have dependencies of their own.

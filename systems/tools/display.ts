@@ -9,7 +9,7 @@ import { isHalfArray, type Pixels } from "../../resources/pixels/pixels.ts";
 export type Range = readonly [black: number, white: number];
 
 /** Maps a value to the range 0 to 1. */
-type Curve = (value: number) => number;
+export type Curve = (value: number) => number;
 
 const NOT_A_NUMBER = [255, 0, 255, 255];
 
@@ -46,7 +46,8 @@ function floatCurve(pixels: Pixels): Curve {
   return (light) => light === Infinity ? 1 : srgb(light * (1 + light / white ** 2) / (1 + light));
 }
 
-const isFloat = ({ data }: Pixels): boolean => data instanceof Float32Array || isHalfArray(data);
+/** Whether these are floats, as depth is too. */
+export const isFloat = ({ data }: Pixels): boolean => data instanceof Float32Array || isHalfArray(data);
 
 /** The stored value that means one in a channel of normalised colour. Other pixels have none. */
 function unitOf(pixels: Pixels, channel: number): number | undefined {
@@ -62,7 +63,8 @@ function opaqueOf(pixels: Pixels): number | undefined {
   return isFloat(pixels) ? 1 : unitOf(pixels, 3);
 }
 
-function curveOf(pixels: Pixels): Curve {
+/** The mapping that suits these pixels, which may depend on the values among them. */
+export function curveOf(pixels: Pixels): Curve {
   if (pixels.aspect === "depth") return depthCurve(pixels);
   if (isFloat(pixels)) return floatCurve(pixels);
   const unit = unitOf(pixels, 0);
@@ -85,7 +87,8 @@ function unpremultiply(pixels: Pixels, opaque: number): Pixels {
   return { ...pixels, data };
 }
 
-function checkPixels(action: string, pixels: Pixels): void {
+/** Refuses what is not shaped like the result of a read. */
+export function checkPixels(action: string, pixels: Pixels): void {
   if (!ArrayBuffer.isView(pixels?.data) || typeof (pixels.data[0] ?? 0) !== "number") {
     refuseValue("INVALID_VALUE", action, "expected the result of a read", pixels);
   }
@@ -98,7 +101,7 @@ function checkPixels(action: string, pixels: Pixels): void {
 }
 
 /** Whether these are bytes of normalised colour, which are shown as they are. */
-function isByteColor(pixels: Pixels): boolean {
+export function isByteColor(pixels: Pixels): boolean {
   const { data } = pixels as Pixels<ArrayBufferView>;
   return (data instanceof Uint8Array || data instanceof Uint8ClampedArray) && unitOf(pixels, 0) === 255;
 }

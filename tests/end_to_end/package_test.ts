@@ -11,12 +11,14 @@ import { createGL, type Pixels, World } from "@framewright/framewright";
 import * as layer from "@framewright/framewright/gl";
 import { inspectText } from "@framewright/framewright/inspect";
 import { fromPng, toPng } from "@framewright/framewright/png";
+import { assertPicture } from "@framewright/framewright/testing";
 
 using world = await World.create({ width: 4, height: 3 });
 const color = world.renderbuffer({ format: "RGBA8", samples: 4, label: "installed" });
 world.pass(world.framebuffer({ color: [color] }), { clear: { color: [1, 0.2, 0, 1] } });
 const pixels: Pixels = await world.read(color);
 await Deno.writeFile("frame.png", toPng(pixels));
+await assertPicture(pixels, "frame.png");
 world.write(color, fromPng(toPng(pixels)));
 console.log(inspectText(world), layer.createGL === createGL && createGL(world).RGBA8);
 
@@ -25,7 +27,21 @@ export function neverCalled(): void {
   world.renderbuffer({ format: "RGB9" });
   // @ts-expect-error So would this.
   createGL(world).clear("color");
+  // @ts-expect-error And this.
+  assertPicture(pixels, "frame.png", { tolerance: "1" });
 }`;
+
+const NODE_CHECK = `
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { fromPng } from "@framewright/framewright/png";
+import { assertPicture } from "@framewright/framewright/testing";
+
+const pixels = fromPng(readFileSync("node.png"));
+const light = (scale) => ({ ...pixels, format: "RGBA32F", data: Float32Array.from(pixels.data, (one) => one * scale) });
+await assertPicture(pixels, new URL("stored/color.png", import.meta.url));
+await assertPicture(light(1), "stored/light.png");
+await assert.rejects(assertPicture(light(2), "stored/light.png", { update: false }), /received 65536 of 65536/);`;
 
 const [links, tarball, git, ...others] = await snippetsOf("docs/installing.md");
 assert.deepEqual(others, []);
@@ -53,7 +69,7 @@ const WAYS = {
     await shell(app, tarball);
     const listing = await $`tar -tzf ../framewright/dist/framewright.tgz`.cwd(app).lines();
     assert(listing.includes("package/mod.d.ts"));
-    assert.deepEqual(listing.filter((path) => /test|bench|examples|scripts/.test(path)), []);
+    assert.deepEqual(listing.filter((path) => /test(?!ing)|bench|examples|scripts/.test(path)), []);
   },
   "npm install git+file": (app) => shell(app, git),
 };
@@ -65,7 +81,7 @@ for (const [way, install] of Object.entries(WAYS)) {
       const app = await folder.join("app").ensureDir();
       await install(app);
       await app.join("main.ts").writeText(PROGRAM);
-      const output = await $`${Deno.execPath()} run --check --allow-write=. main.ts`.cwd(app).text();
+      const output = await $`${Deno.execPath()} run --check --allow-read=. --allow-write=. main.ts`.cwd(app).text();
       assert.match(output, /installed +RGBA8 ×4[^]*32856$/);
       assertPixels(decodePng(await app.join("frame.png").readBytes()), [255, 51, 0, 255]);
     }));
@@ -81,6 +97,10 @@ Deno.test("the tarball renders under Node, on Dawn", () =>
     const swiftShader = $.path("/usr/lib/chromium/vk_swiftshader_icd.json");
     await $`node main.mjs`.cwd(app).env(swiftShader.existsSync() ? { VK_ICD_FILENAMES: swiftShader.toString() } : {});
     assertPixels(decodePng(await app.join("node.png").readBytes()), (x, y) => [255 - x, 255 - y, 51, 255]);
+
+    await app.join("check.mjs").writeText(NODE_CHECK);
+    assert.match((await $`node check.mjs`.cwd(app).quiet().noThrow()).stderr, /no picture is stored/);
+    await $`node check.mjs --update && node check.mjs`.cwd(app);
   }));
 
 Deno.test("the tarball's PNG calls bundle for a browser, and run there", () =>
