@@ -25,6 +25,9 @@ const PART_ROWS = 256;
 /** Rows that a filter shrinks this many times leave too little to gain by the slow search. */
 const GOOD_RATIO = 50;
 
+/** What the filter from above leaves compresses faster, so it wins a near tie. */
+const UP_ALLOWANCE = 1.03;
+
 /** Fresh memory costs more than filtering into it, so the last buffer serves again until it is collected. */
 let spare: WeakRef<Uint8Array> | undefined;
 
@@ -81,7 +84,7 @@ function chooseFilter(pixels: Int32Array, width: number, rows: readonly number[]
   const [up, sub] = [FILTER.up, FILTER.sub].map(sizeWith);
   const least = Math.min(up, sub);
   if (least * GOOD_RATIO > sample.length * width * 4 && sizeWith(FILTER.none) < least) return FILTER.none;
-  return least === up ? FILTER.up : FILTER.sub;
+  return up <= sub * UP_ALLOWANCE ? FILTER.up : FILTER.sub;
 }
 
 /** The file of a picture, with any `extra` chunks after its pixels. */
