@@ -16,7 +16,7 @@
  * @module
  */
 import { refuseValue } from "../../resources/api/errors.ts";
-import { BOOLEAN, check, fields, list, number } from "../../resources/arguments/rules.ts";
+import { asBytes, BOOLEAN, check, fields, list, number } from "../../resources/arguments/rules.ts";
 import type { Pixels } from "../../resources/pixels/pixels.ts";
 import { toDisplay } from "./display.ts";
 import { decodePng } from "./png/decode.ts";

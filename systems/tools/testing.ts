@@ -17,7 +17,7 @@
  */
 import process from "node:process";
 import { messageOf, RenderError } from "../../resources/api/errors.ts";
-import { checkInteger, checkNumber, checkOptional, checkOptions } from "../../resources/arguments/checks.ts";
+import { BOOLEAN, check, fields, integer, number } from "../../resources/arguments/rules.ts";
 import { areaOf } from "../../resources/pixels/geometry.ts";
 import type { Pixels } from "../../resources/pixels/pixels.ts";
 import { checkPixels } from "./display.ts";
@@ -39,6 +39,8 @@ export interface PictureOptions {
   /** Stores the picture instead of comparing. By default, whether the program's arguments have `--update`. */
   readonly update?: boolean;
 }
+
+const OPTIONS = fields<PictureOptions>({ tolerance: number(0), maxDifferent: integer(), update: BOOLEAN });
 
 /** Why pixels do not match, and the picture of where, if they could be compared at all. */
 interface Mismatch {
@@ -97,11 +99,8 @@ export async function assertPicture(
   checkPixels(checking, pixels as Pixels);
   checkSize(checking, pixels);
   const paths = pathsOf(checking, path);
-  checkOptions(checking, "options", options, ["tolerance", "maxDifferent", "update"]);
+  check(checking, "options", options, OPTIONS);
   const { tolerance = 0, maxDifferent = 0, update = process.argv.includes("--update") } = options;
-  checkNumber(checking, "tolerance", tolerance, 0);
-  checkInteger(checking, "maxDifferent", maxDifferent, 0, Infinity);
-  checkOptional(checking, "update", update, "boolean");
 
   const action = `${update ? "store" : "match"} ${paths.stored}`;
   // Copied before the first wait, since the caller may read into the same array again.

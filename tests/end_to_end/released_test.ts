@@ -50,7 +50,11 @@ for (const release of RELEASES) {
         await folder.join(part).remove({ recursive: true });
         await ROOT.join(part).copy(folder.join(part));
       }
-      await folder.join("deno.json").writeJson({ ...released, exports: today.exports });
+      await folder.join("deno.json").writeJson({
+        ...released,
+        exports: today.exports,
+        imports: { ...today.imports, ...released.imports },
+      });
 
       await t.step("its snippets type-check and run", () => assertPass(folder, 15, "--doc", "README.md", "docs/"));
       await t.step("its examples type-check", async () => void await deno(folder, "check", "--quiet", "examples"));
