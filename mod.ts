@@ -25,7 +25,7 @@
 export { World } from "./systems/world.ts";
 export { effect, type EffectOptions } from "./systems/effects/effect.ts";
 export * from "./systems/gl/mod.ts";
-export type { PixelSource } from "./systems/calls/pixel_transfers.ts";
+export type { PixelSource, RgbPixels, WebImage } from "./resources/pixels/pictures.ts";
 
 export {
   Allocation,

@@ -8,6 +8,7 @@ import type { Stats, TraceEntry } from "../resources/api/stats.ts";
 import { check, FUNCTION, oneOf } from "../resources/arguments/rules.ts";
 import type { Aspect, FormatName } from "../resources/pixels/formats.ts";
 import type { Dimensions } from "../resources/pixels/geometry.ts";
+import type { PixelSource, RgbPixels, WebImage } from "../resources/pixels/pictures.ts";
 import type { ArrayOf, PixelArray, Pixels, PixelsOf } from "../resources/pixels/pixels.ts";
 import { DISPOSE } from "../resources/platform/runtime.ts";
 import { State } from "../resources/state/state.ts";
@@ -25,10 +26,11 @@ import { exportTexture, importTexture, replaceTexture } from "./calls/interop.ts
 import { generateMipmaps } from "./calls/mipmaps.ts";
 import { part, previousOf } from "./calls/parts.ts";
 import { pass } from "./calls/passes.ts";
-import { type PixelSource, read, write } from "./calls/pixel_transfers.ts";
+import { read } from "./calls/reads.ts";
 import { createRenderbuffer, reconfigure, resizeViewport } from "./calls/renderbuffers.ts";
 import { createSurface, present } from "./calls/surfaces.ts";
 import { encode, queueExternal } from "./calls/users_work.ts";
+import { write } from "./calls/writes.ts";
 import { traceOf } from "./gpu/tracing/trace.ts";
 import { Connection } from "./recovery/connection.ts";
 import { breathe, paced } from "./recovery/pacing.ts";
@@ -277,9 +279,9 @@ export class World extends WorldEvents implements Disposable {
     blit(this.#state, source, target, options);
   }
 
-  /** Queues filling every level of every layer from the one above, with an area average in linear light. */
-  generateMipmaps(renderbuffer: Renderbuffer): void {
-    generateMipmaps(this.#state, renderbuffer);
+  /** Queues filling every level of every layer from the one above, by default with an area average in linear light. */
+  generateMipmaps(renderbuffer: Renderbuffer, options: Options.MipmapOptions = {}): void {
+    generateMipmaps(this.#state, renderbuffer, options);
   }
 
   /** Queues a readback into an array of your own. */
@@ -301,13 +303,13 @@ export class World extends WorldEvents implements Disposable {
     return this.#awaitCommit(read(this.#state, renderbuffer, region));
   }
 
-  /** Queues an upload of pixels in the form that {@linkcode World.read} gives. They are copied at once. */
+  /** Queues an upload of pixels in the form that {@linkcode World.read} gives, or of a web image. They are copied at once. */
   write(
     renderbuffer: Renderbuffer,
-    pixels: PixelSource | ArrayBufferView | Pixels<ArrayBufferView>,
+    pixels: PixelSource | ArrayBufferView | Pixels<ArrayBufferView> | RgbPixels | WebImage,
     region: Options.Region = {},
   ): void {
-    write(this.#state, renderbuffer, pixels as PixelSource, region);
+    write(this.#state, renderbuffer, pixels, region, this.#connection);
   }
 
   /** Queues showing a renderbuffer on a canvas or window, scaled to fit it. The commit configures and presents it. */

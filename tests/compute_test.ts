@@ -152,12 +152,17 @@ worldTest("what a compute pass cannot write is refused with what to do", ({ worl
       [make({ storage: false, format: "SRGB8_ALPHA8" }), /cannot have; write another renderbuffer, and blit that/],
       [make({ levels: 2 }), /must be one level/],
       [world.part(make({ viewFormats: ["SRGB8_ALPHA8"] }), { format: "SRGB8_ALPHA8" }), /must not be sRGB/],
-      [world.part(make({ layers: 2, volume: true }), { layer: 1 }), /one layer of a volume/],
     ]
   ) {
     dispatch(world, { writes: [target] }, ADD, [target], 1);
     assertRefused(() => world.commit(), "INVALID_OPERATION", pattern);
   }
+  const layer = world.part(make({ layers: 2, volume: true }), { layer: 1 });
+  assertRefused(
+    () => dispatch(world, { writes: [layer] }, ADD, [layer], 1),
+    "INVALID_OPERATION",
+    /one layer of a volume/,
+  );
 });
 
 worldTest(

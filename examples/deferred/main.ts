@@ -1,5 +1,5 @@
 /**
- * Deferred shading with picking, at a resolution that a system of our own adapts to a frame time.
+ * Deferred shading with auto exposure and picking, at a resolution that a system of our own adapts to a frame time.
  *
  *     deno task example:deferred [milliseconds] [folder]
  *
@@ -8,6 +8,7 @@
 import { effect, Extent, type FormatName, type Recipe, type Renderbuffer, World } from "@framewright/framewright";
 import { toPng } from "@framewright/framewright/png";
 import { Adaptive, FrameTime, holdFrameTime } from "./adaptive.ts";
+import { expose } from "./exposure.ts";
 
 const targetMs = Number(Deno.args[0] ?? 33);
 const folder = Deno.args[1] ?? "out";
@@ -21,9 +22,10 @@ using world = await World.create({ width: 960, height: 540 });
 const albedo = world.renderbuffer({ format: "RGBA8", sampled: "padded", label: "albedo" });
 const follower = (format: FormatName, label: string): Renderbuffer =>
   world.renderbuffer({ format, size: { scale: 1, of: albedo }, sampled: "padded", label });
-const [normals, ids, lit] = [follower("RGBA16F", "normals"), follower("R32UI", "ids"), follower("SRGB8_ALPHA8", "lit")];
+const [normals, ids, lit] = [follower("RGBA16F", "normals"), follower("R32UI", "ids"), follower("RGBA16F", "lit")];
 const gBuffer = world.framebuffer({ color: [albedo, normals, ids], depth: follower("DEPTH_COMPONENT24", "depth") });
 const screen = world.renderbuffer({ format: "SRGB8_ALPHA8", label: "screen" });
+const exposure = world.device.createBuffer({ size: 4, usage: GPUBufferUsage.STORAGE | GPUBufferUsage.COPY_SRC });
 
 // Fifteen balls in five columns, each a quad whose fragments are rounded off.
 const balls: Recipe = {
@@ -45,13 +47,20 @@ const balls: Recipe = {
     }`,
 };
 
+// Each light has a place, and a colour.
+const places = Array.from(
+  { length: 12 },
+  (_, i) => [Math.cos, Math.sin].map((turn) => turn(i * 2.4) * Math.sqrt(i + 0.5) / 2).concat(0.25, 0),
+);
+const colors = places.map((_, i) => [0, 2, 4, 0].map((phase) => 0.6 + 0.4 * Math.cos(i + phase)));
+
 const LIGHTING = `
   fn shade(uv: vec2f) -> vec4f {
     let normal = normals(uv).xyz;
     var sum = vec3f(0.02);
-    for (var i = 0.0; i < 12; i += 1) {
-      let offset = vec3f(vec2f(cos(i * 2.4), sin(i * 2.4)) * sqrt(i + 0.5) * 0.5 - (uv - 0.5) * vec2f(3.55, -2), 0.25);
-      sum += (0.6 + 0.4 * cos(i + vec3f(0, 2, 4))) * saturate(dot(normal, normalize(offset))) / (1 + 9 * dot(offset, offset));
+    for (var i = 0; i < ${places.length}; i++) {
+      let offset = uniforms.places[i].xyz - vec3f((uv - 0.5) * vec2f(3.55, -2), 0);
+      sum += uniforms.colors[i].rgb * saturate(dot(normal, normalize(offset))) / (1 + 9 * dot(offset, offset));
     }
     return vec4f(albedo(uv).rgb * sum + 0.004, 1);
   }`;
@@ -66,8 +75,8 @@ async function frame(): Promise<number> {
     pass.setPipeline(frame.pipeline(balls));
     pass.draw(4, 15);
   });
-  effect(world, lit, { code: LIGHTING, inputs: { albedo, normals }, label: "lighting" });
-  world.blit(lit, screen, { filter: "linear" });
+  effect(world, lit, { code: LIGHTING, inputs: { albedo, normals }, uniforms: { places, colors }, label: "lighting" });
+  expose(world, lit, exposure, screen);
   world.commit();
   await world.idle();
   return performance.now() - start;
@@ -83,6 +92,7 @@ for (let count = 1; count <= 30; count++) {
 world.remove(clock, FrameTime);
 await frame();
 
+console.log(`exposure: ${new Float32Array(await world.readBuffer(exposure))[0].toFixed(2)}`);
 const { width, height } = world.get(ids, Extent)!;
 for (const [u, v] of [[0.5, 0.5], [0.16, 0.22], [0.01, 0.99]]) {
   const { data: [id] } = await world.read(ids, {

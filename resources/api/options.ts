@@ -25,7 +25,7 @@ export interface WorldOptions {
 export interface StorageOptions {
   /** An OpenGL name without its prefix, such as `"RGB565"`, or a renderable WebGPU format. */
   readonly format: FormatName;
-  /** In pixels, or relative to the viewport or another renderbuffer. `{ scale: 1 }` by default. */
+  /** In pixels, as those of a picture, or relative to the viewport or another renderbuffer. `{ scale: 1 }` by default. */
   readonly size?: Dimensions | RelativeSize;
   /** 0 and 1 mean single-sampled, which is the default. 2 to 4 give 4. */
   readonly samples?: number;
@@ -150,8 +150,16 @@ export interface ComputeOptions extends EncodeOptions {
   readonly timestampWrites?: GPUComputePassTimestampWrites;
 }
 
+/** Options of `world.generateMipmaps`. */
+export interface MipmapOptions {
+  /** `"area"` by default. `"min"` and `"max"` are also for depth and integers. */
+  readonly filter?: "area" | "lanczos" | "min" | "max";
+  /** `"straight"` weighs colour by its alpha. By default each channel is filtered by itself, as `"premultiplied"` needs. */
+  readonly alpha?: "premultiplied" | "straight";
+}
+
 /** Options of `world.blit`. */
-export interface BlitOptions {
+export interface BlitOptions extends Pick<MipmapOptions, "alpha"> {
   /** The source rectangle, which may reach outside. The whole render area by default. */
   readonly from?: Rect;
   /** The target rectangle, which may reach outside. The whole render area by default. */
@@ -160,8 +168,10 @@ export interface BlitOptions {
   readonly flipX?: boolean;
   /** Mirrors top and bottom. */
   readonly flipY?: boolean;
-  /** `"nearest"` by default. The others are for colour that is not integer, and `"area"` averages all that a pixel covers. */
-  readonly filter?: "nearest" | "linear" | "area";
+  /** `"nearest"` by default. That, `"min"` and `"max"` are also for depth and integers. */
+  readonly filter?: "nearest" | "linear" | "area" | "lanczos" | "min" | "max";
+  /** Keeps the mean, by a fixed pattern, where colour is cut to 8 or 10 bits. */
+  readonly dither?: boolean;
   /** The planes to move. `["color"]` by default, or all that a source renderbuffer has. */
   readonly aspects?: readonly Aspect[];
   /** The index of the source's colour attachment. Its first by default. */
@@ -204,6 +214,8 @@ export interface SurfaceOptions {
 export interface PresentOptions {
   /** How to scale when the canvas has another size. `"linear"` by default, and `"nearest"` for a whole-number fit. */
   readonly filter?: "nearest" | "linear";
+  /** Keeps the mean, by a fixed pattern, where colour is cut to 8 bits. */
+  readonly dither?: boolean;
   /** Treats the values as linear light and shows them sRGB-encoded. By default only for sRGB formats. */
   readonly srgb?: boolean;
   /** Stretches to `"fill"` the canvas, which is the default, or keeps the shape between black bars, at any or an `"integer"` scale. */

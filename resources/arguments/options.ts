@@ -3,6 +3,7 @@ import type { AttachmentsInput, RelativeSize } from "../api/components.ts";
 import { MAX_COLOR_ATTACHMENTS } from "../api/limits.ts";
 import { ALL_BITS, FLOAT32_MAX } from "../pixels/formats.ts";
 import type { Dimensions, Rect } from "../pixels/geometry.ts";
+import { sizeOfPicture } from "../pixels/pictures.ts";
 import { BOOLEAN, fields, integer, LATER, list, matching, number, oneOf, or, type Rule, STRING } from "./rules.ts";
 
 import type * as Options from "../api/options.ts";
@@ -31,7 +32,7 @@ export function isRelative(size: unknown): size is RelativeSize {
   return typeof size === "object" && size !== null && ("scale" in size || "of" in size);
 }
 
-const SIZE: Rule = (size) => (isRelative(size) ? RELATIVE : DIMENSIONS)(size);
+const SIZE: Rule = (size) => isRelative(size) ? RELATIVE(size) : DIMENSIONS(sizeOfPicture(size) ?? size);
 
 /** The channels of a colour, or what was given as one. */
 export function channelsIn(color: Options.AnyColor): Options.Color {
@@ -159,13 +160,21 @@ export const MASKED_CLEAR: Rule = fields<Options.ClearOptions>({
 
 const COLOR_POINT = integer(0, MAX_COLOR_ATTACHMENTS - 1);
 
+const MIPMAP_FILTERS = ["area", "lanczos", "min", "max"];
+const ALPHA = oneOf("premultiplied", "straight");
+
+/** Of `world.generateMipmaps`. */
+export const MIPMAPS: Rule = fields<Options.MipmapOptions>({ filter: oneOf(...MIPMAP_FILTERS), alpha: ALPHA });
+
 /** Of `world.blit`. */
 export const BLIT: Rule = fields<Options.BlitOptions>({
   from: RECT,
   to: RECT,
   flipX: BOOLEAN,
   flipY: BOOLEAN,
-  filter: oneOf("nearest", "linear", "area"),
+  filter: oneOf("nearest", "linear", ...MIPMAP_FILTERS),
+  alpha: ALPHA,
+  dither: BOOLEAN,
   aspects: list(ASPECT),
   readBuffer: COLOR_POINT,
   drawBuffers: list(COLOR_POINT),
@@ -184,5 +193,6 @@ export const READ: Rule = fields<Options.ReadOptions>({ ...REGION, into: LATER }
 export const PRESENT: Rule = fields<Options.PresentOptions>({
   filter: oneOf("nearest", "linear"),
   srgb: BOOLEAN,
+  dither: BOOLEAN,
   fit: oneOf("fill", "contain", "integer"),
 });

@@ -93,11 +93,11 @@ export function texelsPerPixel({ step, unit }: Axis): number {
   return Math.abs(step / unit);
 }
 
-/** A rectangle of the source that holds all that a mapping's filter can reach. */
-export function reachOf({ rect, x, y }: Mapping, source: Dimensions): Rect {
+/** A rectangle of the source that holds all that a filter of this radius can reach through a mapping. */
+export function reachOf({ rect, x, y }: Mapping, source: Dimensions, filterRadius: number): Rect {
   const along = (axis: Axis, pixels: number): Span => {
     const ends = [axis.start / axis.unit, (axis.start + axis.step * (pixels - 1)) / axis.unit];
-    const radius = Math.max(1, texelsPerPixel(axis)) / 2;
+    const radius = Math.max(1, texelsPerPixel(axis)) * filterRadius;
     const first = Math.floor(Math.min(...ends) - radius);
     return [first, Math.ceil(Math.max(...ends) + radius) - first];
   };

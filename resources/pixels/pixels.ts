@@ -108,28 +108,81 @@ export function decodeRow(format: FormatInfo, row: Uint8Array, data: PixelArray,
   }
 }
 
-/** Packs `data` as the format stores it, with rows {@linkcode rowPitch} apart. */
-export function encodeRows(format: FormatInfo, size: Dimensions, data: PixelArray): Uint8Array<ArrayBuffer> {
-  const pitch = rowPitch(format, size.width);
-  const stored = new Uint8Array(pitch * size.height);
-  const rowLength = size.width * format.channels;
-  for (let y = 0; y < size.height; y++) {
-    const values = data.subarray(y * rowLength, (y + 1) * rowLength);
-    if (isHalf(format) && !isHalfArray(data)) {
-      encodeHalves(values as Float32Array, new Uint16Array(stored.buffer, y * pitch, rowLength));
-    } else if (isPacked(format)) {
-      const words = new Uint32Array(stored.buffer, y * pitch, size.width);
-      for (let i = rowLength - 1; i >= 0; i--) {
-        const bits = format.bits[i % 4];
-        if (!bits) continue;
-        const code = format.type === "float" ? toSmallFloat(values[i], bits - 5) : values[i];
-        words[i >> 2] = words[i >> 2] << bits | code;
-      }
-    } else {
-      const row = stored.subarray(y * pitch, y * pitch + values.byteLength);
-      row.set(new Uint8Array(values.buffer, values.byteOffset, values.byteLength));
-      fixChannels(format, row);
+/** Three channels as four, with alpha at one. */
+function withAlpha(format: FormatInfo, values: PixelArray, into: PixelArray): PixelArray {
+  const one = format.type === "unorm" || format.type === "snorm"
+    ? 2 ** ((format.bits[3] || 8) - Number(format.type === "snorm")) - 1
+    : 1;
+  for (let from = 0, to = 0; from < values.length; from += 3, to += 4) {
+    into[to] = values[from];
+    into[to + 1] = values[from + 1];
+    into[to + 2] = values[from + 2];
+    into[to + 3] = one;
+  }
+  return into;
+}
+
+/** Packs pixels that follow one another into `stored`, as the format stores them. */
+function encodeRow(format: FormatInfo, values: PixelArray, stored: Uint8Array): void {
+  const { buffer, byteOffset } = stored;
+  if (isHalf(format) && !isHalfArray(values)) {
+    encodeHalves(values as Float32Array, new Uint16Array(buffer, byteOffset, values.length));
+  } else if (isPacked(format)) {
+    const words = new Uint32Array(buffer, byteOffset, values.length / 4).fill(0);
+    for (let i = values.length - 1; i >= 0; i--) {
+      const bits = format.bits[i % 4];
+      if (!bits) continue;
+      const code = format.type === "float" ? toSmallFloat(values[i], bits - 5) : values[i];
+      words[i >> 2] = words[i >> 2] << bits | code;
     }
+  } else {
+    stored.set(new Uint8Array(values.buffer, values.byteOffset, values.byteLength));
+    fixChannels(format, stored);
+  }
+}
+
+/** Packs `data` as the format stores it, into rows that are `pitch` apart. */
+export function encodeRows(
+  format: FormatInfo,
+  { width, height }: Dimensions,
+  data: PixelArray,
+  channels: number,
+  pitch: number = rowPitch(format, width),
+  stored: Uint8Array<ArrayBuffer> = new Uint8Array(pitch * height),
+): Uint8Array<ArrayBuffer> {
+  const widened = channels === 3 ? new (arrayTypeOf(format))(width * 4) : undefined;
+  for (let y = 0; y < height; y++) {
+    const values = data.subarray(y * width * channels, (y + 1) * width * channels);
+    const row = stored.subarray(y * pitch, y * pitch + width * format.bytes);
+    encodeRow(format, widened ? withAlpha(format, values, widened) : values, row);
   }
   return stored;
+}
+
+/** Pixels that need packing go through an array of this size, which holds a row of any texture and stays in the cache. */
+const BAND_BYTES = 2 ** 19;
+
+let band: Uint8Array<ArrayBuffer> | undefined;
+
+/** Gives `data` as the format stores it, some rows at a time. The bytes are valid until the next rows are asked for. */
+export function* storedBands(
+  format: FormatInfo,
+  { width, height }: Dimensions,
+  data: PixelArray,
+  channels: number,
+): Generator<[firstRow: number, rows: number, bytes: Uint8Array]> {
+  if (channels === format.channels && (readsAsStored(format) || isHalfArray(data))) {
+    return yield [0, height, new Uint8Array(data.buffer, data.byteOffset, data.byteLength)];
+  }
+  const pitch = width * format.bytes;
+  for (let y = 0; y < height;) {
+    const rows = Math.min(height - y, Math.floor(BAND_BYTES / pitch));
+    const stored = (band ??= new Uint8Array(BAND_BYTES)).subarray(0, rows * pitch);
+    yield [
+      y,
+      rows,
+      encodeRows(format, { width, height: rows }, data.subarray(y * width * channels), channels, pitch, stored),
+    ];
+    y += rows;
+  }
 }

@@ -1,6 +1,7 @@
 // How a shader reads an image. Blits, mipmaps, resizes, presenting and effects are all put together from this.
 import type { ShapeValue } from "../api/components.ts";
 import { type Aspect, type FormatInfo, scalarOf } from "../pixels/formats.ts";
+import { nearestSrgb } from "./output.ts";
 
 /** What the WGSL that reads an image depends on. */
 export interface SourceKind {
@@ -11,6 +12,10 @@ export interface SourceKind {
   readonly multisampled: boolean;
   /** Its alpha is one, whatever the texture holds. */
   readonly opaque: boolean;
+  /** Its colour is multiplied by its alpha as it is read. */
+  readonly premultiplies?: boolean;
+  /** It is sRGB, and must give the very light of each code, which a sampler then cannot. */
+  readonly exactSrgb?: boolean;
   /** The name of the sampler that filters it, if one does. */
   readonly sampler: string | undefined;
 }
@@ -63,17 +68,31 @@ fn padded_uv(uv: vec2f, uv_scale: vec2f, texture_size: vec2u) -> vec2f {
 }
 `;
 
+/** How samples become one value. The `"mean"` of anything but colour is its first. */
+export type Resolve = "mean" | "min" | "max";
+
+/** An expression for one value of four. */
+export function ofFour(resolve: Resolve, values: readonly string[]): string {
+  // Mesa would take a factor of 0.25 out of the sum, which can then overflow.
+  const [a, b, c, d] = resolve === "mean" ? values.map((value) => `${value} / 4`) : values;
+  const pair = resolve === "mean" ? "fw_add" : resolve;
+  return `${pair}(${pair}(${a}, ${b}), ${pair}(${c}, ${d}))`;
+}
+
 function textureType({ values, bindsAsDepth, multisampled, dimension }: SourceKind): string {
   const shape = `${multisampled ? "multisampled_" : ""}${dimension.replace("-", "_")}`;
   return bindsAsDepth ? `texture_depth_${shape}` : `texture_${shape}<${scalarFor(values)}>`;
 }
 
 /** An expression for the four channels of the `value` that a texture gave. */
-function channelsOf({ values, bindsAsDepth, opaque }: SourceKind): string {
+function channelsOf({ values, bindsAsDepth, opaque, premultiplies, exactSrgb }: SourceKind): string {
   // Direct3D 12 loads stencil into green, with zero in red. Elsewhere green is zero or the same as red.
   if (values === "stencil") return "vec4u(max(value.r, value.g), 0, 0, 1)";
   if (values === "depth") return `vec4f(value${bindsAsDepth ? "" : ".r"}, 0, 0, 1)`;
-  return opaque ? "vec4f(value.rgb, 1)" : "value";
+  if (values !== "f32") return "value";
+  const color = exactSrgb ? nearestSrgb("value.rgb") : "value.rgb";
+  if (premultiplies) return `vec4f(select(${color} * value.a, vec3f(), value.a == 0), value.a)`;
+  return `vec4f(${color}, ${opaque ? "1" : "value.a"})`;
 }
 
 /**
@@ -81,10 +100,10 @@ function channelsOf({ values, bindsAsDepth, opaque }: SourceKind): string {
  *
  * - `<own>sample(at, layer, level)` asks the sampler, if there is one.
  * - `<own>texel(at, layer, index)` loads one value. Cubes have neither this nor the rest.
- * - `<own>fetch(at, layer, index)` is the same, or with `resolves` what a resolve would give.
+ * - `<own>fetch(at, layer, index)` is the same, or the one value that `resolve` makes of all samples.
  * - `<own>linear(corner, share, last, layer, index)` blends four of those, from texel 0 to texel `last`.
  */
-export function sourceCode(own: string, attributes: string, kind: SourceKind, resolves: boolean): string {
+export function sourceCode(own: string, attributes: string, kind: SourceKind, resolve: Resolve | undefined): string {
   const { values, dimension, sampler } = kind;
   const type = `vec4<${scalarFor(values)}>`;
   const layer = dimension.endsWith("array") ? "layer, " : "";
@@ -98,8 +117,8 @@ export function sourceCode(own: string, attributes: string, kind: SourceKind, re
   if (isCube) return texture + sample;
 
   const texel = (index: string | number): string => `${own}texel(at, layer, ${index})`;
-  const mean = `fw_add(fw_add(${texel(0)} / 4, ${texel(1)} / 4), fw_add(${texel(2)} / 4, ${texel(3)} / 4))`;
-  const fetch = !resolves || !kind.multisampled ? texel("index") : values === "f32" ? mean : texel(0);
+  const combines = kind.multisampled && resolve && (resolve !== "mean" || values === "f32");
+  const fetch = combines ? ofFour(resolve, [0, 1, 2, 3].map(texel)) : texel(kind.multisampled && resolve ? 0 : "index");
   const row = (y: string): string =>
     `fw_blend(${own}fetch(vec2i(low.x, ${y}), layer, index), ${own}fetch(vec2i(high.x, ${y}), layer, index), share.x)`;
   const linear = type !== "vec4<f32>" ? "" : `

@@ -3,7 +3,7 @@ import type { DrawCallback } from "../api/frame.ts";
 import type { PassQueries, PresentOptions } from "../api/options.ts";
 import type { Aspect, ClearValue, FormatInfo, FormatName } from "../pixels/formats.ts";
 import type { Dimensions, Mapping, Rect } from "../pixels/geometry.ts";
-import type { Pixels } from "../pixels/pixels.ts";
+import type { PixelArray, Pixels } from "../pixels/pixels.ts";
 import { deferred } from "../platform/runtime.ts";
 import { type History, type Image, imageName, type Slice, type View } from "../state/image.ts";
 import type { Owned } from "../state/ownership.ts";
@@ -96,7 +96,7 @@ export interface EncodeCommand extends Uses, Dimensions {
 }
 
 /** How a transfer or a present gets a pixel from those that it falls between, or covers. */
-export type Filter = "nearest" | "linear" | "area";
+export type Filter = "nearest" | "linear" | "area" | "lanczos" | "min" | "max";
 
 /** Moves pixels from one view to another: a copy, a resolve or a blit. */
 export interface TransferCommand extends Uses {
@@ -109,6 +109,11 @@ export interface TransferCommand extends Uses {
   readonly filter: Filter;
   /** What is done to colour before the steps that the target's format needs. */
   readonly steps: readonly OutputStep[];
+  /** The source's colour is multiplied by its alpha as it is read. */
+  readonly premultiplies: boolean;
+  readonly dither: boolean;
+  /** The source was filled at the call, and so this is what is left to do of an upload. */
+  readonly isUpload?: boolean;
   /** It keeps contents across a change of storage, so it must survive a dropped frame. */
   readonly migrates: boolean;
   /** For a migration: how much of the first level comes along. */
@@ -133,6 +138,11 @@ export interface FillCommand extends Uses {
 export interface Payload extends Owned<"gpu"> {
   readonly bytes: Uint8Array<ArrayBuffer> | undefined;
 }
+
+/** What a `write` was given: pixels, or something that `copyExternalImageToTexture` takes, from one of its rows on. */
+export type UploadSource =
+  | { readonly data: PixelArray; readonly channels: number }
+  | { readonly webImage: unknown; readonly firstRow: number };
 
 /** Copies rows of bytes into a view. */
 export interface UploadCommand extends Uses {
@@ -202,6 +212,7 @@ export interface PresentCommand extends Uses {
   readonly filter: Filter;
   /** The values are linear light, which a canvas without an sRGB format needs encoded. */
   readonly srgb: boolean;
+  readonly dither: boolean;
   readonly fit: NonNullable<PresentOptions["fit"]>;
   /** The source is the canvas's own surface, which decides its size and settings. */
   readonly isSurface: boolean;
@@ -240,6 +251,8 @@ export type StorageStep =
   | { readonly kind: "swap"; readonly history: History }
   | { readonly kind: "create"; readonly storage: Storage; readonly image: Image }
   | { readonly kind: "bind"; readonly storage: Storage; readonly image: Image }
+  /** Puts pixels into a scratch image, ahead of all that is queued. */
+  | { readonly kind: "stage"; readonly image: Image; readonly source: UploadSource }
   | { readonly kind: "handOver"; readonly from: Image; readonly to: Image }
   | { readonly kind: "destroy"; readonly storage: Storage };
 

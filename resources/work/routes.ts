@@ -7,8 +7,8 @@ import type { View } from "../state/image.ts";
 import type { OutputStep } from "../wgsl/output.ts";
 import { type Command, type Filter, NONE, type TransferCommand } from "./commands.ts";
 
-/** A copy, a resolve target, or a draw: by a whole-number `"shift"`, with a `"sampler"`, or by a filter's own loads. */
-export type Route = "copy" | "resolve" | "shift" | "sampler" | Filter;
+/** A copy, a resolve target, or a draw: by a whole-number `"shift"`, by four loads that `"halve"`, with a `"sampler"`, or by a filter's own loads. */
+export type Route = "copy" | "resolve" | "shift" | "halve" | "sampler" | Filter;
 
 /** The cheapest way to do a transfer, given whether padding agrees and the target's texture can be copied into. */
 export function routeOf(
@@ -22,16 +22,28 @@ export function routeOf(
   if (sameTextureSize && isPlainResolve(command)) return "resolve";
   const { source: { format, samples }, target, mapping: { x, y }, filter } = command;
   const hitsCentres = ({ start, step, unit }: Axis): boolean => step === unit && start % unit === unit / 2;
-  if (hitsCentres(x) && hitsCentres(y)) return "shift";
+  if (hitsCentres(x) && hitsCentres(y) && !takesEverySample(command)) return "shift";
+  const halves = ({ start, step, unit }: Axis, pixels: number, length: number): boolean =>
+    step === 2 * unit && start % unit === 0 && start >= unit && start / unit - 1 + 2 * pixels <= length;
+  const { source, mapping: { rect } } = command;
+  if (filter === "area" && halves(x, rect.width, source.width) && halves(y, rect.height, source.height)) return "halve";
   // A sampler makes NaN of infinities, and its coarse weights add up in what is resized again and again.
   if (filter !== "linear" || samples > 1 || format.type === "float" || command.migrates) return filter;
+  if (command.premultiplies || command.dither) return filter;
   // It may also filter 8 bits in 8 bits, which would show in a finer target.
   const isCoarse = (one: FormatInfo): boolean => one.bits[0] === 8 && !one.srgb;
   return format.filterable !== true || (isCoarse(format) && !isCoarse(target.format)) ? filter : "sampler";
 }
 
+/** Whether the filter picks among the samples of a pixel too. */
+export function takesEverySample({ source, target, filter }: TransferCommand): boolean {
+  return (filter === "min" || filter === "max") && source.samples > target.samples;
+}
+
 /** Whether WebGPU can do this transfer as a resolve, given textures of one size. */
-export function isPlainResolve({ source, target, mapping: { rect, x, y }, steps }: TransferCommand): boolean {
+export function isPlainResolve(command: TransferCommand): boolean {
+  const { source, target, mapping: { rect, x, y }, steps } = command;
+  if (command.dither || takesEverySample(command)) return false;
   // Mesa 22 resolves into the first layer, whichever is asked for.
   return source.samples > 1 && target.samples === 1 && target.slice.layer === 0 && !target.image.isVolume &&
     source.format.resolvable &&

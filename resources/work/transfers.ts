@@ -1,24 +1,27 @@
 // Making transfers.
-import { type Aspect, formatInfo } from "../pixels/formats.ts";
+import type { Aspect } from "../pixels/formats.ts";
 import {
   type Dimensions,
   intersect,
   levelSize,
   type Mapping,
-  reachOf,
-  relativeTo,
   sameSize,
   stretch,
-  texelsPerPixel,
   translate,
   whole,
 } from "../pixels/geometry.ts";
-import { type Image, scratchImage, type View, viewOfSlice } from "../state/image.ts";
+import { type Image, type View, viewOfSlice } from "../state/image.ts";
 import { type Filter, NONE, type TransferCommand, uses } from "./commands.ts";
 
-/** The first layer that a range of depth touches, and the one after the last. */
-export function layersUnder([from, to]: NonNullable<Mapping["z"]>): [first: number, end: number] {
-  return [Math.floor(from), Math.ceil(to)];
+/** How far a filter reaches from a pixel's centre, in pixels or texels, whichever are larger. */
+export function radiusOf(filter: Filter): number {
+  return filter === "lanczos" ? 3 : 0.5;
+}
+
+/** The first layer of a volume's level that a filter takes for a part of its depth, and the one after the last. */
+export function layersUnder([from, to]: NonNullable<Mapping["z"]>, filter: Filter, { slices }: View): [number, number] {
+  const beyond = (radiusOf(filter) - 0.5) * (to - from);
+  return [Math.max(0, Math.floor(from - beyond)), Math.min(slices.length, Math.ceil(to + beyond))];
 }
 
 /** A transfer between two different slices. By default it moves all of the source, unscaled. */
@@ -31,7 +34,7 @@ export function transferCommand(
 ): TransferCommand {
   const overwritten = sameSize(mapping.rect, target) && aspects.length === target.format.aspects.length;
   const common = uses(
-    mapping.z ? source.slices.slice(...layersUnder(mapping.z)) : [source.slice],
+    mapping.z ? source.slices.slice(...layersUnder(mapping.z, filter, source)) : [source.slice],
     [target.slice],
     overwritten,
   );
@@ -44,6 +47,8 @@ export function transferCommand(
     mapping,
     filter,
     steps: NONE,
+    premultiplies: false,
+    dither: false,
     migrates: false,
     history: undefined,
   };
@@ -64,32 +69,4 @@ export function migrationCommands(source: Image, target: Image, kept: Dimensions
     const mapping = rescale ? stretch(whole(from), whole(to), from) : translate(whole(levelSize(kept, level)));
     return { ...transferCommand(from, to, mapping, format.aspects, filter), migrates: true, kept };
   });
-}
-
-/** A shader that averages more texels than this for one pixel could run for too long, so it takes two passes. */
-const MAX_AVERAGED_TEXELS = 4096;
-
-/** A transfer with any filter. */
-export function filteredCommands(
-  source: View,
-  target: View,
-  mapping: Mapping,
-  aspects: readonly Aspect[],
-  filter: Filter,
-): TransferCommand[] {
-  const { rect, x, y } = mapping;
-  const reached = reachOf(mapping, source);
-  const texels = Math.min(reached.width, texelsPerPixel(x) + 1) * Math.min(reached.height, texelsPerPixel(y) + 1);
-  if (filter !== "area" || texels <= MAX_AVERAGED_TEXELS) {
-    return [transferCommand(source, target, mapping, aspects, filter)];
-  }
-  // One axis at a time, in the order that leaves less in between.
-  const first = rect.width * reached.height <= reached.width * rect.height ? "x" : "y";
-  const size = first === "x" ? { ...reached, width: rect.width } : { ...reached, height: rect.height };
-  const between = scratchImage(formatInfo("rgba32float"), size);
-  const unscaled = translate(whole(between))[first];
-  return [
-    transferCommand(source, between, { ...translate(size), [first]: mapping[first] }, aspects, filter),
-    transferCommand(between, target, { ...relativeTo(mapping, reached), [first]: unscaled }, aspects, filter),
-  ];
 }

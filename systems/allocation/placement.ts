@@ -3,7 +3,7 @@ import { areaOf, type Dimensions, sameSize } from "../../resources/pixels/geomet
 import { Image, newLineage, scratchImage } from "../../resources/state/image.ts";
 import type { State } from "../../resources/state/state.ts";
 import { newStorage } from "../../resources/state/storage.ts";
-import { type Command, NONE } from "../../resources/work/commands.ts";
+import { type Command, NONE, type UploadSource } from "../../resources/work/commands.ts";
 import { unbindableSource } from "../../resources/work/routes.ts";
 import { migrationCommands } from "../../resources/work/transfers.ts";
 import { forbidPadding, groupOf } from "./groups.ts";
@@ -143,4 +143,11 @@ export function unpadAll(plan: Plan): void {
 /** Stops waiting for the device to confirm the copies made before frame `before`. */
 export function releaseBackups(plan: Plan, before: number = Infinity): void {
   for (const [backup, frame] of plan.state.allocation.backups) if (frame < before) release(plan, backup);
+}
+
+/** Plans a scratch image that is filled ahead of the commit. It ends with the command that reads it, or without one. */
+export function planStaging(plan: Plan, image: Image, source: UploadSource): void {
+  placeIn(plan, image, { width: image.width, height: image.height });
+  own(plan.state.allocation).retired.push(image);
+  plan.steps.push({ kind: "stage", image, source });
 }

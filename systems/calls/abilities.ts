@@ -6,7 +6,7 @@ import { type FormatInfo, FORMATS, twinOf } from "../../resources/pixels/formats
 import { showSize } from "../../resources/pixels/geometry.ts";
 import { COPY_SRC, RENDER_ATTACHMENT, TEXTURE_BINDING } from "../../resources/platform/usages.ts";
 import { type Image, imageName, isShaped, type View } from "../../resources/state/image.ts";
-import { samplingFault } from "../../resources/work/bindings.ts";
+import { bindingFault } from "../../resources/work/bindings.ts";
 import type { Command } from "../../resources/work/commands.ts";
 import { allows, isPlainCopy, isPlainResolve, unbindableSource } from "../../resources/work/routes.ts";
 
@@ -105,7 +105,12 @@ export function checkSampled(limits: Limits, action: string, view: View): void {
     const needs = image.imported ? "a texture with TEXTURE_BINDING" : 'sampled: true or sampled: "padded"';
     refuse("INVALID_OPERATION", action, `to be sampled, ${imageName(view)} needs ${needs}`);
   }
-  const fault = samplingFault(limits, view);
+  checkBindable(limits, action, view);
+}
+
+/** Refuses a view that no shader can bind. */
+export function checkBindable(limits: Limits, action: string, view: View): void {
+  const fault = bindingFault(limits, view);
   if (fault) refuse("INVALID_OPERATION", action, fault);
 }
 

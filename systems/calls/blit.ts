@@ -17,9 +17,11 @@ import {
 import { imageName, scratchImage, type View } from "../../resources/state/image.ts";
 import { Backing, type State } from "../../resources/state/state.ts";
 import type { Target, TransferCommand } from "../../resources/work/commands.ts";
+import { checkResampling, resamplingCommands } from "../../resources/work/resampling.ts";
 import { isPlainResolve, isWholeCopy } from "../../resources/work/routes.ts";
-import { filteredCommands, transferCommand } from "../../resources/work/transfers.ts";
+import { radiusOf, transferCommand } from "../../resources/work/transfers.ts";
 import { followSize, tieSizes } from "../allocation/groups.ts";
+import { roomBetween } from "./budget.ts";
 import { checkTarget, checkWritable } from "./checks.ts";
 import { enqueueUnlessSkipped } from "./skipping.ts";
 import { tieResolve } from "./texture_sizes.ts";
@@ -79,7 +81,7 @@ export function blit(
   const target = checkTarget(state, "blit to", targetEntity);
   const action = `blit ${source.name} to ${target.name}`;
   check(action, "options", options, BLIT);
-  const { from = whole(source), to = whole(target), scissor = whole(target), flipX, flipY } = options;
+  const { from = whole(source), to = whole(target), scissor = whole(target), flipX, flipY, alpha, dither } = options;
   const { filter = "nearest", aspects = state.store.get(sourceEntity, Backing)?.format.aspects ?? ["color"] } = options;
   const pairs = [
     ...aspects.includes("color") ? colorPairs(action, source, target, options) : [],
@@ -87,13 +89,7 @@ export function blit(
   ];
   for (const { from, to } of pairs) {
     checkWritable(action, to);
-    if (filter !== "nearest" && (from.format.isInteger || !from.format.isColor)) {
-      refuse(
-        "INVALID_OPERATION",
-        action,
-        `${imageName(from)} is ${from.format.name}, which needs the "nearest" filter`,
-      );
-    }
+    checkResampling(action, from, { filter, alpha });
   }
   const clip = intersect(whole(target), scissor);
   const mapping = stretch(from, to, source, clip, flipX, flipY);
@@ -102,14 +98,15 @@ export function blit(
   // An image cannot be read and written at once, so one that is both is read from a copy of what is needed.
   const copies = new Map<View, TransferCommand & { readonly part: Rect }>();
   for (const { from } of pairs.filter(({ from, to }) => sharesSubresource(from, to))) {
-    const part = from.format.isColor && from.samples === 1 ? reachOf(mapping, from) : whole(from);
+    const part = from.format.isColor && from.samples === 1 ? reachOf(mapping, from, radiusOf(filter)) : whole(from);
     const copy = scratchImage(from.format, part, from.samples);
     if (sameSize(part, from)) followSize(copy, from.image);
     copies.set(from, { ...transferCommand(from, copy, translate(part)), part });
   }
   const transfers = pairs.flatMap(({ from, to, aspects }) => {
     const copy = copies.get(from);
-    return filteredCommands(copy?.target ?? from, to, copy ? relativeTo(mapping, copy.part) : mapping, aspects, filter);
+    const how = { aspects, filter, alpha, dither, room: roomBetween(state, from, to) };
+    return resamplingCommands(copy?.target ?? from, to, copy ? relativeTo(mapping, copy.part) : mapping, how);
   });
   if (!enqueueUnlessSkipped(state, action, [...copies.values(), ...transfers], target.views)) return;
   for (const transfer of transfers) {

@@ -1,6 +1,6 @@
 import { refuse, showBytes } from "../../resources/api/errors.ts";
 import { areaOf } from "../../resources/pixels/geometry.ts";
-import { type Image, imageName, type Slice } from "../../resources/state/image.ts";
+import { type Image, imageName, type Slice, type View } from "../../resources/state/image.ts";
 import { Peaks } from "../../resources/state/peaks.ts";
 import type { State } from "../../resources/state/state.ts";
 import { type Command, NONE } from "../../resources/work/commands.ts";
@@ -67,7 +67,9 @@ export function admitAtEnd(
     const last = lastPositions.get(image) ?? image.queued.lastPosition;
     if (!image.transient || last === here || state.allocation.kept.has(image)) return;
     if (!lastPositions.has(image)) asked += image.bytes;
-    ranges.push([last < 0 || (overwritten && image.slices.length === 1) ? here : last + 1, here, image.bytes]);
+    // An upload's scratch image has its texture already.
+    if (last < 0 && image.allocation.storage && image.lineage.entity === undefined) ranges.push([0, here, image.bytes]);
+    else ranges.push([last < 0 || (overwritten && image.slices.length === 1) ? here : last + 1, here, image.bytes]);
     lastPositions.set(image, here);
   };
   batch.forEach((command, offset) => {
@@ -101,4 +103,10 @@ export function admitAfter(state: State, batch: readonly Command[], position: nu
   const more = needed - demandAt(state, position, true);
   if (more > 0) demandOf(state).add(placeOf(position) + 1, placeOf(position + 1), more);
   return true;
+}
+
+/** The bytes that a scratch image between two views can count on. Half is left to the frame's other transients. */
+export function roomBetween(state: State, source: View, target: View): number {
+  const transient = [source.image, target.image].reduce((sum, image) => sum + (image.transient ? image.bytes : 0), 0);
+  return (state.budget - state.standingBytes - transient) / 2;
 }

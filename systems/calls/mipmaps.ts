@@ -1,39 +1,43 @@
 import type { Renderbuffer } from "../../resources/api/entity.ts";
-import { refuse, refuseValue } from "../../resources/api/errors.ts";
+import { refuse } from "../../resources/api/errors.ts";
+import type { MipmapOptions } from "../../resources/api/options.ts";
+import { MIPMAPS } from "../../resources/arguments/options.ts";
+import { check } from "../../resources/arguments/rules.ts";
 import type { FormatInfo } from "../../resources/pixels/formats.ts";
 import { areaOf, stretch, whole } from "../../resources/pixels/geometry.ts";
 import { imageName, Part, type Slice } from "../../resources/state/image.ts";
 import type { State } from "../../resources/state/state.ts";
 import type { TransferCommand } from "../../resources/work/commands.ts";
-import { filteredCommands } from "../../resources/work/transfers.ts";
+import { checkResampling, type Resampling, resamplingCommands } from "../../resources/work/resampling.ts";
+import { roomBetween } from "./budget.ts";
 import { checkRenderbuffer, checkWritable } from "./checks.ts";
 import { own } from "./own.ts";
 import { enqueueUnlessSkipped } from "./skipping.ts";
 
 /** The commands that fill one slice from the level above. */
-function commandsFor({ image, level, layer }: Slice, format: FormatInfo): TransferCommand[] {
+function commandsFor({ image, level, layer }: Slice, format: FormatInfo, how: Resampling): TransferCommand[] {
   const to = new Part(image, level, layer, format);
   const from = image.isVolume
     ? new Part(image, level - 1, 0, format, image.lineage, { allLayers: true })
     : new Part(image, level - 1, layer, format);
   const [above, here] = [image.layersAt(level - 1), image.layersAt(level)];
   const z = image.isVolume ? [layer * above / here, (layer + 1) * above / here] as const : undefined;
-  return filteredCommands(from, to, { ...stretch(whole(from), whole(to), from)!, z }, format.aspects, "area");
+  return resamplingCommands(from, to, { ...stretch(whole(from), whole(to), from)!, z }, how);
 }
 
 /** Implements `world.generateMipmaps`. */
-export function generateMipmaps(state: State, renderbuffer: Renderbuffer): void {
+export function generateMipmaps(state: State, renderbuffer: Renderbuffer, options: MipmapOptions): void {
   const view = checkRenderbuffer(state, "generate the mipmaps of a renderbuffer", renderbuffer);
   const action = `generate the mipmaps of ${imageName(view)}`;
+  const { filter = "area", alpha } = check(action, "options", options, MIPMAPS);
   const { image, format, slices } = checkWritable(action, view);
   if (view !== image && !view.allLevels) {
     refuse("INVALID_OPERATION", action, 'it is a part of one level; pass its whole, or a part with level: "all"');
   }
-  if (!format.isColor || format.isInteger) {
-    refuseValue("INVALID_OPERATION", action, "only normalised and float colour can be averaged", format.name);
-  }
+  const how = { aspects: format.aspects, filter, alpha, room: roomBetween(state, view, view) };
+  checkResampling(action, view, how);
   if (areaOf(view) === 0) return;
   const below = slices.filter(({ level }) => level > 0).sort((a, b) => a.level - b.level);
-  enqueueUnlessSkipped(state, action, below.flatMap((slice) => commandsFor(slice, format)), [view]);
+  enqueueUnlessSkipped(state, action, below.flatMap((slice) => commandsFor(slice, format, how)), [view]);
   own(image.lineage).hidesLevels = false;
 }

@@ -7,6 +7,7 @@ import { CHANGES, DIMENSIONS, isRelative, RENDERBUFFER } from "../../resources/a
 import { actionOn, check, number } from "../../resources/arguments/rules.ts";
 import type { FormatInfo } from "../../resources/pixels/formats.ts";
 import { areaOf, type Dimensions, sameSize } from "../../resources/pixels/geometry.ts";
+import { sizeOfPicture } from "../../resources/pixels/pictures.ts";
 import { imageName, type View } from "../../resources/state/image.ts";
 import { Followers, nameOf, Parts, type State } from "../../resources/state/state.ts";
 import { NONE } from "../../resources/work/commands.ts";
@@ -62,7 +63,7 @@ function depthBelow(state: State, entity: Renderbuffer): number {
 /** A frozen copy of a valid size. `subject` is the renderbuffer that is to have it, if that exists. */
 export function checkSize(state: State, action: string, size: SizeValue, subject?: Renderbuffer): SizeValue {
   if (!isRelative(size)) {
-    const pixels = floored(size);
+    const pixels = floored(sizeOfPicture(size) ?? size);
     for (const side of ["width", "height"] as const) check(action, side, pixels[side], number(0, state.limits.maxSize));
     return pixels;
   }

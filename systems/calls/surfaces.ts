@@ -15,8 +15,8 @@ import { extentOf, minimizes, setMinimized } from "../resize/sizes.ts";
 import { checkFormat } from "./abilities.ts";
 import { checkPicture } from "./checks.ts";
 import { own } from "./own.ts";
-import { resolved } from "./pixel_transfers.ts";
 import { enqueueAdmitted } from "./queue.ts";
+import { resolved } from "./reads.ts";
 import { checkSize, spawnRenderbuffer } from "./renderbuffers.ts";
 import { enqueueUnlessSkipped } from "./skipping.ts";
 import { checkSurfaceFormat } from "./surface_rules.ts";
@@ -72,6 +72,7 @@ export function showSurfaces(state: State): PresentCommand[] {
       context,
       filter: "linear",
       srgb,
+      dither: false,
       fit: "fill",
       isSurface: true,
     };
@@ -92,14 +93,25 @@ export function present(
   const action = `present ${imageName(image)}`;
   checkContext(action, context);
   check(action, "options", options, PRESENT);
-  const { fit = "fill", filter = fit === "integer" ? "nearest" : "linear", srgb = image.format.srgb } = options;
+  const { fit = "fill", filter = fit === "integer" ? "nearest" : "linear", srgb = image.format.srgb, dither = false } =
+    options;
   if (!image.format.isColor || image.format.isInteger) {
     refuseValue("INVALID_OPERATION", action, "only normalised and float colour can be shown", image.format.name);
   }
   if (areaOf(image) === 0) refuse("INVALID_OPERATION", action, `it is ${showSize(image)}`);
   const batch: Command[] = [];
   let source: View = image;
-  if (image.samples > 1 && image.format.resolvable) [source, batch[0]] = resolved(image);
-  batch.push({ kind: "present", ...uses([source.slice], NONE), source, context, filter, srgb, fit, isSurface: false });
+  if (image.samples > 1 && image.format.resolvable && !dither) [source, batch[0]] = resolved(image);
+  batch.push({
+    kind: "present",
+    ...uses([source.slice], NONE),
+    source,
+    context,
+    filter,
+    srgb,
+    dither,
+    fit,
+    isSurface: false,
+  });
   enqueueUnlessSkipped(state, action, batch, [image]);
 }

@@ -5,6 +5,7 @@ import { COMPUTE, WORK } from "../../resources/arguments/options.ts";
 import { actionOn, check, FUNCTION } from "../../resources/arguments/rules.ts";
 import { awaitsShowing, type State } from "../../resources/state/state.ts";
 import { type EncodeCommand, slicesOf, uses } from "../../resources/work/commands.ts";
+import { checkBindable } from "./abilities.ts";
 import { checkWritable } from "./checks.ts";
 import { own } from "./own.ts";
 import { checkTimestampWrites, checkViews } from "./passes.ts";
@@ -27,6 +28,7 @@ function checkWork(
   const written = checkViews(state, action, options.writes).map((view) => checkWritable(action, view));
   const lineages = new Set(written.map(({ lineage }) => lineage));
   const read = checkViews(state, action, options.reads).filter(({ lineage }) => !lineages.has(lineage));
+  if (records === "dispatches") { for (const view of [...read, ...written]) checkBindable(state.limits, action, view); }
   const { width, height } = written[0] ?? read[0] ?? state.sizes.viewport;
   return [action, {
     kind: "encode",

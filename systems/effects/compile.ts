@@ -115,7 +115,7 @@ function build(action: string, code: string, signature: Signature): Compiled {
       ${isCopied ? "uniforms" : "_"} = ${bound};
       ${each(passed, ([name], index) => `uniforms.${name} = ${PREFIX}corner.at${index};`)}
       var value = shade(${PREFIX}corner.uv);
-      ${outputCode(steps)}
+      ${outputCode(steps, `${PREFIX}corner.position`)}
       return value;
     }`;
   checkScope(action, declared, functions, added);

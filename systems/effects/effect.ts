@@ -3,7 +3,7 @@ import type { Framebuffer, Renderbuffer } from "../../resources/api/entity.ts";
 import { refuse, refuseValue } from "../../resources/api/errors.ts";
 import type { DrawCallback } from "../../resources/api/frame.ts";
 import { BLEND, BUFFER_BINDING } from "../../resources/arguments/descriptors.ts";
-import { check, fields, LATER, matching, number, record, STRING } from "../../resources/arguments/rules.ts";
+import { BOOLEAN, check, fields, LATER, matching, number, record, STRING } from "../../resources/arguments/rules.ts";
 import { formatInfo } from "../../resources/pixels/formats.ts";
 import { cached } from "../../resources/platform/cache.ts";
 import { stepsFor } from "../../resources/wgsl/output.ts";
@@ -32,6 +32,8 @@ export interface EffectOptions<
   readonly buffers?: { readonly [name in keyof Buffers]: GPUBuffer | GPUBufferBinding };
   /** How to blend with what the target holds. Without it, that is replaced. */
   readonly blend?: GPUBlendState;
+  /** Keeps the mean, by a fixed pattern, where colour is cut to 8 or 10 bits. It cannot follow a `blend`. */
+  readonly dither?: boolean;
   /** Its name in messages and tools. */
   readonly label?: string;
 }
@@ -64,6 +66,7 @@ const EFFECT = fields<EffectOptions>(
     uniforms: record(UNIFORM),
     buffers: record(BUFFER_BINDING),
     blend: BLEND,
+    dither: BOOLEAN,
     label: STRING,
   },
   "code",
@@ -152,11 +155,18 @@ export function effect<Inputs, Uniforms, Buffers = Record<string, unknown>>(
 ): void {
   const action = `run ${typeof options?.label === "string" ? `the effect "${options.label}"` : "an effect"}`;
   if (!(world instanceof World)) refuseValue("INVALID_VALUE", action, "expected a World", world);
-  const { code, blend } = check(action, "options", options, EFFECT);
+  const { code, blend, dither = false } = check(action, "options", options, EFFECT);
+  if (blend && dither) {
+    refuse(
+      "INVALID_OPERATION",
+      action,
+      "the device cuts what is blended; blend into floats, and dither a blit of those",
+    );
+  }
   const output = checkOutput(world, action, target);
   const inputs = Object.entries<Renderbuffer>(options.inputs ?? {});
   const kinds = inputs.map(([name, input]) =>
-    [name, kindOf(world, action, name, input, world.get(output, Extent)!)] as const
+    [name, kindOf(world, action, name, input, world.get(output, Extent)!, dither)] as const
   );
   if (world.limits.compatibility) checkOneViewEach(world, action, inputs);
   const uniforms = Object.entries<number | ArrayLike<number> | ArrayLike<number>[]>(options.uniforms as never ?? {})
@@ -175,7 +185,7 @@ export function effect<Inputs, Uniforms, Buffers = Record<string, unknown>>(
     buffers: given.map(([name]) => name),
     blend,
     // What is blended is rounded after that, by the device.
-    steps: blend ? NONE : stepsFor(formatInfo(world.get(output, Format)!)),
+    steps: blend ? NONE : stepsFor(formatInfo(world.get(output, Format)!), dither),
     compatibility: world.limits.compatibility,
   });
 

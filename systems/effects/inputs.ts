@@ -21,7 +21,14 @@ export interface InputKind extends SourceKind {
 export const SAMPLER = `${PREFIX}sampler`;
 
 /** What kind of input a renderbuffer is, for a target of this size. */
-export function kindOf(world: World, action: string, name: string, input: Renderbuffer, size: Dimensions): InputKind {
+export function kindOf(
+  world: World,
+  action: string,
+  name: string,
+  input: Renderbuffer,
+  size: Dimensions,
+  dither: boolean,
+): InputKind {
   const formatName = world.alive(input) ? world.get(input, Format) : undefined;
   if (!formatName) {
     refuseValue("INVALID_OPERATION", action, `the input "${name}" must be a live renderbuffer of this world`, input);
@@ -30,7 +37,8 @@ export function kindOf(world: World, action: string, name: string, input: Render
   const multisampled = world.get(input, Samples) !== 1;
   const shape = world.get(input, Shape);
   const dimension = shape?.dimension ?? "2d";
-  const filterable = !multisampled && supports(world.limits, format.filterable);
+  const exactSrgb = dither && format.srgb && !dimension.startsWith("cube");
+  const filterable = !multisampled && !exactSrgb && supports(world.limits, format.filterable);
   if (!filterable && dimension.startsWith("cube")) {
     const advice = world.limits.compatibility
       ? "use a format that can be, or layers without cube"
@@ -45,6 +53,7 @@ export function kindOf(world: World, action: string, name: string, input: Render
     dimension,
     multisampled,
     opaque: format.hiddenAlpha,
+    exactSrgb,
     sampler: filterable ? SAMPLER : undefined,
     shaped: shape !== undefined,
     aligned: sameSize(world.get(input, Extent)!, size),
@@ -118,7 +127,7 @@ export function inputCode(
       _at: `(${place}, level: f32) -> ${type} { return ${own}filter(uv, 0, level); }`,
     }),
   }).filter(([, code]) => code);
-  const code = `${sourceCode(own, `@group(0) @binding(${binding})`, kind, true)}
+  const code = `${sourceCode(own, `@group(0) @binding(${binding})`, kind, "mean")}
     fn ${own}filter(${place}, layer: i32, level: f32) -> ${type} { ${
     (isVolume ? volumeFilterBody : filterBody)(own, kind)
   } }

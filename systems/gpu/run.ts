@@ -23,7 +23,7 @@ import { type Namer, runCallback } from "./callbacks/callback_frame.ts";
 import { encodeComputePass, encodePass } from "./callbacks/passes.ts";
 import type { Canvases } from "./canvases/canvases.ts";
 import { encodePresent } from "./canvases/present.ts";
-import { watchQueue } from "./device.ts";
+import { catchErrors, watchQueue } from "./device.ts";
 import { own } from "./own.ts";
 import { type Readback, stagedBytes } from "./reads/readback.ts";
 import { Recorder, type Toolkit } from "./recorder.ts";
@@ -31,7 +31,7 @@ import { prepareToBind } from "./textures/cleaning.ts";
 import { bind, forgetContents, handOver, swap } from "./textures/contents.ts";
 import { createTexture, destroyTexture } from "./textures/textures.ts";
 import type { Timer } from "./tracing/timer.ts";
-import { encodeBufferWrite, encodeFill, encodeTransfer, encodeUpload } from "./transfers/transfers.ts";
+import { encodeBufferWrite, encodeFill, encodeTransfer, encodeUpload, stage } from "./transfers/transfers.ts";
 
 /** Something that was thrown during a commit, and where. It drops the frame. */
 export interface Thrown {
@@ -145,6 +145,16 @@ export class Run {
         const overBudget = counters.bytes + step.storage.bytes > host.budget;
         if (this.#bytesToDestroy > (overBudget ? 0 : MAX_BYTES_TO_DESTROY)) this.#close(true);
         return void this.#unclaimed.push(createTexture(tools, step.storage, step.image));
+      }
+      case "stage": {
+        const { image } = step;
+        const caught = catchErrors(tools.device, "validation", "out-of-memory");
+        try {
+          return stage(tools.device, image, step.source);
+        } finally {
+          const storage = image.device.storage!;
+          this.#unclaimed.push(caught().then((error) => error && { storage, image, message: error.message }));
+        }
       }
       case "bind":
         return bind(step.image, step.storage);

@@ -5,8 +5,9 @@ import { type Counters, newCounters } from "../../resources/api/stats.ts";
 import { inNextTask } from "../../resources/platform/runtime.ts";
 import { type Image, imageName } from "../../resources/state/image.ts";
 import { nameOf, type State } from "../../resources/state/state.ts";
-import { type Command, NONE } from "../../resources/work/commands.ts";
+import { type Command, NONE, type UploadSource } from "../../resources/work/commands.ts";
 import { newPlan, type Plan } from "../allocation/ledger.ts";
+import { planStaging } from "../allocation/placement.ts";
 import { planRelief, planReset } from "../allocation/upkeep.ts";
 import { resolveAll } from "../attachments/attachments.ts";
 import { checkAbility, checkExtent } from "../calls/abilities.ts";
@@ -76,6 +77,11 @@ export class Connection {
     const result = write(plan);
     if (plan.steps.length > 0) this.gpu?.maintain(plan.steps, this.#state.frame);
     return result;
+  }
+
+  /** Gives a scratch image its texture and its pixels, now. */
+  stage(image: Image, source: UploadSource): void {
+    this.maintain((plan) => planStaging(plan, image, source));
   }
 
   /** Waits while the device's answers are far behind. */

@@ -64,6 +64,7 @@ const EVERYWHERE = [
   "surfaces",
   "compute",
   "ranges",
+  "pictures",
 ];
 const MODES = { core: [...EVERYWHERE, "labels", "recovery"], compatibility: [...EVERYWHERE, "refusals"] };
 

@@ -9,6 +9,7 @@ import {
 import { colorTarget as target, compatibilityDevice, expect, expectRefused, expectSame } from "../support/expect.ts";
 import { DRAWING_CASES, SURFACE_CASES } from "../support/drawing_cases.ts";
 import { COMPUTE_CASES } from "../support/compute_cases.ts";
+import { PICTURE_CASES, WEB_IMAGE_CASES } from "../support/picture_cases.ts";
 import { RANGE_CASES } from "../support/range_cases.ts";
 import { checkTiming, CORE_SHAPE_CASES, SHAPE_CASES } from "../support/shape_cases.ts";
 import {
@@ -106,6 +107,8 @@ const CHECKS = {
   compute: (world, library) => checkAll(world, COMPUTE_CASES, library),
 
   ranges: (world, library) => checkAll(world, RANGE_CASES, library),
+
+  pictures: (world, library) => checkAll(world, { ...PICTURE_CASES, ...WEB_IMAGE_CASES }, library),
 
   async refusals(world, { World }) {
     const make = (options) => world.renderbuffer({ format: "RGBA8", size: { width: 4, height: 4 }, ...options });

@@ -41,6 +41,10 @@ export const RANGE_CASES = {
         textureStore(faces, id.xy, id.z, vec4f(10 * f32(id.z + 1)));
       }`;
     dispatch(world, { writes: [cube] }, { code }, [cube], 3, 3, 6);
+    if (world.limits.compatibility) {
+      expectRefused(() => world.commit(), /write six layers and blit them/);
+      return expectRefused(() => world.compute({ writes: [faces] }, () => {}), /compatibility mode cannot/);
+    }
     expectRefused(() => world.commit(), /list its part with layer: "all" and dimension: "2d-array"/);
     dispatch(world, { writes: [faces] }, { code }, [faces], 3, 3, 6);
     assertPixels(await world.read(faces), byLayer(3, 10, 20, 30, 40, 50, 60));

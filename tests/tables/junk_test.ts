@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import * as library from "@framewright/framewright";
 import { inspectHtml, inspectText } from "@framewright/framewright/inspect";
-import { toPng } from "@framewright/framewright/png";
+import { fromPng, toPng } from "@framewright/framewright/png";
 import { colorTarget, withWorld, worldTest } from "../support/harness.ts";
 import { canvasOf } from "../support/outside.ts";
 import { ADD } from "../support/compute_cases.ts";
@@ -132,7 +132,7 @@ function samples(world, device) {
     readBuffer: [device.createBuffer({ size: 64, usage: GPUBufferUsage.COPY_SRC }), 4, 8],
     compute: [{ reads: [color], writes: [other], label: "", timestampWrites }, () => {}],
     part: [color, { level: 0, layer: "all", format: "RGBA8", dimension: "2d-array" }],
-    generateMipmaps: [color],
+    generateMipmaps: [color, { filter: "lanczos", alpha: "straight" }],
     get: [color, Size],
     has: [color, Size],
     set: [other, Size, { scale: 1 }],
@@ -152,13 +152,15 @@ function samples(world, device) {
       flipX: true,
       flipY: true,
       filter: "linear",
+      alpha: "straight",
+      dither: true,
       aspects: ["color"],
       readBuffer: 0,
       drawBuffers: [0],
     }],
     read: [color, { ...rect, aspect: "color", level: 0, layer: 0, into: new Uint8Array(4) }],
     write: [color, { width: 1, height: 1, data: new Uint8Array(4), aspect: "color" }, rect],
-    present: [color, canvasOf(2, 2)[1], { filter: "linear", srgb: true, fit: "contain" }],
+    present: [color, canvasOf(2, 2)[1], { filter: "linear", srgb: true, dither: true, fit: "contain" }],
     importTexture: [texture(), { label: "", cube: false, levels: "all", viewFormats: [] }],
     replaceTexture: [world.importTexture(texture()), texture()],
     texture: [color],
@@ -220,12 +222,14 @@ worldTest("junk in the other exports gives a RenderError", async ({ world, devic
     },
     inputs: { source },
     uniforms: { a: 1, b: [1, 2], c: [[1, 2, 3, 4]] },
+    dither: false,
     blend: { color: { operation: "add" }, alpha: {} },
     label: "",
   };
   await assertRefusesJunk("effect", library.effect, [world, color, options]);
   await world.replaceDevice((await World.create()).device);
   await assertRefusesJunk("toPng", toPng, [pixels, { range: [0, 1], premultiplied: true }]);
+  await assertRefusesJunk("fromPng", fromPng, [toPng(pixels)]);
   await assertRefusesJunk("createGL", createGL, [world, { profile: "es3" }]);
   await assertRefusesJunk("defineComponent", defineComponent, ["Name"]);
   for (const inspect of [inspectText, inspectHtml]) await assertRefusesJunk(inspect.name, inspect, [world]);

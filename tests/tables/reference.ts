@@ -74,6 +74,9 @@ export const DATA = {
   noise: (format) => (...at) => format.kind === "float" ? noise(...at) ** 4 : noise(...at) * format.most,
   spikes: (format) => (...at) => noise(...at) < 0.1 ? high(format) : low(format),
   checkerboard: (format) => (x, y, channel) => (x + y + channel) % 2 ? format.most : format.least,
+  "cut-outs": (format) =>
+    format.channels === 4 && format.kind !== "integer" &&
+    ((x, y, channel) => channel < 3 ? noise(x, y, channel) : [0, 0, 1, noise(x, y, 3)][(x >> 2) + (y >> 2) & 3]),
   flat: (format) => () => format.kind === "float" ? format.most : low(format),
   infinities: (format) =>
     format.kind === "float" &&
@@ -119,6 +122,18 @@ const TAPS = {
       .map((texel) => [texel, Math.min(to, (texel + 1) * unit) - Math.max(from, texel * unit)]),
 };
 
+TAPS.min = TAPS.max = TAPS.area;
+
+const sinc = (x) => x === 0 ? 1 : Number.isInteger(x) ? 0 : Math.sin(Math.PI * x) / (Math.PI * x);
+
+TAPS.lanczos = (from, to, unit, length) => {
+  const width = Math.max(unit, to - from);
+  return range(0, length).map((texel) => [texel, ((2 * texel + 1) * unit - from - to) / (2 * width)])
+    .filter(([, distance]) => Math.abs(distance) < 3).map((
+      [texel, distance],
+    ) => [texel, sinc(distance) * sinc(distance / 3)]);
+};
+
 function tapsAlong(filter, start, length, pixels, flip, sourceLength) {
   return range(0, pixels).map((pixel) => {
     const from = start * pixels + (flip ? pixels - 1 - pixel : pixel) * length;
@@ -141,14 +156,30 @@ export function weigh(taps) {
 
 /** What a filter makes of a rectangle of a picture, at another size. */
 export function resample(picture, { width, height }, options = {}) {
-  const { filter = "nearest", from = { x: 0, y: 0, ...picture }, flipX, flipY } = options;
+  const { filter = "nearest", from = { x: 0, y: 0, ...picture }, flipX, flipY, alpha } = options;
   const columns = tapsAlong(filter, from.x, from.width, width, flipX, picture.width);
   const rows = tapsAlong(filter, from.y, from.height, height, flipY, picture.height);
   const around = (taps, length) => range(Math.max(0, taps[0][0] - 1), Math.min(length, taps.at(-1)[0] + 2));
   return (x, y, channel) => {
     const taps = [];
-    for (const [v, b] of rows[y]) for (const [u, a] of columns[x]) taps.push([picture.at(u, v, channel), a * b]);
-    const result = weigh(taps);
+    const isWeighted = alpha === "straight" && channel < 3;
+    let cover = 0;
+    for (const [v, b] of rows[y]) {
+      for (const [u, a] of columns[x]) {
+        const weight = a * b * (isWeighted ? picture.at(u, v, 3) : 1);
+        if (weight !== 0) taps.push([picture.at(u, v, channel), weight]);
+        cover += weight;
+      }
+    }
+    // Where next to nothing covers a pixel, its colour has few digits.
+    if (isWeighted && Math.abs(cover) < 0.05) {
+      return taps.length === 0 ? weigh([[0, 1]]) : weigh([[Infinity, 1], [-Infinity, 1]]);
+    }
+    if (isWeighted && cover < 0) return weigh([[0, 1]]);
+    const result = weigh(isWeighted ? taps.map(([value, weight]) => [value, weight / cover]) : taps);
+    if (filter === "min" || filter === "max") return weigh([[filter === "min" ? result.least : result.most, 1]]);
+    // Dividing by alpha magnifies what was rounded before.
+    if (isWeighted) result.gain = 4 / cover;
     // A sampler's weights are coarse, so the texels beside those count a little too.
     result.nearby = () =>
       around(rows[y], picture.height).flatMap((v) =>
@@ -159,10 +190,15 @@ export function resample(picture, { width, height }, options = {}) {
 }
 
 /** The manual's tolerance for one value, or nothing where it promises none. */
-function toleranceOf(format, { value, least, most, nearby }, channel, { bySampler, byResolve, source = format }) {
+function toleranceOf(
+  format,
+  { value, least, most, nearby, gain = 0 },
+  channel,
+  { bySampler, byResolve, overshoots, source = format },
+) {
   const rounding = format.step(clamp(value, format.least, format.most), channel) * (byResolve ? 1 : 0.5001);
-  const arithmetic = least === most ? 0 : Math.max(-least, most) * 2 ** -18;
-  const curve = source.srgb && source !== format ? source.step(most, channel) / 4 : 0;
+  const arithmetic = Math.max(-least, most) * 2 ** -18 * (Number(least !== most) + gain);
+  const curve = source.srgb && (source !== format || overshoots) ? source.step(most, channel) / 4 * (1 + gain) : 0;
   if (!bySampler) return rounding + arithmetic + curve;
   const values = nearby?.() ?? [value];
   const spread = Math.max(...values) - Math.min(...values);
@@ -187,6 +223,8 @@ export function assertAgrees(format, pixels, expected, options = {}) {
     const value = at(x, y, channel);
     const stored = storedIn(format, want.value, channel);
     if (value === stored) continue;
+    // Between two passes, the negative lobes of an infinity may cancel the positive ones.
+    if (options.overshoots && !Number.isFinite(want.least - want.most) && !Number.isNaN(value)) continue;
     const tolerance = toleranceOf(format, want, channel, options);
     // Only opposite infinities have no sum, and they must still make no NaN.
     const isRight = Number.isNaN(stored)

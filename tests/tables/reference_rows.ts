@@ -30,13 +30,21 @@ function drawWith(world, target, source, recipe, more = () => []) {
 function blit(from, size, options = {}, targetFormat) {
   return {
     size: from,
-    takes: options.filter || targetFormat ? isFiltered : () => true,
+    takes: /linear|area|lanczos/.test(options.filter) || targetFormat ? isFiltered : () => true,
+    data: options.alpha
+      ? ["cut-outs"]
+      : options.filter === "lanczos"
+      ? ["noise", "spikes", "flat", "infinities"]
+      : undefined,
     async run({ world, format, source, picture, make, check }) {
       const into = classOf(targetFormat) ?? format;
       const target = make(into, size);
       world.blit(source, target, options);
-      const bySampler = options.filter === "linear" && format.kind === "unorm";
-      await check(into, target, resample(picture, size, options), { bySampler });
+      const bySampler = options.filter === "linear" && format.kind === "unorm" && (!options.alpha || format.opaque);
+      await check(into, target, resample(picture, size, options), {
+        bySampler,
+        overshoots: options.filter === "lanczos",
+      });
     },
   };
 }
@@ -128,7 +136,11 @@ export const ROWS = {
   "a linear blit that shrinks": blit(sized(21, 13), sized(10, 7), { filter: "linear" }),
   "a linear blit into floats": blit(sized(21, 13), sized(30, 17), { filter: "linear" }, "RGBA32F"),
   "an area blit to a third": blit(sized(21, 15), sized(7, 5), { filter: "area" }),
-  "an area blit to half": blit(sized(22, 14), sized(11, 7), { filter: "area", flipY: true }),
+  "an area blit to half, flipped": blit(sized(22, 14), sized(11, 7), { filter: "area", flipY: true }),
+  "halving a rectangle": blit(sized(25, 17), sized(11, 7), {
+    filter: "area",
+    from: { x: 3, y: 2, width: 22, height: 14 },
+  }),
   "an area blit by odd factors": blit(sized(49, 35), sized(21, 15), { filter: "area", flipX: true }),
   "an area blit that enlarges": blit(sized(7, 5), sized(21, 17), { filter: "area" }),
   "an area blit in two passes, columns first": blit(sized(150, 90), sized(1, 2), { filter: "area", flipY: true }),
@@ -136,6 +148,20 @@ export const ROWS = {
     filter: "area",
     from: { x: 9, y: 11, width: 141, height: 70 },
   }),
+  "an area blit that shrinks one axis and enlarges the other": blit(sized(2, 45), sized(61, 2), { filter: "area" }),
+  "a Lanczos blit that shrinks": blit(sized(33, 21), sized(11, 8), { filter: "lanczos" }),
+  "a Lanczos blit of a rectangle that enlarges": blit(sized(19, 15), sized(15, 17), {
+    filter: "lanczos",
+    flipX: true,
+    from: { x: 6, y: 1, width: 5, height: 6 },
+  }),
+  "a Lanczos blit along one axis": blit(sized(9, 21), sized(9, 8), { filter: "lanczos", flipX: true }),
+  "a Lanczos blit of straight alpha": blit(sized(33, 21), sized(14, 30), { filter: "lanczos", alpha: "straight" }),
+  "an area blit of straight alpha": blit(sized(33, 21), sized(14, 9), { filter: "area", alpha: "straight" }),
+  "halving straight alpha": blit(sized(22, 14), sized(11, 7), { filter: "area", alpha: "straight" }),
+  "a linear blit of straight alpha": blit(sized(13, 9), sized(30, 17), { filter: "linear", alpha: "straight" }),
+  "a min blit": blit(sized(21, 15), sized(7, 4), { filter: "min", flipY: true }),
+  "a max blit in two passes": blit(sized(2, 45), sized(61, 2), { filter: "max" }),
   "a linear blit within one image": {
     size: sized(21, 13),
     takes: isFiltered,
@@ -158,6 +184,35 @@ export const ROWS = {
           await check(format, part, resample(picture, world.get(part, Extent), { filter: "area" })),
         );
       }
+    },
+  },
+  "mipmaps of the greatest": {
+    size: sized(11, 7),
+    options: { levels: 2 },
+    async run({ world, format, source, picture, check }) {
+      world.generateMipmaps(source, { filter: "max" });
+      await check(format, world.part(source, { level: 1 }), resample(picture, sized(5, 3), { filter: "max" }));
+    },
+  },
+  "an upload that is large enough to be staged": {
+    size: sized(21, 13),
+    takes: ({ name }) => /^(RGBA?8|bgra|RGB10|RGBA16F|R11|DEPTH_COMPONENT32F)/.test(name),
+    data: ["noise"],
+    async run({ world, format, valueAt, make }) {
+      const size = sized(523, 260);
+      const [whole, inRows] = [make(format, size), make(format, size)];
+      const pixels = pixelsOf(format, size.width, size.height, valueAt);
+      world.write(whole, pixels);
+      const band = size.width * 10 * format.channels;
+      for (let y = 0; y < size.height; y += 10) {
+        world.write(inRows, pixels.data.subarray(y / 10 * band, (y / 10 + 1) * band), { y, height: 10 });
+      }
+      pixels.data.fill(0);
+      const [a, b] = await Promise.all([whole, inRows].map((one) => world.read(one)));
+      expect(
+        a.data.some(Boolean) && a.data.every((value, index) => value === b.data[index]),
+        "it differs from small uploads",
+      );
     },
   },
   "a linear blit out of a volume": {
@@ -291,11 +346,12 @@ export async function checkRow(world, row, names = CLASSES.map(({ name }) => nam
   const { takes = () => true, options = {} } = row;
   const has = ({ feature }) => !feature || world.limits.features.has(feature);
   // SwiftShader stores NaN where any shader gives a small float an infinity.
-  const losesInfinity = ({ name }) => /16F|11F/.test(name) && world.device.adapterInfo?.architecture === "swiftshader";
+  const losesInfinity = ({ name }) =>
+    /16F|11F/.test(name) && !globalThis.Deno && world.device.adapterInfo?.architecture === "swiftshader";
   let cases = 0;
   for (const format of names.map(classOf).filter((one) => has(one) && takes(one, world.limits))) {
     for (const padded of options.levels || options.volume ? [false] : [false, true]) {
-      for (const data of row.data ?? Object.keys(DATA)) {
+      for (const data of row.data ?? Object.keys(DATA).filter((name) => name !== "cut-outs")) {
         const valueAt = DATA[data](format);
         if (!valueAt || (data === "infinities" && losesInfinity(format))) continue;
         const made = [];

@@ -5,7 +5,10 @@ import { assertPixels, image } from "../support/pixels.ts";
 import { checkRow, ROWS } from "./reference_rows.ts";
 
 /** What the world's own passes are labelled with. A route that no row takes is not proved. */
-const ROUTES = ["resolve", "shift blit", "nearest blit", "sampler blit", "linear blit", "area blit"];
+const ROUTES = [
+  "resolve",
+  ..."shift halve nearest sampler linear area lanczos min max".split(" ").map((route) => `${route} blit`),
+];
 
 Deno.test("every way that pixels move agrees with the reference", async (t) => {
   const taken = new Set();

@@ -1,11 +1,10 @@
 import type { Renderbuffer } from "../../../resources/api/entity.ts";
 import { refuse, refuseValue } from "../../../resources/api/errors.ts";
 import type { Bindable, BindingEntry, ComputeRecipe, Frame, Recipe } from "../../../resources/api/frame.ts";
-import type { Limits } from "../../../resources/api/limits.ts";
 import { ENTRIES, isBuffer, isEntry } from "../../../resources/arguments/descriptors.ts";
 import { asBytes, check, integer } from "../../../resources/arguments/rules.ts";
 import { imageName, type View } from "../../../resources/state/image.ts";
-import { bindingFault, samplingFault, storageBindingFault } from "../../../resources/work/bindings.ts";
+import { storageBindingFault } from "../../../resources/work/bindings.ts";
 import { commandName, type EncodeCommand, type PassCommand } from "../../../resources/work/commands.ts";
 import { withDevice } from "../device.ts";
 import type { Recorder } from "../recorder.ts";
@@ -43,8 +42,10 @@ class CallbackFrame implements Omit<Frame, "pipeline"> {
       refuseValue("INVALID_OPERATION", `view ${imageName(image)}`, `${image.format.name} has no such aspect`, aspect);
     }
     const recorder = this.#open();
-    const fault = this.#faultOf(image, recorder.tools.limits);
-    if (fault) refuse("INVALID_OPERATION", `bind a renderbuffer in ${commandName(this.#command)}`, fault);
+    const command = this.#command;
+    const isStored = command.kind === "encode" && command.records === "dispatches" && command.written.includes(image);
+    const fault = isStored && storageBindingFault(recorder.tools.limits, image);
+    if (fault) refuse("INVALID_OPERATION", `bind a renderbuffer in ${commandName(command)}`, fault);
     return recorder.view(image, aspect ?? image.format.aspects[0], true);
   }
 
@@ -103,14 +104,6 @@ class CallbackFrame implements Omit<Frame, "pipeline"> {
     });
     const { bindGroups } = this.#open().tools;
     return withDevice(action, () => bindGroups.get(layout, resolved, this.#command.label));
-  }
-
-  /** What a compute pass writes is a storage texture, and what it reads is sampled unless it can be one. */
-  #faultOf(view: View, limits: Limits): string | undefined {
-    const command = this.#command;
-    if (command.kind === "pass" || command.records !== "dispatches") return bindingFault(view);
-    if (command.written.includes(view)) return storageBindingFault(view);
-    return view.image.declared.usage.storage ? bindingFault(view) : samplingFault(limits, view);
   }
 
   #layoutOf(action: string, group: number): GPUBindGroupLayout {

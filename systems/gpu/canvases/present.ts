@@ -58,7 +58,12 @@ export function encodePresent(recorder: Recorder, canvases: Canvases, command: P
   const target = imageIn(texture, format.gpu === source.format.gpu ? source.format : format);
   const mapping = stretch(whole(source), fitted(source, texture, command.fit), source);
   const transfer = transferCommand(source, target, mapping, format.aspects, command.filter);
-  encodeTransfer(recorder, { ...transfer, steps: stepsOnto(picture, command), plan: command.plan });
+  encodeTransfer(recorder, {
+    ...transfer,
+    steps: stepsOnto(picture, command),
+    dither: command.dither,
+    plan: command.plan,
+  });
 }
 
 /** Records clearing a canvas. */

@@ -16,6 +16,7 @@ export function isWorthTracing(steps: readonly Step[]): boolean {
 
 function kindOf(command: Command): TraceEntry["kind"] {
   if (command.kind === "encode" && command.records === "dispatches") return "compute";
+  if (command.kind === "transfer" && command.isUpload) return "upload";
   return command.kind === "writeBuffer" ? "upload" : command.kind === "readBuffer" ? "read" : command.kind;
 }
 

@@ -8,7 +8,7 @@ import {
   integerRange,
   scalarOf,
 } from "../../../resources/pixels/formats.ts";
-import type { Axis, Rect } from "../../../resources/pixels/geometry.ts";
+import { type Axis, type Rect, texelsPerPixel } from "../../../resources/pixels/geometry.ts";
 import type { View } from "../../../resources/state/image.ts";
 import { stepsFor } from "../../../resources/wgsl/output.ts";
 import { type SourceKind, valuesOf } from "../../../resources/wgsl/source.ts";
@@ -17,6 +17,7 @@ import type { Route } from "../../../resources/work/routes.ts";
 import { layersUnder } from "../../../resources/work/transfers.ts";
 import type { Recorder } from "../recorder.ts";
 import { textureSize } from "../textures/contents.ts";
+import type { DrawnRoute } from "./filters.ts";
 import { PARAM_WORDS, type ShaderSource, type Variant } from "./shaders.ts";
 
 const LAYERS_WORD = 10;
@@ -59,12 +60,14 @@ function narrowed({ start, step, unit }: Axis, pixels: number): Axis & { base: n
 
 function paramsFor(
   image: View,
-  { mapping: { rect, x, y, z }, target: { format } }: TransferCommand,
+  { mapping: { rect, x, y, z }, target: { format }, filter }: TransferCommand,
   route: Route,
 ): Uint32Array {
   const words = new Uint32Array(PARAM_WORDS);
   if (route === "shift") {
     words.set([Math.floor(x.start / x.unit) - rect.x, Math.floor(y.start / y.unit) - rect.y]);
+  } else if (route === "halve") {
+    words.set([x.start / x.unit - 1 - 2 * rect.x, y.start / y.unit - 1 - 2 * rect.y]);
   } else if (route === "sampler") {
     const { width, height } = textureSize(image);
     const [u, v] = [x.step / x.unit / width, y.step / y.unit / height];
@@ -77,7 +80,7 @@ function paramsFor(
     words.set([u.base, v.base, ...start, u.step, v.step, u.unit, v.unit, image.width - 1, image.height - 1]);
   }
   if (z) {
-    words.set(layersUnder(z), LAYERS_WORD);
+    words.set(layersUnder(z, filter, image), LAYERS_WORD);
     new Float32Array(words.buffer).set(z, DEPTH_WORD);
   }
   if (format.isInteger) words.set([0, 1, 2, 3].map((channel) => integerRange(format, channel)[1]), VALUE_WORD);
@@ -99,24 +102,28 @@ export function drawTransfer(
   pass: GPURenderPassEncoder,
   command: TransferCommand,
   image: View,
-  route: ShaderSource["route"],
+  route: DrawnRoute,
   aspect: Aspect,
 ): void {
   const { pipelines, bindGroups, limits } = recorder.tools;
-  const { target } = command;
+  const { target, mapping, premultiplies, dither } = command;
   const from = image.format.isColor ? "color" : aspect;
   const to = target.format.isColor ? "color" : aspect;
   const kind: SourceKind = {
     values: valuesOf(image.format, from),
     bindsAsDepth: false,
-    dimension: command.mapping.z ? "3d" : "2d",
+    dimension: mapping.z ? "3d" : "2d",
     multisampled: image.samples > 1,
     opaque: image.format.hiddenAlpha,
+    premultiplies,
+    exactSrgb: dither && image.format.srgb,
     sampler: route === "sampler" ? "bilinear" : undefined,
   };
   const perSample = image.samples === 1 || target.samples === 1 ? undefined : limits.compatibility ? "masked" : "each";
-  const source: ShaderSource = { kind, route, perSample, steps: [...command.steps, ...stepsFor(target.format)] };
-  bindParams(recorder, pass, command.mapping.rect, paramsFor(image, command, route));
+  const axis = route === "lanczos" && texelsPerPixel(mapping.x) === 1 ? "y" : "x";
+  const steps = [...command.steps, ...stepsFor(target.format, dither)];
+  const source: ShaderSource = { kind, route, isDeep: mapping.z !== undefined, axis, perSample, steps };
+  bindParams(recorder, pass, mapping.rect, paramsFor(image, command, route));
   const entries: GPUBindGroupEntry[] = [{ binding: 0, resource: recorder.view(image, from) }];
   if (kind.sampler) entries.push({ binding: 1, resource: pipelines.sampler() });
   pass.setBindGroup(1, bindGroups.get(pipelines.sourceLayout(kind), entries, image.lineage.label));

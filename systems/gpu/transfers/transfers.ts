@@ -1,8 +1,15 @@
+import { refuse } from "../../../resources/api/errors.ts";
 import { type Dimensions, sameSize, translate, translationOf, whole } from "../../../resources/pixels/geometry.ts";
-import { rowPitch } from "../../../resources/pixels/pixels.ts";
+import { rowPitch, storedBands } from "../../../resources/pixels/pixels.ts";
 import { BUFFER_USAGE, COPY_DST } from "../../../resources/platform/usages.ts";
-import type { View } from "../../../resources/state/image.ts";
-import type { BufferCommand, FillCommand, TransferCommand, UploadCommand } from "../../../resources/work/commands.ts";
+import { type Image, imageName, type View } from "../../../resources/state/image.ts";
+import type {
+  BufferCommand,
+  FillCommand,
+  TransferCommand,
+  UploadCommand,
+  UploadSource,
+} from "../../../resources/work/commands.ts";
 import { routeOf } from "../../../resources/work/routes.ts";
 import { own } from "../own.ts";
 import type { Recorder } from "../recorder.ts";
@@ -36,6 +43,9 @@ function encodeCopy(
 export function encodeTransfer(recorder: Recorder, command: TransferCommand): void {
   const { source, target, plan: { via } } = command;
   if (command.migrates && !source.slice.device.defined) return;
+  if (command.isUpload && !source.slice.device.defined) {
+    refuse("OUT_OF_MEMORY", `write to ${imageName(target)}`, "the device made no texture for its pixels");
+  }
   if (command.clearedTo) return beginOn(recorder, target, "Framewright move", command.clearedTo).end();
   for (const slice of command.reads) ensureDefined(recorder, slice);
   // A window's texture takes no copies.
@@ -85,6 +95,29 @@ export function encodeUpload(recorder: Recorder, command: UploadCommand): void {
       [rect.width, bytes.length / bytesPerRow],
     );
   }
+}
+
+/** Puts an upload's pixels into a scratch image, on the device's own queue. */
+export function stage(device: GPUDevice, image: Image, source: UploadSource): void {
+  const { format, width, height } = image;
+  const texture = image.device.storage?.device.texture;
+  if (!texture) return;
+  if ("webImage" in source) {
+    const queue = device.queue as GPUQueue & { copyExternalImageToTexture(...args: unknown[]): void };
+    queue.copyExternalImageToTexture({ source: source.webImage, origin: [0, source.firstRow] }, { texture }, [
+      width,
+      height,
+    ]);
+  } else {
+    const bytesPerRow = width * format.bytes;
+    for (const [y, rows, bytes] of storedBands(format, image, source.data, source.channels)) {
+      device.queue.writeTexture({ texture, origin: [0, y] }, bytes as Uint8Array<ArrayBuffer>, { bytesPerRow }, [
+        width,
+        rows,
+      ]);
+    }
+  }
+  own(image.slice.device).defined = true;
 }
 
 /** Records a write to a buffer of the user's. */
