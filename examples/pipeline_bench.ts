@@ -8,7 +8,8 @@
 import { World } from "@framewright/framewright";
 import { createScene } from "./scene/scene.ts";
 
-const world = await World.create({ width: 320, height: 180, timing: true });
+// Without `strict`, a frame that the device drops would only be logged, and look fast.
+const world = await World.create({ width: 320, height: 180, timing: true, strict: true });
 const scene = createScene(world);
 
 /** A frame is over when the device has finished it, and not when it has been submitted. */
@@ -21,8 +22,8 @@ async function frame(width: number, height: number): Promise<void> {
 
 // The first frame compiles the pipelines.
 for (let count = 0; count < 3; count++) await frame(320, 180);
-for (const { label, gpuMs } of world.trace()) {
-  if (gpuMs !== undefined) console.log(`${label?.padEnd(10)} ${gpuMs.toFixed(3).padStart(8)} ms`);
+for (const { label, gpuMs } of world.timings()!.passes) {
+  console.log(`${label.padEnd(10)} ${gpuMs.toFixed(3).padStart(8)} ms`);
 }
 
 let step = 0;

@@ -126,6 +126,7 @@ export class Schedule {
     clock.disposed = true;
     clearTimeout(this.#timer);
     this.lastPlans = [];
+    this.#connection.logUnraised();
     this.#connection.leave(new RenderError("INVALID_OPERATION", "The world was disposed before the pixels were read"));
   }
 
@@ -152,7 +153,7 @@ export class Schedule {
     const { gpu } = connection;
     if (!gpu) {
       dropQueue(state, connection.outage!);
-      clock.frame++;
+      connection.countDropped(clock.frame++);
       return thrown;
     }
 

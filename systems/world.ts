@@ -4,13 +4,13 @@ import { refuse } from "../resources/api/errors.ts";
 import { WorldEvents } from "../resources/api/events.ts";
 import type { ComputeCallback, DrawCallback, EncodeCallback, ExternalCallback } from "../resources/api/frame.ts";
 import type { Limits } from "../resources/api/limits.ts";
-import type { Stats, TraceEntry } from "../resources/api/stats.ts";
+import type { Stats, Timings, TraceEntry } from "../resources/api/stats.ts";
 import { check, FUNCTION, oneOf } from "../resources/arguments/rules.ts";
 import type { Aspect, FormatName } from "../resources/pixels/formats.ts";
 import type { Dimensions } from "../resources/pixels/geometry.ts";
 import type { PixelSource, RgbPixels, WebImage } from "../resources/pixels/pictures.ts";
 import type { ArrayOf, PixelArray, Pixels, PixelsOf } from "../resources/pixels/pixels.ts";
-import { DISPOSE } from "../resources/platform/runtime.ts";
+import { allEnded, ASYNC_DISPOSE, DISPOSE } from "../resources/platform/runtime.ts";
 import { State } from "../resources/state/state.ts";
 import type { Watcher } from "../resources/state/store.ts";
 import { layoutOf } from "../resources/work/layout.ts";
@@ -41,14 +41,16 @@ import type * as Options from "../resources/api/options.ts";
  * Renderbuffers, framebuffers and the work queued on them. Calls take effect in the order made, and reach the device
  * at the next {@linkcode World.commit}. A call that throws a `RenderError` has changed nothing.
  */
-export class World extends WorldEvents implements Disposable {
+export class World extends WorldEvents implements Disposable, AsyncDisposable {
   readonly #data: State;
   readonly #connection: Connection;
   readonly #schedule: Schedule;
 
   /** Makes a world on the given device, or on one that it requests with all of the adapter's limits. */
   static async create(options: Options.WorldOptions = {}): Promise<World> {
-    return new World(await begin(options));
+    const world = new World(await begin(options));
+    await world.#connection.gpu?.timer?.prepare();
+    return world;
   }
 
   private constructor(beginning: Beginning) {
@@ -328,12 +330,14 @@ export class World extends WorldEvents implements Disposable {
     await this.#pause();
     await this.#connection.catchUp();
     await this.#connection.gpu?.ready();
+    this.#connection.raise();
   }
 
   /** Resolves when all committed work has run, and any error in it has been reported. */
   async idle(): Promise<void> {
     await this.#pause();
     await this.#connection.gpu?.idle();
+    this.#connection.raise();
   }
 
   /** Makes a renderbuffer of a texture that someone else owns. The world never pools, pads or destroys it. */
@@ -376,6 +380,11 @@ export class World extends WorldEvents implements Disposable {
     return traceOf(this.#schedule.lastPlans.flat(), this.#connection.gpu?.timer?.times);
   }
 
+  /** With `timing`: the times of the newest frame whose times have arrived, which they do in any loop that awaits. */
+  timings(): Timings | undefined {
+    return this.#connection.gpu?.timer?.latest;
+  }
+
   /** Gives back pooled storage and padding now. Contents are kept. */
   trim(): void {
     this.#checkLive();
@@ -402,5 +411,12 @@ export class World extends WorldEvents implements Disposable {
   /** The same as {@linkcode World.dispose}, for `using`. */
   [DISPOSE](): void {
     this.dispose();
+  }
+
+  /** For `await using`: disposes, and resolves when the runtime has nothing of the world's under way. */
+  async [ASYNC_DISPOSE](): Promise<void> {
+    this.#connection.gpu?.drain();
+    this.dispose();
+    await allEnded();
   }
 }

@@ -93,7 +93,7 @@ Deno.test("a bad argument is refused with its label, rule and value, and changes
         [() => world.attach(scene, "color0", undefined), /expected a handle: received undefined/],
         [() => world.despawn(stale), /stale/],
         [() => world.read(scene), /expected a renderbuffer, and "scene" is not one/],
-        [() => world.clear(world.spawn(), {}), /expected a framebuffer, and "color" is not one/],
+        [() => world.attach(color, "color0", null), /expected a framebuffer, and "color" is not one/],
         [() => world.set(scene, Size, { scale: 1 }), /"scene" is not one/],
         [() => world.set(color, Attachments, {}), /"color" is not one/],
         [() => world.remove(color, Format), /cannot do without it/],

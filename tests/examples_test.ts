@@ -1,11 +1,13 @@
 import assert from "node:assert/strict";
 import $ from "dax";
 import { Allocation, Size, World } from "@framewright/framewright";
-import { Adaptive, FrameTime, holdFrameTime } from "../examples/deferred/adaptive.ts";
+import { toPng } from "@framewright/framewright/png";
+import { Adaptive, holdFrameTime } from "../examples/deferred/adaptive.ts";
 import { createScene } from "../examples/scene/scene.ts";
 import { assertIsDemoScene, decodePng, inTempFolder, ROOT } from "./support/files.ts";
 import { sharedDevice, worldTest } from "./support/harness.ts";
 import { assertPixels, pixelAt } from "./support/pixels.ts";
+import { TEST_PICTURES } from "./support/test_pictures.ts";
 
 const task = (name, ...args) => $`${Deno.execPath()} task --quiet ${name} ${args}`.cwd(ROOT).quiet();
 const picture = async (path) => decodePng(await path.readBytes());
@@ -91,10 +93,13 @@ Deno.test("the deferred example picks the same balls at the lowest resolution an
 worldTest("the adaptive system finds the scale that holds a frame time", { width: 200, height: 200 }, ({ world }) => {
   const color = world.renderbuffer({ format: "R8" });
   world.set(color, Adaptive, { targetMs: 10, minScale: 0.1 });
-  world.addSystem("resize", holdFrameTime);
+  world.addSystem("resize", holdFrameTime());
   for (const [costAtFullSize, scale] of [[40, 0.5], [15.625, 0.8]]) {
     for (let frame = 0; frame < 20; frame++) {
-      world.set(color, FrameTime, costAtFullSize * world.get(color, Size).scale ** 2);
+      const timings = { frame: world.stats().frames, gpuMs: costAtFullSize * world.get(color, Size).scale ** 2 };
+      world.timings = () => timings;
+      // The second commit finds no new times, and must not react again.
+      world.commit();
       world.commit();
     }
     assert.equal(world.get(color, Size).scale.toFixed(3), scale.toFixed(3));
@@ -129,3 +134,76 @@ Deno.test("the thumbnail renderer writes each size, shows progress, and explains
       assert.match(stderr, message);
     }
   }));
+
+Deno.test("the resizer writes each size, names bad files, carries on, and explains itself", () =>
+  inTempFolder(async (folder) => {
+    const at = (name) => folder.join(name).toString();
+    await folder.join("other").mkdir();
+    for (const name of ["a star; $x.png", "other/a star; $x.png"]) {
+      await folder.join(name).write(toPng(TEST_PICTURES.cutOut(80, 50)));
+    }
+    await folder.join("photo.png").write(Uint8Array.of(0xff, 0xd8, 0xff, 0xe0, ...Array(20).fill(0)));
+    const files = ["photo.png", "missing.png", "a star; $x.png", "other/a star; $x.png"].map(at);
+    const { code, stdout, stderr } = await task(
+      "example:resize",
+      "-s",
+      "40x40",
+      "-s",
+      "200%",
+      "-o",
+      at("out"),
+      ...files,
+    ).noThrow();
+    assert.equal(code, 1);
+    assert.match(
+      stderr,
+      /\[1\/4\] .*photo.png: .*JPEG[^]*\[2\/4\] .*missing.png[^]*\[4\/4\] .* would replace the result of/,
+    );
+    assert.match(stdout, /\[3\/4\][^]*Resized 1 of 4/);
+    for (const size of ["40x25", "160x100"]) {
+      const png = await picture(folder.join(`out/a star; $x-${size}.png`));
+      assert.equal(`${png.width}x${png.height}`, size);
+      assert(png.data.some((alpha, index) => index % 4 === 3 && alpha > 0 && alpha < 255));
+      assert(
+        png.data.every((red, index) => index % 4 > 0 || png.data[index + 3] === 0 || red === 255),
+        "it has no fringe",
+      );
+    }
+    await task("example:resize", "-s", "9", "-o", at("out"), files[2]);
+    assert.match(await task("example:resize", "--help").text(), /800x600 fits within/);
+    assert.match((await task("example:resize", "-s", "0", files[2]).noThrow()).stderr, /above 0: received "0"/);
+  }));
+
+Deno.test("the template's checks pass, and each fails when its pipeline is broken", async (t) => {
+  assert.match(
+    await task("example:checks").env({ NO_COLOR: "1" }).text(),
+    /2 passed[^]*a steady frame[^]*a frame of a drag/,
+  );
+  const faults = [
+    ["another exposure", "test", "exposure: 0.5", "exposure: 0.6", /stored picture => [^]*picture.diff.png/],
+    [
+      "a target for each frame",
+      "test",
+      "effect(world, scene,",
+      'world.renderbuffer({ format: "R8" }); $&',
+      /make nothing => [^]*texturesCreated/,
+    ],
+    ["a typo", "test", "ring * 4", "rign * 4", /0 passed \| 2 failed/],
+    ["a typo", "bench", "ring * 4", "rign * 4", /"rings": WGSL line 3/],
+  ];
+  for (const [name, command, sound, broken, symptom] of faults) {
+    await t.step(`deno ${command}, with ${name}`, () =>
+      inTempFolder(async (folder) => {
+        await ROOT.join("examples/checks").copy(folder.join("checks"));
+        await folder.join("deno.json").writeJson({ links: [ROOT.toString()] });
+        const file = folder.join("checks/pipeline.ts");
+        await file.writeText((await file.readText()).replace(sound, broken));
+        const { code, combined } = await $`${Deno.execPath()} ${command} -A --no-check`.cwd(folder).env({
+          NO_COLOR: "1",
+        })
+          .captureCombined().quiet().noThrow();
+        assert.equal(code, 1, combined);
+        assert.match(combined, symptom);
+      }));
+  }
+});

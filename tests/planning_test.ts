@@ -60,6 +60,7 @@ Deno.test("a change to a much-shared renderbuffer visits only the framebuffer th
   const state = newState();
   const depth = createRenderbuffer(state, { format: "DEPTH_COMPONENT16" });
   const targets = Array.from({ length: 100 }, () => createFramebuffer(state, { depth }));
+  reconfigure(state, depth, { size: { width: 500, height: 1 } });
   const watcher = watch(state, [Status]);
   const resolved = state.store.watch([Resolved]);
   for (const [index, target] of targets.entries()) {

@@ -32,10 +32,12 @@ async function timePass(world, options = {}) {
 
 if (countsNanoseconds) {
   for (const tick of [1, 10, 83]) {
-    worldTest(`gpuMs is in milliseconds where a tick is ${tick} ns`, TIMED, async ({ world }) => {
+    Deno.test(`gpuMs is in milliseconds where a tick is ${tick} ns`, async () => {
       using seen = changeTimestamps((value) => value / BigInt(tick));
-      const ratio = await timePass(world) / seen.ms;
-      assert(tick === 1 ? ratio === 1 : Math.abs(ratio - 1) < 0.2, `${ratio} times the truth`);
+      await withWorld(TIMED, async ({ world }) => {
+        const ratio = await timePass(world) / seen.ms;
+        assert(tick === 1 ? ratio === 1 : Math.abs(ratio - 1) < 0.2, `${ratio} times the truth`);
+      });
     });
   }
 }

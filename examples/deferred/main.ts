@@ -7,7 +7,7 @@
  */
 import { effect, Extent, type FormatName, type Recipe, type Renderbuffer, World } from "@framewright/framewright";
 import { toPng } from "@framewright/framewright/png";
-import { Adaptive, FrameTime, holdFrameTime } from "./adaptive.ts";
+import { Adaptive, holdFrameTime } from "./adaptive.ts";
 import { expose } from "./exposure.ts";
 
 const targetMs = Number(Deno.args[0] ?? 33);
@@ -17,7 +17,7 @@ if (!(targetMs > 0)) {
   Deno.exit(2);
 }
 
-using world = await World.create({ width: 960, height: 540 });
+using world = await World.create({ width: 960, height: 540, timing: true, strict: true });
 // The others are relative to albedo, so scaling it scales them all.
 const albedo = world.renderbuffer({ format: "RGBA8", sampled: "padded", label: "albedo" });
 const follower = (format: FormatName, label: string): Renderbuffer =>
@@ -66,11 +66,9 @@ const LIGHTING = `
   }`;
 
 world.set(albedo, Adaptive, { targetMs, minScale: 0.25 });
-world.addSystem("resize", holdFrameTime);
-const clock = world.spawn();
+world.addSystem("resize", holdFrameTime());
 
-async function frame(): Promise<number> {
-  const start = performance.now();
+async function frame(): Promise<void> {
   world.pass(gBuffer, { clear: { color: [0, 0, 0, 0], depth: 1 } }, (pass, frame) => {
     pass.setPipeline(frame.pipeline(balls));
     pass.draw(4, 15);
@@ -78,21 +76,20 @@ async function frame(): Promise<number> {
   effect(world, lit, { code: LIGHTING, inputs: { albedo, normals }, uniforms: { places, colors }, label: "lighting" });
   expose(world, lit, exposure, screen);
   world.commit();
-  await world.idle();
-  return performance.now() - start;
+  await world.ready();
 }
 
 for (let count = 1; count <= 30; count++) {
-  const ms = await frame();
-  world.set(clock, FrameTime, ms);
+  await frame();
   const { width, height } = world.get(albedo, Extent)!;
-  if (count % 5 === 0) console.log(`frame ${count}: ${ms.toFixed(1)} ms, next at ${width}×${height}`);
+  if (count % 5 === 0) {
+    console.log(`frame ${count}: ${world.timings()?.gpuMs.toFixed(1)} ms on the device, next at ${width}×${height}`);
+  }
 }
 // A new size starts clean, so the last frame is drawn with the scale left as it is.
-world.remove(clock, FrameTime);
+world.remove(albedo, Adaptive);
 await frame();
 
-console.log(`exposure: ${new Float32Array(await world.readBuffer(exposure))[0].toFixed(2)}`);
 const { width, height } = world.get(ids, Extent)!;
 for (const [u, v] of [[0.5, 0.5], [0.16, 0.22], [0.01, 0.99]]) {
   const { data: [id] } = await world.read(ids, {
@@ -103,6 +100,7 @@ for (const [u, v] of [[0.5, 0.5], [0.16, 0.22], [0.01, 0.99]]) {
   });
   console.log(`picked at ${u}, ${v}: ${id ? `ball ${id}` : "nothing"}`);
 }
+console.log(`exposure: ${new Float32Array(await world.readBuffer(exposure))[0].toFixed(2)}`);
 await Deno.mkdir(folder, { recursive: true });
 await Deno.writeFile(`${folder}/deferred.png`, toPng(await world.read(screen)));
 console.log(`Wrote ${folder}/deferred.png, with ${world.stats().texturesCreated} textures made in all`);

@@ -45,6 +45,13 @@ function checkListener(action: string, type: unknown, listener: unknown, options
   return { capture, once, passive, signal };
 }
 
+const loggers = new WeakMap<EventTarget, (error: RenderError) => void>();
+
+/** Has the errors that nobody hears from a world go to `log`, in place of the console. */
+export function redirectLog(world: EventTarget, log: (error: RenderError) => void): void {
+  loggers.set(world, log);
+}
+
 /** An `EventTarget` with a world's event types, which logs the errors that nobody listens for. */
 export class WorldEvents extends EventTarget {
   /** `EventTarget` does not tell whether anyone listens, so error listeners are noted here as well. */
@@ -100,7 +107,7 @@ export class WorldEvents extends EventTarget {
         heard ||= !signal?.aborted;
         if (once || signal?.aborted) this.#errorListeners.delete(listener);
       }
-      if (!heard) console.error(event.error);
+      if (!heard) (loggers.get(this) ?? console.error)(event.error);
     }
     return super.dispatchEvent(event);
   }

@@ -17,7 +17,9 @@ export interface WorldOptions {
   readonly powerPreference?: GPUPowerPreference;
   /** Features that every device of the world must have. */
   readonly requiredFeatures?: Iterable<GPUFeatureName | (string & Record<never, never>)>;
-  /** Measures each pass on the device, for `trace()`. It needs the feature `"timestamp-query"`. */
+  /** A late failure also rejects the next `idle()` or `ready()`, once, and is then not logged. */
+  readonly strict?: boolean;
+  /** Measures each pass on the device, for `timings()` and `trace()`. It needs the feature `"timestamp-query"`. */
   readonly timing?: boolean;
 }
 

@@ -36,6 +36,14 @@ export interface Stats extends Counters {
   queuedCommands: number;
   /** Reads that were committed and have not settled. */
   readsInFlight: number;
+  /** Frames that were dropped so far, in whole or in part. */
+  droppedFrames: number;
+  /** Pipelines made so far, for recipes, effects and the world's own work. */
+  pipelinesCreated: number;
+  /** Bind groups made so far. */
+  bindGroupsCreated: number;
+  /** Buffers that the world has made so far. */
+  buffersCreated: number;
 }
 
 /** One image, as a command used it. */
@@ -64,11 +72,38 @@ export interface TraceEntry {
   readonly reads: readonly TraceUse[];
   /** What it wrote, the targets of its resolves included. */
   readonly writes: readonly TraceUse[];
-  /** With `timing`, and once `idle()` has resolved: the milliseconds that its passes took on the device. */
+  /** With `timing`, once the times have arrived: the milliseconds that its passes took on the device. */
   readonly gpuMs?: number;
 }
 
-/** Counters at zero. */
-export function newCounters(): Counters {
-  return { textures: 0, bytes: 0, peakBytes: 0, texturesCreated: 0, bytesAllocated: 0, passes: 0, submits: 0 };
+/** The time that one frame took on the device, as `world.timings()` gives it. */
+export interface Timings {
+  /** Which frame it was, counted from 0. */
+  readonly frame: number;
+  /** The milliseconds of all its passes together. */
+  readonly gpuMs: number;
+  /** Each step that ran as passes, in order, with the label that it has in `trace()`. */
+  readonly passes: readonly { readonly label: string; readonly gpuMs: number }[];
+}
+
+/** All that is counted as it happens. */
+export type Tally =
+  & Counters
+  & Pick<Stats, "droppedFrames" | "pipelinesCreated" | "bindGroupsCreated" | "buffersCreated">;
+
+/** A tally at zero. */
+export function newTally(): Tally {
+  return {
+    textures: 0,
+    bytes: 0,
+    peakBytes: 0,
+    texturesCreated: 0,
+    bytesAllocated: 0,
+    passes: 0,
+    submits: 0,
+    droppedFrames: 0,
+    pipelinesCreated: 0,
+    bindGroupsCreated: 0,
+    buffersCreated: 0,
+  };
 }

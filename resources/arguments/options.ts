@@ -68,6 +68,7 @@ export const WORLD: Rule = fields<Options.WorldOptions>({
     (names) => typeof names === "object" && Symbol.iterator in Object(names),
   ),
   timing: BOOLEAN,
+  strict: BOOLEAN,
 });
 
 const STORAGE = { format: LATER, size: SIZE, samples: WHOLE };

@@ -21,6 +21,25 @@ export function deferred<Value>(): Deferred<Value> {
 /** `Symbol.dispose`, or where that is missing, what compilers look for when they lower `using`. */
 export const DISPOSE: typeof Symbol.dispose = Symbol.dispose ?? Symbol.for("Symbol.dispose");
 
+/** The same for `await using`. */
+export const ASYNC_DISPOSE: typeof Symbol.asyncDispose = Symbol.asyncDispose ?? Symbol.for("Symbol.asyncDispose");
+
+const unsettled = new Set<Promise<unknown>>();
+
+/** Notes something that the runtime has under way, and that nobody may be waiting for. */
+export function underway<Value>(promise: Promise<Value>): Promise<Value> {
+  const forget = (): void => void unsettled.delete(promise);
+  unsettled.add(promise);
+  promise.then(forget, forget);
+  return promise;
+}
+
+/** Resolves when all that is under way now has ended, and the callbacks of {@linkcode inNextTask} have run. */
+export async function allEnded(): Promise<void> {
+  await Promise.allSettled([...unsettled]);
+  await new Promise<void>(inNextTask);
+}
+
 /** The version of Deno that this runs on, if it does. */
 export function denoVersion(): string | undefined {
   return (globalThis as { Deno?: { version?: { deno?: string } } }).Deno?.version?.deno;

@@ -22,7 +22,7 @@ export async function begin(options: WorldOptions): Promise<Beginning> {
   check(ACTION, "options", options, WORLD);
   const { width = 1, height = 1, budget = Infinity, powerPreference, requiredFeatures = [], timing = false } = options;
   const features = check(ACTION, "requiredFeatures", [...requiredFeatures], list(STRING));
-  const wishes = { powerPreference, features, timing };
+  const wishes = { powerPreference, features, timing, strict: options.strict === true };
   const owned = options.device === undefined;
   const device = owned ? await requestDevice(ACTION, wishes) : options.device!;
   const state = new State(limitsOf(device, ACTION), budget);

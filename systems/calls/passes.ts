@@ -103,15 +103,18 @@ function checkDrawing(
     for (const attached of target.views) {
       if (view.image !== attached.image || !view.slices.includes(attached.slice)) continue;
       if (attached.format.isColor) {
-        const advice = view.allLevels
-          ? 'list another level alone, as a part with layer: "all"'
-          : view.dimension === "2d-array" && !state.limits.compatibility
-          ? "list only the parts that are sampled"
-          : "sample a copy of it";
+        const bindsApart = view.dimension === "2d" || (view.dimension === "2d-array" && !state.limits.compatibility);
+        const advice = view.slices.length === 1
+          ? ""
+          : bindsApart
+          ? "; list only the parts that are sampled"
+          : view.allLevels
+          ? '; list another level alone, as a part with layer: "all"'
+          : "; sample a copy of it";
         refuse(
           "INVALID_OPERATION",
           action,
-          `${imageName(view)} cannot be sampled while it is being drawn into; ${advice}`,
+          `${imageName(view)} cannot be sampled while it is being drawn into${advice}`,
         );
       }
       readOnly = true;

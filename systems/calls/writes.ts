@@ -13,7 +13,7 @@ import type { State } from "../../resources/state/state.ts";
 import { type Command, NONE, type Piece, type UploadSource, uses } from "../../resources/work/commands.ts";
 import { transferCommand } from "../../resources/work/transfers.ts";
 import { hasRoom } from "../allocation/placement.ts";
-import { withDevice } from "../gpu/device.ts";
+import { takesWebImages, withDevice } from "../gpu/device.ts";
 import { refuseOverBudget } from "./budget.ts";
 import { checkRenderbuffer, checkWritable } from "./checks.ts";
 import { enqueue } from "./queue.ts";
@@ -21,7 +21,7 @@ import { checkData, checkPictures, checkRegion, copiesDirectly, type Plane } fro
 
 /** What writing needs of the device, ahead of the commit. */
 export interface Stager {
-  /** Whether there is a device, and whether it takes web images. */
+  /** Absent while there is no working device. */
   readonly gpu: unknown;
   readonly device: GPUDevice;
   /** Gives a scratch image its texture and its pixels, now. */
@@ -102,7 +102,7 @@ function webImageCommands(
   plane: Plane,
   webImage: unknown,
 ): Command[] {
-  if (!("copyExternalImageToTexture" in stager.device.queue)) {
+  if (!takesWebImages(stager.device)) {
     const rule = `this runtime cannot copy from ${
       show(webImage)
     }; write { width, height, data } instead, as fromPng or another decoder gives it`;

@@ -36,6 +36,7 @@ export interface Wishes {
   readonly powerPreference: GPUPowerPreference | undefined;
   readonly features: readonly string[];
   readonly timing: boolean;
+  readonly strict: boolean;
 }
 
 /** Refuses an adapter or a device that lacks a feature which the world was created to have. */
@@ -191,4 +192,9 @@ export function watchQueue(device: GPUDevice): () => Promise<GPUError | undefine
     for (const restore of undo) restore();
     return outcomes;
   };
+}
+
+/** Whether the runtime has `copyExternalImageToTexture`, which Deno has not. */
+export function takesWebImages({ queue }: GPUDevice): boolean {
+  return "copyExternalImageToTexture" in queue;
 }

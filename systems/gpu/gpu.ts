@@ -1,4 +1,5 @@
 import { RenderError } from "../../resources/api/errors.ts";
+import { underway } from "../../resources/platform/runtime.ts";
 import { RENDER_ATTACHMENT } from "../../resources/platform/usages.ts";
 import { type Image, viewOfSlice } from "../../resources/state/image.ts";
 import { isRead, NONE, type PresentCommand, type ReadCommand, type Step } from "../../resources/work/commands.ts";
@@ -10,6 +11,7 @@ import { Programs } from "./callbacks/programs.ts";
 import { Canvases } from "./canvases/canvases.ts";
 import { canHold, encodeBlank } from "./canvases/present.ts";
 import { catchErrors, withDevice } from "./device.ts";
+import { Maker } from "./maker.ts";
 import { Readback } from "./reads/readback.ts";
 import { Recorder, type Toolkit } from "./recorder.ts";
 import { type GpuHost, Run, type Thrown, type Workshop } from "./run.ts";
@@ -24,6 +26,9 @@ const ISOLATION_FRAMES = 60;
 /** Back-pressure waits for the device after this many submits that no read has waited for. */
 const MAX_UNAWAITED_SUBMITS = 256;
 
+/** It also waits after this many bytes of uploads, as it does for reads in flight. */
+const MAX_UNAWAITED_BYTES = 64 * 2 ** 20;
+
 /** The gpu system: runs storage plans on one device. */
 export class Gpu implements Workshop {
   readonly host: GpuHost;
@@ -35,23 +40,27 @@ export class Gpu implements Workshop {
   #frame = 0;
   #isolateUntil = 0;
   #unawaitedSubmits = 0;
+  /** The bytes that were uploaded in those submits. The runtime keeps a copy of them until it has waited. */
+  #unawaitedBytes = 0;
   /** The reads of the frame that is being run. */
   #reads: ReadCommand[] = [];
   #confirmed: Promise<void> = Promise.resolve();
 
   constructor(device: GPUDevice, host: GpuHost) {
+    const make = new Maker(device, host.counters);
     this.host = host;
-    this.readback = new Readback(device);
+    this.readback = new Readback(make);
     this.canvases = new Canvases(device, host.limits, host.report);
-    this.timer = host.timing ? new Timer(device, this.readback.staging) : undefined;
+    this.timer = host.timing ? new Timer(make, this.readback.staging) : undefined;
     this.tools = {
       device,
+      make,
       limits: host.limits,
       counters: host.counters,
       pipelines: Pipelines.of(device),
-      rings: { uniforms: new Ring(device), writes: new Ring(device), edges: new Ring(device) },
-      programs: new Programs(device, host.limits),
-      bindGroups: new BindGroups(device),
+      rings: { uniforms: new Ring(make), writes: new Ring(make), edges: new Ring(make) },
+      programs: new Programs(make, host.limits),
+      bindGroups: new BindGroups(make),
     };
   }
 
@@ -63,8 +72,9 @@ export class Gpu implements Workshop {
     if (partial) return thrown;
     // No read settles before all of its frame is known to have run.
     this.readback.seal(this.#confirmed);
-    if (reads.length > 0) this.#unawaitedSubmits = 0;
+    if (reads.length > 0) this.#unawaitedSubmits = this.#unawaitedBytes = 0;
     this.#reads = [];
+    this.timer?.endFrame(this.#confirmed);
     return thrown;
   }
 
@@ -76,6 +86,7 @@ export class Gpu implements Workshop {
   /** Puts bytes on the device's own queue. */
   writeBuffer(buffer: GPUBuffer, offset: number, bytes: Uint8Array): void {
     const { device } = this.tools;
+    this.#unawaitedBytes += bytes.length;
     const caught = catchErrors(device, "validation");
     try {
       withDevice("write to a buffer", () => device.queue.writeBuffer(buffer, offset, bytes as Uint8Array<ArrayBuffer>));
@@ -115,23 +126,30 @@ export class Gpu implements Workshop {
 
   /** Waits while the device is far behind. */
   async ready(): Promise<void> {
-    if (this.#unawaitedSubmits >= MAX_UNAWAITED_SUBMITS) await this.idle();
+    if (this.#unawaitedSubmits >= MAX_UNAWAITED_SUBMITS || this.#unawaitedBytes >= MAX_UNAWAITED_BYTES) {
+      await this.idle();
+    }
     await this.readback.ready();
   }
 
   /** Waits until all that was submitted has run, and any failure of it has been dealt with. */
   async idle(): Promise<void> {
-    this.#unawaitedSubmits = 0;
+    this.#unawaitedSubmits = this.#unawaitedBytes = 0;
     await this.readback.staging.finishWork();
     // Dealing with a failure can submit more.
     for (let confirmed; confirmed !== this.#confirmed;) await (confirmed = this.#confirmed);
-    await this.timer?.collect();
+    await this.timer?.arrived();
+  }
+
+  /** Has the runtime wait for all that was submitted. A process that ends before that can crash in the driver. */
+  drain(): void {
+    underway(this.tools.device.queue.onSubmittedWorkDone());
   }
 
   /** Drops what a failure may have left invalid in the caches. */
   forgetAfterFailure(outOfMemory: boolean, invalid: boolean): void {
     this.tools.bindGroups.clear();
-    this.timer?.forget();
+    this.timer?.distrust();
     if (invalid) this.#isolateUntil = this.#frame + ISOLATION_FRAMES;
     if (!outOfMemory) return;
     this.tools.pipelines.clear();
@@ -162,6 +180,7 @@ export class Gpu implements Workshop {
     thrown = run.execute(thrown);
     this.#confirmed = run.confirmed ?? this.#confirmed;
     this.#unawaitedSubmits += run.submits;
+    this.#unawaitedBytes += run.uploadedBytes;
     this.canvases.finish();
     return thrown;
   }

@@ -11,6 +11,7 @@ import type { BindGroups } from "./bindings/bind_groups.ts";
 import type { Ring } from "./bindings/ring.ts";
 import type { Programs } from "./callbacks/programs.ts";
 import { catchErrors } from "./device.ts";
+import type { Maker } from "./maker.ts";
 import { own } from "./own.ts";
 import { relabel, textureOf, viewOf } from "./textures/textures.ts";
 import type { Timer } from "./tracing/timer.ts";
@@ -19,6 +20,7 @@ import type { Pipelines } from "./transfers/pipelines.ts";
 /** What a world keeps on one device from frame to frame. */
 export interface Toolkit {
   readonly device: GPUDevice;
+  readonly make: Maker;
   readonly limits: Limits;
   readonly counters: Counters;
   readonly pipelines: Pipelines;

@@ -1,7 +1,7 @@
 // One storage plan on its way to the device.
 import { messageOf, type RenderError } from "../../resources/api/errors.ts";
 import type { Limits } from "../../resources/api/limits.ts";
-import type { Counters } from "../../resources/api/stats.ts";
+import type { Tally } from "../../resources/api/stats.ts";
 import type { History, Slice } from "../../resources/state/image.ts";
 import type { Storage } from "../../resources/state/storage.ts";
 import {
@@ -42,7 +42,7 @@ export interface Thrown {
 /** Where the gpu system reports to. */
 export interface GpuHost {
   readonly budget: number;
-  readonly counters: Counters;
+  readonly counters: Tally;
   readonly limits: Limits;
   /** Each pass is to be timed. */
   readonly timing: boolean;
@@ -71,6 +71,7 @@ export class Run {
   /** Settles when all its submissions have been dealt with. */
   confirmed: Promise<void> | undefined;
   submits = 0;
+  uploadedBytes = 0;
   readonly #shop: Workshop;
   readonly #steps: readonly Step[];
   readonly #part: FramePart;
@@ -99,7 +100,9 @@ export class Run {
     this.#timer = shop.timer?.begin(steps, part.frame);
     for (const step of steps) {
       this.#maySplit ||= step.kind === "destroy" || isMigration(step);
-      if (isRead(step)) this.#stagedBytesToCome += stagedBytes(step);
+      if (step.kind === "stage") this.uploadedBytes += step.image.bytes;
+      else if ("payload" in step) this.uploadedBytes += step.payload.bytes!.length;
+      else if (isRead(step)) this.#stagedBytesToCome += stagedBytes(step);
     }
   }
 

@@ -1,8 +1,8 @@
 import type { Renderbuffer } from "../../resources/api/entity.ts";
 import { messageOf, refuse, RenderError, show } from "../../resources/api/errors.ts";
-import { RenderErrorEvent } from "../../resources/api/events.ts";
-import { type Counters, newCounters } from "../../resources/api/stats.ts";
-import { inNextTask } from "../../resources/platform/runtime.ts";
+import { redirectLog, RenderErrorEvent } from "../../resources/api/events.ts";
+import { newTally, type Tally } from "../../resources/api/stats.ts";
+import { inNextTask, underway } from "../../resources/platform/runtime.ts";
 import { type Image, imageName } from "../../resources/state/image.ts";
 import { nameOf, type State } from "../../resources/state/state.ts";
 import { type Command, NONE, type UploadSource } from "../../resources/work/commands.ts";
@@ -45,7 +45,7 @@ function wasUnpadding({ forgotten, commands, skippedMigrations }: Entry): boolea
 
 /** A world's tie to its device: it runs plans there, hears of failures, and outlives the device. */
 export class Connection {
-  readonly counters: Counters = newCounters();
+  readonly counters: Tally = newTally();
   device: GPUDevice;
   /** Absent while there is no working device. */
   gpu: Gpu | undefined;
@@ -60,6 +60,11 @@ export class Connection {
   #abandoned: { entry: Entry; after: Entry | undefined } | undefined;
   /** The failures of this frame's earlier parts. The rest of it was not queued in time to be dropped with them. */
   #unfinished: { readonly frame: number; readonly taints: readonly Taint[] } | undefined;
+  /** For a strict world: the first late failure that has rejected no wait yet, and the first that nobody has heard. */
+  #unraised: RenderError | undefined;
+  #unheard: RenderError | undefined;
+  /** The frames that were counted as dropped last. A frame in several submits can fail several times. */
+  #dropped: number[] = [];
   #stopWatching: (() => void) | undefined;
   #timer: ReturnType<typeof setTimeout> | undefined;
 
@@ -68,6 +73,7 @@ export class Connection {
     this.#state = state;
     this.#events = events;
     this.device = device;
+    if (wishes.strict) redirectLog(events, (error) => this.#unheard ??= error);
     this.#join(device, owned, Promise.resolve());
   }
 
@@ -107,10 +113,30 @@ export class Connection {
     for (const [error, lost] of reports) if (lost.length > 0) queueMicrotask(() => this.report(error, lost));
   }
 
+  /** Counts a frame as dropped, once. */
+  countDropped(frame: number): void {
+    if (this.#dropped.includes(frame)) return;
+    this.#dropped = [frame, ...this.#dropped.slice(0, 7)];
+    this.counters.droppedFrames++;
+  }
+
+  /** In a strict world, throws the first late failure since the last time. */
+  raise(): void {
+    const error = this.#unraised;
+    this.#unraised = this.#unheard = undefined;
+    if (error) throw error;
+  }
+
+  /** At disposal: logs a failure that no wait is left to tell of. */
+  logUnraised(): void {
+    if (this.#unheard) console.error(this.#unheard);
+  }
+
   /** Fires `error`, and the more specific event if there is one. */
   report(error: RenderError, lost: readonly Image[] = []): void {
     const renderbuffers = [...new Set(lost.map(({ lineage }) => lineage.entity))]
       .filter((entity): entity is Renderbuffer => this.#state.store.alive(entity));
+    if (this.#wishes.strict) this.#unraised ??= error;
     const specific = error.code === "OUT_OF_MEMORY" ? ["outofmemory"] : error === this.outage ? ["devicelost"] : [];
     for (const type of ["error", ...specific]) {
       this.#events.dispatchEvent(new RenderErrorEvent(type, error, renderbuffers));
@@ -200,6 +226,7 @@ export class Connection {
   }
 
   #recover(entries: readonly Entry[], unanswered: readonly Entry[], goesOn: boolean): Damage {
+    for (const { failure, migrating, frame } of entries) if (failure?.dropped && !migrating) this.countDropped(frame);
     const damage = this.maintain((plan) => recover(plan, entries, unanswered));
     const { frame } = this.#state;
     const queued = queuedCommands(this.#state);
@@ -223,7 +250,7 @@ export class Connection {
   /** Stops as soon as the world has been disposed or given a device, both of which end this `outage`. */
   #reconnect(outage: RenderError, attempt: number): void {
     if (this.outage !== outage) return;
-    this.#timer = setTimeout(async () => {
+    const connect = async (): Promise<void> => {
       const action = "get a new device";
       let device: GPUDevice | undefined;
       try {
@@ -239,6 +266,7 @@ export class Connection {
         }
       }
       if (device) destroyDevice(device);
-    }, RECONNECT_DELAYS[attempt]);
+    };
+    this.#timer = setTimeout(() => underway(connect()), RECONNECT_DELAYS[attempt]);
   }
 }

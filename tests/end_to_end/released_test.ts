@@ -46,7 +46,12 @@ for (const release of RELEASES) {
       await folder.join("docs/comments.md").writeText(
         comments.flatMap((text) => text.match(/^```ts[^]*?^```/gm)).join("\n\n"),
       );
-      for (const part of TODAYS) {
+      for (
+        const part of [
+          ...TODAYS,
+          ...folder.join("examples/three").existsSync() ? ["examples/three/deno.json", "examples/three/deno.lock"] : [],
+        ]
+      ) {
         await folder.join(part).remove({ recursive: true });
         await ROOT.join(part).copy(folder.join(part));
       }
@@ -57,7 +62,15 @@ for (const release of RELEASES) {
       });
 
       await t.step("its snippets type-check and run", () => assertPass(folder, 15, "--doc", "README.md", "docs/"));
-      await t.step("its examples type-check", async () => void await deno(folder, "check", "--quiet", "examples"));
+      await t.step("its examples type-check", async () => {
+        // The examples for three.js and Node have dependencies of their own.
+        const names = [...folder.join("examples").readDirSync()].map(({ name }) => name);
+        const plain = names.filter((name) => name !== "three" && name !== "node").map((name) => `examples/${name}`);
+        await deno(folder, "check", "--quiet", ...plain);
+        if (names.includes("three")) {
+          await deno(folder, "check", "--quiet", "--config", "examples/three/deno.json", "examples/three");
+        }
+      });
       await t.step("its examples pass its own tests of them", async () => {
         await assertPass(folder, 7, "--no-check", "tests/examples_test.ts", "tests/end_to_end/window_test.ts");
         await assertPass(folder, 1, "--no-check", "--filter", "browser example", "tests/end_to_end/browser_test.ts");

@@ -87,7 +87,7 @@ export const PICTURE_CASES = {
       const [format, value, alpha] of [["RGBA8", 20.3 / 255, 102], ["RGB10_A2", 20.3 / 1023, 1], [
         "SRGB8_ALPHA8",
         light(20.3),
-        77,
+        102,
       ]]
     ) {
       const source = make(world, "RGBA32F", 32, 16, { clean: { color: [value, 0, 1, 0.4] } });

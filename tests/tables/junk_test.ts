@@ -185,6 +185,7 @@ Deno.test("junk in any argument of the world gives a RenderError, or does no har
     "idle",
     "stats",
     "trace",
+    "timings",
     "trim",
     "dispose",
   ];
@@ -212,7 +213,8 @@ worldTest("junk in the other exports gives a RenderError", async ({ world, devic
     budget: 100,
     powerPreference: "low-power",
     requiredFeatures: [],
-    timing: true,
+    timing: false,
+    strict: true,
   }]);
   const [[source], [color]] = [colorTarget(world, { sampled: true }), colorTarget(world)];
   const options = {

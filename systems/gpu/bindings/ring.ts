@@ -1,5 +1,6 @@
 // Small data that commands take along: uniforms, the parameters of the world's own shaders, and writes to buffers.
 import { BUFFER_USAGE } from "../../../resources/platform/usages.ts";
+import type { Maker } from "../maker.ts";
 
 /** The largest offset alignment that a device may ask for. */
 const ALIGNMENT = 256;
@@ -24,12 +25,12 @@ interface Page {
 
 /** Gathers a submit's data, so that each buffer is written once. Equal frames get equal places, and so equal bind groups. */
 export class Ring {
-  readonly #device: GPUDevice;
+  readonly #make: Maker;
   #pages: Page[] = [];
   #current = 0;
 
-  constructor(device: GPUDevice) {
-    this.#device = device;
+  constructor(make: Maker) {
+    this.#make = make;
   }
 
   /** Copies data, and returns where it will be. It is filled up with zeros to a multiple of 16 bytes. */
@@ -56,7 +57,7 @@ export class Ring {
     for (let index = 0; index <= this.#current; index++) {
       const page = this.#pages[index];
       if (!page?.bytes || page.written === page.used) continue;
-      this.#device.queue.writeBuffer(page.buffer, page.written, page.bytes.subarray(page.written, page.used));
+      this.#make.device.queue.writeBuffer(page.buffer, page.written, page.bytes.subarray(page.written, page.used));
       page.written = page.used;
     }
   }
@@ -91,8 +92,11 @@ export class Ring {
     if (page && size <= page.length) return page;
     // It is empty and too small. Doubling lets data that grows from frame to frame replace it seldom.
     page?.buffer.destroy();
-    const length = Math.min(Math.max(PAGE_BYTES, 2 ** Math.ceil(Math.log2(size))), this.#device.limits.maxBufferSize!);
-    const buffer = this.#device.createBuffer({ label: "Framewright data", size: length, usage: USAGE });
+    const length = Math.min(
+      Math.max(PAGE_BYTES, 2 ** Math.ceil(Math.log2(size))),
+      this.#make.device.limits.maxBufferSize!,
+    );
+    const buffer = this.#make.buffer("data", length, USAGE);
     return this.#pages[this.#current] = { buffer, length, used: 0, written: 0, peak: 0 };
   }
 }

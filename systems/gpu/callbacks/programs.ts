@@ -8,6 +8,7 @@ import type { Target } from "../../../resources/work/commands.ts";
 import { layoutOf } from "../../../resources/work/layout.ts";
 import { depthStencilFor, fragmentFor } from "../../../resources/work/recipes.ts";
 import { catchErrors, withDevice } from "../device.ts";
+import type { Maker } from "../maker.ts";
 
 /** How many shaders, recipes and samplers are remembered by their contents. A recipe object that is alive keeps its own. */
 const CACHED = 256;
@@ -54,15 +55,15 @@ interface Compiled {
 
 /** The pipelines and samplers that callbacks ask for, on one device. */
 export class Programs {
-  readonly #device: GPUDevice;
+  readonly #make: Maker;
   readonly #limits: Limits;
   #byObject = new WeakMap<object, Prepared>();
   #byContents = new BoundedCache<string, Prepared>(CACHED);
   #modules = new BoundedCache<string, Compiled>(CACHED);
   #samplers = new BoundedCache<string, GPUSampler>(CACHED);
 
-  constructor(device: GPUDevice, limits: Limits) {
-    this.#device = device;
+  constructor(make: Maker, limits: Limits) {
+    this.#make = make;
     this.#limits = limits;
   }
 
@@ -73,12 +74,12 @@ export class Programs {
     return cached(programs, readOnly ? `${key} read-only` : key, () => {
       const layout = layoutOf(target);
       const fragment = fragmentFor(action, recipe, layout, this.#limits);
-      return this.#make(
+      return this.#program(
         action,
         recipe,
         fragment?.code,
         (common, module, fragmentModule) =>
-          this.#device.createRenderPipeline({
+          this.#make.renderPipeline({
             ...common,
             vertex: { ...recipe.vertex, module },
             fragment: fragment && { ...fragment, module: fragmentModule },
@@ -97,19 +98,18 @@ export class Programs {
       programs,
       "compute",
       () =>
-        this.#make(
+        this.#program(
           action,
           recipe,
           undefined,
-          (common, module) =>
-            this.#device.createComputePipeline({ ...common, compute: { module, entryPoint, constants } }),
+          (common, module) => this.#make.computePipeline({ ...common, compute: { module, entryPoint, constants } }),
         ),
     );
   }
 
   sampler(action: string, descriptor: GPUSamplerDescriptor): GPUSampler {
     const key = toJson(check(action, "the descriptor", descriptor, SAMPLER_DESCRIPTOR));
-    return cached(this.#samplers, key, () => withDevice(action, () => this.#device.createSampler(descriptor)));
+    return cached(this.#samplers, key, () => withDevice(action, () => this.#make.device.createSampler(descriptor)));
   }
 
   /** Forgets everything, since what was made while memory ran out may be invalid. */
@@ -138,13 +138,13 @@ export class Programs {
 
   #compile(code: string, label: string): Compiled {
     return cached(this.#modules, code, () => {
-      const caught = catchErrors(this.#device, "internal", "validation");
-      const module = this.#device.createShaderModule({ label, code });
+      const caught = catchErrors(this.#make.device, "internal", "validation");
+      const module = this.#make.device.createShaderModule({ label, code });
       return { module, fault: caught().then((error) => error && explain(module, code, error)) };
     });
   }
 
-  #make(
+  #program(
     action: string,
     { code, layout = "auto", label = "" }: Recipe,
     fragmentCode: string | undefined,
@@ -155,7 +155,7 @@ export class Programs {
     ) => Program["pipeline"],
   ): Program {
     const [main, fragment] = [code, fragmentCode ?? code].map((one) => this.#compile(one, label));
-    const caught = catchErrors(this.#device, "internal", "validation");
+    const caught = catchErrors(this.#make.device, "internal", "validation");
     let pipeline: Program["pipeline"];
     let refusal: Promise<GPUError | undefined>;
     try {

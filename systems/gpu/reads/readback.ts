@@ -2,6 +2,7 @@ import { messageOf, RenderError } from "../../../resources/api/errors.ts";
 import { rowPitch } from "../../../resources/pixels/pixels.ts";
 import { inNextTask } from "../../../resources/platform/runtime.ts";
 import { NONE, type ReadCommand } from "../../../resources/work/commands.ts";
+import type { Maker } from "../maker.ts";
 import type { Recorder } from "../recorder.ts";
 import { ensureDefined } from "../textures/cleaning.ts";
 import { type Band, BUFFER_ROW_BYTES, type Chunk, deliver } from "./delivery.ts";
@@ -49,8 +50,8 @@ export class Readback {
   #weight = 0;
   #waiters: (() => void)[] = [];
 
-  constructor(device: GPUDevice) {
-    this.staging = new Staging(device);
+  constructor(make: Maker) {
+    this.staging = new Staging(make);
   }
 
   /** Records a read. `bytesToCome` is what this read and the frame's later ones need together. */

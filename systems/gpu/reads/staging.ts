@@ -1,5 +1,7 @@
+import { underway } from "../../../resources/platform/runtime.ts";
 import { BUFFER_USAGE, MAP_READ } from "../../../resources/platform/usages.ts";
 import { catchErrors, isDenoDevice } from "../device.ts";
+import type { Maker } from "../maker.ts";
 import { mapAtOnce, noteMapped } from "./shortcut.ts";
 
 const MIN_BUFFER_BYTES = 2 ** 16;
@@ -7,14 +9,14 @@ const MIN_BUFFER_BYTES = 2 ** 16;
 /** Idle buffers beyond this are destroyed. It is what a loop under back-pressure needs to make none. */
 const MAX_IDLE_BYTES = 128 * 2 ** 20;
 
-/** All idle buffers are destroyed once nothing has been read for this many frames. */
+/** The idle buffers of reads are destroyed once nothing has been read for this many frames. */
 const IDLE_FRAMES = 120;
 
 /** The buffers that reads go through, reused from frame to frame. */
 export class Staging {
   /** The bytes of all buffers, idle or not. */
   bytes = 0;
-  readonly #device: GPUDevice;
+  readonly #make: Maker;
   readonly #all = new Set<GPUBuffer>();
   readonly #mapped = new WeakSet<GPUBuffer>();
   /** By size, which is a power of two. */
@@ -22,8 +24,8 @@ export class Staging {
   #idleBytes = 0;
   #quietFrames = 0;
 
-  constructor(device: GPUDevice) {
-    this.#device = device;
+  constructor(make: Maker) {
+    this.#make = make;
   }
 
   take(bytes: number): GPUBuffer {
@@ -34,17 +36,15 @@ export class Staging {
   /** The first bytes of a buffer, once the device has written them. They are valid until it is given back. */
   async read(buffer: GPUBuffer, bytes: number): Promise<ArrayBuffer> {
     // A buffer that the device refused rejects the map, and is no error of the user's besides.
-    const caught = catchErrors(this.#device, "validation");
-    const mapped = buffer.mapAsync(MAP_READ, 0, bytes);
+    const caught = catchErrors(this.#make.device, "validation");
+    const mapped = underway(buffer.mapAsync(MAP_READ, 0, bytes));
     caught();
     let range = mapAtOnce(buffer, bytes);
-    if (range) {
-      mapped.catch(() => {});
-    } else {
+    if (!range) {
       await mapped;
       // Touching the range of a buffer that is not mapped aborts Deno.
       if (!this.#all.has(buffer)) throw new Error("its buffer was destroyed");
-      noteMapped(this.#device, buffer);
+      noteMapped(this.#make.device, buffer);
       range = buffer.getMappedRange(0, bytes);
     }
     this.#mapped.add(buffer);
@@ -53,11 +53,11 @@ export class Staging {
 
   /** The 64 bits that `write` puts into a buffer, in a submit of its own. Nothing if that fails. */
   async fetch(write: (encoder: GPUCommandEncoder, buffer: GPUBuffer) => void): Promise<bigint | undefined> {
-    const caught = catchErrors(this.#device, "out-of-memory", "validation");
+    const caught = catchErrors(this.#make.device, "out-of-memory", "validation");
     const buffer = this.#ofSize(8);
-    const encoder = this.#device.createCommandEncoder();
+    const encoder = this.#make.device.createCommandEncoder();
     write(encoder, buffer);
-    this.#device.queue.submit([encoder.finish()]);
+    this.#make.device.queue.submit([encoder.finish()]);
     const [error, range] = await Promise.all([caught(), this.read(buffer, 8).catch(() => undefined)]);
     if (error || !range) return void this.destroy(buffer);
     const [value] = new BigUint64Array(range);
@@ -68,8 +68,10 @@ export class Staging {
   /** Waits until the device has run all that was submitted. A lost device is reported on its own. */
   async finishWork(): Promise<void> {
     // Nothing tells whether `onSubmittedWorkDone` has blocked, but a buffer that is written last maps last.
-    if (isDenoDevice(this.#device) && await this.fetch((encoder, buffer) => encoder.clearBuffer(buffer)) === 0n) return;
-    await this.#device.queue.onSubmittedWorkDone().catch(() => {});
+    if (isDenoDevice(this.#make.device) && await this.fetch((encoder, buffer) => encoder.clearBuffer(buffer)) === 0n) {
+      return;
+    }
+    await underway(this.#make.device.queue.onSubmittedWorkDone()).catch(() => {});
   }
 
   giveBack(buffer: GPUBuffer): void {
@@ -88,14 +90,16 @@ export class Staging {
   }
 
   age(): void {
-    if (++this.#quietFrames === IDLE_FRAMES) this.trim();
+    if (++this.#quietFrames === IDLE_FRAMES) this.trim(MIN_BUFFER_BYTES);
   }
 
-  /** Destroys the idle buffers. */
-  trim(): void {
-    for (const buffers of this.#idle.values()) for (const buffer of buffers) this.destroy(buffer);
-    this.#idle.clear();
-    this.#idleBytes = 0;
+  /** Destroys the idle buffers from this size on. */
+  trim(least: number = 0): void {
+    for (const [size, buffers] of this.#idle) {
+      if (size < least) continue;
+      this.#idleBytes -= size * buffers.length;
+      for (const buffer of buffers.splice(0)) this.destroy(buffer);
+    }
   }
 
   /** Destroys every buffer, which also ends the maps in flight. */
@@ -110,7 +114,7 @@ export class Staging {
       this.#idleBytes -= size;
     } else {
       const usage = BUFFER_USAGE.MAP_READ | BUFFER_USAGE.COPY_DST;
-      this.#all.add(buffer = this.#device.createBuffer({ label: "Framewright readback", size, usage }));
+      this.#all.add(buffer = this.#make.buffer("readback", size, usage));
       this.bytes += size;
     }
     return buffer;

@@ -1,6 +1,9 @@
+import type { Timings } from "../../../resources/api/stats.ts";
+import { underway } from "../../../resources/platform/runtime.ts";
 import { BUFFER_USAGE } from "../../../resources/platform/usages.ts";
-import type { Command, Step } from "../../../resources/work/commands.ts";
+import { type Command, NONE, type Step } from "../../../resources/work/commands.ts";
 import { isDenoDevice } from "../device.ts";
+import type { Maker } from "../maker.ts";
 import type { Staging } from "../reads/staging.ts";
 import { measureTick } from "./ticks.ts";
 import { isWorthTracing } from "./trace.ts";
@@ -39,26 +42,32 @@ interface Page {
   readonly commands: readonly Command[];
 }
 
-/** Times the passes of the last frame that is worth tracing. Nothing is mapped until someone waits for the device. */
+/** Times the passes of each frame that is worth tracing. If frames come faster than their times, some are left out. */
 export class Timer {
+  /** Those of the newest frame whose times have arrived. */
+  latest: Timings | undefined;
   /** The milliseconds of each command that ran as one or more passes. */
   readonly times: WeakMap<Command, number> = new WeakMap();
-  readonly #device: GPUDevice;
+  readonly #make: Maker;
   readonly #staging: Staging;
   #queries: Queries | undefined;
+  /** How many failures the device has reported. The times of a frame that was under way then are not trusted. */
+  #failures = 0;
   #frame = -1;
   #open: Command[] = [];
   #pages: Page[] = [];
-  #collecting: Promise<void> = Promise.resolve();
+  /** Settles when the device has accepted the frame of those pages. It is absent until that frame has ended. */
+  #confirmed: Promise<void> | undefined;
+  #collecting: Promise<void> | undefined;
   /** The nanoseconds in a tick, once that is known. */
   #tick: number | undefined;
   /** The query that is to be written after the current pass, which has timestamps of its own. */
   #closing: number | undefined;
 
-  constructor(device: GPUDevice, staging: Staging) {
-    this.#device = device;
+  constructor(make: Maker, staging: Staging) {
+    this.#make = make;
     this.#staging = staging;
-    if (!isDenoDevice(device)) this.#tick = 1;
+    if (!isDenoDevice(make.device)) this.#tick = 1;
   }
 
   get hasOpenQueries(): boolean {
@@ -70,6 +79,7 @@ export class Timer {
     if (!isWorthTracing(steps)) return undefined;
     if (frame !== this.#frame) this.forget();
     this.#frame = frame;
+    this.#confirmed = undefined;
     return this;
   }
 
@@ -101,19 +111,37 @@ export class Timer {
     this.#pages.push({ buffer, commands });
   }
 
-  /** Reads the timestamps of all that was submitted. */
-  collect(): Promise<void> {
-    const pages = this.#pages.splice(0);
-    return this.#collecting = this.#collecting.then(async () => {
-      if (pages.length > 0) this.#tick ??= await measureTick(() => this.#readTicks());
-      await Promise.all(pages.map((page) => this.#read(page)));
-    });
+  /** Does ahead what would keep the first frames' times from arriving in Deno: measuring a tick, and a first map. */
+  async prepare(): Promise<void> {
+    if (this.#tick !== undefined) return;
+    this.#ensureQueries();
+    const pages = [0, 1].map(() => ({ buffer: this.#staging.take(QUERY_BYTES), commands: NONE }));
+    await Promise.all([this.#measure(), ...pages.map((page) => this.#read(page))]);
+  }
+
+  /** Starts reading a frame's timestamps, as soon as it is known to have run. */
+  endFrame(confirmed: Promise<void>): void {
+    this.#confirmed = confirmed;
+    if (this.#pages.length > 0) this.#collecting ??= underway(this.#collect(confirmed));
+  }
+
+  /** Resolves when the times of all frames that have ended have arrived. */
+  async arrived(): Promise<void> {
+    await this.#collecting;
+    // The newest frame may have been waiting for its turn.
+    await this.#collecting;
   }
 
   /** Drops the timestamps that were not read, because another frame has come or theirs has failed. */
   forget(): void {
     this.#open = [];
     for (const { buffer } of this.#pages.splice(0)) this.#staging.giveBack(buffer);
+  }
+
+  /** After the device has reported a failure. */
+  distrust(): void {
+    this.#failures++;
+    this.forget();
   }
 
   /** Destroys what it made. That is made again when needed. */
@@ -124,17 +152,46 @@ export class Timer {
     this.#queries = undefined;
   }
 
-  async #read({ buffer, commands }: Page): Promise<void> {
-    // Only a lost device fails here, and that is reported on its own.
-    await this.#staging.read(buffer, 2 * commands.length * QUERY_BYTES).then((bytes) => {
-      const ticks = new BigUint64Array(bytes);
-      commands.forEach((command, index) => {
-        if (this.#tick === undefined) return;
-        const nanoseconds = Math.max(0, Number(ticks[2 * index + 1] - ticks[2 * index])) * this.#tick;
-        this.times.set(command, (this.times.get(command) ?? 0) + nanoseconds / 1e6);
-      });
-      this.#staging.giveBack(buffer);
-    }, () => this.#staging.destroy(buffer));
+  async #collect(confirmed: Promise<void>): Promise<void> {
+    const [frame, pages, failures] = [this.#frame, this.#pages.splice(0), this.#failures];
+    await confirmed;
+    await this.#measure();
+    const spans = (await Promise.all(pages.map((page) => this.#read(page)))).flat();
+    if (this.#tick !== undefined && failures === this.#failures && spans.length > 0) {
+      this.#publish(frame, spans, this.#tick);
+    }
+    this.#collecting = undefined;
+    if (this.#confirmed) this.endFrame(this.#confirmed);
+  }
+
+  #publish(frame: number, spans: readonly (readonly [Command, number])[], tick: number): void {
+    const times = new Map<Command, number>();
+    for (const [command, ticks] of spans) times.set(command, (times.get(command) ?? 0) + ticks * tick / 1e6);
+    const passes = Array.from(times, ([command, gpuMs]) => {
+      this.times.set(command, gpuMs);
+      return { label: "label" in command ? command.label : "", gpuMs };
+    });
+    this.latest = { frame, gpuMs: passes.reduce((sum, { gpuMs }) => sum + gpuMs, 0), passes };
+  }
+
+  async #measure(): Promise<void> {
+    this.#tick ??= await measureTick(() => this.#readTicks());
+  }
+
+  /** The ticks of each pass of a page. Only a lost device fails here, and that is reported on its own. */
+  async #read({ buffer, commands }: Page): Promise<(readonly [Command, number])[]> {
+    const bytes = await this.#staging.read(buffer, 2 * Math.max(1, commands.length) * QUERY_BYTES).catch(() =>
+      undefined
+    );
+    const ticks = bytes && new BigUint64Array(bytes);
+    const spans = ticks
+      ? commands.map((command, index) =>
+        [command, Math.max(0, Number(ticks[2 * index + 1] - ticks[2 * index]))] as const
+      )
+      : [];
+    if (bytes) this.#staging.giveBack(buffer);
+    else this.#staging.destroy(buffer);
+    return spans;
   }
 
   async #readTicks(): Promise<bigint | undefined> {
@@ -149,11 +206,11 @@ export class Timer {
     const label = "Framewright timing";
     const usage = BUFFER_USAGE.QUERY_RESOLVE | BUFFER_USAGE.COPY_SRC;
     return this.#queries ??= {
-      set: this.#device.createQuerySet({ label, type: "timestamp", count: QUERIES }),
-      resolved: this.#device.createBuffer({ label, size: QUERIES * QUERY_BYTES, usage }),
-      pipeline: this.#device.createComputePipeline({
+      set: this.#make.device.createQuerySet({ label, type: "timestamp", count: QUERIES }),
+      resolved: this.#make.buffer("timing", QUERIES * QUERY_BYTES, usage),
+      pipeline: this.#make.computePipeline({
         layout: "auto",
-        compute: { module: this.#device.createShaderModule({ code: IDLE_WGSL }), entryPoint: "main" },
+        compute: { module: this.#make.device.createShaderModule({ code: IDLE_WGSL }), entryPoint: "main" },
       }),
     };
   }

@@ -88,10 +88,10 @@ function paramsFor(
 }
 
 function draw(recorder: Recorder, pass: GPURenderPassEncoder, variant: Variant, bit: number = 0): void {
-  const { pipelines } = recorder.tools;
+  const { pipelines, make } = recorder.tools;
   const byMask = variant.source?.perSample === "masked";
   for (let sample = 0; sample < (byMask ? MAX_SAMPLES : 1); sample++) {
-    pass.setPipeline(pipelines.get(byMask ? { ...variant, sampleMask: 1 << sample } : variant));
+    pass.setPipeline(pipelines.get(byMask ? { ...variant, sampleMask: 1 << sample } : variant, make));
     pass.draw(3, 1, 0, sample << 3 | bit);
   }
 }

@@ -1,6 +1,7 @@
 import { cached } from "../../../resources/platform/cache.ts";
 import { FRAGMENT_STAGE, VERTEX_STAGE } from "../../../resources/platform/usages.ts";
 import { scalarFor, type SourceKind } from "../../../resources/wgsl/source.ts";
+import type { Maker } from "../maker.ts";
 import { PARAM_WORDS, shaderCode, type Variant } from "./shaders.ts";
 
 const LABEL = "Framewright blit";
@@ -48,7 +49,7 @@ export class Pipelines {
     });
   }
 
-  get(variant: Variant): GPURenderPipeline {
+  get(variant: Variant, make: Maker): GPURenderPipeline {
     const { source, aspect, scalar, format, samples, mask, sampleMask } = variant;
     const shader = `${JSON.stringify(source)} ${aspect} ${scalar}`;
     return cached(this.#pipelines, `${shader} ${format} ${samples} ${mask} ${sampleMask}`, () => {
@@ -58,7 +59,7 @@ export class Pipelines {
       });
       const bindGroupLayouts = [this.paramsLayout(), ...(source ? [this.sourceLayout(source.kind)] : [])];
       const replace: GPUStencilFaceState = { compare: "always", passOp: "replace" };
-      return device.createRenderPipeline({
+      return make.renderPipeline({
         label: LABEL,
         layout: device.createPipelineLayout({ bindGroupLayouts }),
         vertex: { module, entryPoint: "vertex" },

@@ -19,6 +19,9 @@ import { textureSize } from "../textures/contents.ts";
 import { repeatEdges } from "../textures/edges.ts";
 import { drawFill, drawTransfer } from "./draws.ts";
 
+/** A larger upload gets a buffer of its own, so that no copy of it stays behind. */
+const MAX_RING_UPLOAD_BYTES = 2 ** 20;
+
 /** Prepares an image for a copy, which is all the cleaning that its texture needs if it fills that. */
 function prepareForCopy(recorder: Recorder, image: View, written: Dimensions): void {
   if (!sameSize(written, textureSize(image))) ensureDefined(recorder, image.slice);
@@ -82,11 +85,16 @@ export function encodeUpload(recorder: Recorder, command: UploadCommand): void {
   own(command.payload).bytes = undefined;
   prepareForCopy(recorder, image, rect);
   const bytesPerRow = rowPitch(image.format, rect.width);
+  if (rows.length <= MAX_RING_UPLOAD_BYTES) {
+    const { buffer, offset } = recorder.tools.rings.writes.add(rows);
+    const to = recorder.location(image, rect.x, rect.y);
+    return recorder.encoder.copyBufferToTexture({ buffer, offset, bytesPerRow }, to, [rect.width, rect.height]);
+  }
   const band = Math.floor(device.limits.maxBufferSize! / bytesPerRow);
   for (let y = 0; y < rect.height; y += band) {
     const bytes = rows.subarray(y * bytesPerRow, (y + band) * bytesPerRow);
     const usage = BUFFER_USAGE.COPY_SRC | BUFFER_USAGE.COPY_DST;
-    const buffer = device.createBuffer({ label: "Framewright upload", size: bytes.length, usage });
+    const buffer = recorder.tools.make.buffer("upload", bytes.length, usage);
     recorder.temporaries.push(buffer);
     device.queue.writeBuffer(buffer, 0, bytes);
     recorder.encoder.copyBufferToTexture(
