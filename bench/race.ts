@@ -9,8 +9,9 @@ import { checkPictures, runRace } from "./turns.ts";
 
 const [name, mode] = Deno.args;
 const race = await RACES[name]();
-if (mode === "--check") await checkPictures(race);
-else console.log(JSON.stringify(await runRace(race)));
+// Pictures come first, while contenders that build on their last turn have had equally many.
+if (mode === "--check" || race.entrants.some(({ picture }) => picture)) await checkPictures(race);
+if (mode !== "--check") console.log(JSON.stringify(await runRace(race)));
 // Exit handlers tear LLVM down, which crashes the process if lavapipe is still compiling a shader.
 await Promise.all(race.entrants.map(({ device }) => device?.queue.onSubmittedWorkDone()));
 // Babylon.js leaves timers running.

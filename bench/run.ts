@@ -8,9 +8,8 @@
 import { cpus } from "node:os";
 import { World } from "@framewright/framewright";
 import { ONLY, RACES } from "./races/all.ts";
-import { TARGET_RACES } from "./races/targets.ts";
 import { printScaling } from "./scaling.ts";
-import { quantile, type Samples } from "./turns.ts";
+import { type Cost, quantile, type Samples } from "./turns.ts";
 
 const ROUNDS = Number(Deno.env.get("ROUNDS") ?? 1);
 if (!Number.isInteger(ROUNDS) || ROUNDS < 1) {
@@ -36,12 +35,26 @@ async function inProcess(stdout: "piped" | "inherit", ...args: string[]): Promis
 
 function printRace(name: string, samples: Samples): void {
   const [baseline] = Object.values(samples);
-  console.log(`\n${`${name} (${baseline.length})`.padEnd(48)}${"ms".padStart(9)}${"ratio".padStart(9)}  quartiles`);
-  for (const [entrant, times] of Object.entries(samples)) {
-    const ratios = times.map((ms, index) => ms / baseline[index]);
-    const [low, median, high] = [0.25, 0.5, 0.75].map((share) => quantile(ratios, share).toFixed(2));
-    const against = times === baseline ? "" : `${median.padStart(9)}${times.length > 2 ? `  ${low}–${high}` : ""}`;
-    console.log(`  ${entrant.padEnd(46)}${quantile(times, 0.5).toFixed(2).padStart(9)}${against}`);
+  const line = (first: string, ...cells: string[]): void =>
+    console.log(first.padEnd(50) + cells.map((cell) => cell.padStart(11)).join(""));
+  line(`\n${name} (${baseline.length})`.padEnd(51), "ms", "ratio", "quartiles", "thread ms", "ratio", "garbage B");
+  for (const [entrant, costs] of Object.entries(samples)) {
+    const median = (key: keyof Cost): number =>
+      quantile(costs.map((cost) => cost[key] ?? NaN).filter((value) => value >= 0), 0.5);
+    const ratio = (key: keyof Cost, share: number): string =>
+      costs === baseline
+        ? ""
+        : quantile(costs.map((cost, index) => cost[key] / baseline[index][key]), share).toFixed(2);
+    const quartiles = costs === baseline || costs.length <= 2 ? "" : `${ratio("ms", 0.25)}–${ratio("ms", 0.75)}`;
+    const thread = [median("thread").toFixed(3), ratio("thread", 0.5)];
+    line(
+      `  ${entrant}`,
+      median("ms").toFixed(2),
+      ratio("ms", 0.5),
+      quartiles,
+      ...thread,
+      median("garbage")?.toFixed(0) ?? "",
+    );
   }
 }
 
@@ -54,7 +67,7 @@ function printRace(name: string, samples: Samples): void {
 const isCheck = Deno.args.includes("--check");
 if (isCheck || ONLY.test("counts")) await inProcess("inherit", "print_counts.ts");
 for (const name of Object.keys(RACES).filter((one) => ONLY.test(one))) {
-  if (isCheck || !(name in TARGET_RACES)) await inProcess("piped", "race.ts", name, "--check");
+  if (isCheck) await inProcess("piped", "race.ts", name, "--check");
   if (isCheck) continue;
   const samples: Samples = {};
   for (let round = 0; round < ROUNDS; round++) {

@@ -20,26 +20,54 @@ export interface Race {
   readonly warmUpMs?: number;
   /** The turns of a drag differ, and its few dear ones count. So this many together make one sample. */
   readonly turnsPerSample?: number;
+  /** How many calls a turn makes, if that is many. Garbage is given for each. */
+  readonly calls?: number;
+  /** How many steps of eight bits the pictures may differ by. 1 by default. */
+  readonly tolerance?: number;
 }
 
 /** Races by name. Each is set up only when it runs. */
 export type Races = Readonly<Record<string, () => Promise<Race>>>;
 
-/** The milliseconds of a turn in each sample, by contender. */
-export type Samples = Record<string, number[]>;
+/** What one turn costs. */
+export interface Cost {
+  /** Milliseconds until the device has finished. */
+  ms: number;
+  /** Milliseconds until the calls have returned. For a turn that awaits, that is its part before the first wait. */
+  thread: number;
+  /** The bytes that each call leaves to the collector. It is NaN if that ran meanwhile. */
+  garbage: number;
+}
 
-/** The milliseconds that one turn takes. */
-export async function timeTurn({ run, device }: Entrant, turn: number): Promise<number> {
+/** The cost of a turn in each sample, by contender. */
+export type Samples = Record<string, Cost[]>;
+
+function heapBytes(): number {
+  const { heapUsed, external } = Deno.memoryUsage();
+  return heapUsed + external;
+}
+
+/** What looking at the heap adds to it. */
+const PROBE_BYTES = Math.max(0, quantile(Array.from({ length: 9 }, () => -heapBytes() + heapBytes()), 0.5));
+
+/** Runs one turn. */
+export async function timeTurn({ run, device }: Entrant, turn: number): Promise<Cost> {
+  const before = heapBytes();
   const start = performance.now();
   const result = run(turn);
+  const thread = performance.now() - start;
   if (result instanceof Promise) await result;
   // In Deno the call itself blocks until the work is done. Its promise takes another 11 ms, which is not waited for.
   device?.queue.onSubmittedWorkDone();
-  return performance.now() - start;
+  const ms = performance.now() - start;
+  // The promises of a turn that returns at once settle after it, and their garbage is its own too.
+  for (let tick = 0; tick < 20; tick++) await undefined;
+  const grown = heapBytes() - before - PROBE_BYTES;
+  return { ms, thread, garbage: grown < 0 ? NaN : grown };
 }
 
 /** Runs each contender, and fails unless all leave the same picture within a step of eight bits, and it is not blank. */
-export async function checkPictures({ entrants }: Race): Promise<void> {
+export async function checkPictures({ entrants, tolerance = 1 }: Race): Promise<void> {
   let first: ArrayLike<number> | undefined;
   for (const { name, run, picture } of entrants) {
     for (let turn = 0; turn < (picture ? 3 : 1); turn++) await run(turn);
@@ -52,13 +80,13 @@ export async function checkPictures({ entrants }: Race): Promise<void> {
       worst = Math.max(worst, Math.abs(own[index] - first[index]));
       if (index % 4 < 3) brightest = Math.max(brightest, own[index]);
     }
-    assert(own.length === first.length && worst <= step, `${name} differs by ${worst}`);
+    assert(own.length === first.length && worst <= step * tolerance, `${name} differs by ${worst}`);
     assert(brightest > 10 * step, `${name} is blank`);
   }
 }
 
 /** Runs a race. The order changes from turn to turn, so that no contender always follows the same one. */
-export async function runRace({ entrants, turns, warmUpMs, turnsPerSample = 1 }: Race): Promise<Samples> {
+export async function runRace({ entrants, turns, warmUpMs, turnsPerSample = 1, calls = 1 }: Race): Promise<Samples> {
   const samples: Samples = Object.fromEntries(entrants.map(({ name }) => [name, []]));
   for (const entrant of warmUpMs === undefined ? [] : entrants) {
     const end = performance.now() + warmUpMs!;
@@ -68,9 +96,15 @@ export async function runRace({ entrants, turns, warmUpMs, turnsPerSample = 1 }:
     const order = entrants.map((_, index) => entrants[(index + turn) % entrants.length]);
     if (entrants.length > 2 && Math.floor(turn / entrants.length) % 2 === 1) order.reverse();
     for (const entrant of order) {
-      const ms = await timeTurn(entrant, turn);
-      const sample = Math.floor((turn - 1) / turnsPerSample);
-      samples[entrant.name][sample] = (samples[entrant.name][sample] ?? 0) + ms / turnsPerSample;
+      const { ms, thread, garbage } = await timeTurn(entrant, turn);
+      const sample = samples[entrant.name][Math.floor((turn - 1) / turnsPerSample)] ??= {
+        ms: 0,
+        thread: 0,
+        garbage: 0,
+      };
+      sample.ms += ms / turnsPerSample;
+      sample.thread += thread / turnsPerSample;
+      sample.garbage += garbage / turnsPerSample / calls;
     }
     // Late promises and error reports settle here, on nobody's clock.
     await new Promise((resolve) => setTimeout(resolve));

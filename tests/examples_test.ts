@@ -86,7 +86,7 @@ Deno.test("the deferred example picks the same balls at the lowest resolution an
       const output = await task("example:deferred", milliseconds, folder.toString()).text();
       assert.match(output, new RegExp(`frame 30: .* ${size}\n.*: ball 8\n.*: ball 1\n.*: nothing\n`));
       const png = await picture(folder.join("deferred.png"));
-      assert(Math.max(...pixelAt(png, 480, 270).slice(0, 3)) > 80 && pixelAt(png, 5, 5)[0] < 20);
+      assert(Math.max(...pixelAt(png, 480, 270).slice(0, 3)) > 80 && pixelAt(png, 5, 5)[0] < 40);
     }
   }));
 

@@ -1,5 +1,6 @@
 import * as THREE from "three/webgpu";
-import { mrt, screenUV, vec4 } from "three/tsl";
+import { mrt, screenUV, texture, uniform, vec4 } from "three/tsl";
+import { pictureOfTexture } from "../races/bare.ts";
 import { byLayout, CLEAR, DRAWN, JOBS, scaled } from "../workloads.ts";
 
 async function start(canvas = new OffscreenCanvas(1, 1)) {
@@ -106,9 +107,7 @@ export async function threeCanvas(size) {
   const renderer = await start(canvas);
   renderer.outputColorSpace = THREE.LinearSRGBColorSpace;
   renderer.depth = false;
-  const material = new THREE.NodeMaterial();
-  material.fragmentNode = vec4(screenUV.x, screenUV.y, screenUV.x, 1);
-  const quad = new THREE.QuadMesh(material);
+  const quad = gradientQuad();
   return { name: "three.js", device: renderer.backend.device, canvas, run: () => quad.render(renderer) };
 }
 
@@ -127,4 +126,64 @@ export async function threeRead(size) {
     },
     picture: () => data,
   };
+}
+
+/** A `DataTexture` that is uploaded anew. */
+export async function threeUpload(size, data) {
+  const renderer = await start();
+  const { device } = renderer.backend;
+  const texture = new THREE.DataTexture(data, ...size);
+  const run = () => {
+    texture.needsUpdate = true;
+    renderer.initTexture(texture);
+    device.queue.submit([]);
+  };
+  return {
+    name: "three.js",
+    device,
+    run,
+    picture: () => pictureOfTexture(device, renderer.backend.get(texture).texture),
+  };
+}
+
+function gradientQuad() {
+  const material = new THREE.NodeMaterial();
+  material.fragmentNode = vec4(screenUV.x, screenUV.y, screenUV.x, 1);
+  return new THREE.QuadMesh(material);
+}
+
+/** The mipmaps of a render target, as the renderer makes them after drawing into it. */
+export async function threeMipmaps(size, format) {
+  const renderer = await start();
+  const { backend, backend: { device } } = renderer;
+  const type = format === "rgba16float" ? THREE.HalfFloatType : THREE.UnsignedByteType;
+  const options = { type, depthBuffer: false, generateMipmaps: true, minFilter: THREE.LinearMipmapLinearFilter };
+  const target = new THREE.RenderTarget(...size, options);
+  renderer.setRenderTarget(target);
+  gradientQuad().render(renderer);
+  const picture = () => pictureOfTexture(device, backend.get(target.texture).texture, { level: 2 });
+  return { name: "three.js", device, run: () => backend.generateMipmaps(target.texture), picture };
+}
+
+/** Full-screen passes that each tint the one before, with one material whose texture is exchanged. */
+export async function threeChain(size, count, tint) {
+  const renderer = await start();
+  const targets = Array.from({ length: count + 1 }, () => new THREE.RenderTarget(...size, { depthBuffer: false }));
+  renderer.setRenderTarget(targets[0]);
+  gradientQuad().render(renderer);
+  const [source, color] = [texture(targets[0].texture), uniform(new THREE.Vector4())];
+  const material = new THREE.NodeMaterial();
+  material.fragmentNode = source.mul(color);
+  const quad = new THREE.QuadMesh(material);
+  const run = () => {
+    for (let index = 0; index < count; index++) {
+      source.value = targets[index].texture;
+      color.value.set(...tint);
+      renderer.setRenderTarget(targets[index + 1]);
+      quad.render(renderer);
+    }
+  };
+  const { backend } = renderer;
+  const picture = () => pictureOfTexture(backend.device, backend.get(targets[count].texture).texture);
+  return { name: "three.js", device: renderer.backend.device, run, picture };
 }

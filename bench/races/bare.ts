@@ -1,6 +1,8 @@
 // What the races of single frames share: shaders, and bare WebGPU to run them with.
-import { type DrawCallback, type Recipe, World } from "@framewright/framewright";
+import { type DrawCallback, type Recipe, type Region, type Renderbuffer, World } from "@framewright/framewright";
 import { decode } from "fast-png";
+import { FRAMEWRIGHT } from "../contenders/framewright.ts";
+import type { Entrant } from "../turns.ts";
 import type { Size } from "../workloads.ts";
 
 /** 720p. */
@@ -55,15 +57,25 @@ export function pipelineOf(
 }
 
 /** A texture to draw into, sample and copy from. */
-export function textureOf(device: GPUDevice, format: GPUTextureFormat, size: Size): GPUTexture {
-  const usage = GPUTextureUsage.RENDER_ATTACHMENT | GPUTextureUsage.TEXTURE_BINDING | GPUTextureUsage.COPY_SRC;
-  return device.createTexture({ format, size: [...size], usage });
+export function textureOf(
+  device: GPUDevice,
+  format: GPUTextureFormat,
+  size: Size,
+  more?: Partial<GPUTextureDescriptor>,
+): GPUTexture {
+  const { RENDER_ATTACHMENT, TEXTURE_BINDING, COPY_SRC, COPY_DST } = GPUTextureUsage;
+  return device.createTexture({
+    format,
+    size: [...size],
+    usage: RENDER_ATTACHMENT | TEXTURE_BINDING | COPY_SRC | COPY_DST,
+    ...more,
+  });
 }
 
 /** Group 0 of a pipeline, with resources bound from 0 on. */
 export function groupOf(
   device: GPUDevice,
-  pipeline: GPURenderPipeline,
+  pipeline: GPURenderPipeline | GPUComputePipeline,
   ...resources: GPUBindingResource[]
 ): GPUBindGroup {
   const entries = resources.map((resource, binding) => ({ binding, resource }));
@@ -100,9 +112,13 @@ export function gradientTexture(device: GPUDevice, format: GPUTextureFormat, siz
 }
 
 /** The pixels of a texture. */
-export async function pictureOfTexture(device: GPUDevice, texture: GPUTexture): Promise<ArrayLike<number>> {
+export async function pictureOfTexture(
+  device: GPUDevice,
+  texture: GPUTexture,
+  region?: Region,
+): Promise<ArrayLike<number>> {
   using world = await World.create({ device });
-  return (await world.read(world.importTexture(texture))).data;
+  return (await world.read(world.importTexture(texture), region)).data;
 }
 
 /** A new canvas's context, configured if there is a device. */
@@ -115,4 +131,37 @@ export function contextOf([width, height]: Size, device?: GPUDevice): GPUCanvasC
 /** What a canvas shows. */
 export async function pictureOfCanvas(canvas: GPUCanvasContext["canvas"]): Promise<ArrayLike<number>> {
   return decode(await (await (canvas as OffscreenCanvas).convertToBlob()).bytes()).data;
+}
+
+/** Declares the texture that a shader reads. */
+export const SOURCE = "@group(0) @binding(0) var source: texture_2d<f32>;";
+
+/** The same, with a sampler. */
+export const SAMPLED = `${SOURCE} @group(0) @binding(1) var linear: sampler;`;
+
+/** That sampler. */
+export const LINEAR: GPUSamplerDescriptor = { magFilter: "linear", minFilter: "linear" };
+
+/** Framewright's entrant, whose turn is `queue` and a commit. */
+export function ours(
+  world: World,
+  queue: () => void,
+  picture: Entrant["picture"],
+  name: string = FRAMEWRIGHT,
+): Entrant {
+  return { name, device: world.device, run: () => (queue(), world.commit()), picture };
+}
+
+/** The entrant of bare WebGPU, whose turn is one submit of what `record` records. */
+export function bare(
+  device: GPUDevice,
+  record: (encoder: GPUCommandEncoder) => void,
+  picture: Entrant["picture"],
+): Entrant {
+  return { name: BY_HAND, device, run: () => submit(device, record), picture };
+}
+
+/** What a renderbuffer holds, as an entrant's picture. */
+export function pictureOf(world: World, renderbuffer: Renderbuffer, region?: Region): Entrant["picture"] {
+  return async () => (await world.read(renderbuffer, region)).data;
 }

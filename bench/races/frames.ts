@@ -15,24 +15,20 @@ import {
   gradientTexture,
   groupOf,
   HD,
+  LINEAR,
+  ours,
   pictureOfCanvas,
   pictureOfTexture,
   pipelineOf,
+  SAMPLED,
+  SOURCE,
   submit,
   textureOf,
 } from "./bare.ts";
 
-const SOURCE = "@group(0) @binding(0) var source: texture_2d<f32>;";
-const SAMPLED = `${SOURCE} @group(0) @binding(1) var linear: sampler;`;
-const LINEAR: GPUSamplerDescriptor = { magFilter: "linear", minFilter: "linear" };
 const TURNS = { warmUpMs: 1000, turns: 100 };
 
 const start = (): Promise<World> => World.create({ width: HD[0], height: HD[1] });
-
-/** Framewright's entrant, whose turn is `queue` and a commit. */
-function ours(world: World, queue: () => void, picture: Entrant["picture"], name: string = FRAMEWRIGHT): Entrant {
-  return { name, device: world.device, run: () => (queue(), world.commit()), picture };
-}
 
 function gradientIn(world: World, format: FormatName): Renderbuffer {
   const color = world.renderbuffer({ format, sampled: "padded" });
@@ -172,6 +168,7 @@ export const FRAME_RACES: Races = {
   "a 720p draw on a canvas": canvas,
   "blit, rgba16float to rgba8unorm at 720p": () => blit("rgba16float", HD, "nearest"),
   "linear blit, 720p to 1080p": () => blit("rgba8unorm", FULL_HD, "linear"),
+  "linear blit of rgba16float, 720p to 1080p": () => blit("rgba16float", FULL_HD, "linear"),
   "a 720p effect": tint,
   "a 720p history pass": history,
 };
