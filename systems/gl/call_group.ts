@@ -20,7 +20,7 @@ export interface Signature {
   readonly takes: string;
   /** It leaves something for the next commit. */
   readonly works?: boolean;
-  /** It queues work for each layer of an array. */
+  /** It queues work for each layer of an array or a 3D texture. */
   readonly layered?: boolean;
   /** Makes its result after an error. */
   readonly failed?: () => unknown;

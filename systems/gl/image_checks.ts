@@ -1,12 +1,13 @@
 // The rules that uploads and copies share, on the image that they define or change.
 import { refuse, refuseValue } from "../../resources/api/errors.ts";
+import type { FormatInfo } from "../../resources/pixels/formats.ts";
 import { type Rect, showSize } from "../../resources/pixels/geometry.ts";
 import { toInt, toRect } from "./arguments.ts";
 import { GL_CONSTANTS as GL } from "./constants.ts";
 import type { Context } from "./context.ts";
 import { isPowerOfTwo } from "./mipmaps.ts";
-import type { TextureImage } from "./objects.ts";
-import type { ImageAddress } from "./texture_targets.ts";
+import type { TextureImage, TextureObject } from "./objects.ts";
+import { type ImageAddress, limitsOf } from "./texture_targets.ts";
 
 /** A block of texels. */
 export interface Box extends Rect {
@@ -21,17 +22,24 @@ export function checkBorder(action: string, border: number): void {
 
 /** Refuses a size that a new image cannot have at its level. */
 export function checkImageSize(context: Context, action: string, { texture, level }: ImageAddress, box: Box): void {
-  const most = context.world.limits.maxSize >> level;
+  const most = limitsOf(context, texture, level);
   const size = {
-    width: toInt(action, "width", box.width, 0, most),
-    height: toInt(action, "height", box.height, 0, most),
+    width: toInt(action, "width", box.width, 0, most.side),
+    height: toInt(action, "height", box.height, 0, most.side),
   };
-  toInt(action, "depth", box.depth, 0, context.maxLayers);
+  toInt(action, "depth", box.depth, 0, most.depth);
   if (texture.target === GL.TEXTURE_CUBE_MAP && size.width !== size.height) {
     refuseValue("INVALID_VALUE", action, "the face of a cube must be square", size);
   }
   if (!context.profile.es3 && level > 0 && !isPowerOfTwo(size)) {
     refuseValue("INVALID_VALUE", action, "in this profile, the sides of a mipmap must be powers of two", size);
+  }
+}
+
+/** Refuses depth and stencil in a 3D texture. */
+export function checkFormatFits(action: string, { target }: TextureObject, format: FormatInfo): void {
+  if (target === GL.TEXTURE_3D && !format.isColor) {
+    refuse("INVALID_OPERATION", action, `a 3D texture must be colour, and not ${format.name}; use TEXTURE_2D_ARRAY`);
   }
 }
 

@@ -18,9 +18,15 @@ export function isAlike(a: ImageDefinition, b: ImageDefinition | undefined): boo
   return b !== undefined && a.format === b.format && sameSize(a, b) && a.depth === b.depth;
 }
 
-/** What an image is, some levels further down its chain. */
-export function shrunk(image: ImageDefinition, steps: number): ImageDefinition {
-  const { internalformat, format, depth } = image;
+/** How many levels a full chain from an image has. */
+export function levelsFrom({ target }: TextureObject, image: ImageDefinition): number {
+  return fullChain(image, target === GL.TEXTURE_3D ? image.depth : 1);
+}
+
+/** What an image is, some levels further down its chain. An array keeps its layers, and a 3D texture halves them. */
+export function shrunk({ target }: TextureObject, image: ImageDefinition, steps: number): ImageDefinition {
+  const { internalformat, format } = image;
+  const depth = target === GL.TEXTURE_3D ? Math.max(1, image.depth >> steps) : image.depth;
   return { internalformat, format, depth, ...levelSize(image, steps) };
 }
 
@@ -36,7 +42,8 @@ export function wholeLevel(
 }
 
 /** The first and last level that count, by the parameters and the size of the first. The last may be the lower. */
-export function levelRange({ parameters, immutableLevels, levels }: TextureObject): [base: number, last: number] {
+export function levelRange(texture: TextureObject): [base: number, last: number] {
+  const { parameters, immutableLevels, levels } = texture;
   let base = parameters.get(GL.TEXTURE_BASE_LEVEL) ?? 0;
   let last = parameters.get(GL.TEXTURE_MAX_LEVEL) ?? INITIAL_MAX_LEVEL;
   if (immutableLevels) {
@@ -44,7 +51,7 @@ export function levelRange({ parameters, immutableLevels, levels }: TextureObjec
     last = clamp(last, base, immutableLevels - 1);
   }
   const image = levels[base]?.find(Boolean);
-  return [base, Math.min(last, base + (image ? fullChain(image) : 1) - 1)];
+  return [base, Math.min(last, base + (image ? levelsFrom(texture, image) : 1) - 1)];
 }
 
 /** The longest run of levels around `base` in which each is the next smaller one of the one before. */
@@ -55,8 +62,8 @@ export function chainAround(
 ): [first: number, last: number] {
   const leadsOn = (level: number): boolean => {
     const image = wholeLevel(texture, level, levels);
-    return image !== undefined && fullChain(image) > 1 &&
-      isAlike(shrunk(image, 1), wholeLevel(texture, level + 1, levels));
+    return image !== undefined && levelsFrom(texture, image) > 1 &&
+      isAlike(shrunk(texture, image, 1), wholeLevel(texture, level + 1, levels));
   };
   let [first, last] = [base, base];
   while (first > 0 && leadsOn(first - 1)) first--;

@@ -23,7 +23,7 @@ export interface RenderbufferObject {
 export interface Store {
   readonly entity: Renderbuffer;
   readonly levels: number;
-  /** Absent if it is no array. */
+  /** Absent if it is neither an array nor a volume. */
   readonly layers?: number;
   readonly cube: boolean;
   /** How many images are in it. The entity goes with the last. */
@@ -35,7 +35,7 @@ export interface ImageDefinition extends Dimensions {
   /** As it was asked for, which may be unsized. */
   readonly internalformat: number;
   readonly format: FormatInfo;
-  /** The layers of an array, and otherwise 1. */
+  /** The layers of an array or a 3D texture, and otherwise 1. */
   readonly depth: number;
 }
 

@@ -1,11 +1,13 @@
 // Where the images of a texture are kept. OpenGL lets each have any size and format, and a renderbuffer's levels must
 // fit together. So an image starts in a renderbuffer of its own, and they move into one when the whole is needed.
 import type { Renderbuffer } from "../../resources/api/entity.ts";
+import type { BlitOptions } from "../../resources/api/options.ts";
 import { areaOf, type Dimensions, type Rect } from "../../resources/pixels/geometry.ts";
 import type { World } from "../world.ts";
 import { refreshHolders } from "./attachments.ts";
 import { GL_CONSTANTS as GL } from "./constants.ts";
 import type { Context } from "./context.ts";
+import { isAmong } from "./enums.ts";
 import { chainAround, facesOf, isAlike, shrunk } from "./mipmaps.ts";
 import {
   discard,
@@ -17,6 +19,7 @@ import {
   type TextureImage,
   type TextureObject,
 } from "./objects.ts";
+import { LAYERED_TARGETS } from "./texture_targets.ts";
 
 /** Images, of which some may have no place yet. */
 type Planned = Levels<ImageDefinition & Partial<TextureImage>>;
@@ -53,19 +56,28 @@ function sizeOf({ width, height, depth }: ImageDefinition): Dimensions {
 }
 
 function layersOf({ target }: TextureObject, { depth }: ImageDefinition): number | undefined {
-  return target === GL.TEXTURE_2D_ARRAY ? Math.max(1, depth) : undefined;
+  return isAmong(target, LAYERED_TARGETS) ? Math.max(1, depth) : undefined;
 }
 
 function newStore(world: World, texture: TextureObject, top: ImageDefinition, levels: number, cube: boolean): Store {
   const shape = { levels, layers: layersOf(texture, top), cube };
   const label = `GL texture ${texture.name}`;
-  const entity = world.renderbuffer({ format: top.format.name, size: sizeOf(top), sampled: true, label, ...shape });
+  const volume = texture.target === GL.TEXTURE_3D;
+  const options = { format: top.format.name, size: sizeOf(top), sampled: true, label, volume };
+  const entity = world.renderbuffer({ ...options, ...shape });
   return { entity, ...shape, images: 0 };
 }
 
 function placed(definition: ImageDefinition, place: TextureImage["place"]): TextureImage {
   place.store.images++;
   return { ...definition, place };
+}
+
+/** Blits each layer of an image to the same layer of another. */
+function blitLayers(world: World, source: TextureImage, target: TextureImage, options?: BlitOptions): void {
+  for (let layer = 0; layer < target.depth; layer++) {
+    world.blit(entityOf(world, source, layer), entityOf(world, target, layer), options);
+  }
 }
 
 /** Where to define an image, and how to fill it. */
@@ -119,15 +131,15 @@ export function defineImage(context: Context, texture: TextureObject, definition
 }
 
 /**
- * Makes `planned` the texture's images, with the chain around the level `base` in one store, which it returns with
- * the texture's level that is its first. Planned images with no place must be in that chain, and start clean.
+ * Makes `planned` the texture's images, with the chain around the level `base` in one store, which it returns.
+ * Planned images with no place must be in that chain, and start clean.
  */
 export function gather(
   context: Context,
   texture: TextureObject,
   base: number,
   planned: Planned = texture.levels,
-): [store: Store, first: number] {
+): Store {
   const { world } = context;
   const [first, last] = chainAround(texture, base, planned);
   const chain = planned.slice(first, last + 1) as (ImageDefinition & Partial<TextureImage>)[][];
@@ -138,7 +150,7 @@ export function gather(
     known?.levels === chain.length && known.cube === cube && chain.flat().every((one) => one.place?.store === known)
   ) {
     texture.levels = planned as Levels;
-    return [known, first];
+    return known;
   }
 
   const store = newStore(world, texture, top, chain.length, cube);
@@ -146,9 +158,7 @@ export function gather(
   try {
     chain.forEach((faces, level) =>
       faces.forEach((image, face) => {
-        for (let layer = 0; image.place && layer < image.depth; layer++) {
-          world.blit(entityOf(world, image as TextureImage, layer), entityOf(world, moved[level][face], layer));
-        }
+        if (image.place) blitLayers(world, image as TextureImage, moved[level][face]);
       })
     );
   } catch (error) {
@@ -160,13 +170,35 @@ export function gather(
   const kept = new Set(texture.levels.flat());
   releaseImages(world, before.filter((image) => !kept.has(image)));
   refreshHolders(context, texture);
-  return [store, first];
+  return store;
+}
+
+/** Fills each level of a chain from the one before, and leaves the other levels of their store alone. */
+export function average({ world }: Context, texture: TextureObject, chain: TextureImage[][]): void {
+  const [[top], ...below] = chain;
+  if (top.place.store.levels === chain.length) return world.generateMipmaps(top.place.store.entity);
+  if (texture.target !== GL.TEXTURE_3D) {
+    for (const [step, faces] of below.entries()) {
+      faces.forEach((image, face) => blitLayers(world, chain[step][face], image, { filter: "area" }));
+    }
+    return;
+  }
+  // A blit cannot average across layers, so these levels are made in a volume that has no others.
+  const store = newStore(world, texture, top, chain.length, false);
+  const [first, ...made] = chain.map(([image], level) => placed(image, { store, level, layer: 0 }));
+  try {
+    blitLayers(world, top, first);
+    world.generateMipmaps(store.entity);
+    made.forEach((image, step) => blitLayers(world, image, below[step][0]));
+  } finally {
+    discard(world, store.entity);
+  }
 }
 
 /** `count` levels from `top` down, each with all of the texture's faces, and with no place. */
 export function planChain(texture: TextureObject, top: ImageDefinition, count: number): ImageDefinition[][] {
   return Array.from(
     { length: count },
-    (_, level) => Array.from({ length: facesOf(texture) }, () => shrunk(top, level)),
+    (_, level) => Array.from({ length: facesOf(texture) }, () => shrunk(texture, top, level)),
   );
 }

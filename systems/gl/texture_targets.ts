@@ -5,9 +5,8 @@ import { cached } from "../../resources/platform/cache.ts";
 import { toInt } from "./arguments.ts";
 import { GL_CONSTANTS as GL } from "./constants.ts";
 import type { Context } from "./context.ts";
-import { refuseEnum, showEnum } from "./enums.ts";
+import { type EnumName, isAmong, refuseEnum, showEnum } from "./enums.ts";
 import { FACES, newTexture, type TextureObject } from "./objects.ts";
-import { lackCode } from "./profiles.ts";
 
 /** The face that a target names, if it names one. */
 export function faceOf(target: number): number | undefined {
@@ -15,17 +14,29 @@ export function faceOf(target: number): number | undefined {
   return Number.isInteger(target) && face >= 0 && face < FACES ? face : undefined;
 }
 
+/** The targets of the calls on three dimensions. */
+export const LAYERED_TARGETS: readonly EnumName[] = ["TEXTURE_2D_ARRAY", "TEXTURE_3D"];
+
+/** The targets of the calls on two. */
+export const FLAT_TARGETS: readonly EnumName[] = ["TEXTURE_2D", "TEXTURE_CUBE_MAP"];
+
 /** Refuses a target that the profile lacks, or that is not among `accepted`. */
-export function checkTextureTarget({ profile }: Context, action: string, target: number, accepted?: number[]): void {
-  accepted ??= [GL.TEXTURE_2D, GL.TEXTURE_CUBE_MAP, ...profile.es3 ? [GL.TEXTURE_2D_ARRAY] : []];
-  if (target === GL.TEXTURE_3D && accepted.includes(GL.TEXTURE_2D_ARRAY)) {
-    refuseEnum(action, "this layer has no 3D textures; use TEXTURE_2D_ARRAY", target, lackCode(profile));
-  }
-  if (!accepted.includes(target)) refuseEnum(action, `target must be ${accepted.map(showEnum).join(" or ")}`, target);
+export function checkTextureTarget(
+  { profile }: Context,
+  action: string,
+  target: number,
+  accepted: readonly EnumName[] = profile.es3 ? [...FLAT_TARGETS, ...LAYERED_TARGETS] : FLAT_TARGETS,
+): void {
+  if (!isAmong(target, accepted)) refuseEnum(action, `target must be ${accepted.join(" or ")}`, target);
 }
 
 /** The texture that the active unit has at a target. Only outside WebGL is texture 0 a texture. */
-export function boundTexture(context: Context, action: string, target: number, accepted?: number[]): TextureObject {
+export function boundTexture(
+  context: Context,
+  action: string,
+  target: number,
+  accepted?: readonly EnumName[],
+): TextureObject {
   checkTextureTarget(context, action, target, accepted);
   const bound = context.units[context.activeUnit].get(target);
   if (!bound && context.profile.webgl) {
@@ -42,9 +53,21 @@ export function checkImageTarget(action: string, target: number): [target: numbe
   refuseEnum(action, "target must be TEXTURE_2D or a face of a cube", target);
 }
 
-/** Refuses a level that no texture can have. */
-export function checkLevel({ world }: Context, action: string, level: number): number {
-  return toInt(action, "level", level, 0, fullChain({ width: world.limits.maxSize, height: 1 }) - 1);
+/** For textures of this one's kind: the greatest sides at a level, and the last level. */
+export function limitsOf(
+  { world: { limits }, maxLayers }: Context,
+  { target }: TextureObject,
+  level: number = 0,
+): { side: number; depth: number; lastLevel: number } {
+  const isVolume = target === GL.TEXTURE_3D;
+  const top = isVolume ? limits.maxVolumeSize! : limits.maxSize;
+  const side = top >> level;
+  return { side, depth: isVolume ? side : maxLayers, lastLevel: fullChain({ width: top, height: 1 }) - 1 };
+}
+
+/** Refuses a level that no texture of this kind can have. */
+export function checkLevel(context: Context, action: string, texture: TextureObject, level: number): number {
+  return toInt(action, "level", level, 0, limitsOf(context, texture).lastLevel);
 }
 
 /** One image of a bound texture. */
@@ -64,6 +87,6 @@ export function boundImage(
 ): ImageAddress {
   if (dimensions === 3) context.needEs3(action);
   const [kind, face] = dimensions === 2 ? checkImageTarget(action, target) : [target, 0];
-  const texture = boundTexture(context, action, kind, dimensions === 3 ? [GL.TEXTURE_2D_ARRAY] : undefined);
-  return { texture, level: checkLevel(context, action, level), face };
+  const texture = boundTexture(context, action, kind, dimensions === 3 ? LAYERED_TARGETS : undefined);
+  return { texture, level: checkLevel(context, action, texture, level), face };
 }

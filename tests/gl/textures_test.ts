@@ -192,23 +192,6 @@ glTest("es3 webgl1", "a copy keeps the texels whose pixels are outside the read 
   assertPixels(await world.read(gl.textureEntity(texture)), (x, y) => x > 0 && y < 2 ? bytes(RED) : shade(1));
 });
 
-glTest("es3 webgl2", "a 3D texture is refused, with that as the reason", (gl, { profile }) => {
-  const calls = [
-    () => gl.bindTexture(gl.TEXTURE_3D, gl.createTexture()),
-    () => gl.texImage3D(gl.TEXTURE_3D, 0, gl.RGBA8, 1, 1, 1, 0, gl.RGBA, gl.UNSIGNED_BYTE, null),
-    () => gl.texStorage3D(gl.TEXTURE_3D, 1, gl.RGBA8, 1, 1, 1),
-    () => gl.copyTexSubImage3D(gl.TEXTURE_3D, 0, 0, 0, 0, 0, 0, 1, 1),
-    () => gl.generateMipmap(gl.TEXTURE_3D),
-  ];
-  for (const call of calls) {
-    call();
-    assertError(gl, inWebGL(profile, "INVALID_OPERATION", "INVALID_ENUM"), /no 3D textures/);
-  }
-  gl.texStorage2D(gl.TEXTURE_3D, 1, gl.RGBA8, 1, 1);
-  assertError(gl, "INVALID_ENUM");
-  gl.bindTexture(gl.TEXTURE_3D, null);
-});
-
 glTest("es3 webgl2", "a format that nothing renders to is refused, with that as the reason", (gl, { profile }) => {
   const code = inWebGL(profile, "INVALID_OPERATION", "INVALID_ENUM");
   bindNewTexture(gl);

@@ -9,7 +9,7 @@ import type { Context } from "../context.ts";
 import { showEnum } from "../enums.ts";
 import type { Name } from "../names.ts";
 import type { Attachment, FramebufferObject, TextureObject } from "../objects.ts";
-import { checkImageTarget, checkLevel } from "../texture_targets.ts";
+import { checkImageTarget, checkLevel, LAYERED_TARGETS, limitsOf } from "../texture_targets.ts";
 import { checkRenderbufferTarget } from "./renderbuffers.ts";
 
 const RENDERBUFFER = "attach a renderbuffer";
@@ -46,26 +46,23 @@ function textureToAttach({ textures }: Context, name: Name): TextureObject | und
     refuseValue("INVALID_OPERATION", TEXTURE, "expected the name of a texture that has been bound", name);
 }
 
-function checkKind({ name, target }: TextureObject, expected: number): void {
-  if (target === expected) return;
-  refuse(
-    "INVALID_OPERATION",
-    TEXTURE,
-    `texture ${name} is a ${showEnum(target)}, and this takes a ${showEnum(expected)}`,
-  );
+function checkKind({ name, target }: TextureObject, accepted: readonly number[]): void {
+  if (accepted.includes(target)) return;
+  const kinds = accepted.map(showEnum).join(" or a ");
+  refuse("INVALID_OPERATION", TEXTURE, `texture ${name} is a ${showEnum(target)}, and this takes a ${kinds}`);
 }
 
 function flatImage(context: Context, object: TextureObject, target: number, level: number): Attachment {
   const [kind, layer] = checkImageTarget(TEXTURE, target);
-  checkKind(object, kind);
+  checkKind(object, [kind]);
   if (!context.profile.es3) toInt(TEXTURE, "level", level, 0, 0);
-  return { object, level: checkLevel(context, TEXTURE, level), layer };
+  return { object, level: checkLevel(context, TEXTURE, object, level), layer };
 }
 
 function layerImage(context: Context, object: TextureObject, level: number, layer: number): Attachment {
-  checkKind(object, GL.TEXTURE_2D_ARRAY);
-  const index = toInt(TEXTURE, "layer", layer, 0, context.maxLayers - 1);
-  return { object, level: checkLevel(context, TEXTURE, level), layer: index };
+  checkKind(object, LAYERED_TARGETS.map((name) => GL[name]));
+  const index = toInt(TEXTURE, "layer", layer, 0, limitsOf(context, object).depth - 1);
+  return { object, level: checkLevel(context, TEXTURE, object, level), layer: index };
 }
 
 /** The calls that attach images to framebuffers, and ask what is attached. */
@@ -97,7 +94,7 @@ export class AttachmentCalls extends CallGroup {
     for (const point of checkPoints(context, framebuffer, attachment)) attach(context, framebuffer, point, image);
   }
 
-  /** Attaches a level of one layer of a 2D array, or with 0 detaches. */
+  /** Attaches a level of one layer of a 2D array or a 3D texture, or with 0 detaches. */
   framebufferTextureLayer(target: number, attachment: number, texture: Name, level: number, layer: number): void {
     const { context } = this;
     context.needEs3(TEXTURE);

@@ -109,7 +109,7 @@ export class CopyCalls extends CallGroup {
     ]);
   }
 
-  /** Copies a rectangle of the read buffer into the layer `zoffset` of one level of the bound 2D array. */
+  /** Copies a rectangle of the read buffer into the layer `zoffset` of one level of the bound 2D array or 3D texture. */
   copyTexSubImage3D(
     target: number,
     level: number,

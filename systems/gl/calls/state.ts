@@ -83,13 +83,13 @@ const PARAMETERS: EnumTable<Getter> = {
 const ES3_PARAMETERS: EnumTable<Getter> = {
   READ_FRAMEBUFFER_BINDING: ({ read, noName }) => read.name || noName,
   TEXTURE_BINDING_2D_ARRAY: (context) => boundTo(context, GL.TEXTURE_2D_ARRAY),
-  TEXTURE_BINDING_3D: ({ noName }) => noName,
+  TEXTURE_BINDING_3D: (context) => boundTo(context, GL.TEXTURE_3D),
   READ_BUFFER: ({ read }) => read.readBuffer,
   MAX_COLOR_ATTACHMENTS: ({ maxColorAttachments }) => maxColorAttachments,
   MAX_DRAW_BUFFERS: ({ maxColorAttachments }) => maxColorAttachments,
   MAX_SAMPLES: ({ maxSamples }) => maxSamples,
   MAX_ARRAY_TEXTURE_LAYERS: ({ maxLayers }) => maxLayers,
-  MAX_3D_TEXTURE_SIZE: () => 0,
+  MAX_3D_TEXTURE_SIZE: ({ world }) => world.limits.maxVolumeSize!,
 };
 
 function checkCapability({ enabled, profile }: Context, capability: number): number {

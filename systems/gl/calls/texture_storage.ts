@@ -1,21 +1,26 @@
 import { refuse, refuseValue } from "../../../resources/api/errors.ts";
-import { areaOf, fullChain, showSize } from "../../../resources/pixels/geometry.ts";
+import { areaOf, showSize } from "../../../resources/pixels/geometry.ts";
 import { toInt } from "../arguments.ts";
 import { CallGroup, type Signatures } from "../call_group.ts";
 import { GL_CONSTANTS as GL } from "../constants.ts";
 import type { Context } from "../context.ts";
-import { checkImageSize, checkMutable, toBox } from "../image_checks.ts";
-import { checkBaseLevel, isAlike, isPowerOfTwo, levelRange } from "../mipmaps.ts";
-import { entityOf, type ImageDefinition, type Levels } from "../objects.ts";
+import type { EnumName } from "../enums.ts";
+import { checkFormatFits, checkImageSize, checkMutable, toBox } from "../image_checks.ts";
+import { checkBaseLevel, isAlike, isPowerOfTwo, levelRange, levelsFrom } from "../mipmaps.ts";
+import type { ImageDefinition, Levels, TextureImage } from "../objects.ts";
 import { isRenderable } from "../profiles.ts";
-import { gather, planChain } from "../stores.ts";
+import { average, gather, planChain } from "../stores.ts";
 import { checkStorageFormat } from "../texture_formats.ts";
-import { boundTexture } from "../texture_targets.ts";
+import { boundTexture, FLAT_TARGETS, LAYERED_TARGETS, limitsOf } from "../texture_targets.ts";
 
 const STORAGE = "give a texture storage";
 const MIPMAPS = "generate mipmaps";
 
-function setStorage(context: Context, targets: number[], [target, levels, internalformat, ...sides]: number[]): void {
+function setStorage(
+  context: Context,
+  targets: readonly EnumName[],
+  [target, levels, internalformat, ...sides]: number[],
+): void {
   context.needEs3(STORAGE);
   const texture = boundTexture(context, STORAGE, target, targets);
   const format = checkStorageFormat(context, STORAGE, internalformat);
@@ -23,11 +28,14 @@ function setStorage(context: Context, targets: number[], [target, levels, intern
   const count = toInt(STORAGE, "levels", levels, 1);
   const box = toBox(STORAGE, [0, 0, 0, ...sides]);
   const top = { internalformat, format, width: box.width, height: box.height, depth: box.depth };
-  if (count > fullChain(top)) {
-    refuseValue("INVALID_OPERATION", STORAGE, `${showSize(top)} has at most ${fullChain(top)} levels`, levels);
+  const most = levelsFrom(texture, top);
+  if (count > most) {
+    const size = texture.target === GL.TEXTURE_3D ? `${showSize(top)}×${top.depth}` : showSize(top);
+    refuseValue("INVALID_OPERATION", STORAGE, `${size} has at most ${most} levels`, levels);
   }
   if (texture.name === 0) refuse("INVALID_OPERATION", STORAGE, "texture 0 is bound; bind one of your own");
   checkMutable(STORAGE, { texture });
+  checkFormatFits(STORAGE, texture, format);
   checkImageSize(context, STORAGE, { texture, level: 0, face: 0 }, box);
   gather(context, texture, 0, planChain(texture, top, count));
   texture.immutableLevels = count;
@@ -49,10 +57,10 @@ function checkAverageable({ profile, extensions }: Context, image: ImageDefiniti
 export class TextureStorageCalls extends CallGroup {
   /** Gives the bound 2D texture or cube all of its levels, whose sizes and format can then no longer change. */
   texStorage2D(target: number, levels: number, internalformat: number, width: number, height: number): void {
-    setStorage(this.context, [GL.TEXTURE_2D, GL.TEXTURE_CUBE_MAP], [target, levels, internalformat, width, height, 1]);
+    setStorage(this.context, FLAT_TARGETS, [target, levels, internalformat, width, height, 1]);
   }
 
-  /** `texStorage2D` for a 2D array of `depth` layers. */
+  /** `texStorage2D` for a 2D array or a 3D texture of `depth` layers. */
   texStorage3D(
     target: number,
     levels: number,
@@ -61,12 +69,12 @@ export class TextureStorageCalls extends CallGroup {
     height: number,
     depth: number,
   ): void {
-    setStorage(this.context, [GL.TEXTURE_2D_ARRAY], [target, levels, internalformat, width, height, depth]);
+    setStorage(this.context, LAYERED_TARGETS, [target, levels, internalformat, width, height, depth]);
   }
 
   /** Fills the levels after the base level, up to the maximum level, each with the average of the one before. */
   generateMipmap(target: number): void {
-    const { context, context: { world } } = this;
+    const { context } = this;
     const texture = boundTexture(context, MIPMAPS, target);
     const [base] = levelRange(texture);
     const top = texture.levels[base]?.[0];
@@ -77,7 +85,7 @@ export class TextureStorageCalls extends CallGroup {
     checkBaseLevel(MIPMAPS, texture);
     checkAverageable(context, top!);
     // No level can be defined past the chain of the largest texture.
-    const last = Math.min(levelRange(texture)[1], fullChain({ width: world.limits.maxSize, height: 1 }) - 1);
+    const last = Math.min(levelRange(texture)[1], limitsOf(context, texture).lastLevel);
     if (last <= base) return;
 
     const planned: Levels<ImageDefinition> = [...texture.levels];
@@ -87,16 +95,8 @@ export class TextureStorageCalls extends CallGroup {
         isAlike(image, old?.[face]) ? { ...old![face], ...image } : image
       );
     });
-    const [store, first] = gather(context, texture, base, planned);
-    if (first === base && store.levels === last - base + 1) return world.generateMipmaps(store.entity);
-    for (let level = base + 1; level <= last; level++) {
-      texture.levels[level]!.forEach((image, face) => {
-        for (let layer = 0; layer < image!.depth; layer++) {
-          const source = entityOf(world, texture.levels[level - 1]![face]!, layer);
-          world.blit(source, entityOf(world, image!, layer), { filter: "area" });
-        }
-      });
-    }
+    gather(context, texture, base, planned);
+    average(context, texture, texture.levels.slice(base, last + 1) as TextureImage[][]);
   }
 }
 

@@ -7,7 +7,7 @@ import { GL_CONSTANTS as GL } from "../constants.ts";
 import { type Context, TEXTURE_UNITS } from "../context.ts";
 import { type EnumName, type EnumTable, isAmong, lookUp, refuseEnum, showEnum } from "../enums.ts";
 import { checkBaseLevel, INITIAL_MAX_LEVEL } from "../mipmaps.ts";
-import { type Name, toName, toNames } from "../names.ts";
+import { type Name, toNames } from "../names.ts";
 import { gather } from "../stores.ts";
 import { boundTexture, checkTextureTarget } from "../texture_targets.ts";
 
@@ -68,7 +68,7 @@ export class TextureCalls extends CallGroup {
     const action = "get an entity";
     const object = this.context.textures.get(texture) ??
       refuseValue("INVALID_OPERATION", action, "expected the name of a texture that has been bound", texture);
-    return gather(this.context, object, checkBaseLevel(action, object))[0].entity;
+    return gather(this.context, object, checkBaseLevel(action, object)).entity;
   }
 
   /** Makes a name. Its object exists once it has been bound. */
@@ -111,12 +111,10 @@ export class TextureCalls extends CallGroup {
     this.context.activeUnit = unit;
   }
 
-  /** Binds a texture to `TEXTURE_2D`, `TEXTURE_CUBE_MAP` or `TEXTURE_2D_ARRAY`. Its first target is its only one. */
+  /** Binds a texture to `TEXTURE_2D`, `TEXTURE_CUBE_MAP`, `TEXTURE_2D_ARRAY` or `TEXTURE_3D`, and then to no other. */
   bindTexture(target: number, texture: Name): void {
     const { context, context: { profile } } = this;
     const action = "bind a texture";
-    // Code that resets every target has no 3D texture.
-    if (target === GL.TEXTURE_3D && profile.es3 && toName(action, texture) === 0) return;
     checkTextureTarget(context, action, target);
     const object = context.textures.toBind(action, texture, profile.webgl);
     const unit = context.units[context.activeUnit];

@@ -4,11 +4,12 @@ import { areaOf } from "../../../resources/pixels/geometry.ts";
 import { CallGroup, type Signatures } from "../call_group.ts";
 import { GL_CONSTANTS as GL } from "../constants.ts";
 import type { Context } from "../context.ts";
-import { refuseEnum } from "../enums.ts";
+import { isAmong, refuseEnum } from "../enums.ts";
 import {
   type Box,
   checkBorder,
   checkDefined,
+  checkFormatFits,
   checkImageSize,
   checkInside,
   checkMutable,
@@ -18,7 +19,7 @@ import { entityOf, type TextureImage } from "../objects.ts";
 import { checkLayout, type PixelRequest } from "../pixel_store.ts";
 import { defineImage } from "../stores.ts";
 import { checkInternalformat, checkPairEnums, checkPairFits } from "../texture_formats.ts";
-import { boundImage, type ImageAddress } from "../texture_targets.ts";
+import { boundImage, type ImageAddress, LAYERED_TARGETS } from "../texture_targets.ts";
 import { unpack } from "../unpack.ts";
 
 type Source = Pick<PixelRequest, "pair" | "pixels" | "offset">;
@@ -38,17 +39,17 @@ function prepareUpload(
 ): (image: TextureImage) => void {
   const { world, pixelStore, profile } = context;
   const { x, y, z, width, height, depth } = box;
-  const isArray = texture.target === GL.TEXTURE_2D_ARRAY;
+  const isLayered = isAmong(texture.target, LAYERED_TARGETS);
   if (!format.isColor && !profile.es3) refuse("INVALID_OPERATION", action, "WebGL 1 cannot upload depth; pass null");
   const layout = checkLayout(context, action, "UNPACK", {
     ...source,
     width,
     height,
-    depth: isArray ? depth : undefined,
+    depth: isLayered ? depth : undefined,
   });
   const flip = pixelStore.get(GL.UNPACK_FLIP_Y_WEBGL) === true;
   const premultiply = pixelStore.get(GL.UNPACK_PREMULTIPLY_ALPHA_WEBGL) === true;
-  if (isArray && (flip || premultiply)) {
+  if (isLayered && (flip || premultiply)) {
     refuse("INVALID_OPERATION", action, "layers cannot be flipped or premultiplied");
   }
   return (image) => {
@@ -79,6 +80,7 @@ function define(
   const format = checkInternalformat(context, DEFINE, internalformat, pair[1], "INVALID_VALUE");
   const image = { internalformat, format, width: box.width, height: box.height, depth: box.depth };
   checkPairFits(context, DEFINE, image, pair);
+  checkFormatFits(DEFINE, texture, format);
   checkMutable(DEFINE, address);
   if (!profile.webgl) checkImageSize(context, DEFINE, address, box);
   if (!format.isColor && !profile.es3 && (level > 0 || texture.target !== GL.TEXTURE_2D)) {
@@ -126,7 +128,7 @@ export class UploadCalls extends CallGroup {
     });
   }
 
-  /** Defines one level of the bound 2D array, with `depth` layers. */
+  /** Defines one level of the bound 2D array or 3D texture, with `depth` layers. */
   texImage3D(
     target: number,
     level: number,
@@ -169,7 +171,7 @@ export class UploadCalls extends CallGroup {
     });
   }
 
-  /** Replaces a rectangle of `depth` layers of one level of the bound 2D array. */
+  /** Replaces a rectangle of `depth` layers of one level of the bound 2D array or 3D texture. */
   texSubImage3D(
     target: number,
     level: number,
