@@ -245,3 +245,21 @@ glTest(
     }
   },
 );
+
+glTest("webgl2", "a srcOffset past the end of the array is INVALID_OPERATION, even with no pixels to read", (gl) => {
+  bindNewTexture(gl);
+  bindNewTexture(gl, gl.TEXTURE_3D);
+  const source = [gl.RGBA, gl.UNSIGNED_BYTE, new Uint8Array(4)];
+  const uploads = [
+    (offset) => gl.texImage2D(gl.TEXTURE_2D, 0, gl.RGBA8, 0, 0, 0, ...source, offset),
+    (offset) => gl.texSubImage2D(gl.TEXTURE_2D, 0, 0, 0, 0, 0, ...source, offset),
+    (offset) => gl.texImage3D(gl.TEXTURE_3D, 0, gl.RGBA8, 0, 0, 0, 0, ...source, offset),
+    (offset) => gl.texSubImage3D(gl.TEXTURE_3D, 0, 0, 0, 0, 0, 0, 0, ...source, offset),
+  ];
+  for (const upload of uploads) {
+    upload(4);
+    assertError(gl, "NO_ERROR");
+    upload(5);
+    assertError(gl, "INVALID_OPERATION", /srcOffset must be at most 4: received 5/);
+  }
+});
