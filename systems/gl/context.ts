@@ -19,9 +19,6 @@ const CALLS_PER_COMMIT = 2048;
 /** As many as OpenGL has enums for, and as OpenGL ES 3.0 asks for. */
 export const TEXTURE_UNITS = 32;
 
-/** WebGPU's default limit, for a world that reports none. */
-const DEFAULT_LAYERS = 256;
-
 /** WebGL code sets these all the time. They are kept, and pipelines decide what a draw does. */
 const DRAW_CAPABILITIES: readonly EnumName[] = [
   "BLEND",
@@ -112,10 +109,6 @@ export class Context {
 
   get maxSamples(): number {
     return this.profile.es3 ? MAX_SAMPLES : 0;
-  }
-
-  get maxLayers(): number {
-    return this.world.limits.maxLayers ?? DEFAULT_LAYERS;
   }
 
   /** What a query gives in the place of an object when there is none. */

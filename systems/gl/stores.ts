@@ -1,5 +1,6 @@
 // Where the images of a texture are kept. OpenGL lets each have any size and format, and a renderbuffer's levels must
 // fit together. So an image starts in a renderbuffer of its own, and they move into one when the whole is needed.
+import { Extent } from "../../resources/api/components.ts";
 import type { Renderbuffer } from "../../resources/api/entity.ts";
 import type { BlitOptions } from "../../resources/api/options.ts";
 import { areaOf, type Dimensions, type Rect } from "../../resources/pixels/geometry.ts";
@@ -36,18 +37,11 @@ function bandsAround({ width, height }: Dimensions, inner: Rect): Rect[] {
 }
 
 /** Makes a renderbuffer read as new storage does, except in `spared`. */
-export function wipe(context: Context, entity: Renderbuffer, spared?: Rect): void {
-  const { world } = context;
-  const shape = context.shapeOf(entity);
-  if (areaOf(shape) === 0) return;
-  const planes = shape.format.aspects.map((aspect) => [aspect, aspect === "color" ? [entity] : entity]);
-  const framebuffer = world.framebuffer(Object.fromEntries(planes));
-  try {
-    for (const scissor of spared && areaOf(spared) > 0 ? bandsAround(shape, spared) : [undefined]) {
-      world.clear(framebuffer, { color: [0, 0, 0, 0], depth: 1, stencil: 0, scissor });
-    }
-  } finally {
-    world.despawn(framebuffer);
+export function wipe(world: World, entity: Renderbuffer, spared?: Rect): void {
+  const size = world.get(entity, Extent)!;
+  if (areaOf(size) === 0) return;
+  for (const scissor of spared && areaOf(spared) > 0 ? bandsAround(size, spared) : [undefined]) {
+    world.clear(entity, { color: [0, 0, 0, 0], depth: 1, stencil: 0, scissor });
   }
 }
 
@@ -119,7 +113,7 @@ export function defineImage(context: Context, texture: TextureObject, definition
   try {
     fill?.(made);
     if (staysAsItIs && context.profile.webgl && (!filled || areaOf(filled) < areaOf(image))) {
-      for (let layer = 0; layer < image.depth; layer++) wipe(context, entityOf(world, made, layer), filled);
+      for (let layer = 0; layer < image.depth; layer++) wipe(world, entityOf(world, made, layer), filled);
     }
   } catch (error) {
     // A store that has been reconfigured has the new shape, so there the new image has to stand.

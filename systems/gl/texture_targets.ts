@@ -55,14 +55,14 @@ export function checkImageTarget(action: string, target: number): [target: numbe
 
 /** For textures of this one's kind: the greatest sides at a level, and the last level. */
 export function limitsOf(
-  { world: { limits }, maxLayers }: Context,
+  { world: { limits } }: Context,
   { target }: TextureObject,
   level: number = 0,
 ): { side: number; depth: number; lastLevel: number } {
   const isVolume = target === GL.TEXTURE_3D;
   const top = isVolume ? limits.maxVolumeSize! : limits.maxSize;
   const side = top >> level;
-  return { side, depth: isVolume ? side : maxLayers, lastLevel: fullChain({ width: top, height: 1 }) - 1 };
+  return { side, depth: isVolume ? side : limits.maxLayers!, lastLevel: fullChain({ width: top, height: 1 }) - 1 };
 }
 
 /** Refuses a level that no texture of this kind can have. */

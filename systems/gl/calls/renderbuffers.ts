@@ -76,7 +76,7 @@ function setStorage(
   const old = webgl && context.shapeOf(object.entity);
   world.reconfigure(object.entity, storage);
   if (old && old.format === format && old.samples === storage.samples && sameSize(old, size)) {
-    wipe(context, object.entity);
+    wipe(world, object.entity);
   }
   object.internalformat = isLegacy ? GL.DEPTH24_STENCIL8 : internalformat;
 }

@@ -1,4 +1,5 @@
 import { refuseValue } from "../../../resources/api/errors.ts";
+import { MAX_COLOR_ATTACHMENTS } from "../../../resources/api/limits.ts";
 import type { AttachmentPoint } from "../../../resources/api/options.ts";
 import type { Rect } from "../../../resources/pixels/geometry.ts";
 import { toInt, toRect } from "../arguments.ts";
@@ -14,9 +15,6 @@ import { implementationPair, type Pair } from "../pixel_formats.ts";
 export type Parameter = number | boolean | boolean[] | Int32Array | Float32Array;
 
 type Getter = (context: Context) => Parameter | null;
-
-/** The draw buffers that have an enum here. */
-const DRAW_BUFFER_ENUMS = 8;
 
 function readPair(context: Context): Pair {
   const action = "query the read format";
@@ -88,7 +86,7 @@ const ES3_PARAMETERS: EnumTable<Getter> = {
   MAX_COLOR_ATTACHMENTS: ({ maxColorAttachments }) => maxColorAttachments,
   MAX_DRAW_BUFFERS: ({ maxColorAttachments }) => maxColorAttachments,
   MAX_SAMPLES: ({ maxSamples }) => maxSamples,
-  MAX_ARRAY_TEXTURE_LAYERS: ({ maxLayers }) => maxLayers,
+  MAX_ARRAY_TEXTURE_LAYERS: ({ world }) => world.limits.maxLayers!,
   MAX_3D_TEXTURE_SIZE: ({ world }) => world.limits.maxVolumeSize!,
 };
 
@@ -108,7 +106,7 @@ export class StateCalls extends CallGroup {
     const getter = lookUp(PARAMETERS, pname) ?? (profile.es3 ? lookUp(ES3_PARAMETERS, pname) : undefined);
     if (getter) return getter(context);
     const index = pname - GL.DRAW_BUFFER0;
-    if (profile.es3 && Number.isInteger(pname) && index >= 0 && index < DRAW_BUFFER_ENUMS) {
+    if (profile.es3 && Number.isInteger(pname) && index >= 0 && index < MAX_COLOR_ATTACHMENTS) {
       return context.draw.drawBuffers[index] ?? GL.NONE;
     }
     return context.enabled.get(pname) ?? context.pixelStore.get(pname) ??
