@@ -7,7 +7,7 @@ import type { FormatInfo } from "../../resources/pixels/formats.ts";
 import type { ImageShape } from "../../resources/state/image.ts";
 import { GL_CONSTANTS as GL } from "./constants.ts";
 import type { Context } from "./context.ts";
-import { refuseEnum } from "./enums.ts";
+import { indexFrom, refuseEnum } from "./enums.ts";
 import type { Name } from "./names.ts";
 import { type Attachment, entityOf, type FramebufferObject, type TextureObject, unreference } from "./objects.ts";
 
@@ -23,8 +23,7 @@ export interface Image extends ImageShape {
 
 /** The `i` of `COLOR_ATTACHMENTi`, which may be past the limit. */
 export function colorIndexOf(attachment: number): number | undefined {
-  const index = attachment - GL.COLOR_ATTACHMENT0;
-  return Number.isInteger(attachment) && index >= 0 && index < COLOR_ATTACHMENT_ENUMS ? index : undefined;
+  return indexFrom(GL.COLOR_ATTACHMENT0, COLOR_ATTACHMENT_ENUMS, attachment);
 }
 
 /** The framebuffer that is bound to a target. */

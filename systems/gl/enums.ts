@@ -26,6 +26,11 @@ export function isAmong(value: number, names: readonly EnumName[]): boolean {
   return names.some((name) => GL[name] === value);
 }
 
+/** The place of a value among `count` enums that follow each other, if it is one of them. */
+export function indexFrom(first: number, count: number, value: number): number | undefined {
+  return Number.isInteger(value) && value >= first && value < first + count ? value - first : undefined;
+}
+
 /** Writes an enum for a message, by name if it has one here. */
 export function showEnum(value: unknown): string {
   const name = value !== 0 && value !== 1 && Object.keys(GL).find((name) => GL[name as EnumName] === value);

@@ -1,5 +1,5 @@
 // The `format` and `type` of pixels in a program's arrays.
-import { refuseValue } from "../../resources/api/errors.ts";
+import { refuse, refuseValue } from "../../resources/api/errors.ts";
 import type { Aspect, FormatInfo } from "../../resources/pixels/formats.ts";
 import type { PixelArray } from "../../resources/pixels/pixels.ts";
 import { GL_CONSTANTS as GL } from "./constants.ts";
@@ -85,6 +85,13 @@ const PACKED_TYPES: EnumTable<EnumName> = {
 /** Writes a pair for a message. */
 export function showPair(pair: Pair): string {
   return pair.map(showEnum).join(" with ");
+}
+
+/** Refuses a pair that is not among `accepted`. In the message, those follow `rule`. */
+export function checkPairAmong(action: string, rule: () => string, accepted: readonly Pair[], given: Pair): void {
+  if (accepted.some(([format, type]) => format === given[0] && type === given[1])) return;
+  const names = [...new Set(accepted.map(showPair))].join(", or ");
+  refuse("INVALID_OPERATION", action, `${rule()} ${names}: received ${showPair(given)}`);
 }
 
 /** The `format` with this many channels of a colour format's kind. */

@@ -5,6 +5,7 @@ import { GL_CONSTANTS as GL } from "./constants.ts";
 import type { Context } from "./context.ts";
 import { type EnumName, type EnumTable, isAmong, lookUp, refuseEnum, showEnum } from "./enums.ts";
 import {
+  checkPairAmong,
   colorFormatOf,
   ES2_TYPES,
   exactTypeOf,
@@ -156,14 +157,11 @@ export function checkPairFits(
   { internalformat, format }: { internalformat: number; format: FormatInfo },
   pair: Pair,
 ): void {
-  const fail = (rule: string): never =>
-    refuse("INVALID_OPERATION", action, `${showEnum(internalformat)} ${rule}: received ${showPair(pair)}`);
-  if (context.profile.name === "desktop") {
-    return void (convertsOnDesktop(format, pair) || fail("takes only pixels of its own kind"));
-  }
-  const accepted = acceptedPairs(context, internalformat, format);
-  if (!accepted.some((one) => one[0] === pair[0] && one[1] === pair[1])) {
-    fail(`takes ${accepted.map(showPair).join(", or ")}`);
+  const rule = (): string => `${showEnum(internalformat)} takes`;
+  if (context.profile.name !== "desktop") {
+    checkPairAmong(action, rule, acceptedPairs(context, internalformat, format), pair);
+  } else if (!convertsOnDesktop(format, pair)) {
+    refuse("INVALID_OPERATION", action, `${rule()} only pixels of its own kind: received ${showPair(pair)}`);
   }
 }
 

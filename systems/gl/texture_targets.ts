@@ -5,14 +5,8 @@ import { cached } from "../../resources/platform/cache.ts";
 import { toInt } from "./arguments.ts";
 import { GL_CONSTANTS as GL } from "./constants.ts";
 import type { Context } from "./context.ts";
-import { type EnumName, isAmong, refuseEnum, showEnum } from "./enums.ts";
+import { type EnumName, indexFrom, isAmong, refuseEnum, showEnum } from "./enums.ts";
 import { FACES, newTexture, type TextureObject } from "./objects.ts";
-
-/** The face that a target names, if it names one. */
-export function faceOf(target: number): number | undefined {
-  const face = target - GL.TEXTURE_CUBE_MAP_POSITIVE_X;
-  return Number.isInteger(target) && face >= 0 && face < FACES ? face : undefined;
-}
 
 /** The targets of the calls on three dimensions. */
 export const LAYERED_TARGETS: readonly EnumName[] = ["TEXTURE_2D_ARRAY", "TEXTURE_3D"];
@@ -47,7 +41,7 @@ export function boundTexture(
 
 /** The kind of texture and the face that a call on two dimensions means by a target. */
 export function checkImageTarget(action: string, target: number): [target: number, face: number] {
-  const face = faceOf(target);
+  const face = indexFrom(GL.TEXTURE_CUBE_MAP_POSITIVE_X, FACES, target);
   if (face !== undefined) return [GL.TEXTURE_CUBE_MAP, face];
   if (target === GL.TEXTURE_2D) return [target, 0];
   refuseEnum(action, "target must be TEXTURE_2D or a face of a cube", target);

@@ -9,13 +9,13 @@ import { checkComplete } from "../completeness.ts";
 import type { Context } from "../context.ts";
 import { isAmong, lookUp, refuseEnum } from "../enums.ts";
 import {
+  checkPairAmong,
   ES2_TYPES,
   implementationPair,
   type Pair,
   PIXEL_FORMATS,
   PIXEL_TYPES,
   requiredPair,
-  showPair,
 } from "../pixel_formats.ts";
 import { checkLayout, type PixelLayout } from "../pixel_store.ts";
 
@@ -30,13 +30,6 @@ function checkEnums({ profile }: Context, [format, type]: Pair): void {
   if (!pixelType || pixelType.planar || (isWebGL1 && !isAmong(type, ES2_TYPES))) {
     refuseEnum(ACTION, "type must be a colour pixel type", type);
   }
-}
-
-function checkPair(source: FormatInfo, given: Pair): void {
-  const accepted = [requiredPair(source), implementationPair(source)];
-  if (accepted.some((pair) => pair[0] === given[0] && pair[1] === given[1])) return;
-  const names = [...new Set(accepted.map(showPair))].join(", or ");
-  refuse("INVALID_OPERATION", ACTION, `${source.name} reads as ${names}: received ${showPair(given)}`);
 }
 
 function pack(
@@ -90,7 +83,8 @@ export class ReadCalls extends CallGroup {
     checkComplete(context, ACTION, context.read);
     checkEnums(context, pair);
     const source = readSource(context, ACTION);
-    checkPair(source.format, pair);
+    const accepted = [requiredPair(source.format), implementationPair(source.format)];
+    checkPairAmong(ACTION, () => `${source.format.name} reads as`, accepted, pair);
     checkSingleSampled(context, ACTION);
     const layout = checkLayout(context, ACTION, "PACK", { ...rect, pair, pixels, offset: dstOffset });
 

@@ -8,7 +8,7 @@ import { CallGroup, nothing, type Signatures } from "../call_group.ts";
 import { checkComplete, statusOf } from "../completeness.ts";
 import { GL_CONSTANTS as GL } from "../constants.ts";
 import { type Context, TEXTURE_UNITS } from "../context.ts";
-import { type EnumTable, isAmong, lookUp, refuseEnum, showEnum } from "../enums.ts";
+import { type EnumTable, indexFrom, isAmong, lookUp, refuseEnum, showEnum } from "../enums.ts";
 import { implementationPair, type Pair } from "../pixel_formats.ts";
 
 /** What `getParameter` can return. */
@@ -105,10 +105,8 @@ export class StateCalls extends CallGroup {
     const { context, context: { profile } } = this;
     const getter = lookUp(PARAMETERS, pname) ?? (profile.es3 ? lookUp(ES3_PARAMETERS, pname) : undefined);
     if (getter) return getter(context);
-    const index = pname - GL.DRAW_BUFFER0;
-    if (profile.es3 && Number.isInteger(pname) && index >= 0 && index < MAX_COLOR_ATTACHMENTS) {
-      return context.draw.drawBuffers[index] ?? GL.NONE;
-    }
+    const index = indexFrom(GL.DRAW_BUFFER0, MAX_COLOR_ATTACHMENTS, pname);
+    if (profile.es3 && index !== undefined) return context.draw.drawBuffers[index] ?? GL.NONE;
     return context.enabled.get(pname) ?? context.pixelStore.get(pname) ??
       refuseEnum("get a parameter", `pname must be framebuffer state of the ${profile.name} profile`, pname);
   }

@@ -5,7 +5,7 @@ import { detachDeleted } from "../attachments.ts";
 import { CallGroup, nothing, type Signatures } from "../call_group.ts";
 import { GL_CONSTANTS as GL } from "../constants.ts";
 import { type Context, TEXTURE_UNITS } from "../context.ts";
-import { type EnumName, type EnumTable, isAmong, lookUp, refuseEnum, showEnum } from "../enums.ts";
+import { type EnumName, type EnumTable, indexFrom, isAmong, lookUp, refuseEnum, showEnum } from "../enums.ts";
 import { checkBaseLevel, INITIAL_MAX_LEVEL } from "../mipmaps.ts";
 import { type Name, toNames } from "../names.ts";
 import { gather } from "../stores.ts";
@@ -104,11 +104,8 @@ export class TextureCalls extends CallGroup {
 
   /** Chooses the unit whose bindings the other texture calls use. */
   activeTexture(texture: number): void {
-    const unit = texture - GL.TEXTURE0;
-    if (!Number.isInteger(texture) || unit < 0 || unit >= TEXTURE_UNITS) {
+    this.context.activeUnit = indexFrom(GL.TEXTURE0, TEXTURE_UNITS, texture) ??
       refuseEnum("choose a texture unit", `expected TEXTURE0 to TEXTURE${TEXTURE_UNITS - 1}`, texture);
-    }
-    this.context.activeUnit = unit;
   }
 
   /** Binds a texture to `TEXTURE_2D`, `TEXTURE_CUBE_MAP`, `TEXTURE_2D_ARRAY` or `TEXTURE_3D`, and then to no other. */
