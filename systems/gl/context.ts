@@ -9,7 +9,13 @@ import type { World } from "../world.ts";
 import { GL_CONSTANTS as GL } from "./constants.ts";
 import type { EnumName } from "./enums.ts";
 import { Names } from "./names.ts";
-import { type FramebufferObject, newTexture, type RenderbufferObject, type TextureObject } from "./objects.ts";
+import {
+  type FramebufferObject,
+  newFramebuffer,
+  newTexture,
+  type RenderbufferObject,
+  type TextureObject,
+} from "./objects.ts";
 import { initialPixelStore } from "./pixel_store.ts";
 import { type Extension, inGLTerms, type Profile } from "./profiles.ts";
 
@@ -78,21 +84,10 @@ export class Context {
       entity: world.renderbuffer({ format: "RGBA4", size: { width: 0, height: 0 }, label: `GL renderbuffer ${name}` }),
       references: 1,
     }));
-    this.framebuffers = new Names((name) => ({
-      name,
-      entity: world.framebuffer({ label: `GL framebuffer ${name}` }),
-      attached: new Map(),
-      drawBuffers: [GL.COLOR_ATTACHMENT0],
-      readBuffer: GL.COLOR_ATTACHMENT0,
-    }));
-    const back = defaultEntity === undefined ? GL.NONE : GL.BACK;
-    this.defaultFramebuffer = {
-      name: 0,
-      entity: defaultEntity,
-      attached: new Map(),
-      drawBuffers: [back],
-      readBuffer: back,
-    };
+    this.framebuffers = new Names((name) =>
+      newFramebuffer(name, world.framebuffer({ label: `GL framebuffer ${name}` }), GL.COLOR_ATTACHMENT0)
+    );
+    this.defaultFramebuffer = newFramebuffer(0, defaultEntity, defaultEntity === undefined ? GL.NONE : GL.BACK);
     this.draw = this.read = this.defaultFramebuffer;
     this.scissor = this.viewport = whole(this.defaultSize);
     this.stencilMask = profile.webgl ? 0xffffffff : 0xff;

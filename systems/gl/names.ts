@@ -6,15 +6,10 @@ import { toInt, toList } from "./arguments.ts";
 export type Name = number | null;
 
 /** The name as a number. Refuses what can be no name. */
-export function toName(action: string, name: Name): number {
+function toName(action: string, name: Name): number {
   if (name === null || name === undefined) return 0;
   if (typeof name === "number" && name >>> 0 === name) return name;
   refuseValue("INVALID_VALUE", action, "a name must be an unsigned 32-bit integer", name);
-}
-
-/** A list of names as numbers. */
-export function toNames(action: string, names: ArrayLike<Name>): number[] {
-  return toList(action, "names", names).map((name) => toName(action, name));
 }
 
 /** The names of one kind of object. As in OpenGL, a name is reserved first and gets its object when first bound. */
@@ -78,11 +73,13 @@ export class Names<Item> {
     return this.#reserved.get(name!) ? this.ensure(name!) : this.get(name);
   }
 
-  /** Frees a name, and returns its object if it had one. */
-  delete(name: number): Item | undefined {
-    const object = this.#objects.get(name);
-    this.#objects.delete(name);
-    this.#reserved.delete(name);
-    return object;
+  /** Frees names, and gives the object of each that had one. A list with a bad name frees none. */
+  *delete(action: string, names: ArrayLike<Name>): Generator<Item> {
+    for (const name of toList(action, "names", names).map((given) => toName(action, given))) {
+      const object = this.#objects.get(name);
+      this.#objects.delete(name);
+      this.#reserved.delete(name);
+      if (object) yield object;
+    }
   }
 }

@@ -3,7 +3,7 @@ import { boundFramebuffer, namedFramebuffer, release } from "../attachments.ts";
 import { CallGroup, nothing, type Signatures } from "../call_group.ts";
 import { statusOf } from "../completeness.ts";
 import { GL_CONSTANTS as GL } from "../constants.ts";
-import { type Name, toNames } from "../names.ts";
+import type { Name } from "../names.ts";
 import { discard } from "../objects.ts";
 
 const QUERY = "query an object";
@@ -38,9 +38,7 @@ export class FramebufferCalls extends CallGroup {
   /** Deletes each framebuffer. Names that are not in use are ignored. */
   deleteFramebuffers(names: ArrayLike<Name>): void {
     const { context } = this;
-    for (const name of toNames("delete framebuffers", names)) {
-      const object = context.framebuffers.delete(name);
-      if (!object) continue;
+    for (const object of context.framebuffers.delete("delete framebuffers", names)) {
       if (context.draw === object) context.draw = context.defaultFramebuffer;
       if (context.read === object) context.read = context.defaultFramebuffer;
       discard(context.world, object.entity);

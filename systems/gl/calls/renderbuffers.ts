@@ -9,7 +9,7 @@ import { CallGroup, nothing, type Signatures } from "../call_group.ts";
 import { GL_CONSTANTS as GL } from "../constants.ts";
 import type { Context } from "../context.ts";
 import { refuseEnum } from "../enums.ts";
-import { type Name, toNames } from "../names.ts";
+import type { Name } from "../names.ts";
 import type { RenderbufferObject } from "../objects.ts";
 import { renderbufferFormat } from "../profiles.ts";
 import { wipe } from "../stores.ts";
@@ -121,9 +121,7 @@ export class RenderbufferCalls extends CallGroup {
   /** Deletes each renderbuffer. Names that are not in use are ignored. */
   deleteRenderbuffers(names: ArrayLike<Name>): void {
     const { context } = this;
-    for (const name of toNames("delete renderbuffers", names)) {
-      const object = context.renderbuffers.delete(name);
-      if (!object) continue;
+    for (const object of context.renderbuffers.delete("delete renderbuffers", names)) {
       if (context.renderbuffer === object) context.renderbuffer = undefined;
       detachDeleted(context, object);
     }

@@ -7,7 +7,7 @@ import { GL_CONSTANTS as GL } from "../constants.ts";
 import { type Context, TEXTURE_UNITS } from "../context.ts";
 import { type EnumName, type EnumTable, indexFrom, isAmong, lookUp, refuseEnum, showEnum } from "../enums.ts";
 import { checkBaseLevel, INITIAL_MAX_LEVEL } from "../mipmaps.ts";
-import { type Name, toNames } from "../names.ts";
+import type { Name } from "../names.ts";
 import { gather } from "../stores.ts";
 import { boundTexture, checkTextureTarget } from "../texture_targets.ts";
 
@@ -89,9 +89,7 @@ export class TextureCalls extends CallGroup {
   /** Deletes each texture. Names that are not in use are ignored. */
   deleteTextures(names: ArrayLike<Name>): void {
     const { context } = this;
-    for (const name of toNames("delete textures", names)) {
-      const object = context.textures.delete(name);
-      if (!object) continue;
+    for (const object of context.textures.delete("delete textures", names)) {
       for (const unit of context.units) if (unit.get(object.target) === object) unit.delete(object.target);
       detachDeleted(context, object);
     }
