@@ -98,15 +98,8 @@ export class CopyCalls extends CallGroup {
     width: number,
     height: number,
   ): void {
-    copyPart(this.context, boundImage(this.context, ACTION, target, level, 2), [
-      xoffset,
-      yoffset,
-      0,
-      x,
-      y,
-      width,
-      height,
-    ]);
+    const address = boundImage(this.context, ACTION, target, level, 2);
+    copyPart(this.context, address, [xoffset, yoffset, 0, x, y, width, height]);
   }
 
   /** Copies a rectangle of the read buffer into the layer `zoffset` of one level of the bound 2D array or 3D texture. */

@@ -1,5 +1,5 @@
 import type { Renderbuffer } from "../../../resources/api/entity.ts";
-import { refuse, refuseValue } from "../../../resources/api/errors.ts";
+import { type ErrorCode, refuse, refuseValue } from "../../../resources/api/errors.ts";
 import { isCoreOnly } from "../../../resources/api/limits.ts";
 import type { FormatInfo } from "../../../resources/pixels/formats.ts";
 import { sameSize } from "../../../resources/pixels/geometry.ts";
@@ -55,22 +55,13 @@ function setStorage(
     refuseValue("INVALID_VALUE", action, `width and height must be at most ${maxSize}`, size);
   }
   const count = toInt(action, "samples", samples, 0);
-  if (count > 0 && format.isInteger) {
-    refuseValue("INVALID_OPERATION", action, `samples of the integer format ${format.name} must be 0`, samples);
-  }
+  const fail = (rule: string, code: ErrorCode = "INVALID_OPERATION"): never =>
+    refuseValue(code, action, `samples of ${rule}`, samples);
+  if (count > 0 && format.isInteger) fail(`the integer format ${format.name} must be 0`);
   const isLegacy = webgl && es3 && internalformat === GL.DEPTH_STENCIL;
-  if (count > 0 && isLegacy) {
-    refuseValue("INVALID_OPERATION", action, "samples of DEPTH_STENCIL must be 0; use DEPTH24_STENCIL8", samples);
-  }
+  if (count > 0 && isLegacy) fail("DEPTH_STENCIL must be 0; use DEPTH24_STENCIL8");
   const most = maxSamplesOf(context, format);
-  if (count > most) {
-    refuseValue(
-      webgl ? "INVALID_OPERATION" : "INVALID_VALUE",
-      action,
-      `samples of ${format.name} must be at most ${most}`,
-      samples,
-    );
-  }
+  if (count > most) fail(`${format.name} must be at most ${most}`, webgl ? "INVALID_OPERATION" : "INVALID_VALUE");
   // In OpenGL even one sample asks for a multisampled image.
   const storage = { format: format.name, size, samples: count > 0 ? most : 1 };
   const old = webgl && context.shapeOf(object.entity);

@@ -16,13 +16,14 @@ import {
   toBox,
 } from "../image_checks.ts";
 import { entityOf, type TextureImage } from "../objects.ts";
-import { checkLayout, type PixelRequest } from "../pixel_store.ts";
+import type { Pair } from "../pixel_formats.ts";
+import { checkLayout } from "../pixel_store.ts";
 import { defineImage } from "../stores.ts";
 import { checkInternalformat, checkPairEnums, checkPairFits } from "../texture_formats.ts";
 import { boundImage, type ImageAddress, LAYERED_TARGETS } from "../texture_targets.ts";
 import { unpack } from "../unpack.ts";
 
-type Source = Pick<PixelRequest, "pair" | "pixels" | "offset">;
+type Source = [pair: Pair, pixels: ArrayBufferView | null, offset: number];
 
 const DEFINE = "define a texture image";
 const CHANGE = "change a texture image";
@@ -35,18 +36,14 @@ function prepareUpload(
   { texture }: ImageAddress,
   format: FormatInfo,
   box: Box,
-  source: Source,
+  [pair, pixels, offset]: Source,
 ): (image: TextureImage) => void {
   const { world, pixelStore, profile } = context;
   const { x, y, z, width, height, depth } = box;
   const isLayered = isAmong(texture.target, LAYERED_TARGETS);
   if (!format.isColor && !profile.es3) refuse("INVALID_OPERATION", action, "WebGL 1 cannot upload depth; pass null");
-  const layout = checkLayout(context, action, "UNPACK", {
-    ...source,
-    width,
-    height,
-    depth: isLayered ? depth : undefined,
-  });
+  const request = { pair, pixels, offset, width, height, depth: isLayered ? depth : undefined };
+  const layout = checkLayout(context, action, "UNPACK", request);
   const flip = pixelStore.get(GL.UNPACK_FLIP_Y_WEBGL) === true;
   const premultiply = pixelStore.get(GL.UNPACK_PREMULTIPLY_ALPHA_WEBGL) === true;
   if (isLayered && (flip || premultiply)) {
@@ -55,8 +52,8 @@ function prepareUpload(
   return (image) => {
     for (let layer = 0; areaOf(box) > 0 && layer < depth; layer++) {
       for (const aspect of format.aspects) {
-        const pixels = unpack({ layout, layer, width, height, flip, premultiply }, format, aspect);
-        world.write(entityOf(world, image, z + layer), pixels, { x, y, width, height, aspect });
+        const plane = unpack({ layout, layer, width, height, flip, premultiply }, format, aspect);
+        world.write(entityOf(world, image, z + layer), plane, { x, y, width, height, aspect });
       }
     }
   };
@@ -67,11 +64,11 @@ function define(
   address: ImageAddress,
   internalformat: number,
   [width, height, depth, border]: number[],
-  source: Source,
+  ...source: Source
 ): void {
   const { profile } = context;
   const { texture, level, face } = address;
-  const { pair, pixels } = source;
+  const [pair, pixels] = source;
   const box = toBox(DEFINE, [0, 0, 0, width, height, depth]);
   checkBorder(DEFINE, border);
   checkPairEnums(context, DEFINE, pair);
@@ -94,8 +91,8 @@ function define(
   defineImage(context, texture, { level, face, image, filled: covers ? box : undefined, fill });
 }
 
-function change(context: Context, address: ImageAddress, region: number[], source: Source): void {
-  const { pair } = source;
+function change(context: Context, address: ImageAddress, region: number[], ...source: Source): void {
+  const [pair] = source;
   const box = toBox(CHANGE, region);
   const image = checkDefined(CHANGE, address);
   checkPairEnums(context, CHANGE, pair);
@@ -121,11 +118,7 @@ export class UploadCalls extends CallGroup {
     srcOffset: number = 0,
   ): void {
     const address = boundImage(this.context, DEFINE, target, level, 2);
-    define(this.context, address, internalformat, [width, height, 1, border], {
-      pair: [format, type],
-      pixels,
-      offset: srcOffset,
-    });
+    define(this.context, address, internalformat, [width, height, 1, border], [format, type], pixels, srcOffset);
   }
 
   /** Defines one level of the bound 2D array or 3D texture, with `depth` layers. */
@@ -143,11 +136,7 @@ export class UploadCalls extends CallGroup {
     srcOffset: number = 0,
   ): void {
     const address = boundImage(this.context, DEFINE, target, level, 3);
-    define(this.context, address, internalformat, [width, height, depth, border], {
-      pair: [format, type],
-      pixels,
-      offset: srcOffset,
-    });
+    define(this.context, address, internalformat, [width, height, depth, border], [format, type], pixels, srcOffset);
   }
 
   /** Replaces a rectangle of one level of the bound 2D texture, or of a face of the bound cube. */
@@ -164,11 +153,7 @@ export class UploadCalls extends CallGroup {
     srcOffset: number = 0,
   ): void {
     const address = boundImage(this.context, CHANGE, target, level, 2);
-    change(this.context, address, [xoffset, yoffset, 0, width, height, 1], {
-      pair: [format, type],
-      pixels,
-      offset: srcOffset,
-    });
+    change(this.context, address, [xoffset, yoffset, 0, width, height, 1], [format, type], pixels, srcOffset);
   }
 
   /** Replaces a rectangle of `depth` layers of one level of the bound 2D array or 3D texture. */
@@ -187,11 +172,7 @@ export class UploadCalls extends CallGroup {
     srcOffset: number = 0,
   ): void {
     const address = boundImage(this.context, CHANGE, target, level, 3);
-    change(this.context, address, [xoffset, yoffset, zoffset, width, height, depth], {
-      pair: [format, type],
-      pixels,
-      offset: srcOffset,
-    });
+    change(this.context, address, [xoffset, yoffset, zoffset, width, height, depth], [format, type], pixels, srcOffset);
   }
 }
 
