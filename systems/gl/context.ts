@@ -9,13 +9,7 @@ import type { World } from "../world.ts";
 import { GL_CONSTANTS as GL } from "./constants.ts";
 import type { EnumName } from "./enums.ts";
 import { Names } from "./names.ts";
-import {
-  type FramebufferObject,
-  newFramebuffer,
-  newTexture,
-  type RenderbufferObject,
-  type TextureObject,
-} from "./objects.ts";
+import { type FramebufferObject, newTexture, type RenderbufferObject, type TextureObject } from "./objects.ts";
 import { initialPixelStore } from "./pixel_store.ts";
 import { type Extension, inGLTerms, type Profile } from "./profiles.ts";
 
@@ -35,6 +29,11 @@ const DRAW_CAPABILITIES: readonly EnumName[] = [
   "SAMPLE_ALPHA_TO_COVERAGE",
   "SAMPLE_COVERAGE",
 ];
+
+/** A framebuffer with nothing attached, which draws into and reads from `buffer`. */
+function newFramebuffer(name: number, entity: Framebuffer | undefined, buffer: number): FramebufferObject {
+  return { name, entity, attached: new Map(), drawBuffers: [buffer], readBuffer: buffer };
+}
 
 /**
  * The state of one GL context.

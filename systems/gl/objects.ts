@@ -84,11 +84,6 @@ export interface FramebufferObject {
   readBuffer: number;
 }
 
-/** A framebuffer with nothing attached, which draws into and reads from `buffer`. */
-export function newFramebuffer(name: number, entity: Framebuffer | undefined, buffer: number): FramebufferObject {
-  return { name, entity, attached: new Map(), drawBuffers: [buffer], readBuffer: buffer };
-}
-
 /** A texture with no images. */
 export function newTexture(name: number, target: number = 0): TextureObject {
   const parameters = new Map<number, number>();

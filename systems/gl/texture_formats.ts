@@ -58,23 +58,18 @@ function hasDepthTextures({ profile, extensions }: Context): boolean {
   return profile.es3 || extensions.has("WEBGL_depth_texture");
 }
 
-/** Refuses the texture formats of OpenGL ES that the world lacks. */
-function checkHoldable({ profile }: Context, action: string, internalformat: number): void {
+/** The format of a sized `internalformat` of this profile's textures. Refuses those of OpenGL ES that the world lacks. */
+function sizedTextureFormat({ profile }: Context, action: string, internalformat: number): FormatInfo | undefined {
   if (isAmong(internalformat, profile.es3 ? [...GREY, ...NEVER_COPIED, ...UNRENDERABLE] : GREY)) {
     refuseEnum(action, CANNOT_HOLD, internalformat, lackCode(profile));
   }
-}
-
-/** The format of a sized `internalformat`, if a texture of this profile can have it. */
-function sizedTextureFormat({ profile }: Context, internalformat: number): FormatInfo | undefined {
   if (!profile.es3 || (internalformat === GL.STENCIL_INDEX8 && profile.name !== "desktop")) return undefined;
   return sizedFormat(internalformat);
 }
 
 /** The format that `texStorage` gives. */
 export function checkStorageFormat(context: Context, action: string, internalformat: number): FormatInfo {
-  checkHoldable(context, action, internalformat);
-  return sizedTextureFormat(context, internalformat) ??
+  return sizedTextureFormat(context, action, internalformat) ??
     refuseEnum(action, "internalformat must be a sized texture format", internalformat);
 }
 
@@ -87,8 +82,7 @@ export function checkInternalformat(
   code: ErrorCode,
 ): FormatInfo {
   const { profile } = context;
-  checkHoldable(context, action, internalformat);
-  const sized = sizedTextureFormat(context, internalformat);
+  const sized = sizedTextureFormat(context, action, internalformat);
   if (sized) return sized;
   const isColor = internalformat === GL.RGB || internalformat === GL.RGBA;
   const types = isColor || (hasDepthTextures(context) && profile.name !== "webgl2")
