@@ -107,4 +107,6 @@ export function arrayFor(type) {
 }
 
 export const TARGETS = [GL.FRAMEBUFFER, GL.DRAW_FRAMEBUFFER, GL.READ_FRAMEBUFFER];
+export const LAYERED = [GL.TEXTURE_2D_ARRAY, GL.TEXTURE_3D];
+
 export const FACES = [0, 1, 2, 3, 4, 5].map((face) => GL.TEXTURE_CUBE_MAP_POSITIVE_X + face);

@@ -2,7 +2,7 @@
 import * as fc from "fast-check";
 import { GL_CONSTANTS as GL } from "../../systems/gl/constants.ts";
 import { showEnum } from "../../systems/gl/enums.ts";
-import { COLOR_FORMATS, DEPTH_STENCIL_FORMATS, pointOf } from "./formats.ts";
+import { COLOR_FORMATS, DEPTH_STENCIL_FORMATS, LAYERED, pointOf } from "./formats.ts";
 import { Run, stepsOf } from "./pixel_run.ts";
 import { screens } from "./screens.ts";
 
@@ -22,7 +22,7 @@ const flags = (count) => fc.array(fc.constantFrom(true, true, false), { minLengt
 
 /** Where in a texture an attachment is. Without this it is a renderbuffer. */
 const texture = sometimes(fc.record({
-  kind: fc.noBias(fc.constantFrom(GL.TEXTURE_2D, GL.TEXTURE_CUBE_MAP, GL.TEXTURE_CUBE_MAP, GL.TEXTURE_2D_ARRAY)),
+  kind: fc.noBias(fc.constantFrom(GL.TEXTURE_2D, GL.TEXTURE_CUBE_MAP, GL.TEXTURE_CUBE_MAP, ...LAYERED)),
   level: fc.noBias(fc.nat(2)),
   layer: fc.noBias(fc.nat(5)),
 }));
@@ -188,7 +188,7 @@ export async function runPixelProgram(world, gl, reference, program, seen) {
       const samples = multisampled && program.kind === "unorm" ? 4 : 0;
       const make = (format, { width: wide = width, texture }) => {
         const isTexture = texture && !samples && format.name !== "STENCIL_INDEX8" &&
-          (texture.kind !== GL.TEXTURE_CUBE_MAP || wide === height);
+          (texture.kind !== GL.TEXTURE_CUBE_MAP || wide === height) && (texture.kind !== GL.TEXTURE_3D || format.bits);
         images.push(
           run[isTexture ? "textureImage" : "image"](
             images.length + 1,

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { Attachments } from "@framewright/framewright";
 import { GL_CONSTANTS as GL } from "../../systems/gl/constants.ts";
 import { showEnum } from "../../systems/gl/enums.ts";
-import { arrayFor, DEPTH_STENCIL_FORMATS, FACES, pointOf } from "./formats.ts";
+import { arrayFor, DEPTH_STENCIL_FORMATS, FACES, LAYERED, pointOf } from "./formats.ts";
 
 const FIELDS = {
   [GL.UNSIGNED_SHORT_5_6_5]: [[11, 5], [5, 6], [0, 5]],
@@ -46,8 +46,8 @@ export class Run {
   textureImage(name, format, width, height, { kind, level, layer }) {
     const size = [width << level, height << level];
     assert(this.call("bindTexture", kind, name));
-    if (kind === GL.TEXTURE_2D_ARRAY) assert(this.call("texStorage3D", kind, level + 1, format.value, ...size, 6));
-    else assert(this.call("texStorage2D", kind, level + 1, format.value, ...size));
+    if (LAYERED.includes(kind)) size.push(kind === GL.TEXTURE_3D ? 6 << level : 6);
+    assert(this.call(`texStorage${size.length}D`, kind, level + 1, format.value, ...size));
     const steps = format.bits && stepsOf(format);
     return { name, format, width, height, samples: 0, steps, texture: { name, kind, level, layer } };
   }
@@ -55,7 +55,7 @@ export class Run {
   attach(target, point, { name, texture }) {
     if (!texture) return this.call("framebufferRenderbuffer", target, point, GL.RENDERBUFFER, name);
     const { kind, level, layer } = texture;
-    if (kind === GL.TEXTURE_2D_ARRAY) {
+    if (LAYERED.includes(kind)) {
       return this.call("framebufferTextureLayer", target, point, texture.name, level, layer);
     }
     this.call("framebufferTexture2D", target, point, kind === GL.TEXTURE_2D ? kind : FACES[layer], texture.name, level);

@@ -1,5 +1,5 @@
-// What the GL layer is held to: Mesa, changed only where docs/opengl.md lists a difference. Each change is marked with
-// its row there. The rest of this file gives Mesa the WebGL and OpenGL 4.5 call forms that OpenGL ES lacks.
+// What the GL layer is held to: Mesa, changed only where docs/maintainers/mesa.md lists a difference. Each change is
+// marked with its row there. The rest gives Mesa the WebGL and OpenGL 4.5 call forms that OpenGL ES lacks.
 import { GL_CONSTANTS as GL } from "../../systems/gl/constants.ts";
 import { TARGETS } from "./formats.ts";
 import { textureReference } from "./reference_textures.ts";
@@ -12,6 +12,7 @@ export const NO_ENUM = 0x1234;
 
 const EMPTY_FRAMEBUFFER = 9999;
 const SPARE_NAME = 9998;
+const TRIAL_FRAMEBUFFER = 9997;
 const BGRA = 0x80e1;
 const INDEX = 0x8222;
 const WIDENED = [GL.RGB565, GL.RGB5_A1, GL.RGBA4];
@@ -88,12 +89,32 @@ export function referenceOn(mesa, screen, used = {}) {
     const images = COLOR_POINTS.map((point) => imageAt(target, point)).filter(Boolean);
     return new Set(images).size < images.length;
   };
+  /** Whether a colour point has a texture's image that would be incomplete at any point, and by itself. */
+  const hasFaultyTexture = (target) =>
+    COLOR_POINTS.filter((point) => isTextureAt(target, point)).some((point) => {
+      const [name, level, face, layer] = TEXTURE_QUERIES.map((pname) => attachment(target, point, pname));
+      if (!mesa.isTexture(name)) return false;
+      const [read, before] = [GL.READ_FRAMEBUFFER, bindingOf(GL.READ_FRAMEBUFFER)];
+      mesa.bindFramebuffer(read, TRIAL_FRAMEBUFFER);
+      const statuses = [GL.COLOR_ATTACHMENT0, GL.DEPTH_ATTACHMENT].map((trial) => {
+        if (reference.isLayered(name)) mesa.framebufferTextureLayer(read, trial, name, level, layer);
+        else mesa.framebufferTexture2D(read, trial, face || GL.TEXTURE_2D, name, level);
+        const result = mesa.checkFramebufferStatus(read);
+        mesa.framebufferRenderbuffer(read, trial, GL.RENDERBUFFER, 0);
+        return result;
+      });
+      mesa.bindFramebuffer(read, before);
+      return !statuses.includes(GL.FRAMEBUFFER_COMPLETE);
+    });
   const status = (target) => {
     // Row "completeness after a texture changes". Detaching at a point that the programs never use makes Mesa look again.
     if (TARGETS.includes(target) && bindingOf(target)) {
       mesa.framebufferRenderbuffer(target, GL.COLOR_ATTACHMENT6, GL.RENDERBUFFER, 0);
     }
     const result = mesa.checkFramebufferStatus(target);
+    if (result === GL.FRAMEBUFFER_INCOMPLETE_MULTISAMPLE && hasFaultyTexture(target)) {
+      return note("two faults at once"), GL.FRAMEBUFFER_INCOMPLETE_ATTACHMENT;
+    }
     if (result !== GL.FRAMEBUFFER_COMPLETE || !bindingOf(target)) return result;
     const [depth, stencil] = [GL.DEPTH_ATTACHMENT, GL.STENCIL_ATTACHMENT].map((point) => imageAt(target, point));
     if (depth && stencil && depth !== stencil) {
@@ -129,6 +150,18 @@ export function referenceOn(mesa, screen, used = {}) {
     if (!source || targets.every((target) => !target || target === source)) return false;
     return readSamples() > 0;
   };
+  const blitsOntoItself = (mask) => {
+    const [read, draw] = [GL.READ_FRAMEBUFFER, GL.DRAW_FRAMEBUFFER];
+    if (!bindingOf(read) || !bindingOf(draw)) return false;
+    const pairs = [
+      ...COLOR_POINTS.map((_, i) => [GL.COLOR_BUFFER_BIT, integer(GL.READ_BUFFER), integer(GL.DRAW_BUFFER0 + i)]),
+      [GL.DEPTH_BUFFER_BIT, GL.DEPTH_ATTACHMENT, GL.DEPTH_ATTACHMENT],
+      [GL.STENCIL_BUFFER_BIT, GL.STENCIL_ATTACHMENT, GL.STENCIL_ATTACHMENT],
+    ];
+    return pairs.some(([bit, from, to]) =>
+      mask & bit && from && to && isTextureAt(read, from) && imageAt(read, from) === imageAt(draw, to)
+    );
+  };
   /** Runs a call that reads. Where Mesa could crash, it gets a framebuffer that it refuses for the same reason. */
   const reading = (call) =>
     unsupportedAsIncomplete((...args) => {
@@ -161,7 +194,12 @@ export function referenceOn(mesa, screen, used = {}) {
     ...Object.fromEntries(needComplete.map((name) => [name, unsupportedAsIncomplete(mesa[name])])),
 
     blitFramebuffer: unsupportedAsIncomplete((...args) => {
-      if (!(args[8] & GL.COLOR_BUFFER_BIT) || !resolvesAcrossEncodings()) return mesa.blitFramebuffer(...args);
+      if (!(args[8] & GL.COLOR_BUFFER_BIT) || !resolvesAcrossEncodings()) {
+        mesa.blitFramebuffer(...args);
+        error = mesa.getError();
+        if (!error && blitsOntoItself(args[8])) note("a texture's image onto itself"), error = GL.INVALID_OPERATION;
+        return;
+      }
       // Empty rectangles give Mesa's other errors, and move nothing.
       mesa.blitFramebuffer(0, 0, 0, 0, 0, 0, 0, 0, ...args.slice(8));
       error = mesa.getError() || (note("resolve across encodings"), GL.INVALID_OPERATION);

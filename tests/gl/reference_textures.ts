@@ -1,11 +1,12 @@
 // The texture calls of the reference. As in reference.ts, each change to Mesa is marked with its row in the manual.
 import { GL_CONSTANTS as GL } from "../../systems/gl/constants.ts";
-import { FACES, TARGETS, UPLOADS } from "./formats.ts";
+import { FACES, LAYERED, TARGETS, UPLOADS } from "./formats.ts";
 
 const BINDINGS = {
   [GL.TEXTURE_2D]: GL.TEXTURE_BINDING_2D,
   [GL.TEXTURE_CUBE_MAP]: GL.TEXTURE_BINDING_CUBE_MAP,
   [GL.TEXTURE_2D_ARRAY]: GL.TEXTURE_BINDING_2D_ARRAY,
+  [GL.TEXTURE_3D]: GL.TEXTURE_BINDING_3D,
 };
 const KINDS = { [GL.UNSIGNED_NORMALIZED]: "unorm", [GL.FLOAT]: "float", [GL.INT]: "sint", [GL.UNSIGNED_INT]: "uint" };
 const LAST_LEVEL = 14;
@@ -15,12 +16,16 @@ const uploadsOf = (internalformat) => UPLOADS.filter((upload) => upload.internal
 const isColor = ({ internalformat }) => uploadsOf(internalformat).every(({ format }) => format.bits);
 
 /** What the arguments of a call say of the image that it defines. */
-function imageOf(call, [, , internalformat, ...rest]) {
-  const [width, height, layers] = rest.slice(call.startsWith("copy") ? 2 : 0);
+function imageOf(call, [target, , internalformat, ...rest]) {
+  const [width, height, depth] = rest.slice(call.startsWith("copy") ? 2 : 0);
   const type = call.startsWith("copy") || uploadsOf(internalformat)[0]?.format.value === internalformat
     ? 0
     : rest.at(-2);
-  return { internalformat, type, side: Math.max(width, height), layers: call.endsWith("3D") ? layers : 1 };
+  const side = Math.max(width, height, target === GL.TEXTURE_3D ? depth : 0);
+  const hasNoLayers = LAYERED.includes(target) && depth === 0;
+  // Mesa cannot tell the size of level 0 from such an image.
+  const isThin = side === 1 || (target === GL.TEXTURE_3D && [width, height, depth].includes(1));
+  return { internalformat, type, side, isThin, hasNoLayers, layers: target === GL.TEXTURE_2D_ARRAY ? depth : 1 };
 }
 
 export function textureReference(mesa, { note, fail, reading, integer }) {
@@ -48,7 +53,8 @@ export function textureReference(mesa, { note, fail, reading, integer }) {
   const clampLevels = (target) => {
     for (const pname of [GL.TEXTURE_BASE_LEVEL, GL.TEXTURE_MAX_LEVEL]) {
       const value = bound(target).parameters[pname];
-      if (value !== undefined) mesa.texParameteri(target, pname, value);
+      // It skips a value that it has already.
+      if (value !== undefined) { for (const one of [value + 1, value]) mesa.texParameteri(target, pname, one); }
     }
   };
 
@@ -103,7 +109,7 @@ export function textureReference(mesa, { note, fail, reading, integer }) {
       const sameFormat = other.internalformat === image.internalformat && other.type === image.type;
       if (isColor(other) !== isColor(image) || (otherLevel === level && !sameFormat)) return true;
       const fits = sameFormat && other.layers === image.layers && other.side << otherLevel === image.side << level;
-      return level > 0 && image.side === 1 && !fits;
+      return level > 0 && image.isThin && !fits;
     });
 
   const recordOf = (name) => mesa.isTexture(name) ? records.get(name) : undefined;
@@ -160,6 +166,11 @@ export function textureReference(mesa, { note, fail, reading, integer }) {
       }
     },
 
+    isLayered: (name) => LAYERED.includes(recordOf(name)?.kind),
+
+    /** The kind of texture that a call is about, if it names a target or attaches a layer. */
+    kindIn: (call, args) => call === "framebufferTextureLayer" ? recordOf(args[2])?.kind : args[0],
+
     /** Whether the programs leave out a call, because nothing makes Mesa end up in the same state. */
     leavesOut(call, args) {
       if (call === "generateMipmap") {
@@ -167,6 +178,7 @@ export function textureReference(mesa, { note, fail, reading, integer }) {
         const [base, max] = [GL.TEXTURE_BASE_LEVEL, GL.TEXTURE_MAX_LEVEL].map((pname) =>
           mesa.getTexParameter(args[0], pname)
         );
+        if (bound(args[0]).images[[args[0], base]]?.hasNoLayers) return note("mipmaps of an image with no layers");
         return base >= max && note("mipmaps with no level to fill");
       }
       if (call.startsWith("texStorage")) {

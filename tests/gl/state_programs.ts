@@ -39,7 +39,7 @@ const drawbuffer = mostly([0, 0, 0, 1, 7], [-1, 8]);
 const buffer = enums([GL.COLOR, GL.COLOR, GL.DEPTH, GL.STENCIL], GL.DEPTH_STENCIL);
 const values = fc.constant([1, 0, 1, 0]);
 const parameter = enums(matching(
-  /_BINDING$|_BINDING_(?!3D)|^MAX_(?!3D|COMBINED)|^ACTIVE_|^VIEWPORT|^UNPACK_(?!.*WEBGL)|^IMPLEMENTATION_|^SAMPLE(S|_BUFFERS)|_BITS$|_CLEAR_VALUE$|_WRITEMASK$|^SCISSOR_|^PACK_|^READ_BUFFER$|^DRAW_BUFFER[017]$/,
+  /_BINDING$|_BINDING_|^MAX_(?!3D|COMBINED)|^ACTIVE_|^VIEWPORT|^UNPACK_(?!.*WEBGL)|^IMPLEMENTATION_|^SAMPLE(S|_BUFFERS)|_BITS$|_CLEAR_VALUE$|_WRITEMASK$|^SCISSOR_|^PACK_|^READ_BUFFER$|^DRAW_BUFFER[017]$/,
 ));
 const drawBuffers = fc.oneof(
   {
@@ -170,6 +170,7 @@ const NAME_QUERIES = {
   [GL.TEXTURE_BINDING_2D]: "Texture",
   [GL.TEXTURE_BINDING_CUBE_MAP]: "Texture",
   [GL.TEXTURE_BINDING_2D_ARRAY]: "Texture",
+  [GL.TEXTURE_BINDING_3D]: "Texture",
 };
 
 /** Makes calls on one implementation. Each has its own names, so results give a name's place in the order of making. */
@@ -179,10 +180,11 @@ function callerOf(gl) {
   );
   const real = (arg) =>
     Array.isArray(arg) ? arg.map(real) : arg?.kind ? made[arg.kind].findLast((_, i) => i % SLOTS === arg.slot) : arg;
-  return (name, args) => {
+  return function call(name, args) {
     args = real(args);
     if (name === "blitFramebuffer") args = args.flat();
     if (name in TEXTURE_CALLS) args = args.flat(name === "deleteTextures" ? 1 : 2);
+    call.lastArguments = args;
     if (gl.leavesOut?.(name, args)) return undefined;
     if (name === "readPixels") args = [...args.flat(), new (arrayFor(args[4][1]))(1024)];
     let result = gl[name](...args);
@@ -215,5 +217,6 @@ export function runStateProgram(gl, reference, program, outcomes) {
     }
     outcomes.add(`${name} ${actual.error}`);
     if (name === "checkFramebufferStatus") outcomes.add(showEnum(actual.result));
+    if (reference.kindIn(name, theirs.lastArguments) === GL.TEXTURE_3D) outcomes.add(`3D ${name} ${actual.error}`);
   }
 }

@@ -1,24 +1,26 @@
 // The texture calls of the random state programs.
 import * as fc from "fast-check";
 import { GL_CONSTANTS as GL } from "../../systems/gl/constants.ts";
-import { arrayFor, COLOR_FORMATS, FACES, pointOf, UPLOADS } from "./formats.ts";
+import { arrayFor, COLOR_FORMATS, FACES, LAYERED, pointOf, UPLOADS } from "./formats.ts";
 import { NO_ENUM } from "./reference.ts";
 import { coordinate, count, enums, matching, mostly, oneOf, point, slots, target } from "./state_values.ts";
 
-const KINDS = [GL.TEXTURE_2D, GL.TEXTURE_CUBE_MAP, GL.TEXTURE_2D_ARRAY];
+const KINDS = [GL.TEXTURE_2D, GL.TEXTURE_CUBE_MAP, ...LAYERED];
 
 /** A slot's texture mostly has the kind at the same index. */
-const SLOT_KINDS = [...KINDS, GL.TEXTURE_2D, GL.TEXTURE_2D];
+const SLOT_KINDS = [...KINDS, GL.TEXTURE_2D];
 const TEXTURES = slots("Texture");
 
 const texture = mostly(TEXTURES, [0], 8);
 const kind = enums(KINDS, FACES[0]);
-const flat = enums([...FACES.map(() => GL.TEXTURE_2D), ...FACES], GL.TEXTURE_CUBE_MAP, GL.TEXTURE_2D_ARRAY);
-const layered = enums([GL.TEXTURE_2D_ARRAY], GL.TEXTURE_2D);
+const flat = enums([...FACES.map(() => GL.TEXTURE_2D), ...FACES], GL.TEXTURE_CUBE_MAP, ...LAYERED);
+const layered = enums(LAYERED, GL.TEXTURE_2D);
 const goodLevel = oneOf(0, 0, 0, 0, 1, 1, 2, 3);
 const level = fc.oneof({ arbitrary: goodLevel, weight: 30 }, oneOf(-1, 40));
+/** Level 13 is past the last of a 3D texture alone. To define it in others, Mesa would take gigabytes. */
+const levelOfLayer = fc.oneof({ arbitrary: level, weight: 12 }, oneOf(13));
 const size = mostly([[4, 4], [4, 4], [2, 2], [1, 1], [4, 2], [3, 3]], [[0, 0], [-1, 2], [2, -1], [1 << 20, 1 << 20]]);
-const depth = mostly([2, 2, 2, 1, 3], [0, -1, 1 << 20]);
+const depth = mostly([2, 2, 2, 1, 3, 4, 8], [0, -1, 1 << 20]);
 const border = mostly([0], [1, -1], 40);
 const offset = mostly([0, 0, 0, 1], [-1, 5], 30);
 const length = mostly([1, 1, 2, 0], [-1, 5], 30);
@@ -64,15 +66,15 @@ export const TEXTURE_CALLS = {
   texParameteri: [3, kind, setting],
   texParameterf: [1, kind, setting],
   getTexParameter: [3, kind, enums(PARAMETERS)],
-  texStorage2D: [2, enums(KINDS.slice(0, 2), GL.TEXTURE_2D_ARRAY), mostly([1, 2, 3], [0, 9]), storageFormat, size],
-  texStorage3D: [1, layered, mostly([1, 2, 3], [0, 9]), storageFormat, size, depth],
+  texStorage2D: [2, enums(KINDS.slice(0, 2), ...LAYERED), mostly([1, 2, 3], [0, 9]), storageFormat, size],
+  texStorage3D: [3, layered, mostly([1, 2, 3, 4], [0, 9]), storageFormat, size, depth],
   texImage2D: [6, texImage(flat, size)],
-  texImage3D: [3, texImage(layered, fc.tuple(size, depth).map((sides) => sides.flat()))],
+  texImage3D: [6, texImage(layered, fc.tuple(size, depth).map((sides) => sides.flat()))],
   texSubImage2D: [4, flat, level, offset, offset, length, length, pair.map((one) => withPixels(one))],
   texSubImage3D: [
-    3,
+    5,
     layered,
-    level,
+    levelOfLayer,
     offset,
     offset,
     offset,
@@ -97,7 +99,7 @@ export const TEXTURE_CALLS = {
     border,
   ],
   copyTexSubImage2D: [4, flat, goodLevel, offset, offset, coordinate, coordinate, length, length],
-  copyTexSubImage3D: [3, layered, goodLevel, offset, offset, offset, coordinate, coordinate, length, length],
+  copyTexSubImage3D: [5, layered, goodLevel, offset, offset, offset, coordinate, coordinate, length, length],
   generateMipmap: [3, kind],
   framebufferTexture2D: [
     6,
@@ -107,30 +109,31 @@ export const TEXTURE_CALLS = {
     level,
   ],
   framebufferTextureLayer: [
-    4,
+    6,
     target,
     point,
-    fc.oneof(oneOf(TEXTURES[2]), texture),
-    level,
+    fc.oneof(oneOf(TEXTURES[2], TEXTURES[3]), texture),
+    levelOfLayer,
     mostly([0, 1, 2], [-1, 1 << 20]),
   ],
 };
 
 /** Binds a texture of each kind, with one level or three, and attaches one of them. */
-export const texturesSetUp = fc.tuple(upload, oneOf(1, 3), fc.boolean(), oneOf(0, 1, 2), oneOf(0, 0, 1))
+export const texturesSetUp = fc.tuple(upload, oneOf(1, 3), fc.boolean(), oneOf(0, 1, 2, 3, 3), oneOf(0, 0, 1, 2))
   .map(([{ internalformat, pair, format }, levels, immutable, attached, level]) => [
     ...KINDS.flatMap((kind, slot) => {
-      const [form, layers] = kind === GL.TEXTURE_2D_ARRAY ? ["3D", [2]] : ["2D", []];
+      const form = LAYERED.includes(kind) ? "3D" : "2D";
+      const layersAt = (level) => form === "2D" ? [] : [kind === GL.TEXTURE_3D ? 4 >> level : 2];
       const images = (kind === GL.TEXTURE_CUBE_MAP ? FACES : [kind]).flatMap((target) =>
         Array.from(
           { length: levels },
-          (_, i) => [`texImage${form}`, target, i, internalformat, 4 >> i, 4 >> i, ...layers, 0, ...pair, null],
+          (_, i) => [`texImage${form}`, target, i, internalformat, 4 >> i, 4 >> i, ...layersAt(i), 0, ...pair, null],
         )
       );
-      const storage = [`texStorage${form}`, kind, levels, format.value, 4, 4, ...layers];
+      const storage = [`texStorage${form}`, kind, levels, format.value, 4, 4, ...layersAt(0)];
       return [["bindTexture", kind, TEXTURES[slot]], ...immutable ? [storage] : images];
     }),
-    attached === 2 ? ["framebufferTextureLayer", GL.READ_FRAMEBUFFER, pointOf(format), TEXTURES[2], level, 1] : [
+    attached >= 2 ? ["framebufferTextureLayer", GL.READ_FRAMEBUFFER, pointOf(format), TEXTURES[attached], level, 1] : [
       "framebufferTexture2D",
       GL.READ_FRAMEBUFFER,
       pointOf(format),

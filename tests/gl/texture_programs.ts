@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { GL_CONSTANTS as GL } from "../../systems/gl/constants.ts";
 import { showEnum } from "../../systems/gl/enums.ts";
-import { arrayFor, FACES, UPLOADS } from "./formats.ts";
+import { arrayFor, FACES, LAYERED, UPLOADS } from "./formats.ts";
 import { REQUIRED } from "./pixel_programs.ts";
 import { Run, stepsOf } from "./pixel_run.ts";
 import { screens } from "./screens.ts";
@@ -17,20 +17,22 @@ const picks = (count) => fc.array(pick, { minLength: count, maxLength: count });
 const size = oneOf([8, 8], [4, 8], [8, 2], [4, 4], [5, 3], [7, 7], [6, 9]);
 
 const step = fc.record({
-  kind: oneOf("upload", "upload", "copy", "copy", "redefine", "define by copy", "mipmap", "mipmap", "gather"),
+  kind: oneOf("upload", "upload", "copy", "copy", "redefine", "define by copy", "mipmap", "some mipmaps", "gather"),
   image: pick,
   box: picks(6),
   data: pick,
   store: picks(6),
 });
 
-/** Programs that start from one of the ways to fill a texture. */
-export const textureProgramsFor = (upload) =>
+/** Programs that start from one of the ways to fill a texture, of one of these kinds. */
+export const textureProgramsFor = (upload, kinds) =>
   fc.record({
     upload: fc.constant(upload),
-    kind: oneOf(GL.TEXTURE_2D, GL.TEXTURE_CUBE_MAP, GL.TEXTURE_2D_ARRAY),
+    kind: oneOf(...kinds),
     size,
-    immutable: fc.boolean(),
+    depth: oneOf(1, 2, 4, 4, 16, 5),
+    // `texStorage` takes no unsized format, so with it such an upload would never come up.
+    immutable: upload.internalformat === upload.format.value ? fc.boolean() : fc.constant(false),
     order: picks(24),
     store: picks(6),
     screen: fc.option(screens, { nil: undefined, freq: 2 }),
@@ -43,7 +45,7 @@ const HALVES = [0, 0x3000, 0x3400, 0x3800, 0x3a00, 0x3c00, 0x4000, 0x4100];
 function pixelsOf({ pair: [format, type] }, seed) {
   const random = () => seed = (Math.imul(seed, 1664525) + 1013904223) >>> 0;
   const small = () => from(HALVES, random() >>> 20);
-  const pixels = new (arrayFor(type))(4096);
+  const pixels = new (arrayFor(type))(16384);
   if (type === GL.HALF_FLOAT) return pixels.map(small);
   if (type === GL.UNSIGNED_INT_10F_11F_11F_REV) return pixels.map(() => small() >> 4 | small() << 7 | small() << 17);
   if (type === GL.FLOAT) return pixels.map(() => (random() >>> 28) / (format === GL.DEPTH_COMPONENT ? 16 : 4));
@@ -55,17 +57,22 @@ function pixelsOf({ pair: [format, type] }, seed) {
 
 /** The texture of a program, and what has been done to its levels. */
 class Subject {
-  constructor(run, { upload, kind, size: [width, height], immutable, screen }) {
+  constructor(run, { upload, kind, size: [width, height], depth, immutable, screen }) {
     if (kind === GL.TEXTURE_CUBE_MAP) height = width;
     Object.assign(this, { run, upload, kind, immutable, screen, format: upload.format });
-    this.isArray = kind === GL.TEXTURE_2D_ARRAY;
-    this.form = this.isArray ? "3D" : "2D";
-    this.levels = Array.from({ length: 32 - Math.clz32(Math.max(width, height)) }, (_, level) => ({
-      width: Math.max(1, width >> level),
-      height: Math.max(1, height >> level),
-      // Row "widened formats". Any other upload is exact.
-      steps: this.format.bits?.[0] < 8 ? stepsOf(this.format) : [0, 0, 0, 0],
-    }));
+    const isVolume = kind === GL.TEXTURE_3D;
+    this.isLayered = LAYERED.includes(kind);
+    this.form = this.isLayered ? "3D" : "2D";
+    this.levels = Array.from(
+      { length: 32 - Math.clz32(Math.max(width, height, isVolume ? depth : 1)) },
+      (_, level) => ({
+        width: Math.max(1, width >> level),
+        height: Math.max(1, height >> level),
+        depth: isVolume ? Math.max(1, depth >> level) : 3,
+        // Row "widened formats". Any other upload is exact.
+        steps: this.format.bits?.[0] < 8 ? stepsOf(this.format) : [0, 0, 0, 0],
+      }),
+    );
     const targets = kind === GL.TEXTURE_CUBE_MAP ? FACES : [kind];
     this.images = this.levels.flatMap((_, level) => targets.map((target) => ({ target, level })));
   }
@@ -85,24 +92,33 @@ class Subject {
     return [...upload.pair, pixelsOf(upload, seed)];
   }
 
-  defineEmpty(gl, { target, level }, { width, height } = this.levels[level]) {
+  sidesOf({ width, height, depth }) {
+    return this.isLayered ? [width, height, depth] : [width, height];
+  }
+
+  defineEmpty(gl, { target, level }, size = this.levels[level]) {
     const { internalformat, pair } = this.upload;
-    gl[`texImage${this.form}`](
-      target,
-      level,
-      internalformat,
-      width,
-      height,
-      ...this.isArray ? [3] : [],
-      0,
-      ...pair,
-      null,
-    );
+    gl[`texImage${this.form}`](target, level, internalformat, ...this.sidesOf(size), 0, ...pair, null);
+  }
+
+  /** Generates the levels after `base` up to `last`, if the sides are powers of two. */
+  average(base, last) {
+    const { run, kind, levels } = this;
+    const { width, depth } = levels[0];
+    if (width % 4 !== 0 || (kind === GL.TEXTURE_3D && depth & depth - 1)) return false;
+    const limitTo = (...range) =>
+      [GL.TEXTURE_BASE_LEVEL, GL.TEXTURE_MAX_LEVEL].forEach((pname, i) =>
+        run.call("texParameteri", kind, pname, range[i])
+      );
+    limitTo(base, last);
+    const isDone = run.call("generateMipmap", kind);
+    limitTo(0, levels.length - 1);
+    for (let level = base + 1; isDone && level <= last; level++) this.loosen(level, levels[level - 1].steps);
+    return isDone;
   }
 
   fill({ target, level }, seed, store) {
-    const { width, height } = this.levels[level];
-    const sides = this.isArray ? [width, height, 3] : [width, height];
+    const sides = this.sidesOf(this.levels[level]);
     const pixels = this.pixels(this.upload, seed, sides, store);
     const [call, ...args] = this.immutable
       ? ["texSubImage", ...sides.map(() => 0), ...sides]
@@ -112,8 +128,7 @@ class Subject {
 
   /** A box inside a level, as offsets and sides. */
   boxIn(level, picks) {
-    const { width, height } = this.levels[level];
-    const limits = this.isArray ? [width, height, 3] : [width, height];
+    const limits = this.sidesOf(this.levels[level]);
     const offsets = limits.map((limit, axis) => picks[axis] % limit);
     return [offsets, limits.map((limit, axis) => 1 + picks[3 + axis] % (limit - offsets[axis]))];
   }
@@ -163,8 +178,8 @@ const STEPS = {
   },
 
   "define by copy"(subject, { target, level }, { data }) {
-    const { format, immutable, isArray, levels, run, upload } = subject;
-    if (!format.bits || immutable || isArray || upload.internalformat !== format.value) return false;
+    const { format, immutable, isLayered, levels, run, upload } = subject;
+    if (!format.bits || immutable || isLayered || upload.internalformat !== format.value) return false;
     const source = subject.readFromSource(level, data);
     const { width, height } = levels[level];
     if (source.width <= width || source.height <= height) return false;
@@ -174,17 +189,15 @@ const STEPS = {
   /** Gives an image another size, so that it leaves the others, and then its own again. Row "levels out of order". */
   redefine(subject, image, { data, store }) {
     if (subject.immutable) return false;
-    subject.defineEmpty(subject.run.gl, image, { width: 3, height: 3 });
+    subject.defineEmpty(subject.run.gl, image, { width: 3, height: 3, depth: 3 });
     subject.fill(image, data, store);
     return true;
   },
 
-  mipmap(subject) {
-    const { run, kind, levels } = subject;
-    if (levels[0].width % 4 !== 0 || !run.call("generateMipmap", kind)) return false;
-    for (let level = 1; level < levels.length; level++) subject.loosen(level, levels[level - 1].steps);
-    return true;
-  },
+  mipmap: (subject) => subject.average(0, subject.levels.length - 1),
+
+  /** Leaves out the first level or the last, which must keep its pixels. */
+  "some mipmaps": (subject, _, { data }) => subject.average(data % 2, subject.levels.length - 2 + data % 2),
 
   /** Moves our images into one renderbuffer, which must not show. */
   gather: ({ run }) => run.gl.textureEntity(1),
@@ -197,17 +210,11 @@ export const STEP_NAMES = Object.keys(STEPS);
 export async function runTextureProgram(world, gl, reference, program, seen) {
   const run = new Run(world, gl, reference, seen);
   const subject = new Subject(run, program);
-  const { kind, format, levels, images, isArray } = subject;
+  const { kind, format, levels, images, isLayered } = subject;
   run.call("pixelStorei", GL.PACK_ALIGNMENT, 1);
   run.call("bindTexture", kind, 1);
   if (program.immutable) {
-    subject.upload = UPLOADS.find((one) =>
-      one.internalformat === format.value && `${one.pair}` === `${program.upload.pair}`
-    );
-    const [{ width, height }] = levels;
-    assert(
-      run.call(`texStorage${subject.form}`, kind, levels.length, format.value, width, height, ...isArray ? [3] : []),
-    );
+    assert(run.call(`texStorage${subject.form}`, kind, levels.length, format.value, ...subject.sidesOf(levels[0])));
   }
   // Row "levels out of order": Mesa alone is told how many there will be, and first gets them from the largest down.
   reference.texParameteri(kind, GL.TEXTURE_MAX_LEVEL, levels.length - 1);
@@ -217,8 +224,8 @@ export async function runTextureProgram(world, gl, reference, program, seen) {
   for (const step of program.steps) if (STEPS[step.kind](subject, from(images, step.image), step)) seen.add(step.kind);
 
   run.setState({});
-  for (const [level, { width, height, steps }] of levels.entries()) {
-    for (let layer = 0; layer < (isArray ? 3 : images.length / levels.length); layer++) {
+  for (const [level, { width, height, depth, steps }] of levels.entries()) {
+    for (let layer = 0; layer < (isLayered ? depth : images.length / levels.length); layer++) {
       const image = { name: 1, format, width, height, samples: 0, steps, texture: { name: 1, kind, level, layer } };
       if (format.depth) run.comparePlane(image, "depth");
       if (format.stencil) run.comparePlane(image, "stencil");
