@@ -58,7 +58,7 @@ function hasDepthTextures({ profile, extensions }: Context): boolean {
   return profile.es3 || extensions.has("WEBGL_depth_texture");
 }
 
-/** The format of a sized `internalformat` of this profile's textures. Refuses those of OpenGL ES that the world lacks. */
+/** The format of a sized `internalformat`, if this profile's textures have it. Refuses one that the world lacks. */
 function sizedTextureFormat({ profile }: Context, action: string, internalformat: number): FormatInfo | undefined {
   if (isAmong(internalformat, profile.es3 ? [...GREY, ...NEVER_COPIED, ...UNRENDERABLE] : GREY)) {
     refuseEnum(action, CANNOT_HOLD, internalformat, lackCode(profile));
