@@ -294,7 +294,7 @@ export class World extends WorldEvents implements Disposable, AsyncDisposable {
   /** Queues a readback. If no commit follows before your synchronous code ends, the read commits the frame. */
   read<Name extends FormatName = FormatName, Plane extends Aspect | undefined = undefined>(
     renderbuffer: Renderbuffer<Name>,
-    region?: Options.Region & { readonly aspect?: Plane },
+    region?: Options.Region & { readonly aspect?: Plane; readonly label?: string },
   ): Promise<PixelsOf<ArrayOf<Name, Plane>>>;
   /** The same, for an array that may be absent. */
   read<Data extends ArrayBufferView>(

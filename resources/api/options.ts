@@ -198,6 +198,8 @@ export interface Region extends Partial<Rect> {
 export interface ReadOptions<Data = never> extends Region {
   /** The array to fill, which becomes `data`. Half floats can also go into a `Float16Array`. */
   readonly into?: Data;
+  /** Its name in `trace()`. */
+  readonly label?: string;
 }
 
 /** Options of `world.surface`. */

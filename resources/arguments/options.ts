@@ -188,7 +188,7 @@ const REGION = { x: WHOLE, y: WHOLE, width: WHOLE, height: WHOLE, aspect: ASPECT
 export const WRITE: Rule = fields<Options.Region>(REGION);
 
 /** Of `world.read`. */
-export const READ: Rule = fields<Options.ReadOptions>({ ...REGION, into: LATER });
+export const READ: Rule = fields<Options.ReadOptions>({ ...REGION, into: LATER, label: STRING });
 
 /** Of `world.present`. */
 export const PRESENT: Rule = fields<Options.PresentOptions>({

@@ -179,6 +179,7 @@ export interface Piece {
 /** Copies pieces of one width, one below another, into staging buffers. */
 export interface PixelsCommand extends Uses, Dimensions, Pending<Pixels> {
   readonly kind: "read";
+  readonly label: string;
   readonly pieces: readonly Piece[];
   /** What the user asked for. The pieces may be scratch copies of it, in the `carrier`. */
   readonly format: FormatName;

@@ -52,7 +52,8 @@ export function read(state: State, renderbuffer: Renderbuffer, region: ReadOptio
   const [promise, settle] = pending<Pixels>();
   const into = array && new Destination(array);
   const common = uses(pieces.map(({ view }) => view.slice), NONE);
-  batch.push({ kind: "read", ...common, pieces, width, height, format, aspect, carrier, into, ...settle });
+  const { label = "" } = region;
+  batch.push({ kind: "read", ...common, label, pieces, width, height, format, aspect, carrier, into, ...settle });
   // Reading a transient image as early as possible keeps it from holding its texture for the rest of the frame.
   const after = view.image.transient && pieces.length === 1 ? plane.pieces[0].view.slice.queued.lastUse : undefined;
   enqueue(state, action, batch, { after });

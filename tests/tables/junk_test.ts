@@ -158,7 +158,7 @@ function samples(world, device) {
       readBuffer: 0,
       drawBuffers: [0],
     }],
-    read: [color, { ...rect, aspect: "color", level: 0, layer: 0, into: new Uint8Array(4) }],
+    read: [color, { ...rect, aspect: "color", level: 0, layer: 0, into: new Uint8Array(4), label: "x" }],
     write: [color, { width: 1, height: 1, data: new Uint8Array(4), aspect: "color" }, rect],
     present: [color, canvasOf(2, 2)[1], { filter: "linear", srgb: true, dither: true, fit: "contain" }],
     importTexture: [texture(), { label: "", cube: false, levels: "all", viewFormats: [] }],
