@@ -190,6 +190,8 @@ export class Schedule {
   }
 
   #allocate(plan: Plan, partial: boolean): void {
+    const { frame, queue } = this.#state;
+    plan.steps.push({ kind: "asked", frame, commands: queue.commands, skipped: queue.skipped });
     drainQueue(this.#state, (commands) => {
       this.#connection.followUp(commands);
       allocationSystem(plan, commands, partial);

@@ -89,6 +89,8 @@ export interface ImageAllocation<Image> extends Owned<"allocation"> {
 export interface ImageOnDevice<Image> extends Owned<"gpu"> {
   /** Its storage, as far as has been encoded. */
   readonly storage: StorageOf<Image> | undefined;
+  /** When it was last copied to a canvas, that canvas's texture had its size and took its bytes as they were. */
+  readonly fitsCanvas?: boolean;
 }
 
 /** What the calls know about a slice. */

@@ -10,7 +10,7 @@ import {
 } from "../api/entity.ts";
 import type { Limits } from "../api/limits.ts";
 import type { Dimensions } from "../pixels/geometry.ts";
-import { type Command, NONE, type Target } from "../work/commands.ts";
+import { type Command, NONE, type Skipped, type Target } from "../work/commands.ts";
 import { Image, type View } from "./image.ts";
 import { guard, type Guarded, type Owned } from "./ownership.ts";
 import type { Peaks } from "./peaks.ts";
@@ -53,6 +53,8 @@ export interface QueueState extends Owned<"calls"> {
   readonly surfaces: ReadonlyMap<GPUCanvasContext, Image>;
   /** The last frame in which any drawing was skipped. */
   readonly skippedIn: number;
+  /** What was skipped since the queue was last emptied. */
+  readonly skipped: readonly Skipped[];
   /** The bytes of exact storage that must exist along the queue. Kept only under a budget. */
   readonly demand: Guarded<Peaks, "peak" | "at"> | undefined;
   /** The image of every texture that was ever imported or handed out, so that none is imported twice. */
@@ -143,6 +145,7 @@ export class State {
     usesBuffers: false,
     surfaces: new Map(),
     skippedIn: -1,
+    skipped: [],
     demand: undefined,
     knownTextures: guard(new WeakMap()),
   };

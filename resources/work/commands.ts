@@ -40,6 +40,8 @@ export interface CommandPlan extends Owned<"allocation"> {
   readonly resolves: readonly (TransferCommand | undefined)[] | undefined;
   /** A scratch image through which the source goes, because a shader cannot bind that. */
   readonly via: Image | undefined;
+  /** It is pure and nothing looks at its results, so it does not run. */
+  readonly unused: boolean;
 }
 
 /** What every command declares, so that storage can be planned without knowing what it does. */
@@ -245,8 +247,20 @@ export interface SkippedMigration {
   readonly backup: Image;
 }
 
+/** A command that was never queued, why, and the place in the queue that it would have come before. */
+export type Skipped = readonly [command: Command, reason: "minimized" | "input", before: number];
+
+/** What the calls had asked for when the steps after it were planned. Only the trace looks at it. */
+export interface Asked {
+  readonly kind: "asked";
+  readonly frame: number;
+  readonly commands: readonly Command[];
+  readonly skipped: readonly Skipped[];
+}
+
 /** A line of a storage plan that is no command. */
 export type StorageStep =
+  | Asked
   | SkippedMigration
   /** A history advances by exchanging its two textures. */
   | { readonly kind: "swap"; readonly history: History }
@@ -264,7 +278,7 @@ export type Step = Command | StorageStep;
 export const NONE: readonly never[] = [];
 
 function newCommandPlan(): CommandPlan {
-  return { discards: NONE, discardsSource: false, ends: undefined, resolves: undefined, via: undefined };
+  return { discards: NONE, discardsSource: false, ends: undefined, resolves: undefined, via: undefined, unused: false };
 }
 
 /** The common fields of a new command. */

@@ -57,9 +57,10 @@ export function markLifetimes(state: State, commands: readonly Command[], partia
   for (let index = commands.length - 1; index >= 0; index--) {
     const command = commands[index];
     const { reads, writes } = command;
-    if (command.pure && writes.every((slice) => slice.image.transient && !isNeeded(slice))) continue;
-    live.push(command);
     const plan = own(command.plan);
+    plan.unused = command.pure && writes.every((slice) => slice.image.transient && !isNeeded(slice));
+    if (plan.unused) continue;
+    live.push(command);
     plan.discardsSource = reads.length > 0 && !isNeeded(reads[0]);
     for (const slice of reads) {
       noteEnd(command, slice);

@@ -145,6 +145,7 @@ export function drainQueue(
     own(command).demand = demandAt(state, command.position, queue.commands[command.position] !== command);
   }
   queue.commands = [];
+  queue.skipped = [];
   queue.length = 0;
   queue.hasReads &&= partial;
   queue.usesBuffers = false;

@@ -1,7 +1,8 @@
 // What is left out while the viewport has no area.
+import { MAX_QUEUED_COMMANDS } from "../../resources/api/limits.ts";
 import type { Slice, View } from "../../resources/state/image.ts";
 import type { State } from "../../resources/state/state.ts";
-import type { Command } from "../../resources/work/commands.ts";
+import type { Command, Skipped } from "../../resources/work/commands.ts";
 import { isMinimized } from "../resize/sizes.ts";
 import { own } from "./own.ts";
 import { endsSkipping, enqueue, type Placement } from "./queue.ts";
@@ -17,10 +18,13 @@ function lacksInput(state: State, batch: readonly Command[]): boolean {
 }
 
 /** Leaves work out, and notes the transients that will lack it. */
-export function skip(state: State, batch: readonly Command[]): void {
-  own(state.queue).skippedIn = state.frame;
-  for (const { writes } of batch) {
-    for (const { image, queued } of writes) if (image.transient) own(queued).skippedIn = state.frame;
+export function skip(state: State, batch: readonly Command[], reason: Skipped[1] = "minimized"): void {
+  const queue = own(state.queue);
+  queue.skippedIn = state.frame;
+  for (const command of batch) {
+    // A minimised program may go on drawing and never commit.
+    if (queue.skipped.length < MAX_QUEUED_COMMANDS) queue.skipped.push([command, reason, queue.commands.length]);
+    for (const { image, queued } of command.writes) if (image.transient) own(queued).skippedIn = state.frame;
   }
 }
 
@@ -36,10 +40,11 @@ export function enqueueUnlessSkipped(
   placement?: Placement,
 ): boolean {
   const mayLackInput = state.queue.skippedIn === state.frame;
-  if (!isMinimized(state, outputs) && !(mayLackInput && lacksInput(state, batch))) {
+  const minimized = isMinimized(state, outputs);
+  if (!minimized && !(mayLackInput && lacksInput(state, batch))) {
     enqueue(state, action, batch, placement);
     return true;
   }
-  skip(state, batch);
+  skip(state, batch, minimized ? "minimized" : "input");
   return false;
 }

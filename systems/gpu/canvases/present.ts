@@ -6,6 +6,7 @@ import type { OutputStep } from "../../../resources/wgsl/output.ts";
 import type { PresentCommand } from "../../../resources/work/commands.ts";
 import { keepsBytes } from "../../../resources/work/routes.ts";
 import { transferCommand } from "../../../resources/work/transfers.ts";
+import { own } from "../own.ts";
 import type { Recorder } from "../recorder.ts";
 import { ensureDefined } from "../textures/cleaning.ts";
 import { bind } from "../textures/contents.ts";
@@ -54,6 +55,7 @@ export function encodePresent(recorder: Recorder, canvases: Canvases, command: P
   if (!picture) return;
   const { texture, format } = picture;
   if (recorder.texture(source) === texture) return ensureDefined(recorder, source.slice);
+  own(source.image.device).fitsCanvas = canHold(picture, command);
   // Where only the lack of alpha tells the formats apart, a copy will do.
   const target = imageIn(texture, format.gpu === source.format.gpu ? source.format : format);
   const mapping = stretch(whole(source), fitted(source, texture, command.fit), source);
