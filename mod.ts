@@ -73,5 +73,5 @@ export type { Dimensions, Rect } from "./resources/pixels/geometry.ts";
 export type { Limits } from "./resources/api/limits.ts";
 export type * from "./resources/api/options.ts";
 export type { ArrayOf, PixelArray, Pixels, PixelsOf, Sealed } from "./resources/pixels/pixels.ts";
-export type { Counters, Stats, Timings, TraceEntry, TraceUse } from "./resources/api/stats.ts";
+export type { Counters, Stats, Timings, TraceEntry, TraceOptions, TraceUse } from "./resources/api/stats.ts";
 export type { Watcher } from "./resources/state/store.ts";

@@ -13,7 +13,7 @@ import { drainQueue, dropQueue, queuedTransients } from "./calls/queue.ts";
 import { showSurfaces } from "./calls/surfaces.ts";
 import type { Gpu } from "./gpu/gpu.ts";
 import type { Thrown } from "./gpu/run.ts";
-import { isWorthTracing } from "./gpu/tracing/trace.ts";
+import { isWorthTracing, leavesOut } from "./gpu/tracing/trace.ts";
 import { type Connection, errorFor } from "./recovery/connection.ts";
 
 /** The stages of a commit, in order. */
@@ -46,6 +46,8 @@ function rethrow(thrown: Thrown | undefined): void {
 export class Schedule {
   /** The plans of the last frame that did more than read: one, and one more for each external call. */
   lastPlans: (readonly Step[])[] = [];
+  /** The same, but of a frame that may have left out all of its work. */
+  lastAskedPlans: (readonly Step[])[] = [];
   #lastPlansFrame = -1;
   readonly #state: State;
   readonly #connection: Connection;
@@ -125,7 +127,7 @@ export class Schedule {
     if (clock.committing) return void (this.#disposeAfterCommit = true);
     clock.disposed = true;
     clearTimeout(this.#timer);
-    this.lastPlans = [];
+    this.lastPlans = this.lastAskedPlans = [];
     this.#connection.logUnraised();
     this.#connection.leave(new RenderError("INVALID_OPERATION", "The world was disposed before the pixels were read"));
   }
@@ -201,10 +203,12 @@ export class Schedule {
   #runPlan(gpu: Gpu, plan: Plan, frame: number, partial: boolean, thrown?: Thrown): Thrown | undefined {
     thrown = gpu.run(plan.steps, frame, partial, thrown);
     this.#connection.recoverAbandoned();
-    if (isWorthTracing(plan.steps)) {
-      if (frame !== this.#lastPlansFrame) this.lastPlans = [];
+    const hasWork = isWorthTracing(plan.steps);
+    if (hasWork || frame === this.#lastPlansFrame || plan.steps.some(leavesOut)) {
+      if (frame !== this.#lastPlansFrame) this.lastAskedPlans = [];
       this.#lastPlansFrame = frame;
-      this.lastPlans.push(plan.steps);
+      this.lastAskedPlans.push(plan.steps);
+      if (hasWork) this.lastPlans = this.lastAskedPlans;
     }
     if (plan.lost.length > 0) this.#reportLost(plan);
     return thrown;

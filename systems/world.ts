@@ -4,7 +4,8 @@ import { refuse } from "../resources/api/errors.ts";
 import { WorldEvents } from "../resources/api/events.ts";
 import type { ComputeCallback, DrawCallback, EncodeCallback, ExternalCallback } from "../resources/api/frame.ts";
 import type { Limits } from "../resources/api/limits.ts";
-import type { Stats, Timings, TraceEntry } from "../resources/api/stats.ts";
+import type { Stats, Timings, TraceEntry, TraceOptions } from "../resources/api/stats.ts";
+import { TRACE } from "../resources/arguments/options.ts";
 import { check, FUNCTION, oneOf } from "../resources/arguments/rules.ts";
 import type { Aspect, FormatName } from "../resources/pixels/formats.ts";
 import type { Dimensions } from "../resources/pixels/geometry.ts";
@@ -31,7 +32,7 @@ import { createRenderbuffer, reconfigure, resizeViewport } from "./calls/renderb
 import { createSurface, present } from "./calls/surfaces.ts";
 import { encode, queueExternal } from "./calls/users_work.ts";
 import { write } from "./calls/writes.ts";
-import { traceOf } from "./gpu/tracing/trace.ts";
+import { isWorthTracing, traceOf } from "./gpu/tracing/trace.ts";
 import { Connection } from "./recovery/connection.ts";
 import { breathe, paced } from "./recovery/pacing.ts";
 import { Schedule, STAGES } from "./schedule.ts";
@@ -376,8 +377,11 @@ export class World extends WorldEvents implements Disposable, AsyncDisposable {
   }
 
   /** The commands of the last frame that did more than read, as they ran, with the textures that they used. */
-  trace(): TraceEntry[] {
-    return traceOf(this.#schedule.lastPlans.flat(), this.#connection.gpu?.timer?.times);
+  trace(options: TraceOptions = {}): TraceEntry[] {
+    const { full } = check("trace", "options", options, TRACE);
+    const { lastPlans, lastAskedPlans } = this.#schedule;
+    const plans = full ? lastAskedPlans : lastPlans.filter(isWorthTracing);
+    return traceOf(plans.flat(), this.#connection.gpu?.timer?.times, full);
   }
 
   /** With `timing`: the times of the newest frame whose times have arrived, which they do in any loop that awaits. */

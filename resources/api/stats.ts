@@ -1,3 +1,4 @@
+import type { AllocationValue } from "./components.ts";
 import type { Renderbuffer } from "./entity.ts";
 
 /** What a world has done on its devices. */
@@ -46,6 +47,15 @@ export interface Stats extends Counters {
   buffersCreated: number;
 }
 
+/** Options of `world.trace`. */
+export interface TraceOptions {
+  /**
+   * Also gives the commands that were skipped or folded, each in its place, and the fields that say "in full". The frame
+   * may then be one in which nothing ran.
+   */
+  readonly full?: boolean;
+}
+
 /** One image, as a command used it. */
 export interface TraceUse {
   /** The renderbuffer, which may have been despawned since. It is absent for the world's own scratch images. */
@@ -54,26 +64,52 @@ export interface TraceUse {
   readonly name: string;
   /** Whether its storage is shared within the frame. */
   readonly transient: boolean;
-  /** The texture behind it, numbered as in `Allocation`. */
+  /** The texture behind it, numbered as in `Allocation`. It means nothing in a command that was skipped. */
   readonly texture?: number;
   /** The level, if not all of the image was used, and not every level. */
   readonly level?: number;
   /** The layer, if not all of the image was used, and not every layer. */
   readonly layer?: number;
+  /** In full: the size and bytes of the texture. */
+  readonly allocation?: AllocationValue;
+  /** In full: whether the texture is larger than the image. */
+  readonly padded?: boolean;
+  /** In full, for a write: whether it replaced all that was there. */
+  readonly replaced?: boolean;
+  /** In full, for an attachment: whether the pass cleared any of its planes. */
+  readonly cleared?: boolean;
+  /** In full, for an attachment: whether nothing looks at it again, so that the pass need not store it. */
+  readonly discarded?: boolean;
 }
 
 /** One command of a frame, as `world.trace()` gives it. */
 export interface TraceEntry {
   /** What it did. A `"transfer"` is a blit, a resolve or a copy. */
   readonly kind: "pass" | "compute" | "encode" | "transfer" | "fill" | "upload" | "read" | "present";
-  /** The label of a pass or of encoded work. Empty otherwise. */
+  /** The label of a pass, of encoded work or of a read. Empty otherwise. */
   readonly label: string;
   /** What it read. */
   readonly reads: readonly TraceUse[];
-  /** What it wrote, the targets of its resolves included. */
+  /** What it wrote, the targets of its resolves included. In full, those are entries of their own. */
   readonly writes: readonly TraceUse[];
   /** With `timing`, once the times have arrived: the milliseconds that its passes took on the device. */
   readonly gpuMs?: number;
+  /** In full: the number of commits before its frame. */
+  readonly frame?: number;
+  /** In full: whether it need not run if nothing looks at its writes. */
+  readonly pure?: boolean;
+  /**
+   * In full: why it did not run by itself. It was pure and `"unused"`, its target was `"minimized"`, it lacked
+   * `"input"` that was skipped, or it was a clear, a resolve or a surface's present, and was `"folded"` into a pass.
+   */
+  readonly omitted?: "unused" | "minimized" | "input" | "folded";
+  /**
+   * In full: more about its kind. A transfer can be a plain `"resolve"`, a `"history"` that advances, or a `"move"` into
+   * other storage. Encoded work can be `"external"`. A present can be of a `"surface"` that fits its canvas's texture.
+   */
+  readonly role?: "resolve" | "history" | "move" | "external" | "surface";
+  /** In full: the label of the buffer that it wrote or read. */
+  readonly buffer?: string;
 }
 
 /** The time that one frame took on the device, as `world.timings()` gives it. */

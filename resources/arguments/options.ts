@@ -1,6 +1,7 @@
 // Each kind of options of the world's calls. What depends on the world's state is left to the call.
 import type { AttachmentsInput, RelativeSize } from "../api/components.ts";
 import { MAX_COLOR_ATTACHMENTS } from "../api/limits.ts";
+import type { TraceOptions } from "../api/stats.ts";
 import { ALL_BITS, FLOAT32_MAX } from "../pixels/formats.ts";
 import type { Dimensions, Rect } from "../pixels/geometry.ts";
 import { sizeOfPicture } from "../pixels/pictures.ts";
@@ -189,6 +190,9 @@ export const WRITE: Rule = fields<Options.Region>(REGION);
 
 /** Of `world.read`. */
 export const READ: Rule = fields<Options.ReadOptions>({ ...REGION, into: LATER, label: STRING });
+
+/** Of `world.trace`. */
+export const TRACE: Rule = fields<TraceOptions>({ full: BOOLEAN });
 
 /** Of `world.present`. */
 export const PRESENT: Rule = fields<Options.PresentOptions>({

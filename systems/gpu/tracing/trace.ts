@@ -1,8 +1,10 @@
 import { slotOf } from "../../../resources/api/entity.ts";
 import type { TraceEntry, TraceUse } from "../../../resources/api/stats.ts";
+import { sameSize } from "../../../resources/pixels/geometry.ts";
 import type { Image, Slice } from "../../../resources/state/image.ts";
 import type { Storage } from "../../../resources/state/storage.ts";
 import { type Command, isRead, type Step } from "../../../resources/work/commands.ts";
+import { isPlainResolve } from "../../../resources/work/routes.ts";
 
 /** Whether a plan does more than read. Frames that only read are left out, so that inspecting hides nothing. */
 export function isWorthTracing(steps: readonly Step[]): boolean {
@@ -14,6 +16,19 @@ export function isWorthTracing(steps: readonly Step[]): boolean {
   );
 }
 
+/** Whether a step tells of work that was skipped. */
+export function leavesOut(step: Step): boolean {
+  return step.kind === "asked" && (step.skipped.length > 0 || step.commands.some(({ plan }) => plan.unused));
+}
+
+function roleOf(command: Command): TraceEntry["role"] {
+  if (command.kind === "transfer") {
+    return command.history ? "history" : command.migrates ? "move" : isPlainResolve(command) ? "resolve" : undefined;
+  }
+  if (command.kind === "encode" && command.records === "nothing") return "external";
+  if (command.kind === "present" && command.isSurface && command.source.image.device.fitsCanvas) return "surface";
+}
+
 function kindOf(command: Command): TraceEntry["kind"] {
   if (command.kind === "encode" && command.records === "dispatches") return "compute";
   if (command.kind === "transfer" && command.isUpload) return "upload";
@@ -21,17 +36,19 @@ function kindOf(command: Command): TraceEntry["kind"] {
 }
 
 /** Describes a plan that has run. `times` has the milliseconds of the commands that were timed. */
-export function traceOf(steps: readonly Step[], times?: WeakMap<Command, number>): TraceEntry[] {
+export function traceOf(steps: readonly Step[], times?: WeakMap<Command, number>, full?: boolean): TraceEntry[] {
   const bound = new Map<Image, Storage>();
   const useOf = ({ image, level, layer }: Slice, allLevels: boolean, allLayers: boolean): TraceUse => {
     const { entity, label } = image.lineage;
+    const storage = bound.get(image) ?? image.device.storage;
     return {
       renderbuffer: entity,
       name: label || (entity === undefined ? "backup" : `renderbuffer #${slotOf(entity)}`),
       transient: image.transient,
-      texture: (bound.get(image) ?? image.device.storage)?.summary.texture,
+      texture: storage?.summary.texture,
       ...(!allLevels && { level }),
       ...(!allLayers && { layer }),
+      ...(full && storage && { allocation: storage.summary, padded: !sameSize(storage, image) }),
     };
   };
   // All slices of an image in a row are one use, and so are all of a level or of a layer.
@@ -56,18 +73,54 @@ export function traceOf(steps: readonly Step[], times?: WeakMap<Command, number>
     return uses;
   };
   const entries: TraceEntry[] = [];
+  let frame: number;
+  const add = (command: Command, omitted?: TraceEntry["omitted"]): void => {
+    const { writes, plan } = command;
+    const resolves = plan.resolves?.flatMap((resolve) => resolve ?? []) ?? [];
+    const writeOf = (slice: Slice, index: number): TraceUse => ({
+      ...usesOf([slice])[0],
+      replaced: command.overwrites.includes(slice),
+      ...(command.kind === "pass" && { cleared: !!command.clears[index], discarded: plan.discards.includes(slice) }),
+    });
+    entries.push({
+      kind: kindOf(command),
+      label: "label" in command ? command.label : "",
+      reads: usesOf(command.reads),
+      // Only encoded work writes ranges.
+      writes: full && command.kind !== "encode"
+        ? writes.map(writeOf)
+        : usesOf([...writes, ...resolves.flatMap(({ writes }) => writes)]),
+      ...(times?.has(command) && { gpuMs: times.get(command) }),
+      ...(full && { frame, pure: command.pure, omitted, role: roleOf(command) }),
+      ...(full && "buffer" in command && { buffer: command.buffer.label }),
+    });
+    if (full) { for (const resolve of resolves) add(resolve, "folded"); }
+  };
+  // What did not run, from the last to the first.
+  let waiting: (readonly [Command, TraceEntry["omitted"], before: number])[] = [];
+  const catchUp = (position: number): void => {
+    while (waiting.length > 0 && waiting.at(-1)![2] <= position) {
+      const [command, omitted] = waiting.pop()!;
+      add(command, omitted);
+    }
+  };
   for (const step of steps) {
     if (step.kind === "bind") bound.set(step.image, step.storage);
-    if (!("writes" in step) || (step.kind === "present" && bound.get(step.source.image)?.foreign)) continue;
-    const resolved = step.plan.resolves?.flatMap((resolve) => resolve?.writes ?? []) ?? [];
-    const label = "label" in step ? step.label : "";
-    entries.push({
-      kind: kindOf(step),
-      label,
-      reads: usesOf(step.reads),
-      writes: usesOf([...step.writes, ...resolved]),
-      ...(times?.has(step) && { gpuMs: times.get(step) }),
-    });
+    if (full && step.kind === "asked") {
+      catchUp(Infinity);
+      frame = step.frame;
+      waiting = [...step.skipped];
+      for (const command of step.commands) {
+        const omitted = command.kind === "pass" && command.folded ? "folded" : command.plan.unused && "unused";
+        if (omitted) waiting.push([command, omitted, command.position]);
+      }
+      waiting.sort((a, b) => a[2] - b[2]).reverse();
+    }
+    if (!("writes" in step)) continue;
+    catchUp(step.position);
+    const isOnCanvas = step.kind === "present" && bound.get(step.source.image)?.foreign;
+    if (full || !isOnCanvas) add(step, isOnCanvas ? "folded" : undefined);
   }
+  catchUp(Infinity);
   return entries;
 }
