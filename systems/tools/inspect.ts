@@ -14,11 +14,14 @@
  *
  * @module
  */
+import type { Renderbuffer } from "../../resources/api/entity.ts";
 import { refuseValue } from "../../resources/api/errors.ts";
 import type { World } from "../world.ts";
+import { frameOf, hasRunInPart } from "./inspect/frame.ts";
+import { showTenancy, stepTableOf, totalOf } from "./inspect/words.ts";
 import { pageOf } from "./page.ts";
-import { frameOf, snapshotOf, wholesOf } from "./snapshot.ts";
-import { thumbnailsOf } from "./thumbnails.ts";
+import { isTransient, snapshotOf, wholesOf } from "./snapshot.ts";
+import { type Plane, planesOf } from "./thumbnails.ts";
 
 /** Writes out the characters that would move the cursor, recolour the terminal or reorder the line. */
 function printable(text: string): string {
@@ -47,7 +50,7 @@ function checkWorld(world: World): void {
 /** Tables of the renderbuffers, the framebuffers, the last frame and its shared storage. It changes nothing. */
 export function inspectText(world: World): string {
   checkWorld(world);
-  const { summary, targets, framebuffers, steps, shared, timed } = snapshotOf(world);
+  const { summary, targets, framebuffers, frame } = snapshotOf(world);
   return [
     summary,
     ...table(
@@ -62,34 +65,38 @@ export function inspectText(world: World): string {
         { name, attachments, status, reason },
       ) => [name, attachments, reason ? `${status}: ${reason}` : status]),
     ),
-    ...table(
-      ["step", "reads", "writes", ...timed ? ["time"] : []],
-      steps.map(({ name, reads, writes, time }, i) => [`${i + 1} ${name}`, reads, writes, ...timed ? [time] : []]),
-    ),
+    totalOf(frame),
+    ...table(...stepTableOf(frame, " ")),
     ...table(
       ["texture", "held by, in steps"],
-      [...shared].map(([texture, tenancies]) => [
-        `${texture}`,
-        tenancies.map(({ name, first, last }) => `${name} ${first + 1}-${last + 1}`).join(", "),
-      ]),
+      [...frame.shared].map(([texture, tenancies]) => [texture, tenancies.map(showTenancy).join(", ")]),
     ),
   ].join("\n\n");
 }
 
 /**
- * The same as one self-contained page, with a thumbnail of every plane. It reads the renderbuffers and commits the
- * frame, so call it in place of `commit()` to see the transient ones too.
+ * One self-contained page: a grid of the frame's steps by its targets, and each target's thumbnails and values. It reads
+ * the renderbuffers and commits the frame, so call it in place of `commit()` to see the transient ones too.
  */
 export async function inspectHtml(world: World): Promise<string> {
   checkWorld(world);
-  const inFrame = world.stats().queuedCommands > 0;
-  const pending = wholesOf(world).map(async (entity) => {
-    return [entity, await thumbnailsOf(world, entity, inFrame)] as const;
+  const pending: Promise<readonly [Renderbuffer, Plane[]]>[] = [];
+  // As the last system that can see transients, it reads after the work that other systems queue.
+  const remove = world.addSystem("allocation", function inspector(): void {
+    const inFrame = world.stats().queuedCommands > 0 || hasRunInPart(world);
+    for (const entity of wholesOf(world).filter((one) => inFrame || !isTransient(world, one))) {
+      pending.push(planesOf(world, entity).then((planes) => [entity, planes]));
+    }
   });
-  world.commit();
+  try {
+    world.commit();
+  } finally {
+    remove();
+  }
   const snapshot = snapshotOf(world);
   const { frames } = world.stats();
-  const [thumbnails] = await Promise.all([Promise.all(pending), world.idle()]);
+  const [planes] = await Promise.all([Promise.all(pending), world.idle()]);
   // The times of the passes are known only now.
-  return pageOf(world.stats().frames === frames ? { ...snapshot, ...frameOf(world) } : snapshot, new Map(thumbnails));
+  const frame = world.stats().frames === frames ? frameOf(world) : snapshot.frame;
+  return pageOf({ ...snapshot, frame }, new Map(planes));
 }

@@ -1,56 +1,141 @@
 // The inspector's HTML.
 import type { Renderbuffer } from "../../resources/api/entity.ts";
+import type { Frame } from "./inspect/frame.ts";
+import { GRID_STYLE, gridOf, hueOf } from "./inspect/grid.ts";
+import { type Content, Markup, markup } from "./inspect/markup.ts";
+import { isFaulty, showValue, type Values } from "./inspect/values.ts";
+import { counted, showTenancy, stepTableOf, totalOf } from "./inspect/words.ts";
 import type { Snapshot, TargetRow } from "./snapshot.ts";
-import type { Thumbnail } from "./thumbnails.ts";
+import type { Plane, Thumbnail } from "./thumbnails.ts";
 
-/** Markup that is already safe. Everything else that goes into a template is text. */
-class Markup {
-  constructor(readonly source: string) {}
-}
-
-type Content = Markup | string | number | undefined | Content[];
-
-function render(content: Content): string {
-  if (content instanceof Markup) return content.source;
-  if (Array.isArray(content)) return content.map(render).join("");
-  return String(content ?? "").replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
-}
-
-function markup(parts: TemplateStringsArray, ...values: Content[]): Markup {
-  return new Markup(parts.map((part, index) => part + render(values[index])).join(""));
-}
+/** One NaN spreads to every later target, and the list of them must not push the grid out of sight. */
+const MAX_FINDINGS = 5;
 
 const STYLE = new Markup(`
   :root { color-scheme: dark; font: 14px/1.45 system-ui, sans-serif; background: #14161c; color: #dfe3ec }
-  body { margin: 24px auto; padding: 0 24px; max-width: 1240px; overflow-wrap: anywhere }
-  h1 { font-size: 22px; margin: 0 } h2 { font-size: 17px; margin: 28px 0 10px } h3 { font-size: 15px; margin: 0 0 6px }
-  h3, td, dd { unicode-bidi: isolate }
-  p, dt, th, figcaption { color: #9aa3b5; font-weight: normal }
-  .targets { display: grid; grid-template-columns: repeat(auto-fill, minmax(260px, 1fr)); gap: 12px }
-  article { background: #1e222c; border-radius: 8px; padding: 12px }
-  .many { grid-column: 1 / -1 } .many .planes { flex-wrap: wrap } .many figure { flex: 0 0 120px } .many img { height: 120px }
-  .planes { display: flex; gap: 6px } figure { flex: 1; margin: 0; min-width: 0 }
-  img, figure p { box-sizing: border-box; width: 100%; height: 140px; margin: 0; background: #282d3a; border-radius: 4px }
-  img { display: block; object-fit: contain; image-rendering: pixelated } figure p { padding: 10px; overflow: auto }
-  dl { display: grid; grid-template-columns: max-content 1fr; gap: 0 12px; margin: 6px 0 0 } dd { margin: 0 }
-  .scroll { overflow-x: auto } table { border-collapse: collapse; width: 100% }
-  th, td { text-align: left; padding: 5px 10px; min-width: 8ch; border-bottom: 1px solid #2b303d }
+  body { margin: 16px clamp(8px, 2vw, 24px); overflow-wrap: anywhere }
+  h1 { font-size: 20px; margin: 0 } h2 { font-size: 17px; margin: 28px 0 10px } h3 { font-size: 15px; margin: 0 0 6px }
+  h3, td, dd { unicode-bidi: isolate } a { color: inherit } p { margin: 4px 0 } p strong { color: #dfe3ec }
+  p, dt, th, figcaption, summary { color: #9aa3b5; font-weight: normal } summary { cursor: pointer; margin-top: 8px }
+  .findings { margin: 8px 0; padding: 6px 12px 6px 28px; border-radius: 8px; background: #3a1a22; color: #ffc4cb }
+  .targets { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(280px, 100%), 1fr)); gap: 12px }
+  article { background: #1e222c; border-radius: 8px; padding: 12px; min-width: 0 }
+  article.fault { box-shadow: inset 0 0 0 2px #ff5d73 } article:target { outline: 2px solid #7fc4ff }
+  .planes { display: grid; grid-template-columns: repeat(auto-fit, minmax(120px, 1fr)); gap: 10px 6px }
+  .many { grid-column: 1 / -1 } .many .planes { grid-template-columns: repeat(auto-fill, minmax(160px, 1fr)) }
+  figure { position: relative; margin: 0; min-width: 0 }
+  img, figure svg, .missing { box-sizing: border-box; width: 100%; height: 140px; margin: 0; border-radius: 4px }
+  img, .missing { background: #282d3a } .missing { padding: 10px; overflow: auto }
+  img { display: block; object-fit: contain; image-rendering: pixelated }
+  figure svg { position: absolute; top: 0; overflow: visible; fill: none; stroke: #ff5d73; stroke-width: 2px }
+  circle { vector-effect: non-scaling-stroke }
+  dl { display: grid; grid-template-columns: max-content 1fr; gap: 0 12px; margin: 8px 0 0; font-size: 13px } dd { margin: 0 }
+  .scroll { overflow-x: auto; overflow-wrap: break-word } table { border-collapse: collapse; width: 100% }
+  th, td { text-align: left; padding: 5px 10px; border-bottom: 1px solid #2b303d }
+  .values { font-size: 12px; font-variant-numeric: tabular-nums; max-width: 280px }
+  .values th, .values td { padding: 0 0 0 6px; text-align: right; border: 0 }
+  .values th:first-child { padding: 0; text-align: left; white-space: nowrap }
+  .counts { font-size: 12px; margin: 0 }
+  .counts.fault { padding: 1px 6px; border-radius: 4px; background: #b3263c; color: #fff; font-weight: 600 }
   .complete { color: #74d99f } .incomplete { color: #ff9a8a }
   .bars { position: relative; width: 90% }
-  .held { position: absolute; inset: 2px auto; box-sizing: border-box; padding: 2px 6px; overflow: hidden;
-    white-space: nowrap; text-overflow: ellipsis; background: #2c4a7a; border: 1px solid #14161c; border-radius: 6px }
+  .held { position: absolute; inset: 2px auto; box-sizing: border-box; padding: 2px 0; text-indent: 6px; overflow: hidden;
+    white-space: nowrap; text-overflow: ellipsis; border: 1px solid #14161c; border-radius: 6px }
 `);
 
-function targetCard(target: TargetRow, thumbnails: readonly Thumbnail[] = []): Markup {
-  const planes = thumbnails.map(({ caption, url, missing }) => {
-    const picture = url ? markup`<img src="${url}" alt="${caption} of ${target.name}">` : markup`<p>${missing}</p>`;
-    return markup`<figure>${picture}<figcaption>${caption}</figcaption></figure>`;
-  });
+/** What a card shows: its planes, or why it has none, and a remark on them. */
+interface Contents {
+  readonly planes: readonly Plane[];
+  readonly remark?: string;
+}
+
+function contentsOf({ lifetime, column }: TargetRow, planes: readonly Plane[] | undefined): Contents {
+  if (!planes) return { planes: [], remark: "Transient: inspect before the commit to see its contents." };
+  if (planes.length === 0) return { planes, remark: "It has no pixels." };
+  if (lifetime !== "transient" || column?.isWritten) return { planes };
+  if (column?.isUnused) return { planes, remark: "Drawn only for this page: nothing in the frame reads it." };
+  return { planes: [], remark: "No step that ran in this frame wrote it." };
+}
+
+function countsOf({ nan, infinite }: Values): string {
+  return `${nan} NaN, ${infinite} infinite`;
+}
+
+function valueTable(values: Values): Markup {
+  const { channels, isFloat, firstFault } = values;
+  const rows = channels.map(({ name, bits, least, greatest }) =>
+    markup`<tr><th>${name}</th><td>${showValue(least, bits)}</td><td>${showValue(greatest, bits)}</td></tr>`
+  );
+  const where = firstFault && `, first at ${firstFault.x}, ${firstFault.y}`;
+  return markup`<table class="values"><tr><th></th><th>least</th><th>greatest</th></tr>${rows}</table>${
+    isFloat && markup`<p class="counts${isFaulty(values) && " fault"}">${countsOf(values)}${where}</p>`
+  }`;
+}
+
+function figureOf({ caption, picture, missing }: Thumbnail, name: string): Markup {
+  if (!picture) return markup`<figure><p class="missing">${missing}</p><figcaption>${caption}</figcaption></figure>`;
+  const { url, width, height, values, values: { firstFault } } = picture;
+  const ring = firstFault &&
+    markup`<svg viewBox="0 0 ${width} ${height}"><circle cx="${firstFault.x + 0.5}" cy="${firstFault.y + 0.5}" r="${
+      Math.max(width, height) / 20
+    }"/></svg>`;
+  return markup`<figure><img src="${url}" alt="${caption} of ${name}">${ring}<figcaption>${caption}</figcaption>${
+    valueTable(values)
+  }</figure>`;
+}
+
+/** A plane that shows only some of its pictures begins with the values of all. */
+function figuresOf({ aspect, thumbnails, count, read, values }: Plane, name: string): Content {
+  const figures = thumbnails.map((thumbnail) => figureOf(thumbnail, name));
+  if (thumbnails.length === count || !values) return figures;
+  const caption = `${aspect}, ${read === count ? "all" : `${read} of`} ${count}`;
+  return markup`<figure><p class="missing">${thumbnails.length} of ${count} pictures are shown.</p><figcaption>${caption}</figcaption>${
+    valueTable(values)
+  }</figure>${figures}`;
+}
+
+function hasFault({ planes }: Contents): boolean {
+  return planes.some(({ values }) => isFaulty(values));
+}
+
+function targetCard(target: TargetRow, contents: Contents): Markup {
+  const { planes, remark } = contents;
   const facts = (["format", "lifetime", "extent", "allocation", "bytes"] as const)
     .map((key) => markup`<dt>${key}</dt><dd>${target[key]}</dd>`);
-  return markup`<article class="${
-    planes.length > 2 ? "many" : "few"
-  }"><h3>${target.name}</h3><div class="planes">${planes}</div><dl>${facts}</dl></article>`;
+  const size = planes.some(({ count }) => count > 1) ? "many" : "few";
+  return markup`<article id="target-${target.entity}" class="${size}${
+    hasFault(contents) && " fault"
+  }"><h3>${target.name}</h3>${remark && markup`<p>${remark}</p>`}<div class="planes">${
+    planes.map((plane) => figuresOf(plane, target.name))
+  }</div><dl>${facts}</dl></article>\n`;
+}
+
+/** What looks wrong, in the order in which the frame comes to it. */
+function findingsOf({ steps }: Frame, cards: ReadonlyMap<TargetRow, Contents>): Content {
+  const firstWrites = new Map<Renderbuffer | undefined, number>();
+  const findings: [step: number, text: Markup][] = [];
+  const link = (step: number): Markup => markup`<a href="#step-${step + 1}">step ${step + 1}</a>`;
+  steps.forEach(({ cells, fate }, step) => {
+    for (const { column: { renderbuffer, name }, written, readsNothing } of cells) {
+      if (written.length > 0 && fate !== "skipped" && !firstWrites.has(renderbuffer)) {
+        firstWrites.set(renderbuffer, step);
+      }
+      if (!readsNothing) continue;
+      findings.push([step, markup`<bdi>${name}</bdi> is transient, and is read in ${link(step)} before any write`]);
+    }
+  });
+  for (const [{ entity, name }, { planes }] of cards) {
+    const step = firstWrites.get(entity);
+    for (const { values } of planes.filter(({ values }) => isFaulty(values))) {
+      const origin = step !== undefined && markup`, and is first written in ${link(step)}`;
+      const text = markup`<a href="#target-${entity}"><bdi>${name}</bdi></a> has ${countsOf(values!)}${origin}`;
+      findings.push([step ?? -1, text]);
+    }
+  }
+  const items = findings.sort(([a], [b]) => a - b).slice(0, MAX_FINDINGS).map(([, text]) => markup`<li>${text}</li>`);
+  const rest = findings.length - items.length;
+  return items.length > 0 &&
+    markup`<ul class="findings">${items}${rest > 0 && markup`<li>${counted(rest, "more finding")} below</li>`}</ul>`;
 }
 
 function table(headings: readonly string[], rows: Content[]): Markup {
@@ -59,30 +144,35 @@ function table(headings: readonly string[], rows: Content[]): Markup {
   return markup`<div class="scroll"><table><tr>${head}</tr>${rows.map((row) => markup`<tr>${row}</tr>`)}</table></div>`;
 }
 
-function stepTable({ steps, timed }: Snapshot): Markup {
-  const rows = steps.map(({ name, reads, writes, time }, index) =>
-    markup`<td>${index + 1}. ${name}</td><td>${reads}</td><td>${writes}</td>${timed ? markup`<td>${time}</td>` : ""}`
-  );
-  return table(["step", "reads", "writes", ...timed ? ["time"] : []], rows);
+function stepTable(frame: Frame): Content {
+  const [headings, rows] = stepTableOf(frame, ". ");
+  return rows.length > 0 &&
+    markup`<details><summary>The steps in words</summary>${
+      table(headings, rows.map((row) => row.map((cell) => markup`<td>${cell}</td>`)))
+    }</details>`;
 }
 
 /** A row for each transient texture, with a bar for each holder that spans its steps. */
-function sharingTable({ steps, shared }: Snapshot): Markup {
+function sharingTable({ steps, shared }: Frame): Markup {
   const share = (count: number): string => (100 * count / steps.length).toFixed(2);
   const rows = [...shared].map(([texture, tenancies]) => {
-    const bars = tenancies.map(({ name, first, last }) => {
-      const text = `${name} ${first + 1}-${last + 1}`;
-      return markup`<span class="held" title="${text}" style="left:${share(first)}%;width:${
-        share(last - first + 1)
-      }%">${text}</span>`;
+    const bars = tenancies.map((tenancy) => {
+      const { first, last } = tenancy;
+      const text = showTenancy(tenancy);
+      return markup`<span class="held tinted" title="${text}" style="--hue:${hueOf(texture)};left:${
+        share(first)
+      }%;width:${share(last - first + 1)}%">${text}</span>`;
     });
     return markup`<td>${texture}</td><td class="bars">${bars}</td>`;
   });
   return table(["texture", "held by, in steps"], rows);
 }
 
-/** The inspector's page. It has no script and loads nothing. */
-export function pageOf(snapshot: Snapshot, thumbnails: ReadonlyMap<Renderbuffer, Thumbnail[]>): string {
+/** The inspector's page. It has no script and loads nothing. `planes` has the renderbuffers that were read. */
+export function pageOf(snapshot: Snapshot, planes: ReadonlyMap<Renderbuffer, Plane[]>): string {
+  const { frame, summary, targets } = snapshot;
+  const cards = new Map(targets.map((target) => [target, contentsOf(target, planes.get(target.entity))]));
+  const faults = new Map([...cards].map(([{ entity }, contents]) => [entity, hasFault(contents)]));
   const framebuffers = snapshot.framebuffers.map(({ name, attachments, status, reason }) =>
     markup`<td>${name}</td><td>${attachments}</td>
       <td class="${reason ? "incomplete" : "complete"}">${status}${reason && `: ${reason}`}</td>`
@@ -93,17 +183,19 @@ export function pageOf(snapshot: Snapshot, thumbnails: ReadonlyMap<Renderbuffer,
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
 <title>Framewright inspector</title>
-<style>${STYLE}</style>
+<style>${STYLE}${GRID_STYLE}</style>
 <h1>Framewright inspector</h1>
-<p>${snapshot.summary}</p>
+<p>${summary}</p>
+${findingsOf(frame, cards)}
+<p><strong>${totalOf(frame)}</strong></p>
+${gridOf(frame, faults)}
+${stepTable(frame)}
 <h2>Renderbuffers</h2>
-<div class="targets">${snapshot.targets.map((target) => targetCard(target, thumbnails.get(target.entity)))}</div>
+<div class="targets">${[...cards].map(([target, contents]) => targetCard(target, contents))}</div>
 <h2>Framebuffers</h2>
 ${table(["name", "attachments", "status"], framebuffers)}
-<h2>Last frame</h2>
-${stepTable(snapshot)}
 <h2>Transient storage</h2>
-${sharingTable(snapshot)}
+${sharingTable(frame)}
 </html>
 `.source;
 }

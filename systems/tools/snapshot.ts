@@ -13,9 +13,10 @@ import {
 } from "../../resources/api/components.ts";
 import { type Entity, type Framebuffer, type Renderbuffer, slotOf } from "../../resources/api/entity.ts";
 import { showBytes } from "../../resources/api/errors.ts";
-import type { TraceEntry } from "../../resources/api/stats.ts";
 import { showSize } from "../../resources/pixels/geometry.ts";
 import type { World } from "../world.ts";
+import { type Column, type Frame, frameOf } from "./inspect/frame.ts";
+import { counted } from "./inspect/words.ts";
 
 /** One renderbuffer, in words. */
 export interface TargetRow {
@@ -26,6 +27,8 @@ export interface TargetRow {
   readonly extent: string;
   readonly allocation: string;
   readonly bytes: string;
+  /** Its place in the frame, if that names it. */
+  readonly column?: Column;
 }
 
 /** One framebuffer, in words. */
@@ -36,23 +39,12 @@ export interface FramebufferRow {
   readonly reason?: string;
 }
 
-/** The steps, from `first` to `last`, in which one transient renderbuffer held a texture. */
-export interface Tenancy {
-  readonly name: string;
-  readonly first: number;
-  last: number;
-}
-
 /** What both inspectors show. */
 export interface Snapshot {
   readonly summary: string;
   readonly targets: TargetRow[];
   readonly framebuffers: FramebufferRow[];
-  readonly steps: { readonly name: string; readonly reads: string; readonly writes: string; readonly time: string }[];
-  /** Some step has a time. */
-  readonly timed: boolean;
-  /** By texture. */
-  readonly shared: Map<number, Tenancy[]>;
+  readonly frame: Frame;
 }
 
 function nameOf(world: World, entity: Entity): string {
@@ -70,8 +62,17 @@ function shapeName({ dimension, layers, levels }: ShapeValue): string {
   }`;
 }
 
-function targetRow(world: World, entity: Renderbuffer): TargetRow {
-  const allocation = world.get(entity, Allocation);
+/** Whether a renderbuffer's contents end with the frame. */
+export function isTransient(world: World, entity: Renderbuffer): boolean {
+  return world.get(entity, Usage)!.lifetime === "transient";
+}
+
+function targetRow(world: World, entity: Renderbuffer, frame: Frame, column: Column | undefined): TargetRow {
+  const texture = column?.tenancies.at(-1)?.texture;
+  // The inspector's read gives a texture also to a transient that has none in the frame.
+  const hasNone = texture === "canvas" || (frame.wasInspected && !texture && isTransient(world, entity));
+  const allocation = hasNone ? undefined : world.get(entity, Allocation);
+  const absence = texture === "canvas" ? "the canvas's texture" : "none";
   const shape = world.get(entity, Shape);
   const samples = world.get(entity, Samples)!;
   return {
@@ -80,8 +81,9 @@ function targetRow(world: World, entity: Renderbuffer): TargetRow {
     format: `${world.get(entity, Format)}${samples > 1 ? ` ×${samples}` : ""}${shape ? ` ${shapeName(shape)}` : ""}`,
     lifetime: world.get(entity, Usage)!.lifetime,
     extent: showSize(world.get(entity, Extent)!),
-    allocation: allocation ? `${showSize(allocation)} in texture ${allocation.texture}` : "none",
+    allocation: allocation ? `${showSize(allocation)} in texture ${allocation.texture}` : absence,
     bytes: showBytes(allocation?.bytes ?? 0),
+    column,
   };
 }
 
@@ -97,56 +99,29 @@ function framebufferRow(world: World, entity: Framebuffer): FramebufferRow {
   };
 }
 
-/** Reads are left out with the copies that serve them, since the inspector makes many itself. */
-function isShown({ kind, writes }: TraceEntry): boolean {
-  return kind !== "read" && (kind !== "transfer" || writes[0].renderbuffer !== undefined);
-}
-
-function tenanciesOf(steps: readonly TraceEntry[]): Map<number, Tenancy[]> {
-  const shared = new Map<number, Tenancy[]>();
-  const holders = new Map<number, Renderbuffer>();
-  steps.forEach(({ reads, writes }, index) => {
-    for (const { renderbuffer, name, transient, texture } of [...reads, ...writes]) {
-      if (!transient || renderbuffer === undefined || texture === undefined) continue;
-      if (!shared.has(texture)) shared.set(texture, []);
-      const tenancies = shared.get(texture)!;
-      if (holders.get(texture) !== renderbuffer) tenancies.push({ name, first: index, last: index });
-      holders.set(texture, renderbuffer);
-      tenancies.at(-1)!.last = index;
-    }
-  });
-  return shared;
-}
-
-/** The last frame's steps, and who held each transient texture in them. */
-export function frameOf(world: World): Pick<Snapshot, "steps" | "timed" | "shared"> {
-  const steps = world.trace().filter(isShown);
-  const names = (uses: TraceEntry["reads"]): string =>
-    uses.map(({ name, level, layer }) => {
-      const place = [level === undefined ? [] : `level ${level}`, layer === undefined ? [] : `layer ${layer}`].flat();
-      return place.length > 0 ? `${name} (${place.join(", ")})` : name;
-    }).join(", ");
-  return {
-    steps: steps.map(({ kind, label, reads, writes, gpuMs }) => ({
-      name: label || kind,
-      reads: names(reads),
-      writes: names(writes),
-      time: gpuMs === undefined ? "" : `${gpuMs.toFixed(3)} ms`,
-    })),
-    timed: steps.some(({ gpuMs }) => gpuMs !== undefined),
-    shared: tenanciesOf(steps),
-  };
+/** What the targets and the frame use, apart from all that the world holds, which has the inspector's own textures too. */
+function summaryOf(world: World, frame: Frame): string {
+  const { textures, bytes, paddingBytes, budget, frames } = world.stats();
+  const used = new Map(frame.textures);
+  for (const entity of wholesOf(world)) {
+    const allocation = world.get(entity, Allocation);
+    if (allocation?.bytes && !isTransient(world, entity)) used.set(allocation.texture, allocation.bytes);
+  }
+  const usedBytes = [...used.values()].reduce((sum, one) => sum + one, 0);
+  return `Viewport ${showSize(world.viewport)}, ${counted(frames, "commit")}. The targets use ` +
+    `${counted(used.size, "texture")}, ${showBytes(usedBytes)} (${showBytes(paddingBytes)} lasting padding). ` +
+    `With its pool and any textures for inspecting, the world holds ${textures}, ${showBytes(bytes)}` +
+    `${budget === Infinity ? "" : ` of ${showBytes(budget)}`}.`;
 }
 
 /** Describes a world through its public methods, without changing it. */
 export function snapshotOf(world: World): Snapshot {
-  const { textures, bytes, paddingBytes, pooledBytes, budget, frames } = world.stats();
+  const frame = frameOf(world);
+  const columns = new Map(frame.columns.map((column) => [column.renderbuffer, column]));
   return {
-    summary: `Viewport ${showSize(world.viewport)}, frame ${frames}: ${textures} textures, ${showBytes(bytes)}` +
-      `${budget === Infinity ? "" : ` of ${showBytes(budget)}`} ` +
-      `(${showBytes(paddingBytes)} padding, ${showBytes(pooledBytes)} pooled or transient)`,
-    targets: wholesOf(world).map((entity) => targetRow(world, entity)),
+    summary: summaryOf(world, frame),
+    targets: wholesOf(world).map((entity) => targetRow(world, entity, frame, columns.get(entity))),
     framebuffers: world.query<Framebuffer>(Attachments).map((entity) => framebufferRow(world, entity)),
-    ...frameOf(world),
+    frame,
   };
 }
