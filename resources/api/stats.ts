@@ -51,7 +51,7 @@ export interface Stats extends Counters {
 export interface TraceOptions {
   /**
    * Also gives the commands that were skipped or folded, each in its place, and the fields that say "in full". The frame
-   * may then be one in which nothing ran.
+   * may then be one in which nothing ran. Of the commands skipped while minimised, it has the first 10,000.
    */
   readonly full?: boolean;
 }

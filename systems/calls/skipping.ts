@@ -1,11 +1,13 @@
 // What is left out while the viewport has no area.
-import { MAX_QUEUED_COMMANDS } from "../../resources/api/limits.ts";
 import type { Slice, View } from "../../resources/state/image.ts";
 import type { State } from "../../resources/state/state.ts";
 import type { Command, Skipped } from "../../resources/work/commands.ts";
 import { isMinimized } from "../resize/sizes.ts";
 import { own } from "./own.ts";
 import { endsSkipping, enqueue, type Placement } from "./queue.ts";
+
+/** No more skipped commands are kept for the trace, since a minimised program may go on drawing and never commit. */
+const MAX_TRACED = 10_000;
 
 function lacksInput(state: State, batch: readonly Command[]): boolean {
   const redrawn = new Set<Slice>();
@@ -22,8 +24,7 @@ export function skip(state: State, batch: readonly Command[], reason: Skipped[1]
   const queue = own(state.queue);
   queue.skippedIn = state.frame;
   for (const command of batch) {
-    // A minimised program may go on drawing and never commit.
-    if (queue.skipped.length < MAX_QUEUED_COMMANDS) queue.skipped.push([command, reason, queue.commands.length]);
+    if (queue.skipped.length < MAX_TRACED) queue.skipped.push([command, reason, queue.commands.length]);
     for (const { image, queued } of command.writes) if (image.transient) own(queued).skippedIn = state.frame;
   }
 }
