@@ -18,7 +18,7 @@ import type { Renderbuffer } from "../../resources/api/entity.ts";
 import { refuseValue } from "../../resources/api/errors.ts";
 import type { World } from "../world.ts";
 import { frameOf, hasRunInPart } from "./inspect/frame.ts";
-import { showTenancy, stepTableOf, totalOf } from "./inspect/words.ts";
+import { caveatOf, showTenancy, stepTableOf, totalOf } from "./inspect/words.ts";
 import { pageOf } from "./page.ts";
 import { isTransient, snapshotOf, wholesOf } from "./snapshot.ts";
 import { type Plane, planesOf } from "./thumbnails.ts";
@@ -67,6 +67,7 @@ export function inspectText(world: World): string {
     ),
     totalOf(frame),
     ...table(...stepTableOf(frame, " ")),
+    ...caveatOf(frame).map(printable),
     ...table(
       ["texture", "held by, in steps"],
       [...frame.shared].map(([texture, tenancies]) => [texture, tenancies.map(showTenancy).join(", ")]),

@@ -1,10 +1,10 @@
 // The inspector's HTML.
 import type { Renderbuffer } from "../../resources/api/entity.ts";
-import type { Frame } from "./inspect/frame.ts";
-import { GRID_STYLE, gridOf, hueOf } from "./inspect/grid.ts";
+import type { Cell, Frame } from "./inspect/frame.ts";
+import { GRID_STYLE, gridOf, hueOf, idOf } from "./inspect/grid.ts";
 import { type Content, Markup, markup } from "./inspect/markup.ts";
 import { isFaulty, showValue, type Values } from "./inspect/values.ts";
-import { counted, showTenancy, stepTableOf, totalOf } from "./inspect/words.ts";
+import { caveatOf, counted, showTenancy, stepTableOf, totalOf } from "./inspect/words.ts";
 import type { Snapshot, TargetRow } from "./snapshot.ts";
 import type { Plane, Thumbnail } from "./thumbnails.ts";
 
@@ -21,8 +21,10 @@ const STYLE = new Markup(`
   .targets { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(280px, 100%), 1fr)); gap: 12px }
   article { background: #1e222c; border-radius: 8px; padding: 12px; min-width: 0 }
   article.fault { box-shadow: inset 0 0 0 2px #ff5d73 } article:target { outline: 2px solid #7fc4ff }
-  .planes { display: grid; grid-template-columns: repeat(auto-fit, minmax(120px, 1fr)); gap: 10px 6px }
+  .planes { display: grid; grid-template-columns: repeat(auto-fit, minmax(180px, 1fr)); gap: 12px 16px }
+  @media (min-width: 660px) { .two { grid-column: span 2 } }
   .many { grid-column: 1 / -1 } .many .planes { grid-template-columns: repeat(auto-fill, minmax(160px, 1fr)) }
+  .many img, .many svg, .many .missing { height: 100px } figcaption { font-size: 12px; margin-top: 2px }
   figure { position: relative; margin: 0; min-width: 0 }
   img, figure svg, .missing { box-sizing: border-box; width: 100%; height: 140px; margin: 0; border-radius: 4px }
   img, .missing { background: #282d3a } .missing { padding: 10px; overflow: auto }
@@ -32,9 +34,9 @@ const STYLE = new Markup(`
   dl { display: grid; grid-template-columns: max-content 1fr; gap: 0 12px; margin: 8px 0 0; font-size: 13px } dd { margin: 0 }
   .scroll { overflow-x: auto; overflow-wrap: break-word } table { border-collapse: collapse; width: 100% }
   th, td { text-align: left; padding: 5px 10px; border-bottom: 1px solid #2b303d }
-  .values { font-size: 12px; font-variant-numeric: tabular-nums; max-width: 280px }
-  .values th, .values td { padding: 0 0 0 6px; text-align: right; border: 0 }
-  .values th:first-child { padding: 0; text-align: left; white-space: nowrap }
+  .values { font-size: 12px; font-variant-numeric: tabular-nums; width: auto; white-space: nowrap }
+  .values th, .values td { padding: 0 0 0 10px; text-align: right; border: 0 }
+  .values th:first-child { padding: 0; text-align: left }
   .counts { font-size: 12px; margin: 0 }
   .counts.fault { padding: 1px 6px; border-radius: 4px; background: #b3263c; color: #fff; font-weight: 600 }
   .complete { color: #74d99f } .incomplete { color: #ff9a8a }
@@ -49,8 +51,14 @@ interface Contents {
   readonly remark?: string;
 }
 
-function contentsOf({ lifetime, column }: TargetRow, planes: readonly Plane[] | undefined): Contents {
-  if (!planes) return { planes: [], remark: "Transient: inspect before the commit to see its contents." };
+function contentsOf(
+  { lifetime, column }: TargetRow,
+  planes: readonly Plane[] | undefined,
+  isLatest: boolean,
+): Contents {
+  if (!planes || (lifetime === "transient" && !isLatest)) {
+    return { planes: [], remark: "Transient: inspect before the commit to see its contents." };
+  }
   if (planes.length === 0) return { planes, remark: "It has no pixels." };
   if (lifetime !== "transient" || column?.isWritten) return { planes };
   if (column?.isUnused) return { planes, remark: "Drawn only for this page: nothing in the frame reads it." };
@@ -102,7 +110,7 @@ function targetCard(target: TargetRow, contents: Contents): Markup {
   const { planes, remark } = contents;
   const facts = (["format", "lifetime", "extent", "allocation", "bytes"] as const)
     .map((key) => markup`<dt>${key}</dt><dd>${target[key]}</dd>`);
-  const size = planes.some(({ count }) => count > 1) ? "many" : "few";
+  const size = planes.some(({ count }) => count > 1) ? "many" : planes.length > 1 ? "two" : "one";
   return markup`<article id="target-${target.entity}" class="${size}${
     hasFault(contents) && " fault"
   }"><h3>${target.name}</h3>${remark && markup`<p>${remark}</p>`}<div class="planes">${
@@ -112,24 +120,28 @@ function targetCard(target: TargetRow, contents: Contents): Markup {
 
 /** What looks wrong, in the order in which the frame comes to it. */
 function findingsOf({ steps }: Frame, cards: ReadonlyMap<TargetRow, Contents>): Content {
-  const firstWrites = new Map<Renderbuffer | undefined, number>();
+  const firstWrites = new Map<Renderbuffer | undefined, [step: number, cell: Cell]>();
   const findings: [step: number, text: Markup][] = [];
-  const link = (step: number): Markup => markup`<a href="#step-${step + 1}">step ${step + 1}</a>`;
-  steps.forEach(({ cells, fate }, step) => {
-    for (const { column: { renderbuffer, name }, written, readsNothing } of cells) {
-      if (written.length > 0 && fate !== "skipped" && !firstWrites.has(renderbuffer)) {
-        firstWrites.set(renderbuffer, step);
+  const link = (step: number, cell: Cell): Markup => markup`<a href="#${idOf(step, cell)}">step ${step + 1}</a>`;
+  steps.forEach(({ cells }, step) => {
+    for (const cell of cells) {
+      const { column: { renderbuffer, name }, written, readsNothing } = cell;
+      if (written.length > 0 && cell.texture && !firstWrites.has(renderbuffer)) {
+        firstWrites.set(renderbuffer, [step, cell]);
       }
       if (!readsNothing) continue;
-      findings.push([step, markup`<bdi>${name}</bdi> is transient, and is read in ${link(step)} before any write`]);
+      findings.push([
+        step,
+        markup`<bdi>${name}</bdi> is transient, and is read in ${link(step, cell)} before any write`,
+      ]);
     }
   });
   for (const [{ entity, name }, { planes }] of cards) {
-    const step = firstWrites.get(entity);
+    const first = firstWrites.get(entity);
     for (const { values } of planes.filter(({ values }) => isFaulty(values))) {
-      const origin = step !== undefined && markup`, and is first written in ${link(step)}`;
+      const origin = first && markup`, and is first written in ${link(...first)}`;
       const text = markup`<a href="#target-${entity}"><bdi>${name}</bdi></a> has ${countsOf(values!)}${origin}`;
-      findings.push([step ?? -1, text]);
+      findings.push([first?.[0] ?? -1, text]);
     }
   }
   const items = findings.sort(([a], [b]) => a - b).slice(0, MAX_FINDINGS).map(([, text]) => markup`<li>${text}</li>`);
@@ -170,8 +182,8 @@ function sharingTable({ steps, shared }: Frame): Markup {
 
 /** The inspector's page. It has no script and loads nothing. `planes` has the renderbuffers that were read. */
 export function pageOf(snapshot: Snapshot, planes: ReadonlyMap<Renderbuffer, Plane[]>): string {
-  const { frame, summary, targets } = snapshot;
-  const cards = new Map(targets.map((target) => [target, contentsOf(target, planes.get(target.entity))]));
+  const { frame, summary, targets, isLatest } = snapshot;
+  const cards = new Map(targets.map((target) => [target, contentsOf(target, planes.get(target.entity), isLatest)]));
   const faults = new Map([...cards].map(([{ entity }, contents]) => [entity, hasFault(contents)]));
   const framebuffers = snapshot.framebuffers.map(({ name, attachments, status, reason }) =>
     markup`<td>${name}</td><td>${attachments}</td>
@@ -189,6 +201,7 @@ export function pageOf(snapshot: Snapshot, planes: ReadonlyMap<Renderbuffer, Pla
 ${findingsOf(frame, cards)}
 <p><strong>${totalOf(frame)}</strong></p>
 ${gridOf(frame, faults)}
+${caveatOf(frame).map((text) => markup`<p>${text}</p>`)}
 ${stepTable(frame)}
 <h2>Renderbuffers</h2>
 <div class="targets">${[...cards].map(([target, contents]) => targetCard(target, contents))}</div>

@@ -45,6 +45,8 @@ export interface Snapshot {
   readonly targets: TargetRow[];
   readonly framebuffers: FramebufferRow[];
   readonly frame: Frame;
+  /** That frame is the one that the last commit ended. */
+  readonly isLatest: boolean;
 }
 
 function nameOf(world: World, entity: Entity): string {
@@ -109,7 +111,7 @@ function summaryOf(world: World, frame: Frame): string {
   }
   const usedBytes = [...used.values()].reduce((sum, one) => sum + one, 0);
   return `Viewport ${showSize(world.viewport)}, ${counted(frames, "commit")}. The targets use ` +
-    `${counted(used.size, "texture")}, ${showBytes(usedBytes)} (${showBytes(paddingBytes)} lasting padding). ` +
+    `${counted(used.size, "texture")}, ${showBytes(usedBytes)} (${showBytes(paddingBytes)} padding on lasting ones). ` +
     `With its pool and any textures for inspecting, the world holds ${textures}, ${showBytes(bytes)}` +
     `${budget === Infinity ? "" : ` of ${showBytes(budget)}`}.`;
 }
@@ -123,5 +125,6 @@ export function snapshotOf(world: World): Snapshot {
     targets: wholesOf(world).map((entity) => targetRow(world, entity, frame, columns.get(entity))),
     framebuffers: world.query<Framebuffer>(Attachments).map((entity) => framebufferRow(world, entity)),
     frame,
+    isLatest: frame.number === world.stats().frames - 1,
   };
 }

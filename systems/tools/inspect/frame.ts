@@ -68,6 +68,8 @@ export interface Frame {
   readonly number?: number;
   /** The inspector's reads were a part of it. */
   readonly wasInspected: boolean;
+  /** The transients that inspecting kept in their textures while later steps ran. */
+  readonly keptLonger: readonly string[];
   readonly steps: readonly Step[];
   readonly columns: readonly Column[];
   /** The holders of each texture of transients, in order. */
@@ -77,9 +79,9 @@ export interface Frame {
 }
 
 const SKIPPED = {
-  unused: "skipped: it is pure, and nothing reads its result",
+  unused: "skipped: pure, and nothing reads it",
   minimized: "skipped: its target is minimised",
-  input: "skipped: it needs a transient whose drawing was skipped",
+  input: "skipped: its input was skipped",
 };
 
 const ROLES = { resolve: "resolve", history: "history advance", move: "move", external: "external", surface: "" };
@@ -221,7 +223,7 @@ export function frameOf(world: World): Frame {
   const mayDiscard = ({ renderbuffer, allocation }: TraceUse): boolean =>
     allocation?.bytes !== 0 &&
     !(renderbuffer !== undefined && world.alive(renderbuffer) && world.get(renderbuffer, Shape)?.dimension === "3d");
-  const { entries, onCanvas } = ownWorkOf(trace, mayDiscard);
+  const { entries, onCanvas, keptLonger } = ownWorkOf(trace, mayDiscard);
   const runs = runsOf(entries);
   const hosts = hostsOf(runs);
   const targets = new Targets(onCanvas);
@@ -243,6 +245,7 @@ export function frameOf(world: World): Frame {
   return {
     number: trace[0]?.frame,
     wasInspected: trace.some(isInspectorsRead),
+    keptLonger,
     steps,
     columns: [...columns.values()],
     shared,

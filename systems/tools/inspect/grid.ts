@@ -6,16 +6,18 @@ import { placeOf, timeOf } from "./words.ts";
 
 /** The rules for the grid. A step is a row and a target a column, both of fixed size, so that `--x` and `--y` place things. */
 export const GRID_STYLE: Markup = new Markup(`
-  .grid { --head: 540px; --row: 26px; --column: 52px; overflow: auto; max-height: 82vh; width: fit-content; max-width: 100%;
-    background: #1a1d25; border-radius: 8px; font-size: 13px; overflow-wrap: normal; white-space: nowrap }
+  .grid { --head: 560px; --row: 28px; --column: 52px; overflow: auto; max-height: 82vh; width: fit-content; max-width: 100%;
+    background: #1a1d25; border-radius: 8px; font-size: 13px; overflow-wrap: normal; white-space: nowrap;
+    scroll-padding: 180px calc(3 * var(--column)) calc(3 * var(--row)) calc(var(--head) + var(--column)) }
   .top, .rows { width: calc(var(--head) + var(--columns) * var(--column)) }
   .top { position: sticky; top: 0; z-index: 3; display: flex; background: #232835 }
   .head { position: sticky; left: 0; z-index: 2; box-sizing: border-box; width: var(--head); height: 100%; padding: 0 8px;
-    display: grid; grid-template-columns: 190px 1fr 88px; gap: 0 8px; align-items: center; background: #1e222c }
-  .head > * { overflow: hidden; text-overflow: ellipsis } .head small { color: #9aa3b5; font-size: 12px }
+    display: grid; grid-template-columns: 170px 1fr 100px; gap: 0 8px; align-items: center; background: #1e222c }
+  .head > * { overflow: hidden; text-overflow: ellipsis } .head a { text-decoration: none }
+  .head small { color: #9aa3b5; font-size: 11.5px; line-height: 13px; max-height: 26px; white-space: normal }
   .top .head { height: auto; flex: none; align-items: end; padding-bottom: 3px; background: #232835; color: #9aa3b5 }
   .time { text-align: right; font-variant-numeric: tabular-nums;
-    background: linear-gradient(to left, #7a5a24 var(--share, 0%), transparent 0) }
+    background: linear-gradient(to left, #ffb46b var(--share, 0%), transparent 0) bottom / 100% 2px no-repeat }
   .target { flex: none; width: var(--column); display: flex; flex-direction: column; justify-content: end; align-items: center;
     gap: 4px; padding: 8px 0 4px; color: inherit; text-decoration: none }
   .target[href]:hover { background: #333a4b } .target.fault { background: #5c1f2a }
@@ -25,8 +27,9 @@ export const GRID_STYLE: Markup = new Markup(`
   .rows { position: relative;
     background: linear-gradient(to right, #2b303d 1px, transparent 0) var(--head) 0 / var(--column) 100% }
   .step { position: relative; box-sizing: border-box; height: var(--row); border-top: 1px solid #262b37 }
-  .step:hover, .step:target { background: #ffffff14 } .step:hover .head, .step:target .head { background: #333a4b }
-  .step { scroll-margin-top: 180px } .skipped .head span, .folded .head span { color: #9aa3b5; font-style: italic }
+  .step:hover, .step:has(:target) { background: #ffffff14 }
+  .step:hover .head, .step:has(:target) .head { background: #333a4b }
+  .skipped .head a, .folded .head a { color: #9aa3b5; font-style: italic }
   .skipped .head small { color: #e8c170 } .skipped .cell, .folded .cell { opacity: 0.6 }
   .cell, .span { position: absolute; left: calc(var(--head) + var(--x) * var(--column)) }
   .cell { top: 0; width: var(--column); height: 100%; display: flex; justify-content: center; align-items: center }
@@ -40,14 +43,14 @@ export const GRID_STYLE: Markup = new Markup(`
   .skipped .cell b { background: none; color: #dfe3ec; outline: 1px dashed #9aa3b5 }
   .legend { font-size: 13px; margin: 8px 0 0 } .legend span { margin-right: 12px; white-space: nowrap }
   @media (max-width: 1000px) {
-    .grid { --head: 330px; --row: 38px }
+    .grid { --head: 330px; --row: 46px }
     .head { grid-template-columns: 1fr max-content; align-content: center; line-height: 17px }
     .head small { grid-area: 2 / 1 / 3 / 3 } .top .head { align-content: end } .top .head small { display: none }
   }
   @media (max-width: 640px) {
-    .grid { --head: 184px; --row: 46px; --column: 40px; font-size: 12px } .head { padding: 0 4px; gap: 0 4px }
-    .head small { white-space: normal; font-size: 11px; line-height: 13px; max-height: 26px }
-    .target small { max-width: 34px; font-size: 10px }
+    .grid { --head: 190px; --column: 40px; font-size: 12px } .head { padding: 0 4px; gap: 0 4px }
+    .head small { font-size: 11px }
+    .target small { max-width: 38px; padding: 0 2px; font-size: 10px }
   }
 `);
 
@@ -68,17 +71,23 @@ function heading({ name, renderbuffer, tenancies }: Column, cards: ReadonlyMap<R
   const isFaulty = cards.get(renderbuffer!);
   const link = isFaulty !== undefined && markup` href="#target-${renderbuffer}"`;
   const texture = tenancies.length > 0 ? tag("small", tenancies[0].texture) : markup`<small>none</small>`;
-  const mark = isFaulty && "⚠ ";
-  return markup`<a class="target${mark && " fault"}"${link} title="${name}"><bdi>${mark}${name}</bdi>${texture}</a>`;
+  const mark = isFaulty && "⚠";
+  return markup`<a class="target${mark && " fault"}"${link} title="${name}">${mark}<bdi>${name}</bdi>${texture}</a>`;
 }
 
-function cellOf({ column, actions, read, written, texture, readsNothing }: Cell, isNewTexture: boolean): Markup {
+/** The id of a cell. A link to it scrolls the grid both ways, which one to its row would not. */
+export function idOf(step: number, { column }: Cell): string {
+  return `step-${step + 1}-${column.index}`;
+}
+
+function cellOf(step: number, cell: Cell, isNewTexture: boolean): Markup {
+  const { column, actions, read, written, texture, readsNothing } = cell;
   const done = ACTIONS.filter((action) => actions.has(action));
   const phrases = done.map((action) => `${action} ${placeOf(action === "read" ? read : written)}`.trim());
   const title = `${column.name}: ${phrases.join("; ")}${texture ? `; texture ${texture}` : ""}`;
-  return markup`<div class="cell${readsNothing && " fault"}" style="--x:${column.index}" title="${title}">${
-    done.map(badge)
-  }${isNewTexture && tag("sup", texture!)}</div>`;
+  return markup`<div class="cell${readsNothing && " fault"}" id="${
+    idOf(step, cell)
+  }" style="--x:${column.index}" title="${title}">${done.map(badge)}${isNewTexture && tag("sup", texture!)}</div>`;
 }
 
 /** The levels and layers that a step writes, or else reads, since a cell has no room for them. */
@@ -101,12 +110,13 @@ export function gridOf({ steps, columns }: Frame, cards: ReadonlyMap<Renderbuffe
       const { texture, column } = cell;
       const isNew = texture !== undefined && texture !== textures[column.index];
       if (isNew) textures[column.index] = texture;
-      return cellOf(cell, isNew);
+      return cellOf(index, cell, isNew);
     });
     const share = ms ? markup` style="--share:${Math.round(100 * ms / longest)}%"` : "";
-    return markup`<div class="step ${fate}" id="step-${index + 1}"><div class="head"><span title="${name}">${
+    const link = cells.length > 0 && markup` href="#${idOf(index, step.cells.at(-1)!)}"`;
+    return markup`<div class="step ${fate}"><div class="head"><a${link} title="${name}">${
       index + 1
-    }. ${name}</span><small title="${note}">${note}</small><div class="time"${share}>${
+    }. ${name}</a><small title="${note}">${note}</small><div class="time"${share}>${
       timeOf(step)
     }</div></div>${cells}</div>\n`;
   });
@@ -118,12 +128,12 @@ export function gridOf({ steps, columns }: Frame, cards: ReadonlyMap<Renderbuffe
     )
   );
   return markup`<div class="grid" tabindex="0" style="--columns:${columns.length}">
-<div class="top"><div class="head"><span>step</span><small></small><div class="time">texture</div></div>${
+<div class="top"><div class="head"><span>step</span><small></small><div class="time">texture ▸</div></div>${
     columns.map((column) => heading(column, cards))
   }</div>
 <div class="rows">${spans}${rows}</div></div>
 <p class="legend">${ACTIONS.map((action) => markup`<span>${badge(action)} ${action}</span> `)}
-A bar spans the steps in which a target has one texture.${
+A bar spans the steps in which a target has one texture. Click a step or a target to go to it.${
     steps.some(({ slowed, ms }) => slowed && ms !== undefined) &&
     " ≤ marks a time that includes a store or a resolve made for the thumbnails: inspect after a commit to leave those out."
   }</p>`;

@@ -17,6 +17,8 @@ export interface OwnWork {
   readonly entries: readonly OwnEntry[];
   /** The surfaces that are drawn straight into their canvas's texture. */
   readonly onCanvas: ReadonlySet<Renderbuffer | undefined>;
+  /** The names of the transients that could not give their textures to later steps. That cannot be undone here. */
+  readonly keptLonger: readonly string[];
 }
 
 /** Whether a command's work was done, by itself or as a part of a pass. */
@@ -136,12 +138,32 @@ function foldsInto(pass: TraceEntry, { role, reads: [source], writes: [target] }
     pass.writes.some((use) => isSameSlice(use, source)) && !pass.reads.some((use) => keyOf(use) === keyOf(target));
 }
 
+function keptLonger(trace: readonly TraceEntry[], isOwn: (entry: TraceEntry) => boolean): string[] {
+  const lastUses = new Map<string, number>();
+  const names = new Map<string, string>();
+  let ran = 0;
+  for (const entry of trace.filter(tookEffect)) {
+    const uses = [...entry.reads, ...entry.writes].filter((use) => use.transient && use.renderbuffer !== undefined);
+    // Only a write to a transient can want a texture that another has.
+    if (isOwn(entry) && !entry.omitted && entry.writes.some(({ transient }) => transient)) ran++;
+    for (const use of uses) {
+      if (isOwn(entry)) {
+        lastUses.set(keyOf(use), ran);
+        names.delete(keyOf(use));
+      } else if ((lastUses.get(keyOf(use)) ?? ran) < ran) {
+        names.set(keyOf(use), use.name);
+      }
+    }
+  }
+  return [...names.values()];
+}
+
 /** Takes the inspector's reads out of a full trace, with all that they caused. */
 export function ownWorkOf(trace: readonly TraceEntry[], mayDiscard: (use: TraceUse) => boolean): OwnWork {
   if (!trace.some(isInspectorsRead)) {
     const isInPlace = ({ kind, omitted }: TraceEntry): boolean => kind === "present" && omitted === "folded";
     const onCanvas = new Set(trace.filter(isInPlace).map(({ reads }) => reads[0].renderbuffer));
-    return { entries: trace.filter((entry) => !isInPlace(entry)), onCanvas };
+    return { entries: trace.filter((entry) => !isInPlace(entry)), onCanvas, keptLonger: [] };
   }
   const serving = servingReads(trace);
   const own = trace.filter((entry) => !serving.has(entry));
@@ -161,7 +183,8 @@ export function ownWorkOf(trace: readonly TraceEntry[], mayDiscard: (use: TraceU
   for (const entry of trace) {
     const { kind, omitted, reads, writes, gpuMs } = entry;
     if (serving.has(entry) || unused.has(entry)) {
-      if (omitted === "folded" && host >= 0) entries[host] = { ...entries[host], slowed: true };
+      const isInHost = omitted === "folded" && entries[host]?.writes.some((use) => isSameSlice(use, reads[0]));
+      if (isInHost) entries[host] = { ...entries[host], slowed: true };
       if (unused.has(entry)) entries.push({ ...entry, omitted: "unused", gpuMs: undefined });
       parted = true;
     } else if (kind === "present" && tookEffect(entry) && onCanvas.has(reads[0].renderbuffer)) {
@@ -179,5 +202,5 @@ export function ownWorkOf(trace: readonly TraceEntry[], mayDiscard: (use: TraceU
       if (kind === "pass") writes.forEach(discardInHost);
     }
   }
-  return { entries, onCanvas };
+  return { entries, onCanvas, keptLonger: keptLonger(trace, (entry) => !serving.has(entry) && !unused.has(entry)) };
 }

@@ -25,7 +25,9 @@ export interface Values {
 /** Goes over every value of a readback. */
 export function valuesOf({ data, channels: stride, width, format, aspect }: Pixels): Values {
   const { bits } = formatInfo(format);
-  const names = aspect === "color" ? [..."RGBA"].filter((_, index) => index < stride && bits[index]) : [aspect];
+  const names = aspect === "color"
+    ? [..."RGBA"].filter((_, index) => index < stride && bits[index])
+    : [aspect[0].toUpperCase()];
   let [nan, infinite, first] = [0, 0, Infinity];
   const channels = names.map((name, channel): Channel => {
     let [least, greatest] = [Infinity, -Infinity];

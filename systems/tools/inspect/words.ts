@@ -56,6 +56,13 @@ export function totalOf({ number, steps }: Frame): string {
   }`;
 }
 
+/** A warning that the textures shown may not be those of a frame that nobody inspects, if that is so. */
+export function caveatOf({ keptLonger: [first, ...others] }: Frame): string[] {
+  if (first === undefined) return [];
+  const names = others.length > 0 ? `${first} and ${counted(others.length, "other")}` : first;
+  return [`Inspecting kept ${names} for longer, so later targets may share fewer textures than they otherwise do.`];
+}
+
 /** A target, and the steps in which it held a texture. */
 export function showTenancy({ column, first, last }: Tenancy): string {
   return `${column.name} ${first + 1}-${last + 1}`;
