@@ -284,7 +284,7 @@ worldTest(
       [...html.matchAll(/alt="([^"]+)"/g)].map(([, alt]) => alt),
       ALL.map(({ level, layer }) => `color, layer ${layer}, level ${level} of probe`),
     );
-    assert.match(html, /<td>probe \(level 0, layer 1\)<\/td><td>\d+\.\d+ ms/);
+    assert.match(html, /<td>probe \(level 0, layer 1\) \[cleared, stored\]<\/td><td>\d+\.\d+ ms/);
     assert.match(inspectText(world), /^probe +RGBA8 2d-array of 2, 2 levels[^]*^2 encode +probe/m);
     const [{ writes: [{ renderbuffer, level, layer }] }, { reads }] = world.trace();
     assert.deepEqual([renderbuffer, level, layer, reads.length, "level" in reads[0]], [whole, 0, 1, 1, false]);

@@ -168,6 +168,17 @@ worldTest(
         await page.evaluate("[...document.images].map((image) => image.naturalWidth > 0)"),
         Array(11).fill(true),
       );
+      assert.equal(await page.locator(".target bdi").last().textContent(), label);
+      assert((await page.locator(".grid").boundingBox()).y < 200, "the grid is at the top");
+      const cell = page.locator(".cell").last();
+      const [at, column] = [await cell.boundingBox(), await page.locator(".target").last().boundingBox()];
+      assert.deepEqual([at.x, at.width], [column.x, column.width]);
+
+      await page.setViewportSize({ width: 380, height: 700 });
+      assert.equal(await page.evaluate("document.documentElement.scrollWidth"), 380);
+      await page.locator(".step a").last().click();
+      const [{ x, width }, head] = [await cell.boundingBox(), await page.locator(".head").last().boundingBox()];
+      assert(x >= head.x + head.width && x + width <= 380, "a step's link brings its cell beside its name");
     });
   },
 );
