@@ -400,6 +400,7 @@ worldTest("transients show after external work, and when a system draws them", a
   world.clear(color, { color: RED });
   world.external({ reads: [color] }, draw);
   assertPixels(thumbnailsIn(await inspectHtml(world))[0][1], bytes(RED));
+  assert.deepEqual(world.trace().map(({ kind }) => kind), ["pass", "encode"], "a part that only reads is left out");
   const remove = world.addSystem("allocation", () => world.clear(color, { color: GREEN }));
   assertPixels(thumbnailsIn(await inspectHtml(world))[0][1], bytes(GREEN));
   remove();
