@@ -121,6 +121,15 @@ for (const [name, wait] of Object.entries(WAITS)) {
   });
 }
 
+worldTest("the timing of a blit has its target's label", { timing: true }, async ({ world }) => {
+  const [source, target] = ["R8", "R16F"].map((format) => world.renderbuffer({ format, label: format }));
+  effect(world, source, SKY);
+  world.blit(source, target);
+  world.commit();
+  await world.idle();
+  assert.deepEqual(world.timings().passes.map(({ label }) => label), ["sky", "R16F"]);
+});
+
 worldTest("a dropped frame has no timings", { timing: true }, async ({ world, errors }) => {
   const color = world.renderbuffer({ format: "R8" });
   for (const options of [SKY, TYPO]) {

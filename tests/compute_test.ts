@@ -176,3 +176,18 @@ worldTest(
     assertRefused(() => make(300), "OUT_OF_MEMORY", /1192 bytes/);
   },
 );
+
+worldTest("a texture that compute code writes must be among its writes", async ({ world }) => {
+  const [color, other] = [0, 1].map(() => world.renderbuffer({ format: "R32F", storage: true }));
+  const code = (access) =>
+    `const AT = 1; @group(0) @binding(0) var to: texture_storage_2d<r32float, write>;
+    @binding(AT) @group(0) var it: texture_storage_2d<r32float, ${access}>;
+    @compute @workgroup_size(1) fn main() { textureStore(to, vec2i(), textureLoad(it, vec2i()) + 1); }`;
+  const run = (access) => {
+    dispatch(world, { reads: [color], writes: [other] }, { code: code(access) }, [other, color], 1);
+    world.commit();
+  };
+  assertRefused(() => run("read_write"), "INVALID_OPERATION", /the code writes it, so it must be listed in writes/);
+  run("read");
+  assert.equal((await world.read(other)).data[0], 1);
+});

@@ -163,3 +163,28 @@ for (const when of ["before", "after"]) {
     },
   );
 }
+
+worldTest("Lanczos with dithering leaves a flat sRGB colour alone", async ({ world }) => {
+  const [source, target] = [64, 16].map((width) =>
+    world.renderbuffer({ format: "SRGB8_ALPHA8", size: { width, height: width } })
+  );
+  for (const code of [30, 128, 240]) {
+    world.write(source, new Uint8Array(64 * 64 * 4).fill(code));
+    world.blit(source, target, { filter: "lanczos", dither: true });
+    assertPixels(await world.read(target), [code, code, code, code]);
+  }
+});
+
+worldTest("pixels with other channels than the format's are refused for that", ({ world }) => {
+  const color = world.renderbuffer({ format: "R8", size: { width: 2, height: 2 } });
+  const pixels = { width: 2, height: 2, channels: 3, data: new Uint8Array(12) };
+  assertRefused(() => world.write(color, pixels), "INVALID_VALUE", /R8 takes 1 channel/);
+});
+
+worldTest("a filter in strips asks the budget for one strip", { budget: 44_600 }, ({ world }) => {
+  const [source, target] = [100, 30].map((width) =>
+    world.renderbuffer({ format: "RGBA8", size: { width, height: width } })
+  );
+  const blit = () => world.blit(source, target, { filter: "lanczos" });
+  assertRefused(blit, "OUT_OF_MEMORY", /asks for 1.6 KiB, which makes 45200 bytes/);
+});

@@ -26,7 +26,7 @@ import {
 
 const CALLS = 100;
 const TINY: Size = [16, 16];
-const TURNS = { warmUpMs: 700, turns: 100, calls: CALLS };
+const TURNS = { warmUpMs: 3000, turns: 100, calls: CALLS };
 
 const start = (): Promise<World> => World.create({ width: TINY[0], height: TINY[1] });
 

@@ -106,7 +106,19 @@ export function record(item: Rule): Rule {
 /** An object with no keys but these, so that a misspelt one is never ignored. Only the `required` must be given. */
 export function fields<Options>(rules: Record<keyof Options, Rule>, ...required: NoInfer<keyof Options>[]): Rule {
   const entries = Object.entries<Rule>(rules);
+  const byKey = new Map(entries);
+  // A plain object has no getters that a loop over its keys would miss, so only what it has needs looking at.
+  const isPlainAndRight = (value: Readonly<Record<string, unknown>>): boolean => {
+    if (Object.getPrototypeOf(value) !== Object.prototype) return false;
+    for (const key in value) {
+      const rule = byKey.get(key);
+      if (!rule || (value[key] !== undefined && rule(value[key]))) return false;
+    }
+    for (const key of required) if (value[key as string] === undefined) return false;
+    return true;
+  };
   return (value) => {
+    if (typeof value === "object" && value !== null && isPlainAndRight(value as never)) return undefined;
     if (!isRecord(value)) return fault("must be an object", value);
     for (const key in value) {
       if (!Object.hasOwn(rules, key)) return fault(`may only have ${Object.keys(rules).join(", ")}`, key);

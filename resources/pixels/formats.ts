@@ -204,9 +204,10 @@ export function twinOf({ gpu, srgb, hiddenAlpha }: FormatInfo): FormatInfo | und
 }
 
 /** A clear colour as a texture of this format takes it. */
-export function storedColor({ bits, isInteger, hiddenAlpha }: FormatInfo, color: readonly number[]): number[] {
+export function storedColor({ bits, isInteger, hiddenAlpha }: FormatInfo, color: ArrayLike<number>): number[] {
   const stored = [color[0], color[1], color[2], hiddenAlpha ? 1 : color[3]];
-  return isInteger ? stored.map((value, channel) => bits[channel] ? value : 0) : stored;
+  for (let channel = 0; isInteger && channel < 4; channel++) if (!bits[channel]) stored[channel] = 0;
+  return stored;
 }
 
 /** The least and greatest value of one channel of an integer format. */

@@ -119,6 +119,10 @@ function greatestDivisor(a: number, b: number): number {
 /** Clips one axis without changing its scale. Big integers keep it exact for any 32-bit coordinates. */
 function mapAxis(from: Span, to: Span, clip: Span, sourceLength: number, flip: boolean): [Span, Axis] | undefined {
   const common = greatestDivisor(from[1], to[1]);
+  // All of a source onto all of a rectangle, as in every mipmap, needs no search and no large numbers.
+  if (!flip && from[0] === 0 && from[1] === sourceLength && clip[1] === to[1]) {
+    return [clip, { start: from[1] / common, step: 2 * from[1] / common, unit: 2 * to[1] / common }];
+  }
   const unit = BigInt(2 * to[1] / common);
   const step = BigInt((flip ? -2 : 2) * from[1] / common);
   const origin = BigInt(flip ? from[0] + from[1] : from[0]) * unit + step / 2n;

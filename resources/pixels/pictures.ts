@@ -35,7 +35,9 @@ const WEB_IMAGES = [
 
 /** The size of a bitmap, a canvas, an image or a video, if the value is one. */
 export function sizeOfWebImage(value: unknown): Dimensions | undefined {
-  if (typeof value !== "object" || value === null || value.constructor === Object) return undefined;
+  if (typeof value !== "object" || value === null || value.constructor === Object || ArrayBuffer.isView(value)) {
+    return undefined;
+  }
   for (const [name, width, height] of WEB_IMAGES) {
     const type = Reflect.get(globalThis, name);
     if (type && value instanceof type) return { width: Reflect.get(value, width), height: Reflect.get(value, height) };

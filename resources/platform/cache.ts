@@ -13,6 +13,7 @@ export function cached<Key, Value>(
 export class BoundedCache<Key, Value> {
   readonly #entries = new Map<Key, Value>();
   readonly #limit: number;
+  #newest: Key | undefined;
 
   constructor(limit: number) {
     this.#limit = limit;
@@ -20,14 +21,62 @@ export class BoundedCache<Key, Value> {
 
   get(key: Key): Value | undefined {
     const value = this.#entries.get(key);
-    if (value !== undefined) this.set(key, value);
+    if (value !== undefined && key !== this.#newest) this.set(key, value);
     return value;
   }
 
   set(key: Key, value: Value): void {
+    this.#newest = key;
     this.#entries.delete(key);
     this.#entries.set(key, value);
     if (this.#entries.size > this.#limit) this.#entries.delete(this.#entries.keys().next().value!);
+  }
+}
+
+/** A cache whose keys are paths of values. Following one that is known makes no garbage, as a key of text would. */
+export class Tree<Value> {
+  value: Value | undefined;
+  // Most nodes have one branch, which needs no map.
+  #firstKey: unknown;
+  #first: Tree<Value> | undefined;
+  #others: Map<unknown, Tree<Value>> | undefined;
+
+  /** The branch of a key, which is made if there is none yet. */
+  at(key: unknown): Tree<Value> {
+    if (!this.#first) {
+      this.#firstKey = key;
+      return this.#first = new Tree();
+    }
+    if (key === this.#firstKey) return this.#first;
+    let branch = (this.#others ??= new Map<unknown, Tree<Value>>()).get(key);
+    if (!branch) this.#others.set(key, branch = new Tree<Value>());
+    return branch;
+  }
+
+  /** The branch of plain data, by all that is in it. Objects must have their keys in one order. */
+  along(data: unknown): Tree<Value> {
+    if (typeof data !== "object" || data === null) return this.at(data);
+    let branch = this.at(Tree);
+    if (Array.isArray(data)) { for (let index = 0; index < data.length; index++) branch = branch.along(data[index]); }
+    else for (const key in data) branch = branch.along((data as Record<string, unknown>)[key]);
+    return branch.at(null);
+  }
+}
+
+/** A tree that starts again once it has `limit` values. */
+export class BoundedTree<Value> {
+  root: Tree<Value> = new Tree();
+  #size = 0;
+  readonly #limit: number;
+
+  constructor(limit: number) {
+    this.#limit = limit;
+  }
+
+  /** Gives a branch its value. */
+  put(branch: Tree<Value>, value: Value): Value {
+    if (++this.#size % this.#limit === 0) this.root = new Tree();
+    return branch.value = value;
   }
 }
 

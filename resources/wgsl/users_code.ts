@@ -50,3 +50,17 @@ export function fragmentOutputs(code: string): Map<string, number[]> {
   }
   return outputs;
 }
+
+/** The places, as `"group binding"`, at which the code declares nothing but storage textures that it can write. */
+export function writtenTextures(code: string): Set<string> {
+  const bare = withoutComments(code);
+  const [written, others] = [new Set<string>(), new Set<string>()];
+  for (const [, attributes, type] of bare.matchAll(/([^;}]*)\bvar\b([^;]*)/g)) {
+    const place = ["group", "binding"].map((name) =>
+      sumOf(bare, new RegExp(`@\\s*${name}\\s*\\(([^)]*)`).exec(attributes)?.[1] ?? "")
+    );
+    (/texture_storage\w+\s*<[^>]*write/.test(type) ? written : others).add(place.join(" "));
+  }
+  for (const place of others) written.delete(place);
+  return written;
+}

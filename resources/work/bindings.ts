@@ -12,7 +12,7 @@ export function bindingFault({ compatibility }: Limits, view: View): string | un
   const rule = image.isVolume
     ? `${imageName(view)} is one layer of a volume, which cannot be bound`
     : `a device in compatibility mode cannot sample ${what}, or store to it`;
-  return `${rule}; list the whole or ${EVERY_LAYER}, or blit the layer into a 2D renderbuffer`;
+  return `${rule}; blit the layer into a 2D renderbuffer or, unless another layer is drawn into, list the whole or ${EVERY_LAYER}`;
 }
 
 /** What keeps a view that can be bound from being a storage texture. */

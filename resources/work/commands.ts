@@ -306,8 +306,13 @@ export function clearsAll({ format }: View, value: ClearValue | undefined): bool
 
 /** The slices of a target that these clear values replace whole. */
 export function clearedSlices({ views, slices }: Target, clears: PassCommand["clears"]): readonly Slice[] {
-  const isCleared = (_: unknown, index: number): boolean => clearsAll(views[index], clears[index]);
-  return slices.every(isCleared) ? slices : slices.filter(isCleared);
+  let cleared = slices;
+  for (let index = views.length - 1; index >= 0; index--) {
+    if (!clearsAll(views[index], clears[index])) {
+      cleared = cleared.length === 1 ? NONE : [...cleared.slice(0, index), ...cleared.slice(index + 1)];
+    }
+  }
+  return cleared;
 }
 
 /** A pass into `target`. Frames have many of these, so it is built as one literal. */

@@ -110,8 +110,8 @@ export function resamplingCommands(source: View, target: View, mapping: Mapping,
   const isScaled = texelsPerPixel(mapping.x) !== 1 || texelsPerPixel(mapping.y) !== 1 || mapping.z !== undefined;
   const mixes = (filter !== "nearest" && isScaled) || source.samples > target.samples;
   const isWeighted = how.alpha === "straight" && mixes && source.format.bits[3] > 0 && !source.format.isInteger;
-  for (const chain of chains) {
-    chain[0] = { ...chain[0], premultiplies: isWeighted };
+  for (const chain of isWeighted || dither ? chains : NONE) {
+    chain[0] = { ...chain[0], premultiplies: isWeighted, dither };
     chain[chain.length - 1] = { ...chain[chain.length - 1], steps: isWeighted ? ["straighten"] : NONE, dither };
   }
   return chains.flat();

@@ -63,10 +63,13 @@ export function admitAtEnd(
   const ranges: [first: number, last: number, bytes: number][] = [[start, start + batch.length - 1, base]];
   const lastPositions = new Map<Image, number>();
   let asked = base - state.standingBytes;
+  let scratch = 0;
   const count = ({ image }: Slice, here: number, overwritten: boolean): void => {
     const last = lastPositions.get(image) ?? image.queued.lastPosition;
     if (!image.transient || last === here || state.allocation.kept.has(image)) return;
-    if (!lastPositions.has(image)) asked += image.bytes;
+    // Scratch images follow one another.
+    if (image.lineage.entity === undefined) scratch = Math.max(scratch, image.bytes);
+    else if (!lastPositions.has(image)) asked += image.bytes;
     // An upload's scratch image has its texture already.
     if (last < 0 && image.allocation.storage && image.lineage.entity === undefined) ranges.push([0, here, image.bytes]);
     else ranges.push([last < 0 || (overwritten && image.slices.length === 1) ? here : last + 1, here, image.bytes]);
@@ -89,7 +92,7 @@ export function admitAtEnd(
   const { peak } = demand;
   if (peak <= state.budget) return;
   apply(-1);
-  refuseOverBudget(state, action, asked, peak);
+  refuseOverBudget(state, action, asked + scratch, peak);
 }
 
 /** Counts a batch that runs right after the command at `position` and adds only scratch images, if it fits there. */

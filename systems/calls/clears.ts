@@ -1,6 +1,6 @@
 import type { Framebuffer, Renderbuffer } from "../../resources/api/entity.ts";
 import { refuseValue } from "../../resources/api/errors.ts";
-import type { AnyColor, ClearOptions, ClearValues } from "../../resources/api/options.ts";
+import type { AnyColor, ClearOptions, ClearValues, Color } from "../../resources/api/options.ts";
 import { channelsIn, isColorList, MASKED_CLEAR } from "../../resources/arguments/options.ts";
 import { check, integer } from "../../resources/arguments/rules.ts";
 import {
@@ -19,14 +19,14 @@ import { type Command, NONE, passCommand, type Target, uses } from "../../resour
 import { checkTarget, checkWritable } from "./checks.ts";
 import { enqueueUnlessSkipped } from "./skipping.ts";
 
-/** A copy of a clear colour that fits a format. `subject` is what is cleared, unless that is new storage. */
-export function checkColor(action: string, given: AnyColor, format: FormatInfo, subject?: View): number[] {
+/** The channels of a clear colour that fits a format. `subject` is what is cleared, unless that is new storage. */
+export function checkColor(action: string, given: AnyColor, format: FormatInfo, subject?: View): Color {
   const color = channelsIn(given);
   for (let channel = 0; format.isInteger && format.bits[channel]; channel++) {
     const name = `a channel of the clear colour of ${subject ? imageName(subject) : "new storage"} (${format.name})`;
     check(action, name, color[channel], integer(...integerRange(format, channel)));
   }
-  return [color[0], color[1], color[2], color[3]];
+  return color;
 }
 
 /** Turns the user's clear values into one for each of the target's images. */
@@ -35,20 +35,21 @@ export function checkClears(action: string, target: Target, clear: ClearValues):
   if (isColorList(color) && color.slice(target.color.length).some(Boolean)) {
     refuseValue("INVALID_VALUE", action, `it has ${target.color.length} colour points, and more clear colours`, color);
   }
-  const clears: (ClearValue | undefined)[] = [];
-  target.color.forEach((view, index) => {
-    const value = isColorList(color) ? color[index] : color;
-    if (view) {
-      clears.push(
-        value ? { color: storedColor(view.format, checkColor(action, value, view.format, view)) } : undefined,
-      );
-    }
-  });
+  const clears = new Array<ClearValue | undefined>(target.views.length);
+  let position = 0;
+  for (let point = 0; point < target.color.length; point++) {
+    const view = target.color[point];
+    if (!view) continue;
+    const value = isColorList(color) ? color[point] : color;
+    clears[position++] = value
+      ? { color: storedColor(view.format, checkColor(action, value, view.format, view)) }
+      : undefined;
+  }
   if (target.depth ?? target.stencil) {
     let value: ClearValue | undefined;
     if (target.depth && depth !== undefined) value = { depth };
     if (target.stencil && stencil !== undefined) value = { ...value, stencil };
-    clears.push(value);
+    clears[position] = value;
   }
   return clears;
 }

@@ -55,7 +55,11 @@ export function checkViewFormats(action: string, format: FormatInfo, names: read
 /** The values that new storage of this format holds. */
 export function checkClean(action: string, format: FormatInfo, clean: CleanValues | undefined): ClearValue | undefined {
   return clean &&
-    { depth: clean.depth, stencil: clean.stencil, color: clean.color && checkColor(action, clean.color, format) };
+    {
+      depth: clean.depth,
+      stencil: clean.stencil,
+      color: clean.color && Array.from(checkColor(action, clean.color, format)),
+    };
 }
 
 /** All that stays the same through a renderbuffer's life. */

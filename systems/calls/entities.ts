@@ -47,8 +47,8 @@ export function checkComponents(state: State, action: string, components: readon
 
 /** Checks the arguments of `get` and `has`. */
 export function checkLookup(state: State, entity: Entity, component: AnyComponent): void {
-  checkComponents(state, "look up a component", [component]);
-  checkEntity(state, `look up ${component.name}`, entity);
+  if (!isComponent(component) || component === Status) checkComponents(state, "look up a component", [component]);
+  if (!state.store.alive(entity)) checkEntity(state, `look up ${component.name}`, entity);
   if (component === Status) updateFramebuffer(state, entity);
 }
 

@@ -14,7 +14,8 @@ export function previousLabel(label: string | undefined): string | undefined {
 export function advancesFor({ frame }: State, batch: readonly Command[]): readonly Command[] {
   let behind: Set<History> | undefined;
   for (const { reads, writes } of batch) {
-    for (const { image: { history } } of reads.length > 0 ? [...reads, ...writes] : writes) {
+    for (let index = -reads.length; index < writes.length; index++) {
+      const { history } = (index < 0 ? reads[reads.length + index] : writes[index]).image;
       if (history?.writtenIn !== undefined && history.writtenIn !== frame) (behind ??= new Set()).add(history);
     }
   }

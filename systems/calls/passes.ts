@@ -25,14 +25,17 @@ export function checkViews(
   list?: readonly Renderbuffer[],
 ): readonly View[] {
   if (list === undefined) return NONE;
-  return [...new Set(list)].map((entity) => {
-    const image = checkRenderbuffer(state, action, entity);
-    if (areaOf(image) === 0) refuse("INVALID_OPERATION", action, `${imageName(image)} is ${showSize(image)}`);
-    const { lineage, levels, dimension } = image.image;
-    const isCut = image === image.image && lineage.hidesLevels && levels > 1 && dimension === "2d";
+  const entities = list.length > 1 ? [...new Set(list)] : list;
+  const views = new Array<View>(entities.length);
+  for (let index = 0; index < views.length; index++) {
+    const view = checkRenderbuffer(state, action, entities[index]);
+    if (areaOf(view) === 0) refuse("INVALID_OPERATION", action, `${imageName(view)} is ${showSize(view)}`);
+    const { lineage, levels, dimension } = view.image;
+    const isCut = view === view.image && lineage.hidesLevels && levels > 1 && dimension === "2d";
     // It binds as its first level, whatever a later call asks for. The callback can still reach the whole texture.
-    return isCut ? { ...new Part(image.image, 0, 0), slices: image.slices } : image;
-  });
+    views[index] = isCut ? { ...new Part(view.image, 0, 0), slices: view.slices } : view;
+  }
+  return views;
 }
 
 function checkResolves(
@@ -149,13 +152,13 @@ export function pass(
   }
   const resolves = resolve === undefined ? NONE : checkResolves(state, action, target, resolve);
   const batch = passCommands(target, label, clears, drawing);
-  const skipped: Command[] = [];
+  let skipped: Command[] | undefined;
   for (const [source, into] of resolves) {
-    (isMinimized(state, [into]) ? skipped : batch).push(transferCommand(source, into));
+    (isMinimized(state, [into]) ? skipped ??= [] : batch).push(transferCommand(source, into));
   }
   if (pure && !drawing?.queries) { for (const command of batch) own(command).pure = true; }
   const queued = enqueueUnlessSkipped(state, action, batch, written);
-  if (skipped.length > 0) skip(state, skipped);
+  if (skipped) skip(state, skipped);
   if (!queued) return;
   for (const [source, into] of resolves) tieResolve(state, source, into);
 }

@@ -31,13 +31,9 @@ export interface Placement {
 export function enqueue(state: State, action: string, batch: readonly Command[], placement?: Placement): void {
   const queue = own(state.queue);
   let imports = false;
-  const prepare = ({ image }: Slice): void => {
-    checkUsable(state, action, image);
-    imports ||= image.imported !== undefined;
-  };
   for (const { reads, writes } of batch) {
-    reads.forEach(prepare);
-    writes.forEach(prepare);
+    imports = checkUsable(state, action, reads) || imports;
+    imports = checkUsable(state, action, writes) || imports;
   }
   if (imports) { for (const command of batch) checkImportedUse(state.limits, action, command); }
   const advances = advancesFor(state, batch);
@@ -80,14 +76,20 @@ export function endsSkipping(state: State, { overwrites }: Command, slice: Slice
   return overwrites.includes(slice) || !isAnyMinimized(state);
 }
 
-function checkUsable(state: State, action: string, image: Image): void {
-  if (image.imported && !image.allocation.storage) {
-    refuse("DEVICE_LOST", action, `the texture imported as ${imageName(image)} went with its device; replace it`);
+/** Refuses slices that have ended. Returns whether any is of an imported texture. */
+function checkUsable(state: State, action: string, slices: readonly Slice[]): boolean {
+  let imports = false;
+  for (const { image } of slices) {
+    imports ||= image.imported !== undefined;
+    if (image.imported && !image.allocation.storage) {
+      refuse("DEVICE_LOST", action, `the texture imported as ${imageName(image)} went with its device; replace it`);
+    }
+    if (state.clock.endedTransients?.has(image)) {
+      const rule = `transient ${imageName(image)} has ended by the "gpu" stage; queue this before "allocation"`;
+      refuse("INVALID_OPERATION", action, rule);
+    }
   }
-  if (state.clock.endedTransients?.has(image)) {
-    const rule = `transient ${imageName(image)} has ended by the "gpu" stage; queue this before "allocation"`;
-    refuse("INVALID_OPERATION", action, rule);
-  }
+  return imports;
 }
 
 function noteUse(command: Command, { queued, image }: Slice): void {

@@ -26,14 +26,15 @@ function checkWork(
   const { label = "", timestampWrites } = check(action, "options", options, records === "dispatches" ? COMPUTE : WORK);
   check(action, "the callback", run, FUNCTION);
   const written = checkViews(state, action, options.writes).map((view) => checkWritable(action, view));
-  const lineages = new Set(written.map(({ lineage }) => lineage));
-  const read = checkViews(state, action, options.reads).filter(({ lineage }) => !lineages.has(lineage));
-  if (records === "dispatches") { for (const view of [...read, ...written]) checkBindable(state.limits, action, view); }
+  const lineages = written.length > 0 ? new Set(written.map(({ lineage }) => lineage)) : undefined;
+  const read = checkViews(state, action, options.reads).filter(({ lineage }) => !lineages?.has(lineage));
+  const bindings = read.concat(written);
+  if (records === "dispatches") { for (const view of bindings) checkBindable(state.limits, action, view); }
   const { width, height } = written[0] ?? read[0] ?? state.sizes.viewport;
   return [action, {
     kind: "encode",
     ...uses(slicesOf(read), slicesOf(written)),
-    bindings: [...read, ...written],
+    bindings,
     written,
     label,
     records,

@@ -81,6 +81,18 @@ function pixelCommands(
   const { aspect, carrier, pieces } = plane;
   const pixels = ArrayBuffer.isView(given) ? undefined : given as RgbPixels | undefined;
   const channels = pixels?.channels === 3 && carrier.channels === 4 ? 3 : carrier.channels;
+  // Pixels of the right length have always been taken, whatever else they say.
+  if (
+    pixels?.channels && pixels.channels !== channels &&
+    (pixels.data as PixelArray)?.length !== areaOf(plane.rect) * channels
+  ) {
+    refuseValue(
+      "INVALID_VALUE",
+      action,
+      `${view.format.name} takes ${channels} channel${channels > 1 ? "s" : ""}`,
+      pixels.channels,
+    );
+  }
   const data = checkData(action, view, plane, pixels ? pixels.data : given, channels);
   checkValues(action, data, plane, channels);
   // Within a commit the pool is ahead of the device, and a budget is better spent on targets.

@@ -1,7 +1,7 @@
 // Puts a whole shader around an effect's code.
 import type { Recipe } from "../../resources/api/frame.ts";
 import { toJson } from "../../resources/arguments/rules.ts";
-import { BoundedCache, cached } from "../../resources/platform/cache.ts";
+import { BoundedCache, BoundedTree, cached } from "../../resources/platform/cache.ts";
 import { outputCode, type OutputStep } from "../../resources/wgsl/output.ts";
 import { ARITHMETIC, CORNER } from "../../resources/wgsl/source.ts";
 import { checkDeclaredBuffers, type DeclaredBuffer, withBindings } from "./buffers.ts";
@@ -11,7 +11,7 @@ import { checkOutline, isCalledAtOwnUv } from "./outline.ts";
 
 /** How many pieces of code are remembered, and how many sets of inputs, uniforms and blending for each. */
 const CACHED_CODE = 256;
-const CACHED_VARIANTS = 32;
+const CACHED_VARIANTS = 64;
 
 /** The WGSL type of a uniform with each number of values, and its alignment in floats. */
 export const UNIFORM_TYPES: ReadonlyMap<number, readonly [type: string, alignment: number]> = new Map([
@@ -50,15 +50,18 @@ export interface Signature {
 /** An effect, ready to draw. */
 export interface Compiled {
   readonly recipe: Recipe;
-  /** Where each uniform starts, and how many floats there are in all. */
+  /** Where each uniform starts. */
   readonly offsets: readonly number[];
-  readonly floats: number;
+  /** As many floats as there are in all. They are -0, since an array of whole numbers is copied to take a fraction. */
+  readonly blank: readonly number[];
   readonly buffers: readonly DeclaredBuffer[];
 }
 
-const cache = new BoundedCache<string, BoundedCache<string, Compiled>>(CACHED_CODE);
+const newVariants = (): BoundedTree<Compiled> => new BoundedTree(CACHED_VARIANTS);
+const cache = new BoundedCache<string, BoundedTree<Compiled>>(CACHED_CODE);
 
-function build(action: string, code: string, signature: Signature): Compiled {
+/** Refuses code that cannot be an effect with this signature, and else puts the shader together. */
+export function compile(action: string, code: string, signature: Signature): Compiled {
   const { inputs, uniforms, blend, steps, compatibility } = signature;
   const declared = checkOutline(action, code);
   const buffers = checkDeclaredBuffers(action, code, signature.buffers);
@@ -124,18 +127,13 @@ function build(action: string, code: string, signature: Signature): Compiled {
     code: withBindings(code, buffers, BINDINGS.inputs + inputs.length) + added,
     vertex: { entryPoint: `${PREFIX}vertex` },
     fragment: { entryPoint: `${PREFIX}fragment` },
-    blend,
+    // The copy keeps later changes to the caller's blend state out of the recipe.
+    blend: blend && JSON.parse(toJson(blend)),
   };
-  return { recipe, offsets, floats: Math.max(1, floats), buffers };
+  return { recipe, offsets, blank: Array.from({ length: Math.max(1, floats) }, () => -0), buffers };
 }
 
-/** The recipe of an effect, which is the same object for as long as it is remembered. */
-export function compile(action: string, code: string, signature: Signature): Compiled {
-  const key = JSON.stringify({ ...signature, blend: signature.blend && JSON.parse(toJson(signature.blend)) });
-  // The copy keeps later changes to the caller's blend state out of the recipe.
-  return cached(
-    cached(cache, code, () => new BoundedCache(CACHED_VARIANTS)),
-    key,
-    () => build(action, code, JSON.parse(key)),
-  );
+/** What has been compiled from a piece of code. */
+export function variantsOf(code: string): BoundedTree<Compiled> {
+  return cached(cache, code, newVariants);
 }

@@ -1,16 +1,26 @@
 import { Attachments, Extent, Format, Label, PartOf } from "../../resources/api/components.ts";
 import type { Framebuffer, Renderbuffer } from "../../resources/api/entity.ts";
 import { refuse, refuseValue } from "../../resources/api/errors.ts";
-import type { DrawCallback } from "../../resources/api/frame.ts";
+import type { Bindable, DrawCallback } from "../../resources/api/frame.ts";
 import { BLEND, BUFFER_BINDING } from "../../resources/arguments/descriptors.ts";
-import { BOOLEAN, check, fields, LATER, matching, number, record, STRING } from "../../resources/arguments/rules.ts";
+import {
+  BOOLEAN,
+  check,
+  fields,
+  LATER,
+  matching,
+  number,
+  record,
+  STRING,
+  toJson,
+} from "../../resources/arguments/rules.ts";
 import { formatInfo } from "../../resources/pixels/formats.ts";
 import { cached } from "../../resources/platform/cache.ts";
 import { stepsFor } from "../../resources/wgsl/output.ts";
 import { NONE } from "../../resources/work/commands.ts";
 import { World } from "../world.ts";
 import { checkBufferBinding, type DeclaredBuffer } from "./buffers.ts";
-import { compile, FLOATS_PER_INPUT } from "./compile.ts";
+import { BINDINGS, compile, type Compiled, FLOATS_PER_INPUT, type Signature, variantsOf } from "./compile.ts";
 import { kindOf } from "./inputs.ts";
 
 /** Options of {@linkcode effect}. The parameters let `inputs` and `uniforms` have the type of an interface. */
@@ -38,6 +48,9 @@ export interface EffectOptions<
   readonly label?: string;
 }
 
+type Uniform = number | ArrayLike<number> | readonly ArrayLike<number>[];
+
+const NOTHING: Record<string, never> = {};
 const LINEAR: GPUSamplerDescriptor = { magFilter: "linear", minFilter: "linear", mipmapFilter: "linear" };
 /** Every device has room for this many. */
 const MIN_UNIFORM_FLOATS = 4096;
@@ -46,18 +59,28 @@ const REPLACE = { color: [0, 0, 0, 0] };
 
 const isNumber = (value: unknown): boolean => typeof value === "number" && !Number.isNaN(value);
 
-const isVector = (value: unknown, ...lengths: number[]): boolean =>
-  (Array.isArray(value) || ArrayBuffer.isView(value)) && lengths.includes((value as unknown[]).length) &&
-  Array.from(value as unknown[]).every(isNumber);
+function isVector(value: unknown, lengths: readonly number[]): boolean {
+  const values = value as readonly unknown[];
+  if (!(Array.isArray(value) || ArrayBuffer.isView(value)) || !lengths.includes(values.length)) return false;
+  for (let index = 0; index < values.length; index++) if (!isNumber(values[index])) return false;
+  return true;
+}
 
 const isList = (value: unknown): value is readonly ArrayLike<number>[] =>
   Array.isArray(value) && typeof value[0] === "object";
 
+const [VECTOR_LENGTHS, ITEM_LENGTHS] = [[2, 3, 4, 16], [4]];
+
 const UNIFORM = matching(
   "a number, or 2, 3, 4 or 16 of them, or a list of fours",
   (value) =>
-    isList(value) ? [...value].every((item) => isVector(item, 4)) : isNumber(value) || isVector(value, 2, 3, 4, 16),
+    isList(value)
+      ? [...value].every((item) => isVector(item, ITEM_LENGTHS))
+      : isNumber(value) || isVector(value, VECTOR_LENGTHS),
 );
+
+const lengthOf = (value: Uniform): number =>
+  typeof value === "number" ? 1 : isList(value) ? value.length * 4 : value.length;
 
 const EFFECT = fields<EffectOptions>(
   {
@@ -132,6 +155,81 @@ function checkOutput(world: World, action: string, target: Framebuffer | Renderb
   return color!;
 }
 
+function checkRanges(
+  world: World,
+  action: string,
+  buffers: readonly DeclaredBuffer[],
+  given: NonNullable<EffectOptions["buffers"]>,
+): GPUBufferBinding[] {
+  return buffers.map((one) => checkBufferBinding(action, world.device.limits, one, given[one.name]));
+}
+
+/** The shader for an effect's options. Finding it again must be cheap, since that happens at every call. */
+function compiledFor(world: World, action: string, output: Renderbuffer, options: EffectOptions): Compiled {
+  const { code, blend, dither = false, inputs = NOTHING, uniforms = NOTHING, buffers = NOTHING } = options;
+  const { compatibility } = world.limits;
+  const [format, size] = [world.get(output, Format)!, world.get(output, Extent)!];
+  const variants = variantsOf(code);
+  // The path has all that the signature below is made from. Null ends each of its lists.
+  let branch = variants.root.at(compatibility).at(format).at(dither).at(blend && toJson(blend));
+  for (const name in inputs) {
+    if (Object.hasOwn(inputs, name)) {
+      branch = branch.at(name).along(kindOf(world, action, name, inputs[name], size, dither));
+    }
+  }
+  if (compatibility) checkOneViewEach(world, action, Object.entries(inputs));
+  branch = branch.at(null);
+  for (const name in uniforms) {
+    if (Object.hasOwn(uniforms, name)) branch = branch.at(name).at(lengthOf(uniforms[name])).at(isList(uniforms[name]));
+  }
+  branch = branch.at(null);
+  for (const name in buffers) if (Object.hasOwn(buffers, name)) branch = branch.at(name);
+  return branch.value ?? variants.put(branch, compile(action, code, signatureOf(world, action, output, options)));
+}
+
+function signatureOf(world: World, action: string, output: Renderbuffer, options: EffectOptions): Signature {
+  const { blend, dither = false, inputs = {}, uniforms = {}, buffers = {} } = options;
+  const size = world.get(output, Extent)!;
+  return {
+    inputs: Object.entries(inputs).map(([name, input]) => [name, kindOf(world, action, name, input, size, dither)]),
+    uniforms: Object.entries(uniforms).map(([name, value]) => [name, lengthOf(value), isList(value)]),
+    buffers: Object.keys(buffers),
+    blend,
+    // What is blended is rounded after that, by the device.
+    steps: blend ? NONE : stepsFor(formatInfo(world.get(output, Format)!), dither),
+    compatibility: world.limits.compatibility,
+  };
+}
+
+function copy<Item>(from: ArrayLike<Item>, to: Item[], start: number): void {
+  for (let index = 0; index < from.length; index++) to[start + index] = from[index];
+}
+
+/** The floats of an effect's uniforms as they are now, but for the parts of their textures that the inputs fill. */
+function uniformData(
+  world: World,
+  reads: readonly Renderbuffer[],
+  uniforms: NonNullable<EffectOptions["uniforms"]> = NOTHING,
+  { offsets, blank }: Compiled,
+): number[] {
+  const data = blank.slice();
+  for (let index = 0; index < reads.length; index++) {
+    const { width, height } = world.get(reads[index], Extent)!;
+    data[index * FLOATS_PER_INPUT] = width;
+    data[index * FLOATS_PER_INPUT + 1] = height;
+  }
+  let count = 0;
+  for (const name in uniforms) {
+    if (!Object.hasOwn(uniforms, name)) continue;
+    const value = uniforms[name];
+    const offset = offsets[count++];
+    if (typeof value === "number") data[offset] = value;
+    else if (!isList(value)) copy(value, data, offset);
+    else for (let item = 0; item < value.length; item++) copy(value[item], data, offset + item * 4);
+  }
+  return data;
+}
+
 /**
  * Queues a full-screen pass into a renderbuffer, or into the first colour attachment of a framebuffer. Padding never
  * shows, and the pass is skipped if its target is transient and nothing reads that.
@@ -153,9 +251,9 @@ export function effect<Inputs, Uniforms, Buffers = Record<string, unknown>>(
   target: Framebuffer | Renderbuffer,
   options: EffectOptions<Inputs, Uniforms, Buffers>,
 ): void {
-  const action = `run ${typeof options?.label === "string" ? `the effect "${options.label}"` : "an effect"}`;
+  const action = typeof options?.label === "string" ? `run the effect "${options.label}"` : "run an effect";
   if (!(world instanceof World)) refuseValue("INVALID_VALUE", action, "expected a World", world);
-  const { code, blend, dither = false } = check(action, "options", options, EFFECT);
+  const { blend, dither } = check(action, "options", options, EFFECT);
   if (blend && dither) {
     refuse(
       "INVALID_OPERATION",
@@ -164,44 +262,21 @@ export function effect<Inputs, Uniforms, Buffers = Record<string, unknown>>(
     );
   }
   const output = checkOutput(world, action, target);
-  const inputs = Object.entries<Renderbuffer>(options.inputs ?? {});
-  const kinds = inputs.map(([name, input]) =>
-    [name, kindOf(world, action, name, input, world.get(output, Extent)!, dither)] as const
-  );
-  if (world.limits.compatibility) checkOneViewEach(world, action, inputs);
-  const uniforms = Object.entries<number | ArrayLike<number> | ArrayLike<number>[]>(options.uniforms as never ?? {})
-    .map(([name, value]) => {
-      const values = typeof value === "number"
-        ? [value]
-        : isList(value)
-        ? value.flatMap((item) => Array.from(item))
-        : value;
-      return [name, values, isList(value)] as const;
-    });
-  const given = Object.entries<GPUBuffer | GPUBufferBinding>(options.buffers ?? {});
-  const { recipe, offsets, floats, buffers } = compile(action, code, {
-    inputs: kinds,
-    uniforms: uniforms.map(([name, values, isList]) => [name, values.length, isList]),
-    buffers: given.map(([name]) => name),
-    blend,
-    // What is blended is rounded after that, by the device.
-    steps: blend ? NONE : stepsFor(formatInfo(world.get(output, Format)!), dither),
-    compatibility: world.limits.compatibility,
-  });
-
-  checkFits(action, world, floats, buffers);
-  const ranges = buffers.map((one, index) => checkBufferBinding(action, world.device.limits, one, given[index][1]));
-
-  const data = new Float32Array(floats);
-  const reads = inputs.map(([, input], index) => {
-    const { width, height } = world.get(input, Extent)!;
-    data.set([width, height], index * FLOATS_PER_INPUT);
-    return input;
-  });
-  uniforms.forEach(([, values], index) => data.set(values, offsets[index]));
+  const reads = Object.values<Renderbuffer>(options.inputs ?? NOTHING);
+  const compiled = compiledFor(world, action, output, options as EffectOptions);
+  const { recipe, buffers } = compiled;
+  checkFits(action, world, compiled.blank.length, buffers);
+  const ranges = buffers.length === 0 ? NONE : checkRanges(world, action, buffers, (options as EffectOptions).buffers!);
+  const data = uniformData(world, reads, (options as EffectOptions).uniforms, compiled);
   const draw: DrawCallback = (pass, frame) => {
-    reads.forEach((input, index) => data.set(frame.uvScale(input), index * FLOATS_PER_INPUT + 2));
-    const entries = [frame.uniforms(data), frame.sampler(LINEAR), ...reads, ...ranges];
+    const entries = new Array<Bindable>(BINDINGS.inputs + reads.length + ranges.length);
+    for (let index = 0; index < reads.length; index++) {
+      copy(frame.uvScale(reads[index]), data, index * FLOATS_PER_INPUT + 2);
+      entries[BINDINGS.inputs + index] = reads[index];
+    }
+    copy(ranges, entries, BINDINGS.inputs + reads.length);
+    entries[BINDINGS.uniforms] = frame.uniforms(data);
+    entries[BINDINGS.sampler] = frame.sampler(LINEAR);
     pass.setPipeline(frame.pipeline(recipe));
     pass.setBindGroup(0, frame.bindGroup(0, entries));
     pass.draw(3);

@@ -137,7 +137,7 @@ export const PICTURE_CASES = {
     const color = world.renderbuffer({ format: "RG8", size: new ImageData(3, 2) });
     expectRefused(
       () => world.write(color, { width: 3, height: 2, channels: 3, data: new Uint8Array(18) }),
-      /need 12 values/,
+      /RG8 takes 2 channels/,
     );
   },
 

@@ -16,6 +16,7 @@ interface Page {
   readonly length: number;
   /** What it is to hold, if anything was added from the CPU. */
   bytes?: Uint8Array<ArrayBuffer>;
+  floats?: Float32Array;
   used: number;
   /** How much of that is on the device's queue. */
   written: number;
@@ -33,12 +34,16 @@ export class Ring {
     this.#make = make;
   }
 
-  /** Copies data, and returns where it will be. It is filled up with zeros to a multiple of 16 bytes. */
-  add(data: Uint8Array): Required<GPUBufferBinding> {
-    const place = this.reserve(data.length);
-    const bytes = this.#pages[this.#current].bytes ??= new Uint8Array(place.buffer.size);
-    bytes.set(data, place.offset);
-    bytes.fill(0, place.offset + data.length, place.offset + place.size);
+  /** Copies bytes, or numbers as floats, and returns where they will be. Zeros fill them up to a multiple of 16 bytes. */
+  add(data: Uint8Array | readonly number[]): Required<GPUBufferBinding> {
+    const isBytes = data instanceof Uint8Array;
+    const length = isBytes ? data.length : data.length * 4;
+    const place = this.reserve(length);
+    const page = this.#pages[this.#current];
+    const bytes = page.bytes ??= new Uint8Array(page.length);
+    if (isBytes) bytes.set(data, place.offset);
+    else (page.floats ??= new Float32Array(bytes.buffer)).set(data, place.offset / 4);
+    if (length < place.size) bytes.fill(0, place.offset + length, place.offset + place.size);
     return place;
   }
 

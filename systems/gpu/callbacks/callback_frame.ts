@@ -5,7 +5,9 @@ import { ENTRIES, isBuffer, isEntry } from "../../../resources/arguments/descrip
 import { asBytes, check, integer } from "../../../resources/arguments/rules.ts";
 import { imageName, type View } from "../../../resources/state/image.ts";
 import { storageBindingFault } from "../../../resources/work/bindings.ts";
-import { commandName, type EncodeCommand, type PassCommand } from "../../../resources/work/commands.ts";
+import { type Command, commandName, type EncodeCommand, type PassCommand } from "../../../resources/work/commands.ts";
+import type { Suspicion } from "../../../resources/work/submission.ts";
+import { withEntry } from "../bindings/bind_groups.ts";
 import { withDevice } from "../device.ts";
 import type { Recorder } from "../recorder.ts";
 import { textureSize } from "../textures/contents.ts";
@@ -16,6 +18,14 @@ export type Namer = (handle: unknown) => string;
 
 /** More bindings than this are worth an index. */
 const SEARCHED_BINDINGS = 8;
+
+function isNumbers(data: unknown): data is readonly number[] {
+  if (!Array.isArray(data)) return false;
+  for (let index = 0; index < data.length; index++) if (typeof data[index] !== "number") return false;
+  return true;
+}
+
+const BIND = "make a bind group";
 
 /** The `frame` of one callback. It reaches only the images that the command declared. */
 class CallbackFrame implements Omit<Frame, "pipeline"> {
@@ -70,19 +80,17 @@ class CallbackFrame implements Omit<Frame, "pipeline"> {
     const { pipeline, fault } = this.#program = command.kind === "pass"
       ? programs.render(action, recipe, command.target, command.drawing!.readOnly)
       : programs.compute(action, recipe);
-    if (fault) shaders.push(fault.then((message) => message === undefined ? undefined : { command, message }));
+    if (fault) shaders.push(suspicionOf(command, fault));
     return pipeline;
   }
 
   uniforms(data: BufferSource | ArrayBufferView | readonly number[]): GPUBufferBinding {
     const ring = this.#open().tools.rings.uniforms;
-    const bytes = asBytes(
-      Array.isArray(data) && [...data].every((value) => typeof value === "number") ? Float32Array.from(data) : data,
-    );
-    if (!bytes?.length) {
+    const values = isNumbers(data) ? data : asBytes(data);
+    if (!values?.length) {
       refuseValue("INVALID_VALUE", "make uniforms", "data must be some numbers, a typed array or an ArrayBuffer", data);
     }
-    const binding = ring.add(bytes);
+    const binding = ring.add(values);
     // A callback that submits by itself cannot wait for its data to be written.
     if (this.#open().externalError) ring.write();
     return binding;
@@ -93,25 +101,58 @@ class CallbackFrame implements Omit<Frame, "pipeline"> {
   }
 
   bindGroup(group: GPUBindGroupLayout | number, entries: readonly (BindingEntry | Bindable)[]): GPUBindGroup {
-    const action = "make a bind group";
-    const layout = typeof group === "number" ? this.#layoutOf(action, group) : group;
-    if (!layout || typeof layout !== "object") refuseValue("INVALID_VALUE", action, "expected a layout", layout);
-    const resolved = check(action, "entries", entries, ENTRIES).map((item, index) => {
-      const { binding, resource, aspect }: BindingEntry = isEntry(item) ? item : { binding: index, resource: item };
-      if (typeof resource === "number") return { binding, resource: this.view(resource, aspect) };
-      if (aspect === undefined) return { binding, resource: isBuffer(resource) ? { buffer: resource } : resource };
-      refuseValue("INVALID_VALUE", action, `binding ${binding} is no renderbuffer, and so takes no aspect`, aspect);
-    });
-    const { bindGroups } = this.#open().tools;
-    return withDevice(action, () => bindGroups.get(layout, resolved, this.#command.label));
+    const layout = typeof group === "number" ? this.#layoutOf(group) : group;
+    if (!layout || typeof layout !== "object") refuseValue("INVALID_VALUE", BIND, "expected a layout", layout);
+    let branch = this.#open().tools.bindGroups.recent(layout);
+    check(BIND, "entries", entries, ENTRIES);
+    for (let index = 0; index < entries.length; index++) {
+      const item = entries[index];
+      const isStated = isEntry(item);
+      const binding = isStated ? item.binding : index;
+      const resource = isStated ? item.resource : item;
+      if (typeof resource === "number" && this.#program?.written.size) {
+        this.#checkListedAsWritten(layout, binding, resource);
+      }
+      branch = withEntry(branch, binding, this.#resource(binding, resource, isStated ? item.aspect : undefined));
+    }
+    return branch.value ?? this.#newBindGroup(layout, entries);
   }
 
-  #layoutOf(action: string, group: number): GPUBindGroupLayout {
+  /** A write that the world does not know of would be lost to histories, resizes and skipped work. */
+  #checkListedAsWritten(layout: GPUBindGroupLayout, binding: number, renderbuffer: Renderbuffer): void {
+    const [command, view, { written, groups }] = [this.#command, this.#declared(renderbuffer), this.#program!];
+    if (command.kind === "pass" || command.written.includes(view)) return;
+    if (!written.has(`${groups.indexOf(layout)} ${binding}`)) return;
+    refuse(
+      "INVALID_OPERATION",
+      `bind ${imageName(view)} in ${commandName(command)}`,
+      "the code writes it, so it must be listed in writes",
+    );
+  }
+
+  #resource(binding: number, resource: Bindable, aspect?: BindingEntry["aspect"]): GPUBindingResource {
+    if (typeof resource === "number") return this.view(resource, aspect);
+    if (aspect === undefined) return isBuffer(resource) ? { buffer: resource } : resource;
+    refuseValue("INVALID_VALUE", BIND, `binding ${binding} is no renderbuffer, and so takes no aspect`, aspect);
+  }
+
+  #newBindGroup(layout: GPUBindGroupLayout, entries: readonly (BindingEntry | Bindable)[]): GPUBindGroup {
+    const resolved = entries.map((item, index) => {
+      const { binding, resource, aspect }: BindingEntry = isEntry(item) ? item : { binding: index, resource: item };
+      return { binding, resource: this.#resource(binding, resource, aspect) };
+    });
+    const { bindGroups } = this.#open().tools;
+    return withDevice(BIND, () => bindGroups.get(layout, resolved, this.#command.label));
+  }
+
+  #layoutOf(group: number): GPUBindGroupLayout {
     const { device } = this.#open().tools;
-    check(action, "the group", group, integer(0, device.limits.maxBindGroups! - 1));
+    const known = this.#program?.groups[group];
+    if (known) return known;
+    check(BIND, "the group", group, integer(0, device.limits.maxBindGroups! - 1));
     const { pipeline, groups } = this.#program ??
-      refuse("INVALID_OPERATION", action, "a group's number needs frame.pipeline to have been called in this callback");
-    return groups[group] ??= pipeline.getBindGroupLayout(group);
+      refuse("INVALID_OPERATION", BIND, "a group's number needs frame.pipeline to have been called in this callback");
+    return groups[group] = pipeline.getBindGroupLayout(group);
   }
 
   #open(): Recorder {
@@ -121,8 +162,10 @@ class CallbackFrame implements Omit<Frame, "pipeline"> {
 
   #find(renderbuffer: Renderbuffer): View | undefined {
     const { bindings } = this.#command.kind === "pass" ? this.#command.drawing! : this.#command;
-    if (bindings.length <= SEARCHED_BINDINGS) return bindings.find(({ lineage }) => lineage.entity === renderbuffer);
-    return (this.#index ??= new Map(bindings.map((view) => [view.lineage.entity, view]))).get(renderbuffer);
+    if (bindings.length > SEARCHED_BINDINGS) {
+      return (this.#index ??= new Map(bindings.map((view) => [view.lineage.entity, view]))).get(renderbuffer);
+    }
+    for (const view of bindings) if (view.lineage.entity === renderbuffer) return view;
   }
 
   #declared(renderbuffer: Renderbuffer): View {
@@ -134,6 +177,11 @@ class CallbackFrame implements Omit<Frame, "pipeline"> {
       `it must be listed in reads${isPass ? "" : " or writes"}`,
     );
   }
+}
+
+async function suspicionOf(command: Command, fault: Promise<string | undefined>): Suspicion {
+  const message = await fault;
+  return message === undefined ? undefined : { command, message };
 }
 
 /** Calls a command's callback with a frame that ends when it returns. An external one has no encoder. */

@@ -15,22 +15,21 @@ export function encodePass(recorder: Recorder, command: PassCommand, discards: r
     if (!clears[position]?.color) prepareToLoad(recorder, target.views[position]);
   }
 
-  const colorAttachments: (GPURenderPassColorAttachment | null)[] = [];
+  // An array that grows takes room for 17 items.
+  const colorAttachments = new Array<GPURenderPassColorAttachment | null>(target.color.length);
   let position = 0;
-  for (const view of target.color) {
-    if (!view) {
-      colorAttachments.push(null);
-      continue;
-    }
-    const attachment = colorAttachment(recorder, view, clears[position], storeOpOf(view, discards));
+  for (let point = 0; point < colorAttachments.length; point++) {
+    const view = target.color[point];
+    const attachment = colorAttachments[point] = view &&
+      colorAttachment(recorder, view, clears[position], storeOpOf(view, discards));
+    if (!attachment) continue;
     const resolve = resolves?.[position];
     if (resolve) addResolve(recorder, attachment, resolve.target);
-    colorAttachments.push(attachment);
     position++;
   }
   const descriptor: GPURenderPassDescriptor = drawing?.queries
     ? { ...drawing.queries, colorAttachments }
-    : { colorAttachments };
+    : { colorAttachments, depthStencilAttachment: undefined };
   if (command.label) descriptor.label = command.label;
   const depthStencil = target.depth ?? target.stencil;
   if (depthStencil) {

@@ -3,7 +3,8 @@ import type { ComputeRecipe, Recipe } from "../../../resources/api/frame.ts";
 import type { Limits } from "../../../resources/api/limits.ts";
 import { COMPUTE_RECIPE, RECIPE, SAMPLER_DESCRIPTOR } from "../../../resources/arguments/descriptors.ts";
 import { check, type Rule, toJson } from "../../../resources/arguments/rules.ts";
-import { BoundedCache, cached, idOf } from "../../../resources/platform/cache.ts";
+import { BoundedCache, BoundedTree, cached, idOf, Tree } from "../../../resources/platform/cache.ts";
+import { writtenTextures } from "../../../resources/wgsl/users_code.ts";
 import type { Target } from "../../../resources/work/commands.ts";
 import { layoutOf } from "../../../resources/work/layout.ts";
 import { depthStencilFor, fragmentFor } from "../../../resources/work/recipes.ts";
@@ -25,6 +26,8 @@ export interface Program {
   fault: Fault | undefined;
   /** Its bind group layouts, as far as they were asked for. */
   readonly groups: GPUBindGroupLayout[];
+  /** Where it binds textures to write them, as `"group binding"`. */
+  readonly written: ReadonlySet<string>;
 }
 
 /** A copy of a recipe as it was when first seen, and its pipelines by layout. */
@@ -32,7 +35,7 @@ interface Prepared {
   readonly recipe: Recipe & ComputeRecipe;
   /** Whether it is for a render or a compute pass. */
   readonly rule: Rule;
-  readonly programs: Map<string, Program>;
+  readonly programs: Tree<Program>;
 }
 
 const layoutKeys = new WeakMap<Target, string>();
@@ -60,7 +63,7 @@ export class Programs {
   #byObject = new WeakMap<object, Prepared>();
   #byContents = new BoundedCache<string, Prepared>(CACHED);
   #modules = new BoundedCache<string, Compiled>(CACHED);
-  #samplers = new BoundedCache<string, GPUSampler>(CACHED);
+  #samplers = new BoundedTree<GPUSampler>(CACHED);
 
   constructor(make: Maker, limits: Limits) {
     this.#make = make;
@@ -69,47 +72,58 @@ export class Programs {
 
   /** A recipe's pipeline for a target. */
   render(action: string, given: Recipe, target: Target, readOnly: boolean): Program {
-    const { recipe, programs } = this.#prepare(action, given, RECIPE);
-    const key = cached(layoutKeys, target, () => JSON.stringify(layoutOf(target)));
-    return cached(programs, readOnly ? `${key} read-only` : key, () => {
-      const layout = layoutOf(target);
-      const fragment = fragmentFor(action, recipe, layout, this.#limits);
-      return this.#program(
-        action,
-        recipe,
-        fragment?.code,
-        (common, module, fragmentModule) =>
-          this.#make.renderPipeline({
-            ...common,
-            vertex: { ...recipe.vertex, module },
-            fragment: fragment && { ...fragment, module: fragmentModule },
-            primitive: recipe.primitive ?? undefined,
-            depthStencil: depthStencilFor(recipe, layout, readOnly),
-            multisample: { ...recipe.multisample, ...layout.multisample },
-          }),
-      );
-    });
+    const prepared = this.#prepare(action, given, RECIPE);
+    let key = layoutKeys.get(target);
+    if (!key) layoutKeys.set(target, key = JSON.stringify(layoutOf(target)));
+    return prepared.programs.at(key).at(readOnly).value ??= this.#render(action, prepared.recipe, target, readOnly);
   }
 
   /** A compute recipe's pipeline. */
   compute(action: string, given: ComputeRecipe): Program {
-    const { recipe, recipe: { entryPoint, constants }, programs } = this.#prepare(action, given, COMPUTE_RECIPE);
-    return cached(
-      programs,
-      "compute",
-      () =>
-        this.#program(
-          action,
-          recipe,
-          undefined,
-          (common, module) => this.#make.computePipeline({ ...common, compute: { module, entryPoint, constants } }),
-        ),
+    const { recipe, programs } = this.#prepare(action, given, COMPUTE_RECIPE);
+    return programs.value ??= this.#compute(action, recipe);
+  }
+
+  #render(action: string, recipe: Recipe, target: Target, readOnly: boolean): Program {
+    const layout = layoutOf(target);
+    const fragment = fragmentFor(action, recipe, layout, this.#limits);
+    return this.#program(
+      action,
+      recipe,
+      fragment?.code,
+      (common, module, fragmentModule) =>
+        this.#make.renderPipeline({
+          ...common,
+          vertex: { ...recipe.vertex, module },
+          fragment: fragment && { ...fragment, module: fragmentModule },
+          primitive: recipe.primitive ?? undefined,
+          depthStencil: depthStencilFor(recipe, layout, readOnly),
+          multisample: { ...recipe.multisample, ...layout.multisample },
+        }),
+    );
+  }
+
+  #compute(action: string, recipe: ComputeRecipe): Program {
+    const { entryPoint, constants } = recipe;
+    return this.#program(
+      action,
+      recipe,
+      undefined,
+      (common, module) => this.#make.computePipeline({ ...common, compute: { module, entryPoint, constants } }),
     );
   }
 
   sampler(action: string, descriptor: GPUSamplerDescriptor): GPUSampler {
-    const key = toJson(check(action, "the descriptor", descriptor, SAMPLER_DESCRIPTOR));
-    return cached(this.#samplers, key, () => withDevice(action, () => this.#make.device.createSampler(descriptor)));
+    check(action, "the descriptor", descriptor, SAMPLER_DESCRIPTOR);
+    const { addressModeU, addressModeV, addressModeW, magFilter, minFilter, mipmapFilter } = descriptor;
+    const { lodMinClamp, lodMaxClamp, compare, maxAnisotropy, label } = descriptor;
+    const branch = this.#samplers.root.at(addressModeU).at(addressModeV).at(addressModeW).at(magFilter).at(minFilter)
+      .at(mipmapFilter).at(lodMinClamp).at(lodMaxClamp).at(compare).at(maxAnisotropy).at(label);
+    return branch.value ?? this.#samplers.put(branch, this.#sampler(action, descriptor));
+  }
+
+  #sampler(action: string, descriptor: GPUSamplerDescriptor): GPUSampler {
+    return withDevice(action, () => this.#make.device.createSampler(descriptor));
   }
 
   /** Forgets everything, since what was made while memory ran out may be invalid. */
@@ -117,19 +131,22 @@ export class Programs {
     this.#byObject = new WeakMap();
     this.#byContents = new BoundedCache(CACHED);
     this.#modules = new BoundedCache(CACHED);
-    this.#samplers = new BoundedCache(CACHED);
+    this.#samplers = new BoundedTree(CACHED);
   }
 
   #prepare(action: string, recipe: Recipe | ComputeRecipe, rule: Rule): Prepared {
     const known = this.#byObject.get(recipe);
-    if (known?.rule === rule) return known;
+    return known?.rule === rule ? known : this.#prepareNew(action, recipe, rule);
+  }
+
+  #prepareNew(action: string, recipe: Recipe | ComputeRecipe, rule: Rule): Prepared {
     const { layout = "auto" } = check(action, "a recipe", recipe, rule);
     const contents = toJson(recipe, layout);
     const prepared = cached(
       this.#byContents,
       `${rule === RECIPE} ${layout === "auto" || idOf(layout)} ${contents}`,
       () => {
-        return { recipe: { ...JSON.parse(contents), layout }, rule, programs: new Map() };
+        return { recipe: { ...JSON.parse(contents), layout }, rule, programs: new Tree<Program>() };
       },
     );
     this.#byObject.set(recipe, prepared);
@@ -163,7 +180,8 @@ export class Programs {
     } finally {
       refusal = caught();
     }
-    const program: Program = { pipeline, groups: [], fault: undefined };
+    const written = code.includes("texture_storage") ? writtenTextures(code) : new Set<string>();
+    const program: Program = { pipeline, groups: [], written, fault: undefined };
     program.fault = Promise.all([main.fault, fragment.fault, refusal]).then(([inMain, inFragment, inPipeline]) => {
       const message = inMain ?? (inFragment && `fragment.code: ${inFragment}`) ?? inPipeline?.message;
       if (message === undefined) program.fault = undefined;

@@ -18,7 +18,12 @@ export function colorAttachment(
   storeOp: GPUStoreOp,
 ): GPURenderPassColorAttachment {
   const hasContents = recorder.define(view.slice);
-  const attachment: GPURenderPassColorAttachment = { view: recorder.view(view), loadOp: "load", storeOp };
+  const attachment: GPURenderPassColorAttachment = {
+    view: recorder.view(view),
+    loadOp: "load",
+    storeOp,
+    clearValue: undefined,
+  };
   if (view.image.isVolume) Object.assign(attachment, { depthSlice: view.slice.layer });
   if (hasContents && !clear) return attachment;
   // After a clear of one layer, wgpu takes all of a new volume's level for zeroed. The world's own are cleaned anyway.
@@ -36,14 +41,14 @@ export function depthStencilAttachment(
   storeOp: GPUStoreOp | undefined,
 ): GPURenderPassDepthStencilAttachment {
   const { format: { depthBits, stencilBits }, image: { declared: { clean } } } = view;
-  const attachment: GPURenderPassDepthStencilAttachment = { view: recorder.view(view) };
-  if (!storeOp) return { ...attachment, depthReadOnly: depthBits > 0, stencilReadOnly: stencilBits > 0 };
+  if (!storeOp) return { view: recorder.view(view), depthReadOnly: depthBits > 0, stencilReadOnly: stencilBits > 0 };
   const hasContents = recorder.define(view.slice);
-  if (depthBits) {
-    attachment.depthLoadOp = hasContents && clear?.depth === undefined ? "load" : "clear";
-    attachment.depthClearValue = clear?.depth ?? clean?.depth ?? 1;
-    attachment.depthStoreOp = storeOp;
-  }
+  const attachment: GPURenderPassDepthStencilAttachment = {
+    view: recorder.view(view),
+    depthLoadOp: !depthBits ? undefined : hasContents && clear?.depth === undefined ? "load" : "clear",
+    depthClearValue: depthBits ? clear?.depth ?? clean?.depth ?? 1 : undefined,
+    depthStoreOp: depthBits ? storeOp : undefined,
+  };
   if (stencilBits) {
     attachment.stencilLoadOp = hasContents && clear?.stencil === undefined ? "load" : "clear";
     attachment.stencilClearValue = clear?.stencil ?? clean?.stencil ?? 0;

@@ -2,18 +2,22 @@
 // They are made to repeat the image's edge, which gives what clamping to the edge of an exact texture gives.
 import { type Rect, sameSize } from "../../../resources/pixels/geometry.ts";
 import { rowPitch } from "../../../resources/pixels/pixels.ts";
-import { type Slice, viewOfSlice } from "../../../resources/state/image.ts";
+import { type Slice, type View, viewOfSlice } from "../../../resources/state/image.ts";
 import { own } from "../own.ts";
 import type { Recorder } from "../recorder.ts";
 import { textureSize } from "./contents.ts";
 
 /** Prepares a slice, which must have been cleaned, for a sampler. */
 export function repeatEdges(recorder: Recorder, slice: Slice): void {
-  const { image, image: { format, width, height } } = slice;
+  const { image, image: { format } } = slice;
   if (!format.filterable || image.samples > 1 || sameSize(textureSize(image), image)) return;
   if (slice.device.edgesIn === recorder.id) return;
   own(slice.device).edgesIn = recorder.id;
-  const view = viewOfSlice(slice);
+  copyEdges(recorder, viewOfSlice(slice));
+}
+
+function copyEdges(recorder: Recorder, view: View): void {
+  const { format, width, height } = view;
   const texture = textureSize(view);
   // WebGPU copies nothing within one level and layer, so it goes by way of a buffer.
   const repeat = (from: Rect, x: number, y: number): void => {

@@ -3,7 +3,6 @@ import type { Limits } from "../../../resources/api/limits.ts";
 import type { Counters } from "../../../resources/api/stats.ts";
 import { twinOf } from "../../../resources/pixels/formats.ts";
 import { showSize } from "../../../resources/pixels/geometry.ts";
-import { cached } from "../../../resources/platform/cache.ts";
 import {
   COPY_DST,
   COPY_SRC,
@@ -95,7 +94,8 @@ export function viewOf(storage: Storage, view: View, aspect: GPUTextureAspect, a
   const layers = !allLayers ? layer : dimension === image.dimension ? -1 : -2;
   const range = layers * LEVELS + (allLevels ? LEVELS - 1 : level);
   const key = (range * 2 + Number(format.gpu !== image.format.gpu)) * ASPECTS.length + ASPECTS.indexOf(aspect);
-  return storage.device.views.get(key) ?? cached(own(storage.device).views, key, () => {
+  let made = storage.device.views.get(key);
+  if (!made) {
     const texture = textureOf(storage, view);
     const range: GPUTextureViewDescriptor = {
       dimension,
@@ -105,6 +105,10 @@ export function viewOf(storage: Storage, view: View, aspect: GPUTextureAspect, a
     // An sRGB view cannot be a storage texture, even if its texture is one.
     const twin = format.gpu !== texture.format &&
       { format: format.gpu, usage: texture.usage & ~(format.srgb ? STORAGE_BINDING : 0) };
-    return texture.createView({ label: image.lineage.label, aspect, ...range, ...twin });
-  });
+    own(storage.device).views.set(
+      key,
+      made = texture.createView({ label: image.lineage.label, aspect, ...range, ...twin }),
+    );
+  }
+  return made;
 }

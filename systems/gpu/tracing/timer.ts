@@ -169,7 +169,7 @@ export class Timer {
     for (const [command, ticks] of spans) times.set(command, (times.get(command) ?? 0) + ticks * tick / 1e6);
     const passes = Array.from(times, ([command, gpuMs]) => {
       this.times.set(command, gpuMs);
-      return { label: "label" in command ? command.label : "", gpuMs };
+      return { label: "label" in command ? command.label : command.writes[0]?.image.lineage.label ?? "", gpuMs };
     });
     this.latest = { frame, gpuMs: passes.reduce((sum, { gpuMs }) => sum + gpuMs, 0), passes };
   }

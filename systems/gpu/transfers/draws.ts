@@ -23,6 +23,7 @@ import { PARAM_WORDS, type ShaderSource, type Variant } from "./shaders.ts";
 const LAYERS_WORD = 10;
 const VALUE_WORD = 12;
 const DEPTH_WORD = 16;
+const AREA_WORD = 20;
 
 /** How far a shader can count along an axis, with room for its signs. */
 const MAX_UNITS = 2 ** 31;
@@ -64,15 +65,17 @@ function paramsFor(
   route: Route,
 ): Uint32Array {
   const words = new Uint32Array(PARAM_WORDS);
+  const floats = new Float32Array(words.buffer);
   if (route === "shift") {
-    words.set([Math.floor(x.start / x.unit) - rect.x, Math.floor(y.start / y.unit) - rect.y]);
+    // The halves keep interpolation from changing the whole numbers.
+    floats.set([Math.floor(x.start / x.unit) - rect.x + 0.5, Math.floor(y.start / y.unit) - rect.y + 0.5], AREA_WORD);
   } else if (route === "halve") {
-    words.set([x.start / x.unit - 1 - 2 * rect.x, y.start / y.unit - 1 - 2 * rect.y]);
+    floats.set([x.start / x.unit - 2 * rect.x - 0.5, y.start / y.unit - 2 * rect.y - 0.5], AREA_WORD);
   } else if (route === "sampler") {
     const { width, height } = textureSize(image);
     const [u, v] = [x.step / x.unit / width, y.step / y.unit / height];
     const origin = [x.start / x.unit / width - u / 2, y.start / y.unit / height - v / 2];
-    new Float32Array(words.buffer).set([...origin, 0, 0, u * rect.width, v * rect.height]);
+    floats.set([...origin, u * rect.width, v * rect.height], AREA_WORD);
   } else {
     const [u, v] = [narrowed(x, rect.width), narrowed(y, rect.height)];
     // Moved back to the target's pixel 0, which saves the shader a uniform. The words wrap, as its sums do.
@@ -81,7 +84,7 @@ function paramsFor(
   }
   if (z) {
     words.set(layersUnder(z, filter, image), LAYERS_WORD);
-    new Float32Array(words.buffer).set(z, DEPTH_WORD);
+    floats.set(z, DEPTH_WORD);
   }
   if (format.isInteger) words.set([0, 1, 2, 3].map((channel) => integerRange(format, channel)[1]), VALUE_WORD);
   return words;

@@ -113,8 +113,8 @@ const HALVE = ofFour(
 );
 
 const ROUTES: Record<DrawnRoute, (filtering: Filtering) => string> = {
-  shift: () => "var value = fetch(vec2i(pixel.position.xy) + bitcast<vec2i>(params.origin), 0, index);",
-  halve: () => `let corner = 2 * vec2i(pixel.position.xy) + bitcast<vec2i>(params.origin); var value = ${HALVE};`,
+  shift: () => "var value = fetch(vec2i(pixel.position.xy) + vec2i(floor(pixel.uv)), 0, index);",
+  halve: () => `let corner = 2 * vec2i(pixel.position.xy) + vec2i(floor(pixel.uv)); var value = ${HALVE};`,
   nearest: () => "var value = fetch(clamp(locate(pixel.position.xy, vec2i()).texel, vec2i(), params.last), 0, index);",
   sampler: () => "var value = sample(pixel.uv, 0, 0);",
   linear: () =>

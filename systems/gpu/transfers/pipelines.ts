@@ -1,4 +1,4 @@
-import { cached } from "../../../resources/platform/cache.ts";
+import { cached, Tree } from "../../../resources/platform/cache.ts";
 import { FRAGMENT_STAGE, VERTEX_STAGE } from "../../../resources/platform/usages.ts";
 import { scalarFor, type SourceKind } from "../../../resources/wgsl/source.ts";
 import type { Maker } from "../maker.ts";
@@ -13,7 +13,7 @@ export class Pipelines {
   readonly #device: GPUDevice;
   readonly #modules = new Map<string, GPUShaderModule>();
   readonly #layouts = new Map<string, GPUBindGroupLayout>();
-  readonly #pipelines = new Map<string, GPURenderPipeline>();
+  #pipelines = new Tree<GPURenderPipeline>();
 
   #sampler: GPUSampler | undefined;
 
@@ -30,7 +30,7 @@ export class Pipelines {
     this.#sampler = undefined;
     this.#modules.clear();
     this.#layouts.clear();
-    this.#pipelines.clear();
+    this.#pipelines = new Tree();
   }
 
   sampler(): GPUSampler {
@@ -50,28 +50,28 @@ export class Pipelines {
   }
 
   get(variant: Variant, make: Maker): GPURenderPipeline {
-    const { source, aspect, scalar, format, samples, mask, sampleMask } = variant;
-    const shader = `${JSON.stringify(source)} ${aspect} ${scalar}`;
-    return cached(this.#pipelines, `${shader} ${format} ${samples} ${mask} ${sampleMask}`, () => {
-      const device = this.#device;
-      const module = cached(this.#modules, shader, () => {
-        return device.createShaderModule({ label: LABEL, code: shaderCode(variant) });
-      });
-      const bindGroupLayouts = [this.paramsLayout(), ...(source ? [this.sourceLayout(source.kind)] : [])];
-      const replace: GPUStencilFaceState = { compare: "always", passOp: "replace" };
-      return make.renderPipeline({
-        label: LABEL,
-        layout: device.createPipelineLayout({ bindGroupLayouts }),
-        vertex: { module, entryPoint: "vertex" },
-        fragment: { module, entryPoint: "fragment", targets: aspect === "color" ? [{ format, writeMask: mask }] : [] },
-        multisample: { count: samples, mask: sampleMask },
-        depthStencil: aspect === "color" ? undefined : {
-          format,
-          depthWriteEnabled: aspect === "depth",
-          depthCompare: "always",
-          ...(aspect === "stencil" && { stencilFront: replace, stencilBack: replace, stencilWriteMask: mask }),
-        },
-      });
+    return this.#pipelines.along(variant).value ??= this.#make(variant, make);
+  }
+
+  #make(variant: Variant, make: Maker): GPURenderPipeline {
+    const { source, aspect, format, samples, mask, sampleMask } = variant;
+    const device = this.#device;
+    const code = shaderCode(variant);
+    const module = cached(this.#modules, code, () => device.createShaderModule({ label: LABEL, code }));
+    const bindGroupLayouts = [this.paramsLayout(), ...(source ? [this.sourceLayout(source.kind)] : [])];
+    const replace: GPUStencilFaceState = { compare: "always", passOp: "replace" };
+    return make.renderPipeline({
+      label: LABEL,
+      layout: device.createPipelineLayout({ bindGroupLayouts }),
+      vertex: { module, entryPoint: "vertex" },
+      fragment: { module, entryPoint: "fragment", targets: aspect === "color" ? [{ format, writeMask: mask }] : [] },
+      multisample: { count: samples, mask: sampleMask },
+      depthStencil: aspect === "color" ? undefined : {
+        format,
+        depthWriteEnabled: aspect === "depth",
+        depthCompare: "always",
+        ...(aspect === "stencil" && { stencilFront: replace, stencilBack: replace, stencilWriteMask: mask }),
+      },
     });
   }
 

@@ -29,14 +29,15 @@ export interface Variant {
 }
 
 /** The words of `Params`. */
-export const PARAM_WORDS = 20;
+export const PARAM_WORDS = 24;
 
-// `value` has the bits of a clear value, or the greatest value of each channel of an integer target. For a sampler,
-// `origin` and `step` are floats: the rectangle in the texture's UVs. The instance is a stencil bit, plus eight times a
+// `value` has the bits of a clear value, or the greatest value of each channel of an integer target. A pixel's `uv`
+// runs over `area`, which is cheaper for a software adapter than a uniform. The instance is a stencil bit, plus eight times a
 // sample, as a float, since old and compatibility-mode devices share no flat interpolation.
 const COMMON = `
 struct Params {
   origin: vec2u, start: vec2u, step: vec2u, unit: vec2u, last: vec2i, layers: vec2i, value: vec4u, depth: vec2f,
+  area: vec4f,
 }
 @group(0) @binding(0) var<uniform> params: Params;
 
@@ -44,7 +45,7 @@ struct Pixel { @builtin(position) position: vec4f, @location(0) instance: f32, @
 
 @vertex fn vertex(@builtin(vertex_index) index: u32, @builtin(instance_index) instance: u32) -> Pixel {
   ${CORNER}
-  return Pixel(position, f32(instance) + 0.5, bitcast<vec2f>(params.origin) + uv * bitcast<vec2f>(params.step));
+  return Pixel(position, f32(instance) + 0.5, params.area.xy + uv * params.area.zw);
 }`;
 
 const INTEGER_CLAMPS = {
