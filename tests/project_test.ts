@@ -4,10 +4,7 @@ import $ from "dax";
 import { FORMATS } from "../resources/pixels/formats.ts";
 import { createGL } from "../systems/gl/gl.ts";
 import { World } from "../systems/world.ts";
-import { inTempFolder, ROOT, snippetsOf } from "./support/files.ts";
-
-const PAGES = ["README.md", ...[...ROOT.join("docs").readDirSync()].map(({ name }) => `docs/${name}`)]
-  .filter((path) => path.endsWith(".md"));
+import { inTempFolder, PAGES, ROOT, snippetsOf } from "./support/files.ts";
 
 Deno.test("the core has no dependency, and its imports run one way", async () => {
   const { modules } = await $`${Deno.execPath()} info --json mod.ts`.cwd(ROOT).json();

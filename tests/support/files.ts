@@ -4,6 +4,13 @@ import { decode } from "fast-png";
 
 export const ROOT = $.path(import.meta.dirname).join("../..").resolve();
 
+const pagesIn = (folder) =>
+  [...ROOT.join(folder).readDirSync()].map(({ name }) => `${folder}/${name}`).filter((path) => path.endsWith(".md"))
+    .sort();
+
+export const USERS_PAGES = ["README.md", ...pagesIn("docs")];
+export const PAGES = [...USERS_PAGES, ...pagesIn("docs/maintainers")];
+
 export function decodePng(bytes) {
   const { width, height, channels, data } = decode(bytes);
   return { width, height, channels, data };
