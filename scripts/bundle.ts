@@ -5,7 +5,8 @@ import * as esbuild from "esbuild";
 /** There is no node_modules, so Deno resolves the names in `deno.json`, and those that a package depends on. */
 function resolve(name: string, importer: string): string {
   try {
-    return fileURLToPath(import.meta.resolve(name));
+    // Deno would pick fflate's build for Node.
+    return fileURLToPath(import.meta.resolve(name === "fflate" ? "fflate/browser" : name));
   } catch {
     return createRequire(importer).resolve(name);
   }

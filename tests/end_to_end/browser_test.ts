@@ -1,11 +1,12 @@
 import assert from "node:assert/strict";
 import $ from "dax";
+import * as esbuild from "esbuild";
 import { chromium } from "playwright-core";
 import { inspectHtml } from "@framewright/framewright/inspect";
 import { createScene } from "../../examples/scene/scene.ts";
 import { bundle } from "../../scripts/bundle.ts";
 import { exampleFiles, serveFiles } from "../../scripts/serve.ts";
-import { assertIsDemoScene, decodePng, keepPicture, ROOT } from "../support/files.ts";
+import { assertIsDemoScene, decodePng, keepPicture, PAGES, ROOT, snippetsOf } from "../support/files.ts";
 import { worldTest } from "../support/harness.ts";
 import { ROWS } from "../tables/reference_rows.ts";
 
@@ -102,6 +103,28 @@ for (const mode of Object.keys(MODES)) {
       (page) => page.evaluate(`import("/model.js").then(({ runModel }) => runModel("${mode}", ${seed}, ${runs}))`),
     ));
 }
+
+/** A snippet of the manual as a module that takes all it needs from `snippets_in_browser.ts`. */
+async function snippetForPage(snippet) {
+  const source = snippet.replace('import assert from "node:assert/strict"', 'import { assert } from "/host.js"')
+    .replace(/from "@framewright[^"]*"/g, 'from "/host.js"');
+  return (await esbuild.transform(`import { Deno } from "/host.js";\n${source}`, { loader: "ts" })).code;
+}
+
+Deno.test("the manual's snippets run in Chromium, on a compatibility device", async (t) => {
+  const host = (await bundle(new URL("snippets_in_browser.ts", import.meta.url), "host.js")).code;
+  const snippets = {};
+  for (const page of PAGES) {
+    for (const [index, { language, code }] of (await snippetsOf(page)).entries()) {
+      if (language === "ts") snippets[`/${page}/${index + 1}.js`] = await snippetForPage(code);
+    }
+  }
+  await esbuild.stop();
+  const picture = await ROOT.join("docs/demo.png").readBytes();
+  await inPage({ "/": checks["/"], "/host.js": host, "/docs/demo.png": picture, ...snippets }, {}, async (page) => {
+    for (const path of Object.keys(snippets)) await t.step(path, () => page.evaluate(`import("${path}")`));
+  });
+});
 
 Deno.test("the source map leads back to the sources, by relative paths", async () => {
   assert.match(checks["/framewright.js"], /sourceMappingURL=framewright.js.map\n$/);
