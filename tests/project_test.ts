@@ -4,7 +4,7 @@ import $ from "dax";
 import { FORMATS } from "../resources/pixels/formats.ts";
 import { createGL } from "../systems/gl/gl.ts";
 import { World } from "../systems/world.ts";
-import { inTempFolder, PAGES, ROOT, snippetsOf } from "./support/files.ts";
+import { inTempFolder, PAGES, ROOT, snippetsOf, USERS_PAGES } from "./support/files.ts";
 
 Deno.test("the core has no dependency, and its imports run one way", async () => {
   const { modules } = await $`${Deno.execPath()} info --json mod.ts`.cwd(ROOT).json();
@@ -148,12 +148,17 @@ Deno.test("every snippet of the manual is of a kind that CI runs", async () => {
   }
 });
 
+const anchorsOf = (text) =>
+  [...text.matchAll(/^#+ (.*)/gm)].map(([, title]) => title.toLowerCase().replace(/[^\w -]/g, "").replaceAll(" ", "-"));
+
 Deno.test("the manual's links and tasks exist", async () => {
   const { tasks } = await ROOT.join("deno.json").readJson();
   for (const page of PAGES) {
     const text = await ROOT.join(page).readText();
-    for (const [, link] of text.matchAll(/\]\(([^)#]+)/g)) {
-      assert(ROOT.join(page, "..", link).existsSync(), `${page}: ${link}`);
+    for (const [, link, anchor] of text.matchAll(/\]\(([^)#]*)#?([^)]*)\)/g)) {
+      const file = link ? ROOT.join(page, "..", link) : ROOT.join(page);
+      assert(file.existsSync(), `${page}: ${link}`);
+      assert(!anchor || anchorsOf(await file.readText()).includes(anchor), `${page}: ${link}#${anchor}`);
     }
     for (const [, task] of text.matchAll(/deno task ([\w:]+)/g)) assert(task in tasks, `${page}: ${task}`);
   }
@@ -171,4 +176,19 @@ Deno.test("the manual names every call and every format", async () => {
     const text = await ROOT.join(`docs/${page}.md`).readText();
     assert.deepEqual(names.filter((name) => !new RegExp(`\`${name}[\`(]`).test(text)), [], page);
   }
+});
+
+Deno.test("the README leads to every page", async () => {
+  const readme = await ROOT.join("README.md").readText();
+  assert.deepEqual(PAGES.filter((page) => page !== "README.md" && !readme.includes(`](${page})`)), []);
+});
+
+Deno.test("the users' pages hold at most 15,000 words, as wc -w counts them", () => {
+  const words = USERS_PAGES.flatMap((page) => ROOT.join(page).readTextSync().match(/\S+/g)).length;
+  assert(words <= 15_000, `They hold ${words}. Say each thing once, or move what is for maintainers.`);
+});
+
+Deno.test("the users' pages have none of the implementation's own words", async () => {
+  const own = /\b(slice|lineage|scratch|stand-in|transfer|route|migration|backup|staging|journal|taint|garbage)s?\b/i;
+  for (const page of USERS_PAGES) assert.equal(own.exec(await ROOT.join(page).readText())?.[0], undefined, page);
 });
