@@ -189,6 +189,7 @@ Deno.test("the users' pages hold at most 15,000 words, as wc -w counts them", ()
 });
 
 Deno.test("the users' pages have none of the implementation's own words", async () => {
-  const own = /\b(slice|lineage|scratch|stand-in|transfer|route|migration|backup|staging|journal|taint|garbage)s?\b/i;
+  const own =
+    /\b(slice|lineage|scratch|stand-in|transfer|route|migration|backup|staging|journal|taint|stale|garbage)s?\b/i;
   for (const page of USERS_PAGES) assert.equal(own.exec(await ROOT.join(page).readText())?.[0], undefined, page);
 });
