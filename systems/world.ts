@@ -360,7 +360,7 @@ export class World extends WorldEvents implements Disposable, AsyncDisposable {
   }
 
   /** Memory and counters. It also works after disposal. */
-  stats(): Stats {
+  stats(): Required<Stats> {
     const { sizes: { requiredBytes }, allocation: { paddingBytes, pool }, budget, frame, queue } = this.#data;
     const readback = this.#connection.gpu?.readback;
     return {
@@ -369,6 +369,7 @@ export class World extends WorldEvents implements Disposable, AsyncDisposable {
       paddingBytes,
       pooledBytes: pool.bytes,
       stagingBytes: readback?.staging.bytes ?? 0,
+      uploadBytes: Object.values(this.#connection.gpu?.tools.rings ?? {}).reduce((sum, ring) => sum + ring.bytes, 0),
       budget,
       frames: frame,
       queuedCommands: queue.length,

@@ -181,6 +181,15 @@ worldTest("staging buffers go after 120 commits without a read", async ({ world,
   assert.deepEqual([spy.buffers.size, world.stats().stagingBytes], [0, 0]);
 });
 
+worldTest("buffers for uniforms and small writes show in stats, and go with trim", ({ world, spy }) => {
+  const color = world.renderbuffer({ format: "R8", size: { width: 4, height: 1 } });
+  world.write(color, new Uint8Array(4));
+  world.commit();
+  assert.deepEqual([spy.buffers.size, world.stats().uploadBytes], [1, 2 ** 16]);
+  world.trim();
+  assert.deepEqual([spy.buffers.size, world.stats().uploadBytes], [0, 0]);
+});
+
 worldTest("at most 128 MiB of staging buffers stay idle", { width: 2048, height: 4096 }, async ({ world }) => {
   const [color] = colorTarget(world);
   await Promise.all(range(5).map(() => world.read(color).then(() => {})));

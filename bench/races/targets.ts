@@ -101,7 +101,11 @@ async function creating(): Promise<Race> {
 export const TARGET_RACES: Races = {
   async "200 passes with a callback"() {
     const device = await newDevice();
-    return { ...await steady([byHand(BY_HAND, device), framewright(device)], true, 150), calls: STEADY_TARGETS.length };
+    return {
+      ...await steady([byHand(BY_HAND, device), framewright(device)], true, 150),
+      warmUpMs: 3000,
+      calls: STEADY_TARGETS.length,
+    };
   },
   "steady, beside libraries": async () => steady(await everyone(), false, 30),
   "resize step": async () => drag(await everyone(), "resize", 5),

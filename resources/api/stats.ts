@@ -19,7 +19,7 @@ export interface Counters {
   submits: number;
 }
 
-/** Memory and counters, as `world.stats()` gives them. */
+/** Memory and counters. `world.stats()` gives all of them, the optional ones too. */
 export interface Stats extends Counters {
   /** What the persistent and history renderbuffers need at exactly their extents. */
   requiredBytes: number;
@@ -38,13 +38,15 @@ export interface Stats extends Counters {
   /** Reads that were committed and have not settled. */
   readsInFlight: number;
   /** Frames that were dropped so far, in whole or in part. */
-  droppedFrames: number;
+  droppedFrames?: number;
   /** Pipelines made so far, for recipes, effects and the world's own work. */
-  pipelinesCreated: number;
+  pipelinesCreated?: number;
   /** Bind groups made so far. */
-  bindGroupsCreated: number;
+  bindGroupsCreated?: number;
   /** Buffers that the world has made so far. */
-  buffersCreated: number;
+  buffersCreated?: number;
+  /** Buffers held for uniforms and small writes. They are outside the budget. */
+  uploadBytes?: number;
 }
 
 /** Options of `world.trace`. */
@@ -125,7 +127,7 @@ export interface Timings {
 /** All that is counted as it happens. */
 export type Tally =
   & Counters
-  & Pick<Stats, "droppedFrames" | "pipelinesCreated" | "bindGroupsCreated" | "buffersCreated">;
+  & Pick<Required<Stats>, "droppedFrames" | "pipelinesCreated" | "bindGroupsCreated" | "buffersCreated">;
 
 /** A tally at zero. */
 export function newTally(): Tally {

@@ -113,7 +113,15 @@ function withAlpha(format: FormatInfo, values: PixelArray, into: PixelArray): Pi
   const one = format.type === "unorm" || format.type === "snorm"
     ? 2 ** ((format.bits[3] || 8) - Number(format.type === "snorm")) - 1
     : 1;
-  for (let from = 0, to = 0; from < values.length; from += 3, to += 4) {
+  let to = 0;
+  if (values.BYTES_PER_ELEMENT === 1) {
+    // A word at a time, for all but the last pixel, whose word would reach beyond the bytes.
+    const [source, words] = [new DataView(values.buffer, values.byteOffset), new Int32Array(into.buffer)];
+    const last = values.length / 3 - 1;
+    for (let pixel = 0; pixel < last; pixel++) words[pixel] = source.getInt32(pixel * 3, true) & 0xffffff | one << 24;
+    to = last * 4;
+  }
+  for (let from = to / 4 * 3; from < values.length; from += 3, to += 4) {
     into[to] = values[from];
     into[to + 1] = values[from + 1];
     into[to + 2] = values[from + 2];
@@ -150,6 +158,13 @@ export function encodeRows(
   pitch: number = rowPitch(format, width),
   stored: Uint8Array<ArrayBuffer> = new Uint8Array(pitch * height),
 ): Uint8Array<ArrayBuffer> {
+  if (channels === format.channels && readsAsStored(format)) {
+    const length = width * format.bytes;
+    for (let y = 0; y < height; y++) {
+      stored.set(new Uint8Array(data.buffer, data.byteOffset + y * length, length), y * pitch);
+    }
+    return stored;
+  }
   const widened = channels === 3 ? new (arrayTypeOf(format))(width * 4) : undefined;
   for (let y = 0; y < height; y++) {
     const values = data.subarray(y * width * channels, (y + 1) * width * channels);
@@ -162,8 +177,6 @@ export function encodeRows(
 /** Pixels that need packing go through an array of this size, which holds a row of any texture and stays in the cache. */
 const BAND_BYTES = 2 ** 19;
 
-let band: Uint8Array<ArrayBuffer> | undefined;
-
 /** Gives `data` as the format stores it, some rows at a time. The bytes are valid until the next rows are asked for. */
 export function* storedBands(
   format: FormatInfo,
@@ -175,9 +188,10 @@ export function* storedBands(
     return yield [0, height, new Uint8Array(data.buffer, data.byteOffset, data.byteLength)];
   }
   const pitch = width * format.bytes;
+  const band = new Uint8Array(BAND_BYTES);
   for (let y = 0; y < height;) {
     const rows = Math.min(height - y, Math.floor(BAND_BYTES / pitch));
-    const stored = (band ??= new Uint8Array(BAND_BYTES)).subarray(0, rows * pitch);
+    const stored = band.subarray(0, rows * pitch);
     yield [
       y,
       rows,

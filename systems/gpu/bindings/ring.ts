@@ -34,6 +34,11 @@ export class Ring {
     this.#make = make;
   }
 
+  /** The size of its buffers. */
+  get bytes(): number {
+    return this.#pages.reduce((sum, { length }) => sum + length, 0);
+  }
+
   /** Copies bytes, or numbers as floats, and returns where they will be. Zeros fill them up to a multiple of 16 bytes. */
   add(data: Uint8Array | readonly number[]): Required<GPUBufferBinding> {
     const isBytes = data instanceof Uint8Array;
