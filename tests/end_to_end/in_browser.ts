@@ -244,5 +244,7 @@ export async function run(name, mode) {
   await CHECKS[name](world, library, errors);
   await world.idle();
   world.dispose();
+  // With many devices left to its collector, Chromium hangs.
+  device?.destroy();
   return errors.map(({ message }) => message);
 }
