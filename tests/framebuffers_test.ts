@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { Label, Samples, Size } from "@framewright/framewright";
+import { Label, Samples, Size, Status } from "@framewright/framewright";
 import { storedDepth } from "./support/depth.ts";
 import { colorTarget, worldTest } from "./support/harness.ts";
 import { assertPixels, BLUE, bytes, drawCode, drawColor, gradient, GREEN, image, RED } from "./support/pixels.ts";
@@ -122,3 +122,23 @@ worldTest("a renderbuffer with no pixels reads as empty", async ({ world }) => {
   const { width, height, data } = await world.read(color);
   assert.deepEqual([width, height, data], [0, 3, new Uint8Array()]);
 });
+
+worldTest(
+  "each of many framebuffers that share a renderbuffer follows it, and watchers hear of all",
+  async ({ world }) => {
+    const color = world.renderbuffer({ format: "RGBA8", size: { width: 2, height: 2 } });
+    const targets = Array.from({ length: 40 }, () => world.framebuffer({ color: [color] }));
+    using watcher = world.watch(Status);
+    world.commit();
+    watcher.drain();
+    world.set(color, Size, { width: 0, height: 2 });
+    assert.equal(world.status(targets[39]).complete, false);
+    assert.equal(world.get(targets[20], Status).complete, false);
+    assert.deepEqual(new Set(watcher.drain()), new Set(targets));
+    for (const [index, target] of targets.entries()) {
+      world.set(color, Size, { width: index + 1, height: 2 });
+      world.clear(target, { color: RED });
+      assertPixels(await world.read(color), bytes(RED));
+    }
+  },
+);

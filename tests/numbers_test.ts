@@ -132,6 +132,7 @@ function stall(device) {
 
 const PRESSURES = {
   "64 MiB of reads": [16, square(1024), (world, [color]) => world.read(color)],
+  "64 MiB of writes": [16, square(1024), (world, [color]) => world.write(color, new Uint8Array(4 * MiB))],
   "512 reads": [512, square(1), (world, [color]) => world.read(color)],
   "256 submits": [256, square(1), (world, [, target]) => world.pass(target, {}, () => {})],
 };

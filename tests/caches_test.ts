@@ -1,0 +1,79 @@
+// What is remembered between calls is found again only by a call that asks for the very same.
+import assert from "node:assert/strict";
+import { effect } from "@framewright/framewright";
+import { bufferOf, dispatch } from "./support/compute_cases.ts";
+import { worldTest } from "./support/harness.ts";
+import { assertPixels } from "./support/pixels.ts";
+
+const ONE = { width: 1, height: 1 };
+const shade = (value) => `fn shade(uv: vec2f) -> vec4f { return ${value}; }`;
+
+worldTest("one effect's code takes another blend and dither at each call", ONE, async ({ world }) => {
+  const code = shade("vec4f(0.2)");
+  const color = world.renderbuffer({ format: "RGBA8" });
+  const blendOf = (operation) => {
+    const part = { operation, srcFactor: "one", dstFactor: "one" };
+    return { color: part, alpha: part };
+  };
+  for (const [operation, value] of [[undefined, 51], ["add", 102], ["reverse-subtract", 51], ["add", 102]]) {
+    effect(world, color, { code, blend: operation && blendOf(operation) });
+    assertPixels(await world.read(color), [value, value, value, value]);
+  }
+
+  world.resize(16, 16);
+  for (const dither of [false, true, false]) {
+    effect(world, color, { code: shade("vec4f(0.5 / 255 + 0.2)"), dither });
+    const reds = (await world.read(color)).data.filter((_, index) => index % 4 === 0);
+    assert.equal(new Set(reds).size, dither ? 2 : 1);
+  }
+});
+
+worldTest("one effect's code takes other uniforms and inputs at each call", ONE, async ({ world }) => {
+  const color = world.renderbuffer({ format: "R32F" });
+  const code = shade("vec4f(length(uniforms.a) + uniforms.b)");
+  for (const [uniforms, value] of [[{ a: 2, b: 1 }, 3], [{ a: [3, 4], b: 1 }, 6], [{ b: 7, a: [0, 0, 0, 2] }, 9]]) {
+    effect(world, color, { code, uniforms });
+    assertPixels(await world.read(color), [value], 1e-5);
+  }
+  for (const [format, value] of [["R32UI", 7], ["R32I", -3], ["R32F", 0.5]]) {
+    const source = world.renderbuffer({ format, sampled: true, clean: { color: [value, 0, 0, 0] } });
+    effect(world, color, { code: shade("vec4f(source(uv))"), inputs: { source } });
+    assertPixels(await world.read(color), [value]);
+  }
+});
+
+worldTest("samplers are the same only if every field is", ({ world }) => {
+  const linear = { magFilter: "linear", minFilter: "linear", mipmapFilter: "linear" };
+  const changes = {
+    addressModeU: "repeat",
+    addressModeV: "repeat",
+    addressModeW: "repeat",
+    magFilter: "nearest",
+    minFilter: "nearest",
+    mipmapFilter: "nearest",
+    lodMinClamp: 1,
+    lodMaxClamp: 1,
+    compare: "less",
+    maxAnisotropy: 2,
+    label: "other",
+  };
+  const samplers = new Set();
+  world.encode({}, (_, frame) => {
+    for (const [key, value] of [...Object.entries(changes), ...Object.entries(changes)]) {
+      samplers.add(frame.sampler({ ...linear, [key]: value })).add(frame.sampler({ ...linear }));
+    }
+  });
+  world.commit();
+  assert.equal(samplers.size, Object.keys(changes).length + 1);
+});
+
+worldTest("ranges of one buffer bind apart, by their offset and their size", async ({ world }) => {
+  const buffer = bufferOf(world, new Uint32Array(128));
+  const code = `@group(0) @binding(0) var<storage, read_write> words: array<u32>;
+    @compute @workgroup_size(1) fn main() { words[0] += arrayLength(&words); }`;
+  for (const [offset, size] of [[0, 4], [0, 40], [256, 40]]) {
+    dispatch(world, {}, { code }, [{ buffer, offset, size }], 1);
+  }
+  const words = new Uint32Array(await world.readBuffer(buffer));
+  assert.deepEqual([words[0], words[64]], [11, 10]);
+});
