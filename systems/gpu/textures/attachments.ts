@@ -5,8 +5,6 @@ import type { Recorder } from "../recorder.ts";
 
 const ZERO = [0, 0, 0, 0];
 
-const isZero = (value: number): boolean => Object.is(value, 0);
-
 /** The colour that new storage holds. */
 export function cleanColor({ format, declared: { clean } }: Image): number[] {
   return storedColor(format, clean?.color ?? ZERO);
@@ -31,9 +29,7 @@ export function colorAttachment(
   // After a clear of one layer, wgpu takes all of a new volume's level for zeroed. The world's own are cleaned anyway.
   if (view.image.isVolume && view.image.imported) recorder.beginPass({ colorAttachments: [{ ...attachment }] }).end();
   attachment.loadOp = "clear";
-  const color = clear?.color as number[] ?? cleanColor(view.image);
-  // Zeros are the default, which the device need not convert.
-  if (!color.every(isZero)) attachment.clearValue = color;
+  attachment.clearValue = clear?.color as number[] ?? cleanColor(view.image);
   return attachment;
 }
 
