@@ -26,7 +26,7 @@ import {
 
 const CALLS = 100;
 const TINY: Size = [16, 16];
-const TURNS = { warmUpMs: 3000, turns: 100, calls: CALLS };
+const TURNS = { warmUpMs: 1000, turns: 100, calls: CALLS };
 
 const start = (): Promise<World> => World.create({ width: TINY[0], height: TINY[1] });
 
@@ -79,7 +79,7 @@ async function effects(): Promise<Race> {
     ours(world, () => repeat(link), pictureOf(world, chain[CALLS])),
     await (await import("../contenders/three.js")).threeChain(TINY, CALLS, tint),
   ];
-  return { entrants, ...TURNS };
+  return { entrants, ...TURNS, warmUpMs: 3000 };
 }
 
 const SCRAMBLE = `@group(0) @binding(0) var<storage, read_write> words: array<u32>;

@@ -45,7 +45,7 @@ async function mipmaps(format: GPUTextureFormat): Promise<Race> {
     ours(world, () => world.generateMipmaps(color), pictureOf(world, color, { level: 2 })),
     await (await import("../contenders/three.js")).threeMipmaps(size, format),
   ];
-  return { entrants, warmUpMs: 3000, turns: 60, tolerance: 2 };
+  return { entrants, warmUpMs: 1000, turns: 40, tolerance: 2 };
 }
 
 /** A blit of a 720p gradient, beside passes by hand that each have a size, a format and the body of `fn value(at)`. */

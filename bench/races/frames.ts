@@ -26,7 +26,7 @@ import {
   textureOf,
 } from "./bare.ts";
 
-const TURNS = { warmUpMs: 1000, turns: 100 };
+const TURNS = { warmUpMs: 1000, turns: 80 };
 
 const start = (): Promise<World> => World.create({ width: HD[0], height: HD[1] });
 

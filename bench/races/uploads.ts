@@ -19,7 +19,7 @@ import {
   textureOf,
 } from "./bare.ts";
 
-const TURNS = { warmUpMs: 1500, turns: 60 };
+const TURNS = { warmUpMs: 1000, turns: 60 };
 
 function pixelsOf([width, height]: Size, channels: number): Uint8Array<ArrayBuffer> {
   return new Uint8Array(width * height * channels).map((_, index) => index % channels === 3 ? 255 : index % 251);
