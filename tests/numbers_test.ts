@@ -270,3 +270,16 @@ Deno.test("a world asks for a new device four times, with pauses of 2.6 seconds 
   }
   assert.deepEqual(pauses, [0, 100, 500, 2000]);
 });
+
+worldTest("ready() sits out the sleep of a buffer's first map, and not a busy device", async ({ world, device }) => {
+  const after = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+  const resume = stall(device);
+  const read = world.read(colorTarget(world)[0]);
+  world.commit();
+  await after(20);
+  const order = [];
+  await Promise.all([after(5).then(() => order.push("timer")), world.ready().then(() => order.push("ready"))]);
+  assert.deepEqual([order, world.stats().readsInFlight], [["timer", "ready"], 1]);
+  resume();
+  await read;
+});

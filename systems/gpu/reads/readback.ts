@@ -109,6 +109,7 @@ export class Readback {
 
   /** Waits while too much is in flight. */
   async ready(): Promise<void> {
+    if (this.inFlight > 0) await this.staging.sitOutSleep();
     while (this.#weight >= MAX_BYTES_IN_FLIGHT) await new Promise<void>((resolve) => this.#waiters.push(resolve));
   }
 

@@ -1,4 +1,4 @@
-import { underway } from "../../../resources/platform/runtime.ts";
+import { inNextTask, underway } from "../../../resources/platform/runtime.ts";
 import { BUFFER_USAGE, MAP_READ } from "../../../resources/platform/usages.ts";
 import { catchErrors, isDenoDevice } from "../device.ts";
 import type { Maker } from "../maker.ts";
@@ -12,6 +12,9 @@ const MAX_IDLE_BYTES = 128 * 2 ** 20;
 /** The idle buffers of reads are destroyed once nothing has been read for this many frames. */
 const IDLE_FRAMES = 120;
 
+/** Deno sleeps for 11 ms. A map that takes longer is waiting for the device, which a loop need not. */
+const MAX_SLEEP_MS = 15;
+
 /** The buffers that reads go through, reused from frame to frame. */
 export class Staging {
   /** The bytes of all buffers, idle or not. */
@@ -23,6 +26,8 @@ export class Staging {
   readonly #idle = new Map<number, GPUBuffer[]>();
   #idleBytes = 0;
   #quietFrames = 0;
+  /** The last map that had to wait for Deno's sleep, unless that has been sat out. */
+  #sleeping: Promise<unknown> | undefined;
 
   constructor(make: Maker) {
     this.#make = make;
@@ -41,6 +46,7 @@ export class Staging {
     caught();
     let range = mapAtOnce(buffer, bytes);
     if (!range) {
+      if (isDenoDevice(this.#make.device)) this.#sleeping = mapped;
       await mapped;
       // Touching the range of a buffer that is not mapped aborts Deno.
       if (!this.#all.has(buffer)) throw new Error("its buffer was destroyed");
@@ -49,6 +55,18 @@ export class Staging {
     }
     this.#mapped.add(buffer);
     return range;
+  }
+
+  /** Sits out a map's sleep. A loop that went on meanwhile would make more buffers, whose first maps all sleep too. */
+  async sitOutSleep(): Promise<void> {
+    const sleeping = this.#sleeping;
+    if (!sleeping) return;
+    this.#sleeping = undefined;
+    await new Promise<void>((resolve) => {
+      const timer = setTimeout(resolve, MAX_SLEEP_MS);
+      const wake = (): void => (clearTimeout(timer), inNextTask(resolve));
+      sleeping.then(wake, wake);
+    });
   }
 
   /** The 64 bits that `write` puts into a buffer, in a submit of its own. Nothing if that fails. */
