@@ -360,6 +360,21 @@ worldTest("each thumbnail has the range of each channel, and marks what is not f
   assert.deepEqual([...new Map(thumbnailsIn(html)).get("color of light").data.slice(8, 12)], [255, 0, 255, 255]);
 });
 
+worldTest(
+  "a fault names the first and the last step that wrote it, under a label that reorders nothing",
+  async ({ world }) => {
+    const light = world.renderbuffer({ format: "R32F", label: "a\u202eb\x1b", size: { width: 1, height: 1 } });
+    world.write(light, Float32Array.of(1));
+    world.write(light, Float32Array.of(NaN));
+    const html = await inspectHtml(world);
+    assert.match(
+      textOf(html),
+      /a\\u\{202e\}b\\u\{1b\} has 1 NaN, 0 infinite, and is first written in step 1 and last in step 2/,
+    );
+    assert(!html.includes("\u202e") && !html.includes("\x1b"));
+  },
+);
+
 worldTest("a transient that is read before any write is pointed out, and labels stay text", async ({ world }) => {
   const [early, out] = [transient(world, "early"), transient(world, "out")];
   world.set(early, Label, '"><i>');

@@ -72,7 +72,7 @@ const isList = (value: unknown): value is readonly ArrayLike<number>[] =>
 const [VECTOR_LENGTHS, ITEM_LENGTHS] = [[2, 3, 4, 16], [4]];
 
 const UNIFORM = matching(
-  "a number, or 2, 3, 4 or 16 of them, or a list of fours",
+  "a number, or 2, 3, 4 or 16 of them, or a list of fours, with no NaN",
   (value) =>
     isList(value)
       ? [...value].every((item) => isVector(item, ITEM_LENGTHS))

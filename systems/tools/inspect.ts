@@ -18,18 +18,11 @@ import type { Renderbuffer } from "../../resources/api/entity.ts";
 import { refuseValue } from "../../resources/api/errors.ts";
 import type { World } from "../world.ts";
 import { frameOf, hasRunInPart } from "./inspect/frame.ts";
+import { printable } from "./inspect/markup.ts";
 import { caveatOf, showTenancy, stepTableOf, totalOf } from "./inspect/words.ts";
 import { pageOf } from "./page.ts";
 import { isTransient, snapshotOf, wholesOf } from "./snapshot.ts";
 import { type Plane, planesOf } from "./thumbnails.ts";
-
-/** Writes out the characters that would move the cursor, recolour the terminal or reorder the line. */
-function printable(text: string): string {
-  return text.replace(
-    /[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu,
-    (character) => `\\u{${character.charCodeAt(0).toString(16)}}`,
-  );
-}
 
 /** A longer cell pushes the rest of its own row aside, and does not widen every other. */
 const MAX_COLUMN_WIDTH = 80;

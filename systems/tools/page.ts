@@ -1,5 +1,6 @@
 // The inspector's HTML.
 import type { Renderbuffer } from "../../resources/api/entity.ts";
+import { cached } from "../../resources/platform/cache.ts";
 import type { Cell, Frame } from "./inspect/frame.ts";
 import { GRID_STYLE, gridOf, hueOf, idOf } from "./inspect/grid.ts";
 import { type Content, Markup, markup } from "./inspect/markup.ts";
@@ -120,15 +121,13 @@ function targetCard(target: TargetRow, contents: Contents): Markup {
 
 /** What looks wrong, in the order in which the frame comes to it. */
 function findingsOf({ steps }: Frame, cards: ReadonlyMap<TargetRow, Contents>): Content {
-  const firstWrites = new Map<Renderbuffer | undefined, [step: number, cell: Cell]>();
+  const writes = new Map<Renderbuffer | undefined, [step: number, cell: Cell][]>();
   const findings: [step: number, text: Markup][] = [];
   const link = (step: number, cell: Cell): Markup => markup`<a href="#${idOf(step, cell)}">step ${step + 1}</a>`;
   steps.forEach(({ cells }, step) => {
     for (const cell of cells) {
       const { column: { renderbuffer, name }, written, readsNothing } = cell;
-      if (written.length > 0 && cell.texture && !firstWrites.has(renderbuffer)) {
-        firstWrites.set(renderbuffer, [step, cell]);
-      }
+      if (written.length > 0 && cell.texture) cached(writes, renderbuffer, () => []).push([step, cell]);
       if (!readsNothing) continue;
       findings.push([
         step,
@@ -137,9 +136,12 @@ function findingsOf({ steps }: Frame, cards: ReadonlyMap<TargetRow, Contents>): 
     }
   });
   for (const [{ entity, name }, { planes }] of cards) {
-    const first = firstWrites.get(entity);
+    const [first, ...later] = writes.get(entity) ?? [];
     for (const { values } of planes.filter(({ values }) => isFaulty(values))) {
-      const origin = first && markup`, and is first written in ${link(...first)}`;
+      const origin = first &&
+        markup`, and is first written in ${link(...first)}${
+          later.length > 0 && markup` and last in ${link(...later.at(-1)!)}`
+        }`;
       const text = markup`<a href="#target-${entity}"><bdi>${name}</bdi></a> has ${countsOf(values!)}${origin}`;
       findings.push([first?.[0] ?? -1, text]);
     }
