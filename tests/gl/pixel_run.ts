@@ -29,6 +29,8 @@ export class Run {
 
   /** Makes a call on both, and returns whether it succeeded. */
   call(name, ...args) {
+    // Mesa draws on other threads, and under load a later call has seen pixels from before a clear.
+    this.reference.finish();
     const [ours, theirs] = [this.gl, this.reference].map((gl) => (gl[name](...args), showEnum(gl.getError())));
     if (ours !== theirs) {
       assert.fail(`${name}(${args.map(showEnum)}) gave ${ours}, and Mesa ${theirs}: ${this.gl.getErrorReason()}`);
@@ -98,6 +100,7 @@ export class Run {
   compareColor(image, box, [format, type], label) {
     const [ours, theirs] = [0, 1].map(() => new (arrayFor(type))(2048).fill(77));
     const filled = this.gl.readPixels(...box, format, type, ours);
+    this.reference.finish();
     this.reference.readPixels(...box, format, type, theirs);
     assert.deepEqual([this.gl.getError(), this.reference.getError()], [0, 0], this.gl.getErrorReason());
     const steps = [...image.steps];
