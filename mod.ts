@@ -23,7 +23,8 @@
  */
 
 export { World } from "./systems/world.ts";
-export { effect, type EffectOptions } from "./systems/effects/effect.ts";
+export { effect } from "./systems/effects/effect.ts";
+export type { EffectOptions } from "./systems/effects/options.ts";
 export * from "./systems/gl/mod.ts";
 export type { PixelSource, RgbPixels, WebImage } from "./resources/pixels/pictures.ts";
 

@@ -71,8 +71,8 @@ export class Meter implements Disposable {
     this.#after(GPUCommandEncoder.prototype, "beginRenderPass", (_, __, { colorAttachments }) => {
       counts.passes++;
       for (const attachment of colorAttachments) {
-        const { view, loadOp, clearValue } = attachment!;
-        const { r, g, b, a } = clearValue as GPUColorDict ?? {};
+        const { view, loadOp, clearValue = [0, 0, 0, 0] } = attachment!;
+        const { r, g, b, a } = clearValue as GPUColorDict;
         const values = loadOp !== "clear" ? undefined : r === undefined ? [...clearValue as number[]] : [r, g, b, a];
         this.attachments.push({ texture: this.#textures.get(view as GPUTextureView)!, clearValue: values });
       }

@@ -4,7 +4,7 @@ import { cached } from "../resources/platform/cache.ts";
 import type { Image } from "../resources/state/image.ts";
 import { type Opener, openRecord } from "../resources/state/ownership.ts";
 import type { State } from "../resources/state/state.ts";
-import { isRead, NONE, type Step } from "../resources/work/commands.ts";
+import { isRead, type Step } from "../resources/work/steps.ts";
 import { allocationSystem } from "./allocation/allocation.ts";
 import { newPlan, type Plan } from "./allocation/ledger.ts";
 import { planUpkeep } from "./allocation/upkeep.ts";
@@ -160,28 +160,19 @@ export class Schedule {
     }
 
     const plan = newPlan(state);
-    const allocate = (): void => {
-      attachmentsSystem(state);
-      for (const command of state.queue.surfaces.size > 0 ? showSurfaces(state) : NONE) {
-        const { image } = command.source;
-        const texture = !thrown && image.queued.offCanvasIn !== state.frame && gpu.canvasTexture(command);
-        if (texture) plan.canvases.set(image, texture);
-      }
-      this.#allocate(plan, false);
-    };
     const endedTransients = !thrown && this.#systems.get("gpu")?.size
       ? new Set([...state.allocation.kept, ...queuedTransients(state)])
       : undefined;
-    allocate();
+    this.#planQueued(gpu, plan, thrown);
     if (endedTransients) {
       clock.endedTransients = endedTransients;
       thrown = this.#runStage("gpu");
       clock.endedTransients = undefined;
-      allocate();
+      this.#planQueued(gpu, plan, thrown);
     }
     if (!thrown && last) {
       thrown = attempt(last, "handing out a texture");
-      allocate();
+      this.#planQueued(gpu, plan, thrown);
     }
 
     // From here on, what callbacks queue belongs to the next frame.
@@ -189,6 +180,19 @@ export class Schedule {
     gpu.age(state.frame);
     connection.maintain(planUpkeep);
     return thrown;
+  }
+
+  /** Adds what is queued to the frame's plan, and the showing of the surfaces that it draws. */
+  #planQueued(gpu: Gpu, plan: Plan, thrown: Thrown | undefined): void {
+    const state = this.#state;
+    attachmentsSystem(state);
+    const shown = showSurfaces(state);
+    for (let index = 0; index < shown.length && !thrown; index++) {
+      const { image } = shown[index].source;
+      const texture = image.queued.offCanvasIn !== state.frame && gpu.canvasTexture(shown[index]);
+      if (texture) (plan.canvases ??= new Map()).set(image, texture);
+    }
+    this.#allocate(plan, false);
   }
 
   #allocate(plan: Plan, partial: boolean): void {
@@ -215,7 +219,7 @@ export class Schedule {
   }
 
   #reportLost({ steps, lost }: Plan): void {
-    const message = "The budget has no room to restore contents that the device failed to migration across a resize";
+    const message = "The budget has no room to restore contents that the device failed to carry across a resize";
     const error = new RenderError("OUT_OF_MEMORY", message);
     for (const step of steps) if (isRead(step)) step.reject(error);
     queueMicrotask(() => this.#connection.report(error, lost));
@@ -223,8 +227,9 @@ export class Schedule {
 
   #runStage(stage: Stage): Thrown | undefined {
     const systems = this.#systems.get(stage);
+    if (!systems) return undefined;
     // A copy, so that a system can add or remove systems.
-    for (const system of systems ? [...systems] : NONE) {
+    for (const system of [...systems]) {
       const thrown = attempt(system.run, `the system ${system.name ? `"${system.name}" ` : ""}before "${stage}"`);
       if (thrown) return thrown;
     }

@@ -38,6 +38,9 @@ import { breathe, paced } from "./recovery/pacing.ts";
 import { Schedule, STAGES } from "./schedule.ts";
 import type * as Options from "../resources/api/options.ts";
 
+/** The state of a world that has not been disposed, for `effect`, which as a method would be in every bundle. */
+export let stateOf: (world: World) => State;
+
 /**
  * Renderbuffers, framebuffers and the work queued on them. Calls take effect in the order made, and reach the device
  * at the next {@linkcode World.commit}. A call that throws a `RenderError` has changed nothing.
@@ -46,6 +49,10 @@ export class World extends WorldEvents implements Disposable, AsyncDisposable {
   readonly #data: State;
   readonly #connection: Connection;
   readonly #schedule: Schedule;
+
+  static {
+    stateOf = (world) => world.#state;
+  }
 
   /** Makes a world on the given device, or on one that it requests with all of the adapter's limits. */
   static async create(options: Options.WorldOptions = {}): Promise<World> {
@@ -369,7 +376,7 @@ export class World extends WorldEvents implements Disposable, AsyncDisposable {
       paddingBytes,
       pooledBytes: pool.bytes,
       stagingBytes: readback?.staging.bytes ?? 0,
-      uploadBytes: Object.values(this.#connection.gpu?.tools.rings ?? {}).reduce((sum, ring) => sum + ring.bytes, 0),
+      uploadBytes: this.#connection.gpu?.tools.rings.bytes ?? 0,
       budget,
       frames: frame,
       queuedCommands: queue.length,

@@ -50,7 +50,7 @@ Deno.test("folders import one way, and only a system's own folder opens its reco
       assert(!to.endsWith("/own.ts"), `${path} imports ${to}`);
       const allowed = LAYERS.includes(part)
         ? LAYERS.slice(0, LAYERS.indexOf(part)).includes(to.split("/")[1])
-        : to === "systems/world.ts";
+        : to === "systems/world.ts" || (part === "effects" && LAYERS.includes(to.split("/")[1]));
       assert(allowed, `${path} imports ${to}`);
     }
   }

@@ -36,21 +36,31 @@ export class BoundedCache<Key, Value> {
 /** A cache whose keys are paths of values. Following one that is known makes no garbage, as a key of text would. */
 export class Tree<Value> {
   value: Value | undefined;
+  readonly #parent: Tree<Value> | undefined;
+  readonly #key: unknown;
   // Most nodes have one branch, which needs no map.
-  #firstKey: unknown;
   #first: Tree<Value> | undefined;
   #others: Map<unknown, Tree<Value>> | undefined;
 
+  constructor(parent?: Tree<Value>, key?: unknown) {
+    this.#parent = parent;
+    this.#key = key;
+  }
+
   /** The branch of a key, which is made if there is none yet. */
   at(key: unknown): Tree<Value> {
-    if (!this.#first) {
-      this.#firstKey = key;
-      return this.#first = new Tree();
-    }
-    if (key === this.#firstKey) return this.#first;
+    const first = this.#first ??= new Tree(this, key);
+    if (key === first.#key) return first;
     let branch = (this.#others ??= new Map<unknown, Tree<Value>>()).get(key);
-    if (!branch) this.#others.set(key, branch = new Tree<Value>());
+    if (!branch) this.#others.set(key, branch = new Tree(this, key));
     return branch;
+  }
+
+  /** The keys that lead here. A value that is made from these alone can never be found for the wrong ones. */
+  get path(): unknown[] {
+    const keys = [];
+    for (let node = this as Tree<Value>; node.#parent; node = node.#parent) keys.push(node.#key);
+    return keys.reverse();
   }
 
   /** The branch of plain data, by all that is in it. Objects must have their keys in one order. */
@@ -78,14 +88,4 @@ export class BoundedTree<Value> {
     if (++this.#size % this.#limit === 0) this.root = new Tree();
     return branch.value = value;
   }
-}
-
-const ids = new WeakMap<object, number>();
-let idsGiven = 0;
-
-/** A number that stands for an object in keys. */
-export function idOf(object: object): number {
-  let id = ids.get(object);
-  if (id === undefined) ids.set(object, id = idsGiven++);
-  return id;
 }

@@ -135,6 +135,8 @@ export interface StorageOnDevice extends Owned<"gpu"> {
   /** The label that `texture` has now. */
   readonly label: string;
   readonly views: ReadonlyMap<number, GPUTextureView>;
+  /** The plain view of its first slice. Most textures need no other, and a look into the map misses the CPU's cache. */
+  readonly firstView: GPUTextureView | undefined;
   /** The last submit that used it, which must happen before it is destroyed. */
   readonly usedIn: number;
 }

@@ -10,7 +10,8 @@ import {
 } from "../api/entity.ts";
 import type { Limits } from "../api/limits.ts";
 import type { Dimensions } from "../pixels/geometry.ts";
-import { type Command, NONE, type Skipped, type Target } from "../work/commands.ts";
+import { type Command, NONE, type Target } from "../work/commands.ts";
+import type { Skipped } from "../work/steps.ts";
 import { Image, type View } from "./image.ts";
 import { guard, type Guarded, type Owned } from "./ownership.ts";
 import type { Peaks } from "./peaks.ts";
@@ -22,6 +23,9 @@ export const Backing: Component<View> = defineComponent("Backing");
 
 /** Private: the images of a complete framebuffer. The attachments system writes it. */
 export const Resolved: Component<Target> = defineComponent("Resolved");
+
+/** Private: a renderbuffer as the framebuffer of it alone, when it was last used as one. The calls write it. */
+export const SoleTarget: Component<Target> = defineComponent("SoleTarget");
 
 /** Private: the renderbuffers whose size is relative to this one. The resize system writes it. */
 export const Followers: Component<Set<Renderbuffer>> = defineComponent("Followers");
@@ -133,7 +137,6 @@ export class State {
   readonly clock: ClockState = {
     frame: 0,
     committing: false,
-
     disposed: false,
     endedTransients: undefined,
   };

@@ -5,9 +5,8 @@ import type { Aspect, ClearValue, FormatInfo, FormatName } from "../pixels/forma
 import type { Dimensions, Mapping, Rect } from "../pixels/geometry.ts";
 import type { PixelArray, Pixels } from "../pixels/pixels.ts";
 import { deferred } from "../platform/runtime.ts";
-import { type History, type Image, imageName, type Slice, type View } from "../state/image.ts";
+import type { History, Image, Slice, View } from "../state/image.ts";
 import type { Owned } from "../state/ownership.ts";
-import type { Storage } from "../state/storage.ts";
 import type { OutputStep } from "../wgsl/output.ts";
 import type { Destination } from "./destination.ts";
 
@@ -115,7 +114,7 @@ export interface TransferCommand extends Uses {
   readonly premultiplies: boolean;
   readonly dither: boolean;
   /** The source was filled at the call, and so this is what is left to do of an upload. */
-  readonly isUpload?: boolean;
+  readonly isUpload: boolean;
   /** It keeps contents across a change of storage, so it must survive a dropped frame. */
   readonly migrates: boolean;
   /** For a migration: how much of the first level comes along. */
@@ -202,11 +201,6 @@ export interface BytesCommand extends Uses, Pending<ArrayBuffer> {
 /** Brings something back to the CPU. */
 export type ReadCommand = PixelsCommand | BytesCommand;
 
-/** Whether a step is a read. */
-export function isRead(step: Step): step is ReadCommand {
-  return step.kind === "read" || step.kind === "readBuffer";
-}
-
 /** Draws a view over a canvas. */
 export interface PresentCommand extends Uses {
   readonly kind: "present";
@@ -240,40 +234,6 @@ export type Command =
   | PresentCommand
   | BufferCommand;
 
-/** The next command to write it replaces all of `image`, so its contents were not moved. Should that fail, `backup` has them. */
-export interface SkippedMigration {
-  readonly kind: "skipMigration";
-  readonly image: Image;
-  readonly backup: Image;
-}
-
-/** A command that was never queued, why, and the place in the queue that it would have come before. */
-export type Skipped = readonly [command: Command, reason: "minimized" | "input", before: number];
-
-/** What the calls had asked for when the steps after it were planned. Only the trace looks at it. */
-export interface Asked {
-  readonly kind: "asked";
-  readonly frame: number;
-  readonly commands: readonly Command[];
-  readonly skipped: readonly Skipped[];
-}
-
-/** A line of a storage plan that is no command. */
-export type StorageStep =
-  | Asked
-  | SkippedMigration
-  /** A history advances by exchanging its two textures. */
-  | { readonly kind: "swap"; readonly history: History }
-  | { readonly kind: "create"; readonly storage: Storage; readonly image: Image }
-  | { readonly kind: "bind"; readonly storage: Storage; readonly image: Image }
-  /** Puts pixels into a scratch image, ahead of all that is queued. */
-  | { readonly kind: "stage"; readonly image: Image; readonly source: UploadSource }
-  | { readonly kind: "handOver"; readonly from: Image; readonly to: Image }
-  | { readonly kind: "destroy"; readonly storage: Storage };
-
-/** One line of a storage plan. The gpu system runs them in order. */
-export type Step = Command | StorageStep;
-
 /** An empty list. */
 export const NONE: readonly never[] = [];
 
@@ -281,15 +241,23 @@ function newCommandPlan(): CommandPlan {
   return { discards: NONE, discardsSource: false, ends: undefined, resolves: undefined, via: undefined, unused: false };
 }
 
-/** The common fields of a new command. */
-export function uses(reads: readonly Slice[], writes: readonly Slice[], overwritesAll: boolean = false): Uses {
-  const [overwrites, plan] = [overwritesAll ? writes : NONE, newCommandPlan()];
-  return { reads, writes, overwrites, position: -1, followers: undefined, demand: 0, pure: false, plan };
-}
-
-/** Whether a command keeps contents across a change of storage. */
-export function isMigration(step: Step): step is TransferCommand & { readonly migrates: true } {
-  return step.kind === "transfer" && step.migrates;
+/** Makes a command of the fields that its kind has of its own. V8 takes many times as long to spread the others in. */
+export function withUses<const Fields extends Pick<Command, "kind">>(
+  fields: Fields,
+  reads: readonly Slice[],
+  writes: readonly Slice[],
+  overwritesAll: boolean = false,
+): Fields & Uses {
+  const command = fields as Fields & { -readonly [Key in keyof Uses]: Uses[Key] };
+  command.reads = reads;
+  command.writes = writes;
+  command.overwrites = overwritesAll ? writes : NONE;
+  command.position = -1;
+  command.followers = undefined;
+  command.demand = 0;
+  command.pure = false;
+  command.plan = newCommandPlan();
+  return command;
 }
 
 /** All that binding these views reaches. */
@@ -347,25 +315,6 @@ export function withViews(target: Target, swap: (view: View) => View): Target {
   const [depth, stencil] = [target.depth, target.stencil].map(swapAny);
   const slices = views.map(({ slice }) => slice);
   return { ...target, views, slices, color: target.color.map(swapAny), depth, stencil, uniform: true };
-}
-
-/** A buffer of the user's, or what was given as one, as messages call it. */
-export function bufferName(buffer: GPUBuffer): string {
-  return buffer?.label && typeof buffer.label === "string" ? `"${buffer.label}"` : "a buffer";
-}
-
-/** A command as messages call it. */
-export function commandName(command: Command): string {
-  if (command.kind === "pass") {
-    return command.label ? `pass "${command.label}"` : `the pass into ${command.target.name}`;
-  }
-  const kind = command.kind === "encode" && command.records === "dispatches" ? "compute pass" : command.kind;
-  if (command.kind === "encode" && command.label) return `${kind} "${command.label}"`;
-  if (command.kind === "encode" && command.records === "nothing") return "the external work";
-  if (command.kind === "readBuffer") return `the read of ${bufferName(command.buffer)}`;
-  if (command.kind === "writeBuffer") return `the write to ${bufferName(command.buffer)}`;
-  const slice = command.writes[0] ?? command.reads[0];
-  return `the ${kind}${slice ? ` of ${imageName(slice.image)}` : ""}`;
 }
 
 /** Whether a command runs code of the user's or uses a buffer of theirs, either of which the device may refuse. */

@@ -1,4 +1,5 @@
 import type { Layout } from "../api/options.ts";
+import type { Tree } from "../platform/cache.ts";
 import type { Target } from "./commands.ts";
 
 const WRITE_RGB = 0b0111;
@@ -22,4 +23,10 @@ export function layoutOf({ color, depth, stencil, views }: Target): Layout {
     };
   }
   return layout;
+}
+
+/** The branch of the targets that have the layout of this one, which depends on nothing else. */
+export function alongLayout<Value>(tree: Tree<Value>, { color, depth, stencil, views }: Target): Tree<Value> {
+  for (let point = 0; point < color.length; point++) tree = tree.at(color[point]?.format);
+  return tree.at(views[0].samples).at(depth?.format).at(stencil?.format);
 }

@@ -3,7 +3,8 @@ import type { RenderError } from "../api/errors.ts";
 import type { History, Image, Slice } from "../state/image.ts";
 import type { Owned } from "../state/ownership.ts";
 import type { Storage } from "../state/storage.ts";
-import type { Command, ReadCommand, SkippedMigration } from "./commands.ts";
+import type { Command, ReadCommand } from "./commands.ts";
+import type { SkippedMigration } from "./steps.ts";
 
 /** Where in a frame some work stands. */
 export interface FramePart {

@@ -11,7 +11,7 @@ import {
   whole,
 } from "../pixels/geometry.ts";
 import { type Image, type View, viewOfSlice } from "../state/image.ts";
-import { type Filter, NONE, type TransferCommand, uses } from "./commands.ts";
+import { type Filter, NONE, type TransferCommand, withUses } from "./commands.ts";
 
 /** How far a filter reaches from a pixel's centre, in pixels or texels, whichever are larger. */
 export function radiusOf(filter: Filter): number {
@@ -33,14 +33,9 @@ export function transferCommand(
   filter: Filter = "nearest",
 ): TransferCommand {
   const overwritten = sameSize(mapping.rect, target) && aspects.length === target.format.aspects.length;
-  const common = uses(
-    mapping.z ? source.slices.slice(...layersUnder(mapping.z, filter, source)) : [source.slice],
-    [target.slice],
-    overwritten,
-  );
-  return {
+  const reads = mapping.z ? source.slices.slice(...layersUnder(mapping.z, filter, source)) : [source.slice];
+  const fields = {
     kind: "transfer",
-    ...common,
     source,
     target,
     aspects,
@@ -51,7 +46,9 @@ export function transferCommand(
     dither: false,
     migrates: false,
     history: undefined,
-  };
+    isUpload: false,
+  } as const;
+  return withUses(fields, reads, [target.slice], overwritten);
 }
 
 /** Takes the slices that were ever written from a renderbuffer's old image into its new one. Neither may be empty. */

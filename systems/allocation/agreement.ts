@@ -13,8 +13,15 @@ import { addCommand, mayMove, placeIn, unpad } from "./placement.ts";
  * Images that were placed apart can meet in a pass with different padding. Then all of them lose it. Returns false,
  * and does nothing, if the depth among them must stay where it is.
  */
-export function agreeInSize(plan: Plan, { target: { views }, overwrites }: PassCommand): boolean {
-  if (views.length === 1 || views.every((view) => sameSize(plannedSize(view), plannedSize(views[0])))) return true;
+export function agreeInSize(plan: Plan, pass: PassCommand): boolean {
+  const { views } = pass.target;
+  for (let index = 1; index < views.length; index++) {
+    if (!sameSize(plannedSize(views[index]), plannedSize(views[0]))) return unpadTogether(plan, pass);
+  }
+  return true;
+}
+
+function unpadTogether(plan: Plan, { target: { views }, overwrites }: PassCommand): boolean {
   const depth = views[views.length - 1];
   const canStandIn = (view: View): boolean =>
     overwrites.includes(view.slice) || allows(view, COPY_SRC | TEXTURE_BINDING);

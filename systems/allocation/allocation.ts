@@ -1,13 +1,8 @@
 import { sameSize } from "../../resources/pixels/geometry.ts";
 import type { Image } from "../../resources/state/image.ts";
-import {
-  type Command,
-  isMigration,
-  NONE,
-  type PassCommand,
-  type TransferCommand,
-} from "../../resources/work/commands.ts";
+import { type Command, NONE, type PassCommand, type TransferCommand } from "../../resources/work/commands.ts";
 import { isPlainResolve, isWholeCopy } from "../../resources/work/routes.ts";
+import { isMigration } from "../../resources/work/steps.ts";
 import { agreeInSize, passBesideImmovable } from "./agreement.ts";
 import { groupOf, plannedSize } from "./groups.ts";
 import { trySwap } from "./history.ts";
@@ -25,37 +20,42 @@ import { releaseKept, releaseRetired } from "./upkeep.ts";
  * commands are a `partial` frame, transients keep their contents for the rest of it.
  */
 export function allocationSystem(plan: Plan, queued: readonly Command[], partial: boolean = false): void {
-  const { state: { allocation }, steps } = plan;
+  const { state: { allocation, limits: { transientAttachments } }, steps } = plan;
   const commands = markLifetimes(plan.state, queued, partial);
   releaseRetired(plan, isInUse);
   // Restoring first frees the backups, which the budget has no place for.
-  for (const image of allocation.restoring) if (isInUse(image) || allocation.unplaced.has(image)) place(plan, image, 0);
+  if (allocation.restoring.size > 0) restore(plan);
   for (let index = 0; index < commands.length; index++) {
     const command = commands[index];
     const { reads, writes, overwrites, demand } = command;
     const first = index;
     if (command.kind === "transfer" && trySwap(plan, command)) continue;
     for (const { image } of reads) provide(plan, image, demand, false);
-    if (command.kind === "pass") placeMemoryless(plan, commands, index);
+    if (command.kind === "pass" && transientAttachments) placeMemoryless(plan, commands, index);
     if (command.kind === "transfer") matchSource(plan, command);
     else for (const slice of writes) provide(plan, slice.image, demand, overwrites.includes(slice));
     if (command.kind !== "pass") {
       addCommand(plan, command);
     } else if (agreeInSize(plan, command)) {
-      while (foldResolve(plan, command, commands[index + 1])) index++;
-      backWithMemory(plan, command, command.plan.discards);
+      for (let next; (next = commands[index + 1])?.kind === "transfer" && foldResolve(plan, command, next);) index++;
+      if (transientAttachments) backWithMemory(plan, command, command.plan.discards);
       steps.push(command);
     } else {
-      backWithMemory(plan, command, NONE);
+      if (transientAttachments) backWithMemory(plan, command, NONE);
       passBesideImmovable(plan, command);
     }
     noteContents(command);
     for (let done = first; done <= index; done++) releaseEnded(plan, commands[done]);
   }
-  own(allocation).retired.length = 0;
+  if (allocation.retired.length > 0) own(allocation).retired = [];
   if (partial) keepTransients(plan, commands);
   else if (allocation.kept.size > 0) releaseKept(plan);
-  for (const image of allocation.unplaced) place(plan, image, 0);
+  if (allocation.unplaced.size > 0) { for (const image of allocation.unplaced) place(plan, image, 0); }
+}
+
+function restore(plan: Plan): void {
+  const { restoring, unplaced } = plan.state.allocation;
+  for (const image of restoring) if (isInUse(image) || unplaced.has(image)) place(plan, image, 0);
 }
 
 function keepTransients({ state }: Plan, commands: readonly Command[]): void {
@@ -92,18 +92,19 @@ function matchSource(plan: Plan, command: TransferCommand): void {
 
 /** Keeps track of depth that holds nothing but clear values, and so can still be moved. */
 function noteContents(command: Command): void {
-  command.writes.forEach((slice, position) => {
+  for (let position = 0; position < command.writes.length; position++) {
+    const slice = command.writes[position];
     const { image } = slice;
-    if (!image.format.lossyInShaders || image.slices.length > 1) return;
+    if (!image.format.lossyInShaders || image.slices.length > 1) continue;
     const before = command.overwrites.includes(slice) ? {} : image.allocation.clearedTo;
     const onlyClears = command.kind === "pass" && !command.drawing;
     own(image.allocation).clearedTo = onlyClears && before ? { ...before, ...command.clears[position] } : undefined;
-  });
+  }
 }
 
 /** Makes a resolve that directly follows a pass part of it, if it can be. */
-function foldResolve(plan: Plan, pass: PassCommand, next: Command | undefined): boolean {
-  if (next?.kind !== "transfer" || next.migrates || !isPlainResolve(next)) return false;
+function foldResolve(plan: Plan, pass: PassCommand, next: TransferCommand): boolean {
+  if (next.migrates || !isPlainResolve(next)) return false;
   const { source, target } = next;
   const decided = own(pass.plan);
   const position = pass.writes.indexOf(source.slice);
@@ -124,7 +125,8 @@ function foldResolve(plan: Plan, pass: PassCommand, next: Command | undefined): 
 }
 
 function releaseEnded(plan: Plan, command: Command): void {
-  for (const image of command.plan.ends ?? NONE) {
+  if (!command.plan.ends) return;
+  for (const image of command.plan.ends) {
     if (isMigration(command) && image === command.source.image) keepAsBackup(plan, image);
     else release(plan, image);
   }

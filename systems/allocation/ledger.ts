@@ -6,7 +6,7 @@ import type { Image } from "../../resources/state/image.ts";
 import type { Backup } from "../../resources/state/records.ts";
 import { partsOf, type State } from "../../resources/state/state.ts";
 import { newStorage, type Storage } from "../../resources/state/storage.ts";
-import type { Step } from "../../resources/work/commands.ts";
+import type { Step } from "../../resources/work/steps.ts";
 import { forbidPadding } from "./groups.ts";
 import { own } from "./own.ts";
 import { SETTLE_FRAMES } from "./padding.ts";
@@ -18,12 +18,12 @@ export interface Plan {
   /** Images whose contents had to be given up to stay within the budget. */
   readonly lost: Image[];
   /** The surfaces that can be drawn straight into their canvas's texture. */
-  readonly canvases: Map<Image, GPUTexture>;
+  canvases: Map<Image, GPUTexture> | undefined;
 }
 
 /** An empty plan. */
 export function newPlan(state: State): Plan {
-  return { state, steps: [], lost: [], canvases: new Map() };
+  return { state, steps: [], lost: [], canvases: undefined };
 }
 
 /** Notes a new image. If it lasts, the next commit gives it storage. An imported one has it at once. */

@@ -29,6 +29,10 @@ function isNeeded({ allocation, image }: Slice): boolean {
   return allocation.sweep === sweep ? allocation.needed : outlivesFrame(image);
 }
 
+function isUnused(slice: Slice): boolean {
+  return slice.image.transient && !isNeeded(slice);
+}
+
 function setNeeded(slice: Slice, needed: boolean): void {
   const allocation = own(slice.allocation);
   allocation.sweep = sweep;
@@ -50,17 +54,19 @@ function noteEnd(command: Command, slice: Slice): void {
  * Writes into each command's plan what it may discard, and which images end with it. Returns the commands that must
  * run: all but the pure ones whose results nothing looks at.
  */
-export function markLifetimes(state: State, commands: readonly Command[], partial: boolean): Command[] {
-  const live: Command[] = [];
+export function markLifetimes(state: State, commands: readonly Command[], partial: boolean): readonly Command[] {
+  let unused = 0;
   sweep++;
   unfinished = partial ? state : undefined;
   for (let index = commands.length - 1; index >= 0; index--) {
     const command = commands[index];
     const { reads, writes } = command;
     const plan = own(command.plan);
-    plan.unused = command.pure && writes.every((slice) => slice.image.transient && !isNeeded(slice));
-    if (plan.unused) continue;
-    live.push(command);
+    plan.unused = command.pure && writes.every(isUnused);
+    if (plan.unused) {
+      unused++;
+      continue;
+    }
     plan.discardsSource = reads.length > 0 && !isNeeded(reads[0]);
     for (const slice of reads) {
       noteEnd(command, slice);
@@ -77,7 +83,7 @@ export function markLifetimes(state: State, commands: readonly Command[], partia
     }
   }
   unfinished = undefined;
-  return live.reverse();
+  return unused > 0 ? commands.filter(({ plan }) => !plan.unused) : commands;
 }
 
 /** Whether any of the commands that were marked last, and that must run, uses the image. */

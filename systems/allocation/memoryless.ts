@@ -19,7 +19,6 @@ function endsInResolve(view: View, commands: readonly Command[], index: number):
 
 /** Gives such storage to those attachments of the pass at `index` that can have it. */
 export function placeMemoryless(plan: Plan, commands: readonly Command[], index: number): void {
-  if (!plan.state.limits.transientAttachments) return;
   const { target, writes, demand, plan: { discards } } = commands[index] as PassCommand;
   writes.forEach(({ image }, position) => {
     const { declared } = image;
@@ -31,7 +30,6 @@ export function placeMemoryless(plan: Plan, commands: readonly Command[], index:
 
 /** Exchanges such storage for the ordinary kind where the pass does not discard it after all. */
 export function backWithMemory(plan: Plan, { writes }: PassCommand, discards: readonly Slice[]): void {
-  if (!plan.state.limits.transientAttachments) return;
   for (const { image } of writes) {
     const { memoryless, width, height } = image.allocation.storage!;
     if (!memoryless || discards.includes(image.slice)) continue;

@@ -43,7 +43,7 @@ function sizeFor(state: State, image: Image, demand: number): Dimensions {
 
 /** Gives storage to an image that has none. `demand` is the exact storage that the command using it needs. */
 export function place(plan: Plan, image: Image, demand: number, memoryless: boolean = false): void {
-  const canvas = image.declared.surface && plan.canvases.get(image);
+  const canvas = image.declared.surface && plan.canvases?.get(image);
   // A surface is padded only for the sake of what is attached beside it.
   if (canvas && groupOf(image).bytesPerPixel === image.bytesAt(1, 1)) return placeInCanvas(plan, image, canvas);
   const size = sizeFor(plan.state, image, demand);
@@ -142,7 +142,8 @@ export function unpadAll(plan: Plan): void {
 
 /** Stops waiting for the device to confirm the copies made before frame `before`. */
 export function releaseBackups(plan: Plan, before: number = Infinity): void {
-  for (const [backup, frame] of plan.state.allocation.backups) if (frame < before) release(plan, backup);
+  const { backups } = plan.state.allocation;
+  if (backups.size > 0) { for (const [backup, frame] of backups) if (frame < before) release(plan, backup); }
 }
 
 /** Plans a scratch image that is filled ahead of the commit. It ends with the command that reads it, or without one. */

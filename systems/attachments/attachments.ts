@@ -12,9 +12,12 @@ const MAX_EAGER_HOLDERS = 16;
 
 /** The attachments system: gives each framebuffer that a change has touched its `Status` and its images. */
 export function attachmentsSystem(state: State): void {
-  const { store } = state;
   const changed = state.changes.drain();
-  if (changed.length === 0) return;
+  if (changed.length > 0) resolveHolders(state, changed);
+}
+
+function resolveHolders(state: State, changed: readonly Entity[]): void {
+  const { store } = state;
   const framebuffers = new Set<Entity>();
   for (const entity of changed) {
     const holders = store.has(entity, Attachments) ? new Set([entity]) : store.get(entity, Holders);

@@ -4,7 +4,8 @@ import { GPU_BUFFER } from "../../resources/arguments/descriptors.ts";
 import { asBytes, check, integer } from "../../resources/arguments/rules.ts";
 import { BUFFER_USAGE } from "../../resources/platform/usages.ts";
 import type { State } from "../../resources/state/state.ts";
-import { bufferName, NONE, pending, uses } from "../../resources/work/commands.ts";
+import { NONE, pending, withUses } from "../../resources/work/commands.ts";
+import { bufferName } from "../../resources/work/names.ts";
 import { enqueue } from "./queue.ts";
 
 /** Refuses anything but a range of a buffer that has this usage, and that WebGPU can copy. */
@@ -57,13 +58,8 @@ export function writeBuffer(
   if (bytes.length === 0) return;
   // If nothing that waits can use the buffer, the write need not wait either, and no dropped frame can take it along.
   if (state.queue.isExternal || !(state.queue.usesBuffers || state.clock.committing)) return writeNow(bytes);
-  enqueue(state, action, [{
-    kind: "writeBuffer",
-    ...uses(NONE, NONE),
-    buffer,
-    offset,
-    payload: { bytes: bytes.slice() },
-  }]);
+  const payload = { bytes: bytes.slice() };
+  enqueue(state, action, [withUses({ kind: "writeBuffer", buffer, offset, payload }, NONE, NONE)]);
 }
 
 /** Implements `world.readBuffer`. */
@@ -80,6 +76,6 @@ export function readBuffer(
   checkRange(action, buffer, "COPY_SRC", offset, size);
   if (size === 0) return Promise.resolve(new ArrayBuffer(0));
   const [promise, settle] = pending<ArrayBuffer>();
-  enqueue(state, action, [{ kind: "readBuffer", ...uses(NONE, NONE), buffer, offset, size, ...settle }]);
+  enqueue(state, action, [withUses({ ...settle, kind: "readBuffer", buffer, offset, size }, NONE, NONE)]);
   return promise;
 }

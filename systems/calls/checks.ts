@@ -4,7 +4,7 @@ import type { Entity, Framebuffer } from "../../resources/api/entity.ts";
 import { refuse, refuseValue } from "../../resources/api/errors.ts";
 import { areaOf, showSize } from "../../resources/pixels/geometry.ts";
 import { type Image, imageName, isRange, type View } from "../../resources/state/image.ts";
-import { Backing, nameOf, Resolved, type State } from "../../resources/state/state.ts";
+import { Backing, nameOf, Resolved, SoleTarget, type State } from "../../resources/state/state.ts";
 import type { Target } from "../../resources/work/commands.ts";
 import { targetOf, updateFramebuffer } from "../attachments/attachments.ts";
 import { checkCompleteness } from "../attachments/completeness.ts";
@@ -73,9 +73,6 @@ export function checkStatus(state: State, action: string, value: unknown): Statu
     );
 }
 
-/** For each view that has been a target by itself. Pipelines are looked up by the target, so it should last. */
-const soleTargets = new WeakMap<View, Target>();
-
 /** The images of a complete framebuffer, or of a renderbuffer. `verb` is what the caller wants to do, such as `"clear"`. */
 export function checkTarget(state: State, verb: string, value: unknown): Target {
   const entity = state.store.alive(value) ? value : checkEntity(state, `${verb} a framebuffer`, value);
@@ -88,11 +85,11 @@ export function checkTarget(state: State, verb: string, value: unknown): Target 
     refuse("INVALID_FRAMEBUFFER_OPERATION", `${verb} ${nameOf(state, entity)}`, `it is ${code}: ${reason}`);
   }
   const { label } = view.lineage;
-  let target = soleTargets.get(view);
-  if (target?.label === label) return target;
+  let target = state.store.get(entity, SoleTarget);
+  if (target?.views[0] === view && target.label === label) return target;
   checkPicture(state, `${verb} a renderbuffer`, entity);
   if (areaOf(view) === 0) refuse("INVALID_OPERATION", `${verb} ${imageName(view)}`, `it is ${showSize(view)}`);
-  soleTargets.set(view, target = targetOf(...attachedAlone(view), label, imageName(view)));
+  state.store.set(entity, SoleTarget, target = targetOf(...attachedAlone(view), label, imageName(view)));
   return target;
 }
 

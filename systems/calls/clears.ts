@@ -15,7 +15,7 @@ import {
 import { areaOf, intersect, type Rect, sameSize, whole } from "../../resources/pixels/geometry.ts";
 import { imageName, type View } from "../../resources/state/image.ts";
 import type { State } from "../../resources/state/state.ts";
-import { type Command, NONE, passCommand, type Target, uses } from "../../resources/work/commands.ts";
+import { type Command, NONE, passCommand, type Target, withUses } from "../../resources/work/commands.ts";
 import { checkTarget, checkWritable } from "./checks.ts";
 import { enqueueUnlessSkipped } from "./skipping.ts";
 
@@ -29,9 +29,11 @@ export function checkColor(action: string, given: AnyColor, format: FormatInfo, 
   return color;
 }
 
+const NO_VALUES: ClearValues = {};
+
 /** Turns the user's clear values into one for each of the target's images. */
-export function checkClears(action: string, target: Target, clear: ClearValues): (ClearValue | undefined)[] {
-  const { color, depth, stencil } = clear;
+export function checkClears(action: string, target: Target, clear?: ClearValues): (ClearValue | undefined)[] {
+  const { color, depth, stencil } = clear ?? NO_VALUES;
   if (isColorList(color) && color.slice(target.color.length).some(Boolean)) {
     refuseValue("INVALID_VALUE", action, `it has ${target.color.length} colour points, and more clear colours`, color);
   }
@@ -75,7 +77,7 @@ export function clearCommands(
       : value.stencil !== undefined && stencilMask !== ALL_BITS;
     if (!masked && !needsDrawing(image.format, value) && target.uniform && sameSize(rect, target)) return value;
     const mask = value.color ? colorMask & present : stencilMask;
-    fills.push({ kind: "fill", ...uses(NONE, [image.slice]), target: image, rect, value, mask });
+    fills.push(withUses({ kind: "fill", target: image, rect, value, mask }, NONE, [image.slice]));
   });
   return loads.some(Boolean) ? [passCommand(target, label, loads), ...fills] : fills;
 }

@@ -1,5 +1,5 @@
 // When a history's previous frame catches up with its present one: just before the first use of either in a frame.
-import { type History, viewOfSlice } from "../../resources/state/image.ts";
+import { type History, type Slice, viewOfSlice } from "../../resources/state/image.ts";
 import type { State } from "../../resources/state/state.ts";
 import { type Command, NONE } from "../../resources/work/commands.ts";
 import { transferCommand } from "../../resources/work/transfers.ts";
@@ -13,13 +13,19 @@ export function previousLabel(label: string | undefined): string | undefined {
 /** The commands that advance the histories which a batch uses, and which an earlier frame has written. */
 export function advancesFor({ frame }: State, batch: readonly Command[]): readonly Command[] {
   let behind: Set<History> | undefined;
-  for (const { reads, writes } of batch) {
-    for (let index = -reads.length; index < writes.length; index++) {
-      const { history } = (index < 0 ? reads[reads.length + index] : writes[index]).image;
-      if (history?.writtenIn !== undefined && history.writtenIn !== frame) (behind ??= new Set()).add(history);
-    }
-  }
+  for (const { reads, writes } of batch) behind = addBehind(addBehind(behind, reads, frame), writes, frame);
   return behind ? [...behind].flatMap(advanceCommands) : NONE;
+}
+
+function addBehind(
+  behind: Set<History> | undefined,
+  slices: readonly Slice[],
+  frame: number,
+): Set<History> | undefined {
+  for (const { image: { history } } of slices) {
+    if (history?.writtenIn !== undefined && history.writtenIn !== frame) (behind ??= new Set()).add(history);
+  }
+  return behind;
 }
 
 function advanceCommands(history: History): Command[] {

@@ -17,7 +17,7 @@ import {
   plainDeclaration,
 } from "../../resources/state/image.ts";
 import { Backing, type State } from "../../resources/state/state.ts";
-import { NONE, uses } from "../../resources/work/commands.ts";
+import { NONE, withUses } from "../../resources/work/commands.ts";
 import { bindImported } from "../gpu/textures/contents.ts";
 import { applyResize, planDependants } from "../resize/resize.ts";
 import { writeSize } from "../resize/sizes.ts";
@@ -141,17 +141,8 @@ export function exportTexture(state: State, schedule: Committer, renderbuffer: R
     const { width, height, slices } = chosen;
     const run: EncodeCallback = (_, frame) =>
       own(state.queue).knownTextures.set(texture = frame.texture(renderbuffer), chosen);
-    enqueue(state, action, [{
-      kind: "encode",
-      ...uses(slices, NONE),
-      bindings: [chosen],
-      written: NONE,
-      label: "",
-      records: "commands",
-      run,
-      width,
-      height,
-    }]);
+    const fields = { bindings: [chosen], written: NONE, label: "", records: "commands", run, width, height } as const;
+    enqueue(state, action, [withUses({ ...fields, kind: "encode" }, slices, NONE)]);
     handOut(chosen);
   };
   if (texture && state.queue.length === 0 && !image.padded) {

@@ -7,7 +7,7 @@ import { check, FUNCTION, integer, or } from "../../resources/arguments/rules.ts
 import { areaOf, sameSize, showSize } from "../../resources/pixels/geometry.ts";
 import { imageName, Part, type View } from "../../resources/state/image.ts";
 import type { State } from "../../resources/state/state.ts";
-import { type Command, type Drawing, NONE, type Target } from "../../resources/work/commands.ts";
+import { type Command, type Drawing, NONE, type PassCommand, type Target } from "../../resources/work/commands.ts";
 import { transferCommand } from "../../resources/work/transfers.ts";
 import { isMinimized } from "../resize/sizes.ts";
 import { checkSampled } from "./abilities.ts";
@@ -93,14 +93,15 @@ function checkQueries(
 }
 
 /** What a pass does besides clearing, if anything. */
-function checkDrawing(
+export function checkDrawing(
   state: State,
   action: string,
   target: Target,
-  options: PassOptions,
-  draw?: DrawCallback,
+  reads: readonly Renderbuffer[] | undefined,
+  draw: DrawCallback | undefined,
+  queries?: PassQueries,
 ): Drawing | undefined {
-  const bindings = checkViews(state, action, options.reads);
+  const bindings = checkViews(state, action, reads);
   let readOnly = false;
   for (const view of bindings) {
     for (const attached of target.views) {
@@ -124,7 +125,6 @@ function checkDrawing(
     }
     checkSampled(state.limits, action, view);
   }
-  const queries = checkQueries(action, options);
   return draw || queries || readOnly ? { draw: draw ?? drawNothing, bindings, readOnly, queries } : undefined;
 }
 
@@ -137,10 +137,24 @@ export function pass(
 ): void {
   const target = checkTarget(state, "render to", entity);
   const action = `render to ${target.name}`;
-  const { clear, resolve, pure, label = target.label } = check(action, "options", options, PASS);
+  const { clear, reads, resolve, pure = false, label = target.label } = check(action, "options", options, PASS);
   if (draw !== undefined) check(action, "draw", draw, FUNCTION);
-  const clears = checkClears(action, target, clear ?? {});
-  const drawing = checkDrawing(state, action, target, options, draw);
+  const clears = checkClears(action, target, clear);
+  const drawing = checkDrawing(state, action, target, reads, draw, checkQueries(action, options));
+  queuePass(state, action, target, label, clears, drawing, pure, resolve);
+}
+
+/** Checks what is left to check of a pass, and queues it. */
+export function queuePass(
+  state: State,
+  action: string,
+  target: Target,
+  label: string,
+  clears: PassCommand["clears"],
+  drawing: Drawing | undefined,
+  pure: boolean,
+  resolve?: PassOptions["resolve"],
+): void {
   const written = drawing?.readOnly ? target.views.slice(0, -1) : target.views;
   for (const view of written) checkWritable(action, view);
   if (drawing?.readOnly && clears[written.length]) {

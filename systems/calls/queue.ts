@@ -2,14 +2,8 @@ import { refuse, type RenderError } from "../../resources/api/errors.ts";
 import { MAX_QUEUED_COMMANDS } from "../../resources/api/limits.ts";
 import { type Image, imageName, type Slice, type View } from "../../resources/state/image.ts";
 import type { State } from "../../resources/state/state.ts";
-import {
-  clearedSlices,
-  type Command,
-  isRead,
-  isUsersOwn,
-  NONE,
-  type PassCommand,
-} from "../../resources/work/commands.ts";
+import { clearedSlices, type Command, isUsersOwn, type PassCommand } from "../../resources/work/commands.ts";
+import { isRead } from "../../resources/work/steps.ts";
 import { isAnyMinimized } from "../resize/sizes.ts";
 import { checkImportedUse } from "./abilities.ts";
 import { admitAfter, admitAtEnd, demandAt } from "./budget.ts";
@@ -106,26 +100,32 @@ export function noteWrite({ frame }: State, { queued }: Slice): void {
 function foldClears(pass: PassCommand): void {
   for (const slice of pass.writes) {
     const earlier = slice.queued.lastUse as Command | undefined;
-    if (earlier?.kind !== "pass" || earlier.drawing || earlier.folded) continue;
-    const isTakenOver = ({ slice, format }: View): boolean =>
-      slice.queued.lastUse === earlier && pass.target.views[pass.writes.indexOf(slice)]?.format === format;
-    if (!earlier.target.views.every(isTakenOver)) continue;
-    own(earlier).folded = true;
-    earlier.writes.forEach((other, from) => {
-      const to = pass.writes.indexOf(other);
-      if (earlier.clears[from]) own(pass).clears[to] = { ...earlier.clears[from], ...pass.clears[to] };
-    });
-    own(pass).overwrites = clearedSlices(pass.target, pass.clears) as Slice[];
+    if (earlier?.kind === "pass" && !earlier.drawing && !earlier.folded) takeOver(pass, earlier);
   }
 }
 
+function takeOver(pass: PassCommand, earlier: PassCommand): void {
+  const isTakenOver = ({ slice, format }: View): boolean =>
+    slice.queued.lastUse === earlier && pass.target.views[pass.writes.indexOf(slice)]?.format === format;
+  if (!earlier.target.views.every(isTakenOver)) return;
+  own(earlier).folded = true;
+  own(pass).clears = pass.writes.map((slice, to) => {
+    const before = earlier.clears[earlier.writes.indexOf(slice)];
+    return before ? { ...before, ...pass.clears[to] } : pass.clears[to];
+  });
+  own(pass).overwrites = clearedSlices(pass.target, pass.clears) as Slice[];
+}
+
 /** The queued commands that will run, in the order in which they will. */
-export function queuedCommands(state: State): Command[] {
-  const ordered: Command[] = [];
-  for (const command of state.queue.commands) {
-    if (command.kind !== "pass" || !command.folded) ordered.push(command);
-    for (const follower of command.followers ?? NONE) ordered.push(follower);
+export function queuedCommands({ queue: { commands, length } }: State): readonly Command[] {
+  const ordered = new Array<Command>(length);
+  let count = 0;
+  for (let index = 0; index < commands.length; index++) {
+    const command = commands[index];
+    if (command.kind !== "pass" || !command.folded) ordered[count++] = command;
+    if (command.followers) { for (const follower of command.followers) ordered[count++] = follower; }
   }
+  if (count < length) ordered.length = count;
   return ordered;
 }
 
@@ -143,7 +143,8 @@ export function drainQueue(
 ): void {
   const queue = own(state.queue);
   const commands = queuedCommands(state);
-  for (const command of queue.demand ? commands : NONE) {
+  for (let index = 0; queue.demand && index < commands.length; index++) {
+    const command = commands[index];
     own(command).demand = demandAt(state, command.position, queue.commands[command.position] !== command);
   }
   queue.commands = [];
@@ -153,9 +154,9 @@ export function drainQueue(
   queue.usesBuffers = false;
   queue.demand = undefined;
   consume(commands);
-  for (const { reads, writes } of commands) {
-    reads.forEach(forgetUses);
-    writes.forEach(forgetUses);
+  for (let index = 0; index < commands.length; index++) {
+    commands[index].reads.forEach(forgetUses);
+    commands[index].writes.forEach(forgetUses);
   }
 }
 

@@ -7,7 +7,7 @@ import { arrayTypeOf, type Pixels } from "../../resources/pixels/pixels.ts";
 import { COPY_SRC } from "../../resources/platform/usages.ts";
 import { type Image, imageName, scratchImage, type View } from "../../resources/state/image.ts";
 import type { State } from "../../resources/state/state.ts";
-import { type Command, NONE, pending, type Piece, uses } from "../../resources/work/commands.ts";
+import { type Command, NONE, pending, type Piece, withUses } from "../../resources/work/commands.ts";
 import { Destination } from "../../resources/work/destination.ts";
 import { transferCommand } from "../../resources/work/transfers.ts";
 import { followSize } from "../allocation/groups.ts";
@@ -51,9 +51,11 @@ export function read(state: State, renderbuffer: Renderbuffer, region: ReadOptio
   const pieces = plane.pieces.map((piece) => readable(piece, plane, batch));
   const [promise, settle] = pending<Pixels>();
   const into = array && new Destination(array);
-  const common = uses(pieces.map(({ view }) => view.slice), NONE);
+  const slices = pieces.map(({ view }) => view.slice);
   const { label = "" } = region;
-  batch.push({ kind: "read", ...common, label, pieces, width, height, format, aspect, carrier, into, ...settle });
+  batch.push(
+    withUses({ ...settle, kind: "read", label, pieces, width, height, format, aspect, carrier, into }, slices, NONE),
+  );
   // Reading a transient image as early as possible keeps it from holding its texture for the rest of the frame.
   const after = view.image.transient && pieces.length === 1 ? plane.pieces[0].view.slice.queued.lastUse : undefined;
   enqueue(state, action, batch, { after });

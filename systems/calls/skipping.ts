@@ -1,7 +1,8 @@
 // What is left out while the viewport has no area.
 import type { Slice, View } from "../../resources/state/image.ts";
 import type { State } from "../../resources/state/state.ts";
-import type { Command, Skipped } from "../../resources/work/commands.ts";
+import type { Command } from "../../resources/work/commands.ts";
+import type { Skipped } from "../../resources/work/steps.ts";
 import { isMinimized } from "../resize/sizes.ts";
 import { own } from "./own.ts";
 import { endsSkipping, enqueue, type Placement } from "./queue.ts";

@@ -57,7 +57,10 @@ export function passCommands(
   clears: readonly (ClearValue | undefined)[],
   drawing: Drawing | undefined,
 ): Command[] {
-  const clearsFirst = target.views.some(({ format }, position) => needsDrawing(format, clears[position]));
+  let clearsFirst = false;
+  for (let position = 0; position < clears.length; position++) {
+    clearsFirst ||= needsDrawing(target.views[position].format, clears[position]);
+  }
   if (target.uniform && !clearsFirst) return [passCommand(target, label, clears, drawing)];
   if (!drawing) return clearCommands(target, label, clears);
   if (!clearsFirst) return passWithStandIns(target, label, clears, drawing);

@@ -8,7 +8,7 @@ import { formatInfo } from "../../resources/pixels/formats.ts";
 import { areaOf, showSize } from "../../resources/pixels/geometry.ts";
 import { imageName, plainDeclaration, type View } from "../../resources/state/image.ts";
 import { nameOf, type State } from "../../resources/state/state.ts";
-import { type Command, NONE, type PresentCommand, uses } from "../../resources/work/commands.ts";
+import { type Command, NONE, type PresentCommand, withUses } from "../../resources/work/commands.ts";
 import { ownFormatOf } from "../gpu/canvases/canvases.ts";
 import { planImages } from "../resize/resize.ts";
 import { extentOf, minimizes, setMinimized } from "../resize/sizes.ts";
@@ -60,25 +60,28 @@ export function createSurface(state: State, context: GPUCanvasContext, options: 
   return entity;
 }
 
+function presentCommand(
+  source: View,
+  context: GPUCanvasContext,
+  options: PresentOptions,
+  isSurface: boolean,
+): PresentCommand {
+  const { fit = "fill", filter = fit === "integer" ? "nearest" : "linear", srgb = source.format.srgb } = options;
+  const { dither = false } = options;
+  return withUses({ kind: "present", source, context, filter, srgb, dither, fit, isSurface }, [source.slice], NONE);
+}
+
 /** Queues showing each surface that the frame has written, right after its last use. Returns those commands. */
-export function showSurfaces(state: State): PresentCommand[] {
+export function showSurfaces(state: State): readonly PresentCommand[] {
   const { surfaces } = own(state.queue);
-  const commands = [...surfaces].map(([context, source]): PresentCommand => {
-    const { srgb } = source.format;
-    return {
-      kind: "present",
-      ...uses(source.slices, NONE),
-      source,
-      context,
-      filter: "linear",
-      srgb,
-      dither: false,
-      fit: "fill",
-      isSurface: true,
-    };
+  if (surfaces.size === 0) return NONE;
+  const commands: PresentCommand[] = [];
+  surfaces.forEach((source, context) => {
+    const command = presentCommand(source, context, {}, true);
+    enqueueAdmitted(state, [command], source.slice.queued.lastUse);
+    commands.push(command);
   });
   surfaces.clear();
-  for (const command of commands) enqueueAdmitted(state, [command], command.source.slice.queued.lastUse);
   return commands;
 }
 
@@ -92,9 +95,7 @@ export function present(
   const image = checkPicture(state, "present a renderbuffer", renderbuffer);
   const action = `present ${imageName(image)}`;
   checkContext(action, context);
-  check(action, "options", options, PRESENT);
-  const { fit = "fill", filter = fit === "integer" ? "nearest" : "linear", srgb = image.format.srgb, dither = false } =
-    options;
+  const { dither } = check(action, "options", options, PRESENT);
   if (!image.format.isColor || image.format.isInteger) {
     refuseValue("INVALID_OPERATION", action, "only normalised and float colour can be shown", image.format.name);
   }
@@ -102,16 +103,6 @@ export function present(
   const batch: Command[] = [];
   let source: View = image;
   if (image.samples > 1 && image.format.resolvable && !dither) [source, batch[0]] = resolved(image);
-  batch.push({
-    kind: "present",
-    ...uses([source.slice], NONE),
-    source,
-    context,
-    filter,
-    srgb,
-    dither,
-    fit,
-    isSurface: false,
-  });
+  batch.push(presentCommand(source, context, options, false));
   enqueueUnlessSkipped(state, action, batch, [image]);
 }

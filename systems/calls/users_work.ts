@@ -3,8 +3,9 @@ import type { EncodeCallback, ExternalCallback } from "../../resources/api/frame
 import type { ComputeOptions, EncodeOptions } from "../../resources/api/options.ts";
 import { COMPUTE, WORK } from "../../resources/arguments/options.ts";
 import { actionOn, check, FUNCTION } from "../../resources/arguments/rules.ts";
+import type { View } from "../../resources/state/image.ts";
 import { awaitsShowing, type State } from "../../resources/state/state.ts";
-import { type EncodeCommand, slicesOf, uses } from "../../resources/work/commands.ts";
+import { type EncodeCommand, slicesOf, withUses } from "../../resources/work/commands.ts";
 import { checkBindable } from "./abilities.ts";
 import { checkWritable } from "./checks.ts";
 import { own } from "./own.ts";
@@ -16,33 +17,30 @@ import { requireExact } from "./texture_sizes.ts";
 
 const VERBS = { commands: "encode", dispatches: "compute", nothing: "run external" };
 
+function without(views: readonly View[], others: readonly View[]): readonly View[] {
+  if (views.length === 0 || others.length === 0) return views;
+  const lineages = new Set(others.map(({ lineage }) => lineage));
+  return views.filter(({ lineage }) => !lineages.has(lineage));
+}
+
 function checkWork(
   state: State,
+  action: string,
   records: EncodeCommand["records"],
   options: ComputeOptions,
   run: EncodeCommand["run"],
-): [action: string, command: EncodeCommand] {
-  const action = actionOn(VERBS[records], options, "work");
-  const { label = "", timestampWrites } = check(action, "options", options, records === "dispatches" ? COMPUTE : WORK);
+): EncodeCommand {
+  const { label = "" } = check(action, "options", options, records === "dispatches" ? COMPUTE : WORK);
   check(action, "the callback", run, FUNCTION);
-  const written = checkViews(state, action, options.writes).map((view) => checkWritable(action, view));
-  const lineages = written.length > 0 ? new Set(written.map(({ lineage }) => lineage)) : undefined;
-  const read = checkViews(state, action, options.reads).filter(({ lineage }) => !lineages?.has(lineage));
-  const bindings = read.concat(written);
+  const written = checkViews(state, action, options.writes);
+  for (const view of written) checkWritable(action, view);
+  const read = without(checkViews(state, action, options.reads), written);
+  const bindings = written.length > 0 ? read.concat(written) : read;
   if (records === "dispatches") { for (const view of bindings) checkBindable(state.limits, action, view); }
   const { width, height } = written[0] ?? read[0] ?? state.sizes.viewport;
-  return [action, {
-    kind: "encode",
-    ...uses(slicesOf(read), slicesOf(written)),
-    bindings,
-    written,
-    label,
-    records,
-    run,
-    timestampWrites: timestampWrites && checkTimestampWrites(action, timestampWrites),
-    width,
-    height,
-  }];
+  const timestampWrites = options.timestampWrites && checkTimestampWrites(action, options.timestampWrites);
+  const fields = { kind: "encode", bindings, written, label, records, run, timestampWrites, width, height } as const;
+  return withUses(fields, slicesOf(read), slicesOf(written));
 }
 
 /** Implements `world.encode` and `world.compute`. */
@@ -52,7 +50,8 @@ export function encode(
   options: ComputeOptions,
   run: EncodeCommand["run"],
 ): void {
-  const [action, command] = checkWork(state, records, options, run);
+  const action = actionOn(VERBS[records], options, "work");
+  const command = checkWork(state, action, records, options, run);
   if (!enqueueUnlessSkipped(state, action, [command], command.written)) return;
   // The callback sees the texture itself, so padding would show unless the renderbuffer asked for it.
   for (const { image } of command.bindings) if (image.declared.usage.sampled !== "padded") requireExact(image);
@@ -60,7 +59,8 @@ export function encode(
 
 /** Queues the command of `world.external`. Returns whether it did, since it may be skipped. */
 export function queueExternal(state: State, options: EncodeOptions, callback: ExternalCallback): boolean {
-  const [action, command] = checkWork(state, "nothing", options, callback);
+  const action = actionOn(VERBS.nothing, options, "work");
+  const command = checkWork(state, action, "nothing", options, callback);
   // Whatever the frame has used so far may be used again after it.
   const held = [...queuedTransients(state)].filter((image) => !image.sizing.retired || awaitsShowing(state, image));
   const run: EncodeCallback = (_, frame) => {

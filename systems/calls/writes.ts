@@ -10,7 +10,7 @@ import { encodeRows, fitsFormat, type PixelArray, type Pixels } from "../../reso
 import { COPY_DST } from "../../resources/platform/usages.ts";
 import { type Image, imageName, scratchImage, type View } from "../../resources/state/image.ts";
 import type { State } from "../../resources/state/state.ts";
-import { type Command, NONE, type Piece, type UploadSource, uses } from "../../resources/work/commands.ts";
+import { type Command, NONE, type Piece, type UploadSource, withUses } from "../../resources/work/commands.ts";
 import { transferCommand } from "../../resources/work/transfers.ts";
 import { hasRoom } from "../allocation/placement.ts";
 import { takesWebImages, withDevice } from "../gpu/device.ts";
@@ -60,7 +60,7 @@ function copiedCommands(
 ): Command[] {
   const payload = { bytes: encodeRows(carrier, rect, data, channels) };
   const upload = (target: View, rect: Rect): Command => {
-    return { kind: "upload", ...uses(NONE, [target.slice], sameSize(rect, target)), target, rect, payload };
+    return withUses({ kind: "upload", target, rect, payload }, NONE, [target.slice], sameSize(rect, target));
   };
   if (copiesDirectly(view, COPY_DST)) return [upload(view, rect)];
   const scratch = scratchImage(carrier, rect);

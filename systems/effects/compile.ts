@@ -1,32 +1,26 @@
 // Puts a whole shader around an effect's code.
 import type { Recipe } from "../../resources/api/frame.ts";
-import { toJson } from "../../resources/arguments/rules.ts";
+import { storedColor } from "../../resources/pixels/formats.ts";
 import { BoundedCache, BoundedTree, cached } from "../../resources/platform/cache.ts";
-import { outputCode, type OutputStep } from "../../resources/wgsl/output.ts";
+import type { View } from "../../resources/state/image.ts";
+import type { State } from "../../resources/state/state.ts";
+import { outputCode, stepsFor } from "../../resources/wgsl/output.ts";
 import { ARITHMETIC, CORNER } from "../../resources/wgsl/source.ts";
+import { NONE, type PassCommand } from "../../resources/work/commands.ts";
 import { checkDeclaredBuffers, type DeclaredBuffer, withBindings } from "./buffers.ts";
-import { inputCode, type InputKind, SAMPLER } from "./inputs.ts";
+import { inputCode, SAMPLER } from "./inputs.ts";
 import { checkIdentifier, checkScope, PREFIX } from "./names.ts";
+import type { EffectOptions } from "./options.ts";
 import { checkOutline, isCalledAtOwnUv } from "./outline.ts";
+import { alongSignature, type Signature, signatureOf } from "./signature.ts";
+import { FLOATS_PER_INPUT, typeOf } from "./uniforms.ts";
 
 /** How many pieces of code are remembered, and how many sets of inputs, uniforms and blending for each. */
 const CACHED_CODE = 256;
 const CACHED_VARIANTS = 64;
 
-/** The WGSL type of a uniform with each number of values, and its alignment in floats. */
-export const UNIFORM_TYPES: ReadonlyMap<number, readonly [type: string, alignment: number]> = new Map([
-  [1, ["f32", 1]],
-  [2, ["vec2f", 2]],
-  [3, ["vec3f", 4]],
-  [4, ["vec4f", 4]],
-  [16, ["mat4x4f", 4]],
-]);
-
-/** The floats at the start of the uniforms that each input has for itself. */
-export const FLOATS_PER_INPUT = 4;
-
-/** The bindings of the uniforms, the sampler and the first input. Buffers follow the inputs. */
-export const BINDINGS = { uniforms: 0, sampler: 1, inputs: 2 } as const;
+/** The bindings of the sampler, the uniforms and the first input. Buffers follow the inputs. */
+export const BINDINGS = { sampler: 0, uniforms: 1, inputs: 2 } as const;
 
 /**
  * This many uniforms reach the fragments from the vertex stage, since a software adapter loads a uniform anew for every
@@ -37,16 +31,6 @@ const PASSED_UNIFORMS = 12;
 /** These may be called in a branch on a uniform, but not in one on a value from the vertex stage. */
 const NEEDS_UNIFORM_FLOW = /\b(dpd[xy]|fwidth|textureSample|subgroup|quad[A-Z])/;
 
-/** All that an effect's shader depends on, but its code. */
-export interface Signature {
-  readonly inputs: readonly (readonly [name: string, kind: InputKind])[];
-  readonly uniforms: readonly (readonly [name: string, length: number, isList: boolean])[];
-  readonly buffers: readonly string[];
-  readonly blend: GPUBlendState | undefined;
-  readonly steps: readonly OutputStep[];
-  readonly compatibility: boolean | undefined;
-}
-
 /** An effect, ready to draw. */
 export interface Compiled {
   readonly recipe: Recipe;
@@ -55,14 +39,18 @@ export interface Compiled {
   /** As many floats as there are in all. They are -0, since an array of whole numbers is copied to take a fraction. */
   readonly blank: readonly number[];
   readonly buffers: readonly DeclaredBuffer[];
+  /** What its pass does to the target first. */
+  readonly clears: PassCommand["clears"];
 }
 
 const newVariants = (): BoundedTree<Compiled> => new BoundedTree(CACHED_VARIANTS);
 const cache = new BoundedCache<string, BoundedTree<Compiled>>(CACHED_CODE);
 
 /** Refuses code that cannot be an effect with this signature, and else puts the shader together. */
-export function compile(action: string, code: string, signature: Signature): Compiled {
-  const { inputs, uniforms, blend, steps, compatibility } = signature;
+function compile(action: string, code: string, signature: Signature): Compiled {
+  const { inputs, uniforms, blend, format, dither, compatibility } = signature;
+  // What is blended is rounded after that, by the device.
+  const steps = blend ? NONE : stepsFor(format, dither);
   const declared = checkOutline(action, code);
   const buffers = checkDeclaredBuffers(action, code, signature.buffers);
   const fields: string[] = [];
@@ -80,7 +68,7 @@ export function compile(action: string, code: string, signature: Signature): Com
   let floats = inputs.length * FLOATS_PER_INPUT;
   const offsets = uniforms.map(([name, length, isList]) => {
     checkIdentifier(action, "a uniform", name);
-    const [type, alignment] = isList ? [`array<vec4f, ${length / 4}>`, 4] : UNIFORM_TYPES.get(length)!;
+    const [type, alignment] = typeOf(length, isList);
     const offset = Math.ceil(floats / alignment) * alignment;
     fields.push(`${name}: ${type}`);
     if (length <= 4) passable.push([name, type]);
@@ -127,13 +115,22 @@ export function compile(action: string, code: string, signature: Signature): Com
     code: withBindings(code, buffers, BINDINGS.inputs + inputs.length) + added,
     vertex: { entryPoint: `${PREFIX}vertex` },
     fragment: { entryPoint: `${PREFIX}fragment` },
-    // The copy keeps later changes to the caller's blend state out of the recipe.
-    blend: blend && JSON.parse(toJson(blend)),
+    blend,
   };
-  return { recipe, offsets, blank: Array.from({ length: Math.max(1, floats) }, () => -0), buffers };
+  const blank = Array.from({ length: Math.max(1, floats) }, () => -0);
+  return {
+    recipe,
+    offsets,
+    blank,
+    buffers,
+    clears: [blend ? undefined : { color: storedColor(format, [0, 0, 0, 0]) }],
+  };
 }
 
-/** What has been compiled from a piece of code. */
-export function variantsOf(code: string): BoundedTree<Compiled> {
-  return cached(cache, code, newVariants);
+/** The shader of an effect into `output`. Finding it again must be cheap, since that happens at every call. */
+export function compiledFor(state: State, action: string, output: View, options: EffectOptions): Compiled {
+  const { code } = options;
+  const variants = cached(cache, code, newVariants);
+  const branch = alongSignature(variants.root, state, action, output, options);
+  return branch.value ?? variants.put(branch, compile(action, code, signatureOf(branch)));
 }

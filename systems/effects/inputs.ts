@@ -1,12 +1,12 @@
 // The WGSL functions through which an effect reads each kind of renderbuffer.
-import { Extent, Format, Samples, Shape } from "../../resources/api/components.ts";
 import type { Renderbuffer } from "../../resources/api/entity.ts";
 import { refuse, refuseValue } from "../../resources/api/errors.ts";
 import { supports } from "../../resources/api/limits.ts";
-import { formatInfo } from "../../resources/pixels/formats.ts";
 import { type Dimensions, sameSize } from "../../resources/pixels/geometry.ts";
+import { Tree } from "../../resources/platform/cache.ts";
+import { isRange } from "../../resources/state/image.ts";
+import { Backing, type State } from "../../resources/state/state.ts";
 import { scalarFor, sourceCode, type SourceKind, textureUv, valuesOf } from "../../resources/wgsl/source.ts";
-import type { World } from "../world.ts";
 import { PREFIX } from "./names.ts";
 
 /** All that the WGSL of an input depends on. */
@@ -20,44 +20,43 @@ export interface InputKind extends SourceKind {
 /** The sampler of every effect. */
 export const SAMPLER = `${PREFIX}sampler`;
 
-/** What kind of input a renderbuffer is, for a target of this size. */
-export function kindOf(
-  world: World,
+const kinds = new Tree<InputKind>();
+
+function kindOf({ path }: Tree<InputKind>): InputKind {
+  const [values, bindsAsDepth, dimension, multisampled, opaque, exactSrgb, sampler, shaped, aligned] = path;
+  return { values, bindsAsDepth, dimension, multisampled, opaque, exactSrgb, sampler, shaped, aligned } as InputKind;
+}
+
+/** What kind of input a renderbuffer is, for a target of this size. Equal kinds are one object. */
+export function checkInput(
+  { store, limits }: State,
   action: string,
   name: string,
   input: Renderbuffer,
   size: Dimensions,
   dither: boolean,
 ): InputKind {
-  const formatName = world.alive(input) ? world.get(input, Format) : undefined;
-  if (!formatName) {
+  const view = store.alive(input) ? store.get(input, Backing) : undefined;
+  if (!view) {
     refuseValue("INVALID_OPERATION", action, `the input "${name}" must be a live renderbuffer of this world`, input);
   }
-  const format = formatInfo(formatName);
-  const multisampled = world.get(input, Samples) !== 1;
-  const shape = world.get(input, Shape);
-  const dimension = shape?.dimension ?? "2d";
-  const exactSrgb = dither && format.srgb && !dimension.startsWith("cube");
-  const filterable = !multisampled && !exactSrgb && supports(world.limits, format.filterable);
-  if (!filterable && dimension.startsWith("cube")) {
-    const advice = world.limits.compatibility
+  const { format, dimension } = view;
+  const isCube = dimension === "cube" || dimension === "cube-array";
+  const multisampled = view.samples > 1;
+  const exactSrgb = dither && format.srgb && !isCube;
+  const filterable = !multisampled && !exactSrgb && supports(limits, format.filterable);
+  if (!filterable && isCube) {
+    const advice = limits.compatibility
       ? "use a format that can be, or layers without cube"
       : 'pass its faces as parts, or its part with layer: "all" and dimension: "2d-array"';
-    const rule = `the input "${name}" is a cube of ${formatName}, which cannot be filtered; ${advice}`;
+    const rule = `the input "${name}" is a cube of ${format.name}, which cannot be filtered; ${advice}`;
     refuse("INVALID_OPERATION", action, rule);
   }
   const values = valuesOf(format);
-  return {
-    values,
-    bindsAsDepth: values === "depth" && !world.limits.compatibility,
-    dimension,
-    multisampled,
-    opaque: format.hiddenAlpha,
-    exactSrgb,
-    sampler: filterable ? SAMPLER : undefined,
-    shaped: shape !== undefined,
-    aligned: sameSize(world.get(input, Extent)!, size),
-  };
+  const branch = kinds.at(values).at(values === "depth" && !limits.compatibility).at(dimension).at(multisampled)
+    .at(format.hiddenAlpha).at(exactSrgb).at(filterable ? SAMPLER : undefined).at(isRange(view))
+    .at(sameSize(view, size));
+  return branch.value ??= kindOf(branch);
 }
 
 /** The body of `fn <own>filter` for a volume, whose `uv` has a third coordinate. */

@@ -118,15 +118,28 @@ export function watchLoss(device: GPUDevice, onLost: ((why: string) => void) | u
   return () => void (onLost = undefined);
 }
 
-/** Starts catching the given kinds of device error. The result stops, and gives the first that was caught. */
-export function catchErrors(device: GPUDevice, ...filters: GPUErrorFilter[]): () => Promise<GPUError | undefined> {
-  for (const filter of filters) device.pushErrorScope(filter);
-  return () =>
-    Promise.all(filters.map(() => device.popErrorScope())).then(
-      (errors) => errors.find((error) => error !== null) ?? undefined,
-      // Some implementations reject on a lost device, which is reported on its own.
-      () => undefined,
-    );
+const orNothing = (error: GPUError | null): GPUError | undefined => error ?? undefined;
+const nothing = (): undefined => undefined;
+
+function popScope(device: GPUDevice): Promise<GPUError | undefined> {
+  // Some implementations reject on a lost device, which is reported on its own.
+  return device.popErrorScope().then(orNothing, nothing);
+}
+
+/** Starts catching one or two kinds of device error. The result stops, and gives one that was caught, `inner` first. */
+export function catchErrors(
+  device: GPUDevice,
+  outer: GPUErrorFilter,
+  inner?: GPUErrorFilter,
+): () => Promise<GPUError | undefined> {
+  device.pushErrorScope(outer);
+  if (inner) device.pushErrorScope(inner);
+  return () => inner ? either(popScope(device), popScope(device)) : popScope(device);
+}
+
+/** What the first gives, or else the second. */
+export async function either<Value>(first: Promise<Value | undefined>, second: Promise<Value>): Promise<Value> {
+  return await first ?? await second;
 }
 
 /** Makes a call that hands the user's values to the device, which throws at once for those of the wrong type. */

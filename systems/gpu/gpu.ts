@@ -2,11 +2,12 @@ import { RenderError } from "../../resources/api/errors.ts";
 import { underway } from "../../resources/platform/runtime.ts";
 import { RENDER_ATTACHMENT } from "../../resources/platform/usages.ts";
 import { type Image, viewOfSlice } from "../../resources/state/image.ts";
-import { isRead, NONE, type PresentCommand, type ReadCommand, type Step } from "../../resources/work/commands.ts";
+import { NONE, type PresentCommand, type ReadCommand } from "../../resources/work/commands.ts";
 import { allows } from "../../resources/work/routes.ts";
+import { isRead, type Step } from "../../resources/work/steps.ts";
 import { type FramePart, newSubmission } from "../../resources/work/submission.ts";
 import { BindGroups } from "./bindings/bind_groups.ts";
-import { Ring } from "./bindings/ring.ts";
+import { Rings } from "./bindings/ring.ts";
 import { Programs } from "./callbacks/programs.ts";
 import { Canvases } from "./canvases/canvases.ts";
 import { canHold, encodeBlank } from "./canvases/present.ts";
@@ -58,7 +59,7 @@ export class Gpu implements Workshop {
       limits: host.limits,
       counters: host.counters,
       pipelines: Pipelines.of(device),
-      rings: { uniforms: new Ring(make), writes: new Ring(make), edges: new Ring(make) },
+      rings: new Rings(make),
       programs: new Programs(make, host.limits),
       bindGroups: new BindGroups(make),
     };
@@ -67,7 +68,10 @@ export class Gpu implements Workshop {
   /** Runs the plan of a frame, or of a `partial` one. Returns what was thrown, in it or before it. */
   run(steps: readonly Step[], frame: number, partial: boolean, thrown?: Thrown): Thrown | undefined {
     const reads = this.#reads;
-    for (const step of steps) if (isRead(step)) reads.push(step);
+    for (let index = 0; index < steps.length; index++) {
+      const step = steps[index];
+      if (isRead(step)) reads.push(step);
+    }
     thrown = this.#execute(steps, { frame, partial, reads }, thrown);
     if (partial) return thrown;
     // No read settles before all of its frame is known to have run.
@@ -120,7 +124,7 @@ export class Gpu implements Workshop {
   age(frame: number): void {
     this.#frame = frame;
     this.tools.bindGroups.age(frame);
-    for (const ring of Object.values(this.tools.rings)) ring.age(frame);
+    this.tools.rings.age(frame);
     this.readback.staging.age();
   }
 
@@ -160,7 +164,7 @@ export class Gpu implements Workshop {
 
   /** Destroys the buffers that are not in use. */
   trim(): void {
-    for (const ring of Object.values(this.tools.rings)) ring.clear();
+    this.tools.rings.clear();
     this.readback.staging.trim();
   }
 

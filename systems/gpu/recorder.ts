@@ -5,12 +5,12 @@ import type { Aspect } from "../../resources/pixels/formats.ts";
 import { cached } from "../../resources/platform/cache.ts";
 import type { Slice, View } from "../../resources/state/image.ts";
 import type { Storage } from "../../resources/state/storage.ts";
-import type { Command } from "../../resources/work/commands.ts";
+import { type Command, NONE } from "../../resources/work/commands.ts";
 import type { Reports, Submission, Suspicion } from "../../resources/work/submission.ts";
 import type { BindGroups } from "./bindings/bind_groups.ts";
-import type { Ring } from "./bindings/ring.ts";
+import type { Rings } from "./bindings/ring.ts";
 import type { Programs } from "./callbacks/programs.ts";
-import { catchErrors } from "./device.ts";
+import { catchErrors, either } from "./device.ts";
 import type { Maker } from "./maker.ts";
 import { own } from "./own.ts";
 import { relabel, textureOf, viewOf } from "./textures/textures.ts";
@@ -24,11 +24,12 @@ export interface Toolkit {
   readonly limits: Limits;
   readonly counters: Counters;
   readonly pipelines: Pipelines;
-  /** Each kind of data has a ring of its own, or sizes that vary would shift the uniforms out of their bind groups. */
-  readonly rings: Readonly<Record<"uniforms" | "writes" | "edges", Ring>>;
+  readonly rings: Rings;
   readonly programs: Programs;
   readonly bindGroups: BindGroups;
 }
+
+const ENCODER = { label: "Framewright frame" };
 
 let recordersMade = 0;
 
@@ -37,6 +38,10 @@ let recordersMade = 0;
  * reuses, and writes it after some later pass. If the set has been freed by then, the process crashes.
  */
 const keptQuerySets = new WeakMap<GPUDevice, Set<GPUQuerySet>>();
+
+async function keepIfRejected(device: GPUDevice, sets: Set<GPUQuerySet>, rejected: Promise<unknown>): Promise<void> {
+  if (await rejected) { for (const set of sets) cached(keptQuerySets, device, () => new Set()).add(set); }
+}
 
 /** One submit in the making: its encoder, its error scopes, and the record of what it is meant to do. */
 export class Recorder {
@@ -66,7 +71,7 @@ export class Recorder {
   }
 
   get encoder(): GPUCommandEncoder {
-    return this.#encoder ??= this.tools.device.createCommandEncoder({ label: "Framewright frame" });
+    return this.#encoder ??= this.tools.device.createCommandEncoder(ENCODER);
   }
 
   beginPass(descriptor: GPURenderPassDescriptor): GPURenderPassEncoder {
@@ -130,26 +135,22 @@ export class Recorder {
   }
 
   /** Submits what was recorded. If it must not run, or `thrown` says why it cannot, it is only closed. */
-  close(run: boolean, thrown?: string): Omit<Reports, "creations"> {
+  close(run: boolean, creations: Reports["creations"] = NONE, thrown?: string): Reports {
     const { device, rings, counters } = this.tools;
     let rejected: Reports["rejected"];
     try {
-      for (const ring of Object.values(rings)) ring.flush();
+      rings.flush();
       if (run && thrown === undefined) rejected = this.#submit(device, counters);
     } catch (error) {
       thrown = messageOf(error);
     }
-    for (const buffer of this.temporaries) buffer.destroy();
+    for (let buffer; (buffer = this.temporaries.pop());) buffer.destroy();
     if (thrown !== undefined) rejected = Promise.resolve({ message: thrown });
-    const timestamps = this.#timestamps;
-    if (timestamps) {
-      rejected?.then((error) => {
-        if (error) { for (const set of timestamps) cached(keptQuerySets, device, () => new Set()).add(set); }
-      });
-    }
-    const [invalid, outOfMemory] = [this.#invalid(), this.#outOfMemory()];
-    if (run) rejected ??= this.externalError?.then(async (error) => error ?? await invalid ?? outOfMemory);
-    return { invalid, outOfMemory, rejected, isolated: this.#isolated, shaders: this.shaders };
+    if (this.#timestamps && rejected) keepIfRejected(device, this.#timestamps, rejected);
+    const invalid = this.#invalid();
+    const outOfMemory = this.#outOfMemory();
+    if (run && this.externalError) rejected ??= either(either(this.externalError, invalid), outOfMemory);
+    return { creations, invalid, outOfMemory, rejected, isolated: this.#isolated, shaders: this.shaders };
   }
 
   #timed(descriptor: GPUComputePassDescriptor): GPUCommandEncoder {

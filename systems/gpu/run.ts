@@ -6,18 +6,14 @@ import type { History, Slice } from "../../resources/state/image.ts";
 import type { Storage } from "../../resources/state/storage.ts";
 import {
   type Command,
-  commandName,
   type EncodeCommand,
-  isMigration,
-  isRead,
   isUsersOwn,
   NONE,
   type PassCommand,
-  type SkippedMigration,
   slicesOf,
-  type Step,
-  type StorageStep,
 } from "../../resources/work/commands.ts";
+import { commandName } from "../../resources/work/names.ts";
+import { isMigration, isRead, type SkippedMigration, type Step, type StorageStep } from "../../resources/work/steps.ts";
 import { type FramePart, newSubmission, type Reports, type Submission } from "../../resources/work/submission.ts";
 import { type Namer, runCallback } from "./callbacks/callback_frame.ts";
 import { encodeComputePass, encodePass } from "./callbacks/passes.ts";
@@ -98,10 +94,11 @@ export class Run {
     this.#part = part;
     this.#isolating = isolating;
     this.#timer = shop.timer?.begin(steps, part.frame);
-    for (const step of steps) {
-      this.#maySplit ||= step.kind === "destroy" || isMigration(step);
-      if (step.kind === "stage") this.uploadedBytes += step.image.bytes;
-      else if ("payload" in step) this.uploadedBytes += step.payload.bytes!.length;
+    for (let index = 0; index < steps.length; index++) {
+      const step = steps[index];
+      if (step.kind === "destroy" || isMigration(step)) this.#maySplit = true;
+      else if (step.kind === "stage") this.uploadedBytes += step.image.bytes;
+      else if (step.kind === "upload" || step.kind === "writeBuffer") this.uploadedBytes += step.payload.bytes!.length;
       else if (isRead(step)) this.#stagedBytesToCome += stagedBytes(step);
     }
   }
@@ -292,11 +289,13 @@ export class Run {
     const recorder = this.#recorder;
     if (!recorder && this.#creations.length === 0) return;
     const { host, tools } = this.#shop;
-    const reports = { ...recorder?.close(run, this.#migrationError), creations: this.#creations };
+    const reports = recorder?.close(run, this.#creations, this.#migrationError) ?? { creations: this.#creations };
     this.#recorder = this.#migrationError = undefined;
     this.#creations = [];
-    for (const storage of this.#toDestroy.splice(0)) destroyTexture(tools.counters, storage);
-    this.#bytesToDestroy = 0;
+    if (this.#toDestroy.length > 0) {
+      for (const storage of this.#toDestroy.splice(0)) destroyTexture(tools.counters, storage);
+      this.#bytesToDestroy = 0;
+    }
     if (recorder) this.submits++;
     this.confirmed = host.submitted(recorder?.submission ?? newSubmission(this.#part, false), reports);
   }

@@ -2,7 +2,8 @@
 import { RenderError, showBytes } from "../../resources/api/errors.ts";
 import { showSize } from "../../resources/pixels/geometry.ts";
 import { imageName } from "../../resources/state/image.ts";
-import { type Command, commandName, isUsersOwn } from "../../resources/work/commands.ts";
+import { type Command, isUsersOwn, NONE } from "../../resources/work/commands.ts";
+import { commandName } from "../../resources/work/names.ts";
 import type { Failure, Reports, Submission } from "../../resources/work/submission.ts";
 
 const SUSPECTS_NAMED = 12;
@@ -17,17 +18,18 @@ function blame(commands: readonly Command[], message: string): string {
   return `one of ${suspects.slice(0, SUSPECTS_NAMED).join(", ")}${more}`;
 }
 
-/** Waits for the reports, and sums them up as one failure or none. */
+async function allOf<Report>(reports: readonly Promise<Report | undefined>[]): Promise<Report[]> {
+  return (await Promise.all(reports)).filter((report) => report !== undefined);
+}
+
+/** Waits for the reports, none of which rejects, and sums them up as one failure or none. */
 export async function judge(submission: Submission, reports: Reports): Promise<Failure | undefined> {
-  const [outOfMemory, invalid, rejected, creations, isolated, shaders] = await Promise.all([
-    reports.outOfMemory,
-    reports.invalid,
-    reports.rejected,
-    reports.creations.length > 0 ? Promise.all(reports.creations) : [],
-    reports.isolated?.length ? Promise.all(reports.isolated) : [],
-    reports.shaders?.length ? Promise.all(reports.shaders) : [],
-  ]);
-  const refusals = creations.flatMap((refusal) => refusal ?? []);
+  const outOfMemory = await reports.outOfMemory;
+  const invalid = await reports.invalid;
+  const rejected = await reports.rejected;
+  const refusals = reports.creations.length > 0 ? await allOf(reports.creations) : NONE;
+  const isolated = reports.isolated?.length ? (await allOf(reports.isolated))[0] : undefined;
+  const shader = reports.shaders?.length ? (await allOf(reports.shaders))[0] : undefined;
   const dropped = rejected !== undefined;
   if (refusals.length > 0 || outOfMemory) {
     const [first] = refusals;
@@ -37,8 +39,7 @@ export async function judge(submission: Submission, reports: Reports): Promise<F
     const message = `The device has no memory for ${what}: ${(first ?? outOfMemory).message}`;
     return { error: new RenderError("OUT_OF_MEMORY", message), dropped, refusals };
   }
-  const shader = shaders.find((report) => report !== undefined);
-  const culprit = shader ?? isolated.find((report) => report !== undefined);
+  const culprit = shader ?? isolated;
   const message = (shader ?? invalid ?? culprit ?? rejected)?.message;
   if (message === undefined) return undefined;
   const where = culprit ? commandName(culprit.command) : blame(submission.commands, message);

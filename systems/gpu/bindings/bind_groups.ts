@@ -1,15 +1,23 @@
 import { Tree } from "../../../resources/platform/cache.ts";
+import { withDevice } from "../device.ts";
 import type { Maker } from "../maker.ts";
 
 /** A bind group that goes unused for this many frames is dropped, and with it the views that it holds. */
 const IDLE_FRAMES = 64;
 
+/** What messages call the making of one. */
+export const BIND = "make a bind group";
+
 type Groups = Tree<GPUBindGroup>;
 
-/** The branch of the groups that have this entry next. */
-export function withEntry(groups: Groups, binding: number, resource: GPUBindingResource): Groups {
-  const { buffer, offset, size } = resource as GPUBufferBinding;
-  return buffer ? groups.at(binding).at(buffer).at(size).at(offset) : groups.at(binding).at(resource);
+/** The branch of a group. A binding is part of the path only where it is not the resource's index. */
+function branchOf(groups: Groups, resources: readonly GPUBindingResource[], bindings?: readonly number[]): Groups {
+  for (let index = 0; index < resources.length; index++) {
+    if (bindings && bindings[index] !== index) groups = groups.at(bindings[index]);
+    const { buffer, offset, size } = resources[index] as GPUBufferBinding;
+    groups = buffer ? groups.at(buffer).at(size).at(offset) : groups.at(resources[index]);
+  }
+  return groups;
 }
 
 /** Bind groups by the identity of what they bind. A reallocated texture has a new view, and so gets a new group. */
@@ -24,15 +32,25 @@ export class BindGroups {
     this.#make = make;
   }
 
-  /** The groups of a layout that were used lately. Looking there first saves building the entries. */
-  recent(layout: GPUBindGroupLayout): Groups {
-    return this.#recent.at(layout);
+  /** Each resource has its index as its binding, unless `bindings` has one for each. */
+  get(
+    layout: GPUBindGroupLayout,
+    resources: readonly GPUBindingResource[],
+    label: string,
+    bindings?: readonly number[],
+  ): GPUBindGroup {
+    return branchOf(this.#recent.at(layout), resources, bindings).value ??=
+      branchOf(this.#older.at(layout), resources, bindings).value ?? this.#new(layout, resources, label, bindings);
   }
 
-  get(layout: GPUBindGroupLayout, entries: GPUBindGroupEntry[], label: string): GPUBindGroup {
-    const find = (groups: Groups): Groups =>
-      entries.reduce((branch, { binding, resource }) => withEntry(branch, binding, resource), groups.at(layout));
-    return find(this.#recent).value ??= find(this.#older).value ?? this.#make.bindGroup({ label, layout, entries });
+  #new(
+    layout: GPUBindGroupLayout,
+    resources: readonly GPUBindingResource[],
+    label: string,
+    bindings?: readonly number[],
+  ): GPUBindGroup {
+    const entries = resources.map((resource, index) => ({ binding: bindings?.[index] ?? index, resource }));
+    return withDevice(BIND, () => this.#make.bindGroup({ label, layout, entries }));
   }
 
   age(frame: number): void {

@@ -25,7 +25,7 @@ interface Page {
 }
 
 /** Gathers a submit's data, so that each buffer is written once. Equal frames get equal places, and so equal bind groups. */
-export class Ring {
+class Ring {
   readonly #make: Maker;
   #pages: Page[] = [];
   #current = 0;
@@ -46,8 +46,12 @@ export class Ring {
     const place = this.reserve(length);
     const page = this.#pages[this.#current];
     const bytes = page.bytes ??= new Uint8Array(page.length);
-    if (isBytes) bytes.set(data, place.offset);
-    else (page.floats ??= new Float32Array(bytes.buffer)).set(data, place.offset / 4);
+    if (isBytes) {
+      bytes.set(data, place.offset);
+    } else {
+      const floats = page.floats ??= new Float32Array(bytes.buffer);
+      for (let index = 0; index < data.length; index++) floats[place.offset / 4 + index] = data[index];
+    }
     if (length < place.size) bytes.fill(0, place.offset + length, place.offset + place.size);
     return place;
   }
@@ -74,13 +78,17 @@ export class Ring {
 
   /** Writes ahead of a submit, and starts again. The queue's order makes reuse safe. */
   flush(): void {
+    if (!this.#pages[0]?.used) return;
     this.write();
-    for (const page of this.#pages.slice(0, this.#current + 1)) page.used = page.written = 0;
+    for (; this.#current >= 0; this.#current--) {
+      const page = this.#pages[this.#current];
+      if (page) page.used = page.written = 0;
+    }
     this.#current = 0;
   }
 
-  age(frame: number): void {
-    if (frame % IDLE_FRAMES !== 0) return;
+  /** Ends a period. */
+  age(): void {
     this.#pages = this.#pages.filter((page, index) => {
       const { length } = page;
       const stays = length === PAGE_BYTES ? index === 0 || page.peak > 0 : page.peak > length / 4;
@@ -108,5 +116,41 @@ export class Ring {
     );
     const buffer = this.#make.buffer("data", length, USAGE);
     return this.#pages[this.#current] = { buffer, length, used: 0, written: 0, peak: 0 };
+  }
+}
+
+/** Each kind of data has a ring of its own, or sizes that vary would shift the uniforms out of their bind groups. */
+export class Rings {
+  readonly uniforms: Ring;
+  readonly writes: Ring;
+  readonly edges: Ring;
+
+  constructor(make: Maker) {
+    this.uniforms = new Ring(make);
+    this.writes = new Ring(make);
+    this.edges = new Ring(make);
+  }
+
+  /** The size of their buffers. */
+  get bytes(): number {
+    return this.uniforms.bytes + this.writes.bytes + this.edges.bytes;
+  }
+
+  flush(): void {
+    this.#each("flush");
+  }
+
+  age(frame: number): void {
+    if (frame % IDLE_FRAMES === 0) this.#each("age");
+  }
+
+  clear(): void {
+    this.#each("clear");
+  }
+
+  #each(method: "flush" | "age" | "clear"): void {
+    this.uniforms[method]();
+    this.writes[method]();
+    this.edges[method]();
   }
 }

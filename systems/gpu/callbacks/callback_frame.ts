@@ -5,10 +5,10 @@ import { ENTRIES, isBuffer, isEntry } from "../../../resources/arguments/descrip
 import { asBytes, check, integer } from "../../../resources/arguments/rules.ts";
 import { imageName, type View } from "../../../resources/state/image.ts";
 import { storageBindingFault } from "../../../resources/work/bindings.ts";
-import { type Command, commandName, type EncodeCommand, type PassCommand } from "../../../resources/work/commands.ts";
+import type { Command, EncodeCommand, PassCommand } from "../../../resources/work/commands.ts";
+import { commandName } from "../../../resources/work/names.ts";
 import type { Suspicion } from "../../../resources/work/submission.ts";
-import { withEntry } from "../bindings/bind_groups.ts";
-import { withDevice } from "../device.ts";
+import { BIND } from "../bindings/bind_groups.ts";
 import type { Recorder } from "../recorder.ts";
 import { textureSize } from "../textures/contents.ts";
 import type { Program } from "./programs.ts";
@@ -25,10 +25,10 @@ function isNumbers(data: unknown): data is readonly number[] {
   return true;
 }
 
-const BIND = "make a bind group";
+const byEntity = (view: View): [unknown, View] => [view.lineage.entity, view];
 
-/** The `frame` of one callback. It reaches only the images that the command declared. */
-class CallbackFrame implements Omit<Frame, "pipeline"> {
+/** The `frame` of one callback. It reaches only the images that the command declared. What `Frame` lacks is for effects. */
+export class CallbackFrame implements Omit<Frame, "pipeline"> {
   readonly width: number;
   readonly height: number;
   recorder: Recorder | undefined;
@@ -47,7 +47,7 @@ class CallbackFrame implements Omit<Frame, "pipeline"> {
   }
 
   view(renderbuffer: Renderbuffer, aspect?: "depth" | "stencil"): GPUTextureView {
-    const image = this.#declared(renderbuffer);
+    const image = this.declared(renderbuffer);
     if (aspect !== undefined && !image.format.aspects.includes(aspect)) {
       refuseValue("INVALID_OPERATION", `view ${imageName(image)}`, `${image.format.name} has no such aspect`, aspect);
     }
@@ -60,12 +60,12 @@ class CallbackFrame implements Omit<Frame, "pipeline"> {
   }
 
   texture(renderbuffer: Renderbuffer): GPUTexture {
-    return this.#open().texture(this.#declared(renderbuffer));
+    return this.#open().texture(this.declared(renderbuffer));
   }
 
   uvScale(renderbuffer: Renderbuffer): [number, number] {
     this.#open();
-    const view = this.#declared(renderbuffer);
+    const view = this.declared(renderbuffer);
     const { width, height } = textureSize(view);
     return [view.width / width, view.height / height];
   }
@@ -101,26 +101,29 @@ class CallbackFrame implements Omit<Frame, "pipeline"> {
   }
 
   bindGroup(group: GPUBindGroupLayout | number, entries: readonly (BindingEntry | Bindable)[]): GPUBindGroup {
-    const layout = typeof group === "number" ? this.#layoutOf(group) : group;
+    const layout = typeof group === "number" ? this.layoutOf(group) : group;
     if (!layout || typeof layout !== "object") refuseValue("INVALID_VALUE", BIND, "expected a layout", layout);
-    let branch = this.#open().tools.bindGroups.recent(layout);
+    const { bindGroups } = this.#open().tools;
     check(BIND, "entries", entries, ENTRIES);
+    const resources = new Array<GPUBindingResource>(entries.length);
+    let bindings: number[] | undefined;
     for (let index = 0; index < entries.length; index++) {
       const item = entries[index];
       const isStated = isEntry(item);
       const binding = isStated ? item.binding : index;
       const resource = isStated ? item.resource : item;
+      if (binding !== index) (bindings ??= [...entries.keys()])[index] = binding;
       if (typeof resource === "number" && this.#program?.written.size) {
         this.#checkListedAsWritten(layout, binding, resource);
       }
-      branch = withEntry(branch, binding, this.#resource(binding, resource, isStated ? item.aspect : undefined));
+      resources[index] = this.#resource(binding, resource, isStated ? item.aspect : undefined);
     }
-    return branch.value ?? this.#newBindGroup(layout, entries);
+    return bindGroups.get(layout, resources, this.#command.label, bindings);
   }
 
   /** A write that the world does not know of would be lost to histories, resizes and skipped work. */
   #checkListedAsWritten(layout: GPUBindGroupLayout, binding: number, renderbuffer: Renderbuffer): void {
-    const [command, view, { written, groups }] = [this.#command, this.#declared(renderbuffer), this.#program!];
+    const [command, view, { written, groups }] = [this.#command, this.declared(renderbuffer), this.#program!];
     if (command.kind === "pass" || command.written.includes(view)) return;
     if (!written.has(`${groups.indexOf(layout)} ${binding}`)) return;
     refuse(
@@ -136,16 +139,8 @@ class CallbackFrame implements Omit<Frame, "pipeline"> {
     refuseValue("INVALID_VALUE", BIND, `binding ${binding} is no renderbuffer, and so takes no aspect`, aspect);
   }
 
-  #newBindGroup(layout: GPUBindGroupLayout, entries: readonly (BindingEntry | Bindable)[]): GPUBindGroup {
-    const resolved = entries.map((item, index) => {
-      const { binding, resource, aspect }: BindingEntry = isEntry(item) ? item : { binding: index, resource: item };
-      return { binding, resource: this.#resource(binding, resource, aspect) };
-    });
-    const { bindGroups } = this.#open().tools;
-    return withDevice(BIND, () => bindGroups.get(layout, resolved, this.#command.label));
-  }
-
-  #layoutOf(group: number): GPUBindGroupLayout {
+  /** The layout of a group of the last pipeline. */
+  layoutOf(group: number): GPUBindGroupLayout {
     const { device } = this.#open().tools;
     const known = this.#program?.groups[group];
     if (known) return known;
@@ -162,13 +157,12 @@ class CallbackFrame implements Omit<Frame, "pipeline"> {
 
   #find(renderbuffer: Renderbuffer): View | undefined {
     const { bindings } = this.#command.kind === "pass" ? this.#command.drawing! : this.#command;
-    if (bindings.length > SEARCHED_BINDINGS) {
-      return (this.#index ??= new Map(bindings.map((view) => [view.lineage.entity, view]))).get(renderbuffer);
-    }
+    if (bindings.length > SEARCHED_BINDINGS) return (this.#index ??= new Map(bindings.map(byEntity))).get(renderbuffer);
     for (const view of bindings) if (view.lineage.entity === renderbuffer) return view;
   }
 
-  #declared(renderbuffer: Renderbuffer): View {
+  /** The view that the command has for a renderbuffer. */
+  declared(renderbuffer: Renderbuffer): View {
     const command = this.#command;
     const isPass = command.kind === "pass";
     return this.#find(renderbuffer) ?? refuse(

@@ -3,16 +3,17 @@ import type { ComputeRecipe, Recipe } from "../../../resources/api/frame.ts";
 import type { Limits } from "../../../resources/api/limits.ts";
 import { COMPUTE_RECIPE, RECIPE, SAMPLER_DESCRIPTOR } from "../../../resources/arguments/descriptors.ts";
 import { check, type Rule, toJson } from "../../../resources/arguments/rules.ts";
-import { BoundedCache, BoundedTree, cached, idOf, Tree } from "../../../resources/platform/cache.ts";
+import { BoundedCache, BoundedTree, cached, Tree } from "../../../resources/platform/cache.ts";
 import { writtenTextures } from "../../../resources/wgsl/users_code.ts";
 import type { Target } from "../../../resources/work/commands.ts";
-import { layoutOf } from "../../../resources/work/layout.ts";
+import { alongLayout, layoutOf } from "../../../resources/work/layout.ts";
 import { depthStencilFor, fragmentFor } from "../../../resources/work/recipes.ts";
 import { catchErrors, withDevice } from "../device.ts";
 import type { Maker } from "../maker.ts";
 
 /** How many shaders, recipes and samplers are remembered by their contents. A recipe object that is alive keeps its own. */
 const CACHED = 256;
+const LAYOUTS_OF_A_RECIPE = 16;
 
 const EXCERPT_LENGTH = 120;
 
@@ -38,8 +39,6 @@ interface Prepared {
   readonly programs: Tree<Program>;
 }
 
-const layoutKeys = new WeakMap<Target, string>();
-
 async function explain(module: GPUShaderModule, code: string, error: GPUError): Promise<string> {
   const { messages } = await module.getCompilationInfo().catch(() => ({ messages: [] as GPUCompilationMessage[] }));
   const first = messages.find(({ type }) => type === "error");
@@ -61,7 +60,7 @@ export class Programs {
   readonly #make: Maker;
   readonly #limits: Limits;
   #byObject = new WeakMap<object, Prepared>();
-  #byContents = new BoundedCache<string, Prepared>(CACHED);
+  #byContents = new BoundedCache<string, BoundedTree<Prepared>>(CACHED);
   #modules = new BoundedCache<string, Compiled>(CACHED);
   #samplers = new BoundedTree<GPUSampler>(CACHED);
 
@@ -72,10 +71,8 @@ export class Programs {
 
   /** A recipe's pipeline for a target. */
   render(action: string, given: Recipe, target: Target, readOnly: boolean): Program {
-    const prepared = this.#prepare(action, given, RECIPE);
-    let key = layoutKeys.get(target);
-    if (!key) layoutKeys.set(target, key = JSON.stringify(layoutOf(target)));
-    return prepared.programs.at(key).at(readOnly).value ??= this.#render(action, prepared.recipe, target, readOnly);
+    const { recipe, programs } = this.#prepare(action, given, RECIPE);
+    return alongLayout(programs, target).at(readOnly).value ??= this.#render(action, recipe, target, readOnly);
   }
 
   /** A compute recipe's pipeline. */
@@ -142,13 +139,10 @@ export class Programs {
   #prepareNew(action: string, recipe: Recipe | ComputeRecipe, rule: Rule): Prepared {
     const { layout = "auto" } = check(action, "a recipe", recipe, rule);
     const contents = toJson(recipe, layout);
-    const prepared = cached(
-      this.#byContents,
-      `${rule === RECIPE} ${layout === "auto" || idOf(layout)} ${contents}`,
-      () => {
-        return { recipe: { ...JSON.parse(contents), layout }, rule, programs: new Tree<Program>() };
-      },
-    );
+    const kinds = cached(this.#byContents, contents, () => new BoundedTree<Prepared>(LAYOUTS_OF_A_RECIPE));
+    const branch = kinds.root.at(rule).at(layout);
+    const prepared = branch.value ??
+      kinds.put(branch, { recipe: { ...JSON.parse(contents), layout }, rule, programs: new Tree() });
     this.#byObject.set(recipe, prepared);
     return prepared;
   }

@@ -1,19 +1,16 @@
 import { messageOf, RenderError } from "../../../resources/api/errors.ts";
 import type { Limits } from "../../../resources/api/limits.ts";
 import { type FormatInfo, formatInfo, twinOf } from "../../../resources/pixels/formats.ts";
-import { areaOf, showSize } from "../../../resources/pixels/geometry.ts";
-import { cached } from "../../../resources/platform/cache.ts";
+import { showSize } from "../../../resources/pixels/geometry.ts";
 import { denoVersion } from "../../../resources/platform/runtime.ts";
 import { COPY_DST, RENDER_ATTACHMENT } from "../../../resources/platform/usages.ts";
-import { type Image, imageName } from "../../../resources/state/image.ts";
+import { type Image, imageName, type View } from "../../../resources/state/image.ts";
 import { NONE, type PresentCommand } from "../../../resources/work/commands.ts";
 import { catchErrors } from "../device.ts";
 import { wrapPictureMethods } from "./deno_offscreen.ts";
 
 /** What a context draws to. Only Deno's window surfaces have `present`. */
 type Canvas = { width: number; height: number; present?(): void };
-
-const SIDES = ["width", "height"] as const;
 
 /** A canvas's texture for this frame, and how its values will be shown. */
 export interface Picture {
@@ -35,12 +32,20 @@ export interface Picture {
 /** An outdated surface is normal during a resize. One that fails for this many frames in a row is broken. */
 const FAILURES_TOLERATED = 3;
 
-/** What is known of one canvas from earlier frames. */
-interface Past {
+/** What is known of one canvas. */
+interface Known {
+  readonly canvas: Canvas;
+  /** The version of Deno, if this is Deno. */
+  readonly deno: string | undefined;
+  /** Deno encodes an `OffscreenCanvas`'s bytes as they are, whatever they stand for. */
+  readonly isRaw: boolean;
   /** Frames in a row in which it gave no texture. */
   failures: number;
   /** Its size and settings when it was last found unusable. It is left alone until they change. */
-  unusable?: string;
+  unusable: string | undefined;
+  /** It has been asked for this frame's picture, and this is what it gave. */
+  isAcquired: boolean;
+  picture: Picture | undefined;
 }
 
 /** What worlds have configured, for browsers before `getConfiguration`. */
@@ -52,11 +57,6 @@ function canvasOf(context: GPUCanvasContext): Canvas {
 
 function isOffscreen(context: GPUCanvasContext): boolean {
   return typeof OffscreenCanvas === "function" && canvasOf(context) instanceof OffscreenCanvas;
-}
-
-/** Deno encodes an `OffscreenCanvas`'s bytes as they are, whatever they stand for. */
-function isRaw(context: GPUCanvasContext): boolean {
-  return denoVersion() !== undefined && isOffscreen(context);
 }
 
 /** The format that a surface last gave each context, and the one that the context had of its own. */
@@ -87,9 +87,9 @@ export class Canvases {
   readonly #device: GPUDevice;
   readonly #limits: Limits;
   readonly #report: (error: RenderError) => void;
-  readonly #pasts = new WeakMap<GPUCanvasContext, Past>();
+  readonly #known = new WeakMap<GPUCanvasContext, Known>();
   /** A window's texture must be presented exactly once, also when the frame is dropped. */
-  readonly #acquired = new Map<GPUCanvasContext, Picture | undefined>();
+  #acquired: Known[] = [];
 
   constructor(device: GPUDevice, limits: Limits, report: (error: RenderError) => void) {
     this.#limits = limits;
@@ -99,82 +99,91 @@ export class Canvases {
 
   /** This frame's picture for a command. A surface first gives its canvas its size and settings. */
   acquireFor({ context, source, isSurface }: PresentCommand): Picture | undefined {
-    return this.acquire(context, imageName(source), isSurface ? source.image : undefined);
+    return this.acquire(context, source, isSurface ? source.image : undefined);
   }
 
-  /** This frame's picture. A canvas that has none costs only that, and is reported. `name` is what it is to show. */
-  acquire(context: GPUCanvasContext, name: string, surface?: Image): Picture | undefined {
-    const canvas = canvasOf(context);
-    if (this.#acquired.has(context) || areaOf(surface ?? canvas) === 0) return this.#acquired.get(context);
-    this.#acquired.set(context, undefined);
-    const past = cached(this.#pasts, context, (): Past => ({ failures: 0 }));
-    const size = showSize(surface ?? canvas);
+  /** This frame's picture. A canvas that has none costs only that, and is reported. `source` is what it is to show. */
+  acquire(context: GPUCanvasContext, source?: View, surface?: Image): Picture | undefined {
+    let known = this.#known.get(context);
+    if (!known) this.#known.set(context, known = newKnown(context));
+    if (known.isAcquired) return known.picture;
+    const { canvas } = known;
+    const { width, height } = surface ?? canvas;
+    if (width * height === 0) return undefined;
+    known.isAcquired = true;
+    this.#acquired.push(known);
     const fail = (rule: string, cause?: unknown): void => {
-      const message = `Cannot present ${name}: the ${size} canvas ${rule}`;
+      const name = source ? imageName(source) : "a clean picture";
+      const message = `Cannot present ${name}: the ${showSize({ width, height })} canvas ${rule}`;
       this.#report(new RenderError("INVALID_OPERATION", message, { cause }));
     };
+    let configuration: GPUCanvasConfiguration | undefined;
+    // Each fault is told once for the same size and settings.
+    const settings = (): string =>
+      `${width} ${height} ${configuration?.format} ${configuration?.usage} ${configuration?.viewFormats}`;
+    const giveUp = (rule: string): undefined => {
+      if (known.unusable !== settings()) fail(rule);
+      known.unusable = settings();
+    };
     const caught = catchErrors(this.#device, "out-of-memory", "validation");
-    let settings: string | undefined;
     try {
       const { maxSize } = this.#limits;
       // Setting a size clears the canvas, also if it is the same.
-      for (const side of surface ? SIDES : NONE) if (canvas[side] !== surface![side]) canvas[side] = surface![side];
-      const tooLarge = Math.max(canvas.width, canvas.height) > maxSize;
-      const configuration = tooLarge ? undefined : this.#configure(context, past.failures > 0, surface);
-      settings = `${size} ${configuration?.format} ${configuration?.usage} ${configuration?.viewFormats}`;
-      if (past.unusable === settings) return undefined;
-      past.unusable = settings;
-      if (!configuration) return void fail(`is too large: the device allows a width and height of ${maxSize}`);
-      if (!((configuration.usage ?? RENDER_ATTACHMENT) & RENDER_ATTACHMENT)) {
-        return void fail("is configured with a usage that lacks RENDER_ATTACHMENT");
+      if (surface && canvas.width !== width) canvas.width = width;
+      if (surface && canvas.height !== height) canvas.height = height;
+      if (Math.max(width, height) > maxSize) {
+        return giveUp(`is too large: the device allows a width and height of ${maxSize}`);
       }
-      past.unusable = undefined;
-      const picture = pictureOf(context, context.getCurrentTexture(), configuration);
-      past.failures = 0;
-      this.#acquired.set(context, picture);
-      if (isRaw(context)) wrapPictureMethods(canvas as OffscreenCanvas, context);
-      return picture;
+      configuration = this.#configure(context, known.failures > 0, surface);
+      if (known.unusable && known.unusable === settings()) return undefined;
+      if (!((configuration.usage ?? RENDER_ATTACHMENT) & RENDER_ATTACHMENT)) {
+        return giveUp("is configured with a usage that lacks RENDER_ATTACHMENT");
+      }
+      known.unusable = undefined;
+      known.picture = pictureOf(known, context.getCurrentTexture(), configuration);
+      known.failures = 0;
+      return known.picture;
     } catch (error) {
-      if (++past.failures === FAILURES_TOLERATED) fail(`gives no texture: ${messageOf(error)}`, error);
+      if (++known.failures === FAILURES_TOLERATED) fail(`gives no texture: ${messageOf(error)}`, error);
     } finally {
-      caught().then((error) => {
-        if (!error || settings === undefined || past.unusable === settings) return;
-        past.unusable = settings;
-        fail(`was refused by the device: ${error.message}`);
-      });
+      caught().then((error) => error && configuration && giveUp(`was refused by the device: ${error.message}`));
     }
   }
 
   /** Shows the windows that this frame drew to. */
   finish(): void {
-    if (this.#acquired.size === 0) return;
-    for (const [context, picture] of this.#acquired) {
+    const acquired = this.#acquired;
+    if (acquired.length === 0) return;
+    this.#acquired = [];
+    for (let index = 0; index < acquired.length; index++) {
+      const known = acquired[index];
       try {
-        if (picture) canvasOf(context).present?.();
+        if (known.picture) known.canvas.present?.();
       } catch (error) {
         this.#report(new RenderError("INVALID_OPERATION", `Cannot show the window: ${messageOf(error)}`));
       }
+      known.isAcquired = false;
+      known.picture = undefined;
     }
-    this.#acquired.clear();
   }
 
   #configure(context: GPUCanvasContext, again: boolean, surface?: Image): GPUCanvasConfiguration {
     const device = this.#device;
     const current = configurationOf(context, device);
-    const wanted: Partial<GPUCanvasConfiguration> = {};
+    let wanted: Partial<GPUCanvasConfiguration> | undefined;
     if (surface) {
       const { format, declared } = surface;
       const { alphaMode } = declared.surface!;
       const base = (format.srgb ? twinOf(format)! : format).gpu;
       if (current?.format !== base) {
         borrowed.set(context, { given: base, own: ownFormatOf(context) });
-        Object.assign(wanted, { format: base, viewFormats: [] });
+        wanted = { format: base, viewFormats: [] };
       }
-      if (alphaMode && (current?.alphaMode ?? "opaque") !== alphaMode) wanted.alphaMode = alphaMode;
+      if (alphaMode && (current?.alphaMode ?? "opaque") !== alphaMode) wanted = { ...wanted, alphaMode };
       const needsTwin = format.srgb && !this.#limits.compatibility;
-      if (needsTwin && !Array.from(current?.viewFormats ?? []).includes(format.gpu)) wanted.viewFormats = [format.gpu];
+      if (needsTwin && (wanted?.format || !hasTwin(current!))) wanted = { ...wanted, viewFormats: [format.gpu] };
     }
-    if (current?.device === device && !again && Object.keys(wanted).length === 0) return current;
+    if (current?.device === device && !again && !wanted) return current;
     // A copy is the fastest way onto a canvas. What else a window's texture allows cannot be asked.
     const usage = canvasOf(context).present || current ? RENDER_ATTACHMENT : RENDER_ATTACHMENT | COPY_DST;
     const configuration = { format: ownFormatOf(context), usage, ...current, ...wanted, device };
@@ -186,22 +195,38 @@ export class Canvases {
   }
 }
 
-function pictureOf(context: GPUCanvasContext, texture: GPUTexture, configuration: GPUCanvasConfiguration): Picture {
+function newKnown(context: GPUCanvasContext): Known {
+  const [canvas, deno] = [canvasOf(context), denoVersion()];
+  const isRaw = deno !== undefined && isOffscreen(context);
+  if (isRaw) wrapPictureMethods(canvas as OffscreenCanvas, context);
+  return { canvas, deno, isRaw, failures: 0, unusable: undefined, isAcquired: false, picture: undefined };
+}
+
+/** A canvas's only other view format is its own with sRGB. */
+function hasTwin({ format, viewFormats }: GPUCanvasConfiguration): boolean {
+  for (const other of viewFormats ?? NONE) if (other !== format) return true;
+  return false;
+}
+
+function pictureOf(
+  { canvas, deno, isRaw }: Known,
+  texture: GPUTexture,
+  configuration: GPUCanvasConfiguration,
+): Picture {
   const format = formatInfo(texture.format);
   const premultiplied = configuration.alphaMode === "premultiplied";
-  const deno = denoVersion();
   // Deno manages no colour.
   const colorSpace: string = deno ? "srgb" : configuration.colorSpace ?? "srgb";
   // wgpu gives a window of half floats a linear colour space, where a browser's canvas takes encoded values.
-  const decodes = format.type === "float" && canvasOf(context).present !== undefined;
+  const decodes = format.type === "float" && canvas.present !== undefined;
   return {
     texture,
     format,
     premultiplied,
-    wideGamut: colorSpace.startsWith("display-p3"),
-    linear: decodes || colorSpace.endsWith("-linear"),
+    wideGamut: colorSpace === "display-p3" || colorSpace === "display-p3-linear",
+    linear: decodes || colorSpace === "srgb-linear" || colorSpace === "display-p3-linear",
     decodes,
-    hasTwin: Array.from(configuration.viewFormats ?? []).includes(twinOf(format)?.gpu!),
-    swapsRedAndBlue: format.bgra && isRaw(context) && deno!.startsWith("2.9."),
+    hasTwin: hasTwin(configuration),
+    swapsRedAndBlue: format.bgra && isRaw && deno!.startsWith("2.9."),
   };
 }

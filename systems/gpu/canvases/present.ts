@@ -70,6 +70,6 @@ export function encodePresent(recorder: Recorder, canvases: Canvases, command: P
 
 /** Records clearing a canvas. */
 export function encodeBlank(recorder: Recorder, canvases: Canvases, context: GPUCanvasContext): void {
-  const picture = canvases.acquire(context, "a clean picture");
+  const picture = canvases.acquire(context);
   if (picture) ensureDefined(recorder, imageIn(picture.texture, picture.format).slice);
 }

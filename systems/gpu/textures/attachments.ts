@@ -10,6 +10,13 @@ export function cleanColor({ format, declared: { clean } }: Image): number[] {
   return storedColor(format, clean?.color ?? ZERO);
 }
 
+/** Deno takes longer over an array than over a dictionary, and no time over zeros that are left out. */
+function clearValueOf(color: readonly number[]): GPUColorDict | undefined {
+  for (let channel = 0; channel < 4; channel++) {
+    if (!Object.is(color[channel], 0)) return { r: color[0], g: color[1], b: color[2], a: color[3] };
+  }
+}
+
 /** A colour attachment. */
 export function colorAttachment(
   recorder: Recorder,
@@ -29,7 +36,7 @@ export function colorAttachment(
   // After a clear of one layer, wgpu takes all of a new volume's level for zeroed. The world's own are cleaned anyway.
   if (view.image.isVolume && view.image.imported) recorder.beginPass({ colorAttachments: [{ ...attachment }] }).end();
   attachment.loadOp = "clear";
-  attachment.clearValue = clear?.color as number[] ?? cleanColor(view.image);
+  attachment.clearValue = clearValueOf(clear?.color ?? cleanColor(view.image));
   return attachment;
 }
 

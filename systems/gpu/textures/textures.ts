@@ -62,7 +62,7 @@ export function destroyTexture(counters: Counters, storage: Storage): void {
   const record = own(storage.device);
   if (!record.texture) return;
   record.texture.destroy();
-  record.texture = undefined;
+  record.texture = record.firstView = undefined;
   record.views.clear();
   counters.textures--;
   counters.bytes -= storage.bytes;
@@ -93,8 +93,9 @@ export function viewOf(storage: Storage, view: View, aspect: GPUTextureAspect, a
   const dimension = image.isVolume ? "3d" : allLayers ? view.dimension : "2d";
   const layers = !allLayers ? layer : dimension === image.dimension ? -1 : -2;
   const range = layers * LEVELS + (allLevels ? LEVELS - 1 : level);
-  const key = (range * 2 + Number(format.gpu !== image.format.gpu)) * ASPECTS.length + ASPECTS.indexOf(aspect);
-  let made = storage.device.views.get(key);
+  const key = (range * 2 + Number(format.gpu !== image.format.gpu)) * ASPECTS.length +
+    (aspect === "all" ? 0 : ASPECTS.indexOf(aspect));
+  let made = key === 0 ? storage.device.firstView : storage.device.views.get(key);
   if (!made) {
     const texture = textureOf(storage, view);
     const range: GPUTextureViewDescriptor = {
@@ -105,10 +106,9 @@ export function viewOf(storage: Storage, view: View, aspect: GPUTextureAspect, a
     // An sRGB view cannot be a storage texture, even if its texture is one.
     const twin = format.gpu !== texture.format &&
       { format: format.gpu, usage: texture.usage & ~(format.srgb ? STORAGE_BINDING : 0) };
-    own(storage.device).views.set(
-      key,
-      made = texture.createView({ label: image.lineage.label, aspect, ...range, ...twin }),
-    );
+    made = texture.createView({ label: image.lineage.label, aspect, ...range, ...twin });
+    own(storage.device).views.set(key, made);
+    if (key === 0) own(storage.device).firstView = made;
   }
   return made;
 }

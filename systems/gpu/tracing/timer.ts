@@ -1,7 +1,8 @@
 import type { Timings } from "../../../resources/api/stats.ts";
 import { underway } from "../../../resources/platform/runtime.ts";
 import { BUFFER_USAGE } from "../../../resources/platform/usages.ts";
-import { type Command, NONE, type Step } from "../../../resources/work/commands.ts";
+import { type Command, NONE } from "../../../resources/work/commands.ts";
+import type { Step } from "../../../resources/work/steps.ts";
 import { isDenoDevice } from "../device.ts";
 import type { Maker } from "../maker.ts";
 import type { Staging } from "../reads/staging.ts";

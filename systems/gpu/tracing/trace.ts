@@ -3,8 +3,9 @@ import type { TraceEntry, TraceUse } from "../../../resources/api/stats.ts";
 import { sameSize } from "../../../resources/pixels/geometry.ts";
 import type { Image, Slice } from "../../../resources/state/image.ts";
 import type { Storage } from "../../../resources/state/storage.ts";
-import { type Command, isRead, type Step } from "../../../resources/work/commands.ts";
+import type { Command } from "../../../resources/work/commands.ts";
 import { isPlainResolve } from "../../../resources/work/routes.ts";
+import { isRead, type Step } from "../../../resources/work/steps.ts";
 
 /** Whether a plan does more than read. Frames that only read are left out, so that inspecting hides nothing. */
 export function isWorthTracing(steps: readonly Step[]): boolean {

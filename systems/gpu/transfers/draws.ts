@@ -42,7 +42,7 @@ function bindParams({ tools }: Recorder, pass: GPURenderPassEncoder, rect: Rect,
   pass.setScissorRect(rect.x, rect.y, rect.width, rect.height);
   pass.setBindGroup(
     0,
-    tools.bindGroups.get(tools.pipelines.paramsLayout(), [{ binding: 0, resource: { buffer, size } }], ""),
+    tools.bindGroups.get(tools.pipelines.paramsLayout(), [{ buffer, size }], ""),
     [offset],
   );
 }
@@ -127,9 +127,9 @@ export function drawTransfer(
   const steps = [...command.steps, ...stepsFor(target.format, dither)];
   const source: ShaderSource = { kind, route, isDeep: mapping.z !== undefined, axis, perSample, steps };
   bindParams(recorder, pass, mapping.rect, paramsFor(image, command, route));
-  const entries: GPUBindGroupEntry[] = [{ binding: 0, resource: recorder.view(image, from) }];
-  if (kind.sampler) entries.push({ binding: 1, resource: pipelines.sampler() });
-  pass.setBindGroup(1, bindGroups.get(pipelines.sourceLayout(kind), entries, image.lineage.label));
+  const view = recorder.view(image, from);
+  const resources = kind.sampler ? [view, pipelines.sampler()] : [view];
+  pass.setBindGroup(1, bindGroups.get(pipelines.sourceLayout(kind), resources, image.lineage.label));
 
   if (to !== "stencil") return draw(recorder, pass, variantOf(target, to, ALL_CHANNELS, source));
   pass.setStencilReference(0);

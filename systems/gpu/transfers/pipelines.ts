@@ -14,7 +14,6 @@ export class Pipelines {
   readonly #modules = new Map<string, GPUShaderModule>();
   readonly #layouts = new Map<string, GPUBindGroupLayout>();
   #pipelines = new Tree<GPURenderPipeline>();
-
   #sampler: GPUSampler | undefined;
 
   static of(device: GPUDevice): Pipelines {
@@ -34,7 +33,12 @@ export class Pipelines {
   }
 
   sampler(): GPUSampler {
-    return this.#sampler ??= this.#device.createSampler({ label: LABEL, magFilter: "linear", minFilter: "linear" });
+    return this.#sampler ??= this.#device.createSampler({
+      label: LABEL,
+      magFilter: "linear",
+      minFilter: "linear",
+      mipmapFilter: "linear",
+    });
   }
 
   paramsLayout(): GPUBindGroupLayout {

@@ -1,0 +1,46 @@
+import type { Renderbuffer } from "../../resources/api/entity.ts";
+import { BLEND, BUFFER_BINDING } from "../../resources/arguments/descriptors.ts";
+import { BOOLEAN, fields, LATER, record, type Rule, STRING } from "../../resources/arguments/rules.ts";
+import { UNIFORM } from "./uniforms.ts";
+
+/** Options of {@linkcode effect}. The parameters let `inputs` and `uniforms` have the type of an interface. */
+export interface EffectOptions<
+  Inputs = Record<string, unknown>,
+  Uniforms = Record<string, unknown>,
+  Buffers = Record<string, unknown>,
+> {
+  /** WGSL with `fn shade(uv: vec2f) -> vec4f`. UVs run from 0 to 1, from the top left. */
+  readonly code: string;
+  /**
+   * `sampled` renderbuffers. Each key is a WGSL function: `name(uv)` samples linearly and clamps at the extent,
+   * `name_load(pixel: vec2i)` loads a texel, and `name_size()` is the extent.
+   */
+  readonly inputs?: { readonly [name in keyof Inputs]: Renderbuffer };
+  /** Numbers, arrays of 2, 3, 4 or 16, and lists of arrays of 4. WGSL reads them as `uniforms.key`, as they were at the call. */
+  readonly uniforms?: { readonly [name in keyof Uniforms]: number | ArrayLike<number> | readonly ArrayLike<number>[] };
+  /** Buffers to read, or ranges of them. `code` declares each as `var<storage>` or `var<uniform>`, with no binding. */
+  readonly buffers?: { readonly [name in keyof Buffers]: GPUBuffer | GPUBufferBinding };
+  /** How to blend with what the target holds. Without it, that is replaced. */
+  readonly blend?: GPUBlendState;
+  /** Keeps the mean, by a fixed pattern, where colour is cut to 8 or 10 bits. It cannot follow a `blend`. */
+  readonly dither?: boolean;
+  /** Its name in messages and tools. */
+  readonly label?: string;
+}
+
+/** The same, as a rule. */
+export const EFFECT: Rule = fields<EffectOptions>(
+  {
+    code: STRING,
+    inputs: record(LATER),
+    uniforms: record(UNIFORM),
+    buffers: record(BUFFER_BINDING),
+    blend: BLEND,
+    dither: BOOLEAN,
+    label: STRING,
+  },
+  "code",
+);
+
+/** What stands for inputs, uniforms or buffers that are left out. */
+export const NOTHING: Record<string, never> = {};
