@@ -4,6 +4,7 @@ import { FRAMEWRIGHT } from "../contenders/framewright.ts";
 import type { Entrant, Race, Races } from "../turns.ts";
 import type { Size } from "../workloads.ts";
 import {
+  bare,
   BY_HAND,
   cover,
   FULL_HD,
@@ -23,6 +24,16 @@ const TURNS = { warmUpMs: 1000, turns: 60 };
 
 function pixelsOf([width, height]: Size, channels: number): Uint8Array<ArrayBuffer> {
   return new Uint8Array(width * height * channels).map((_, index) => index % channels === 3 ? 255 : index % 251);
+}
+
+/** The least that a write can cost if it keeps its place among a frame's commands. */
+function writeInOrder(device: GPUDevice, size: Size, data: Uint8Array<ArrayBuffer>): Entrant {
+  const [kept, texture] = [0, 1].map(() => textureOf(device, "rgba8unorm", size));
+  const record = (encoder: GPUCommandEncoder): void => {
+    device.queue.writeTexture({ texture: kept }, data, { bytesPerRow: size[0] * 4 }, [...size]);
+    encoder.copyTextureToTexture({ texture: kept }, { texture }, [...size]);
+  };
+  return { ...bare(device, record, () => pictureOfTexture(device, texture)), name: "the floor: by hand, in order" };
 }
 
 async function write(size: Size, channels: 3 | 4): Promise<Race> {
@@ -46,7 +57,10 @@ async function write(size: Size, channels: 3 | 4): Promise<Race> {
     { name: BY_HAND, device, run, picture: () => pictureOfTexture(device, texture) },
     ours(world, () => world.write(color, pixels), pictureOf(world, color)),
   ];
-  if (channels === 4) entrants.push(await (await import("../contenders/three.js")).threeUpload(size, data));
+  if (channels === 4) {
+    const { threeUpload } = await import("../contenders/three.js");
+    entrants.push(await threeUpload(size, data), writeInOrder(device, size, data));
+  }
   return { entrants, ...TURNS };
 }
 

@@ -116,7 +116,8 @@ function withAlpha(format: FormatInfo, values: PixelArray, into: PixelArray): Pi
   let to = 0;
   if (values.BYTES_PER_ELEMENT === 1) {
     // A word at a time, for all but the last pixel, whose word would reach beyond the bytes.
-    const [source, words] = [new DataView(values.buffer, values.byteOffset), new Int32Array(into.buffer)];
+    const source = new DataView(values.buffer, values.byteOffset);
+    const words = new Int32Array(into.buffer, into.byteOffset);
     const last = values.length / 3 - 1;
     for (let pixel = 0; pixel < last; pixel++) words[pixel] = source.getInt32(pixel * 3, true) & 0xffffff | one << 24;
     to = last * 4;
@@ -131,8 +132,13 @@ function withAlpha(format: FormatInfo, values: PixelArray, into: PixelArray): Pi
 }
 
 /** Packs pixels that follow one another into `stored`, as the format stores them. */
-function encodeRow(format: FormatInfo, values: PixelArray, stored: Uint8Array): void {
+function encodePixels(format: FormatInfo, values: PixelArray, channels: number, stored: Uint8Array): void {
   const { buffer, byteOffset } = stored;
+  if (channels === 3 && values.BYTES_PER_ELEMENT === 1) {
+    withAlpha(format, values, stored);
+    return fixChannels(format, stored);
+  }
+  if (channels === 3) values = withAlpha(format, values, new (arrayTypeOf(format))(values.length / 3 * 4));
   if (isHalf(format) && !isHalfArray(values)) {
     encodeHalves(values as Float32Array, new Uint16Array(buffer, byteOffset, values.length));
   } else if (isPacked(format)) {
@@ -149,54 +155,41 @@ function encodeRow(format: FormatInfo, values: PixelArray, stored: Uint8Array): 
   }
 }
 
-/** Packs `data` as the format stores it, into rows that are `pitch` apart. */
+/** Pixels that need packing go through an array of about this size, which stays in the cache. */
+const BAND_BYTES = 2 ** 18;
+
+/** Hands `take` the pixels as the format stores them, some rows at a time. The bytes are valid until it returns. */
+export function inStoredBands(
+  format: FormatInfo,
+  { width, height }: Dimensions,
+  data: PixelArray,
+  channels: number,
+  take: (bytes: Uint8Array, firstRow: number) => void,
+): void {
+  if (channels === format.channels && (readsAsStored(format) || isHalfArray(data))) {
+    return take(new Uint8Array(data.buffer, data.byteOffset, data.byteLength), 0);
+  }
+  const rows = Math.min(height, Math.ceil(BAND_BYTES / width / format.bytes));
+  const band = new Uint8Array(rows * width * format.bytes);
+  for (let y = 0; y < height; y += rows) {
+    const values = data.subarray(y * width * channels, (y + rows) * width * channels);
+    const stored = band.subarray(0, values.length / channels * format.bytes);
+    encodePixels(format, values, channels, stored);
+    take(stored, y);
+  }
+}
+
+/** Packs `data` as the format stores it, into rows as far apart as a copy from a buffer needs them. */
 export function encodeRows(
   format: FormatInfo,
   { width, height }: Dimensions,
   data: PixelArray,
   channels: number,
-  pitch: number = rowPitch(format, width),
-  stored: Uint8Array<ArrayBuffer> = new Uint8Array(pitch * height),
 ): Uint8Array<ArrayBuffer> {
-  if (channels === format.channels && readsAsStored(format)) {
-    const length = width * format.bytes;
-    for (let y = 0; y < height; y++) {
-      stored.set(new Uint8Array(data.buffer, data.byteOffset + y * length, length), y * pitch);
-    }
-    return stored;
-  }
-  const widened = channels === 3 ? new (arrayTypeOf(format))(width * 4) : undefined;
-  for (let y = 0; y < height; y++) {
-    const values = data.subarray(y * width * channels, (y + 1) * width * channels);
-    const row = stored.subarray(y * pitch, y * pitch + width * format.bytes);
-    encodeRow(format, widened ? withAlpha(format, values, widened) : values, row);
-  }
+  const [length, pitch] = [width * format.bytes, rowPitch(format, width)];
+  const stored = new Uint8Array(pitch * height);
+  encodePixels(format, data, channels, stored.subarray(0, length * height));
+  // From the last, so that no row is overwritten before it has moved.
+  for (let y = height - 1; y > 0 && length < pitch; y--) stored.copyWithin(y * pitch, y * length, (y + 1) * length);
   return stored;
-}
-
-/** Pixels that need packing go through an array of this size, which holds a row of any texture and stays in the cache. */
-const BAND_BYTES = 2 ** 19;
-
-/** Gives `data` as the format stores it, some rows at a time. The bytes are valid until the next rows are asked for. */
-export function* storedBands(
-  format: FormatInfo,
-  { width, height }: Dimensions,
-  data: PixelArray,
-  channels: number,
-): Generator<[firstRow: number, rows: number, bytes: Uint8Array]> {
-  if (channels === format.channels && (readsAsStored(format) || isHalfArray(data))) {
-    return yield [0, height, new Uint8Array(data.buffer, data.byteOffset, data.byteLength)];
-  }
-  const pitch = width * format.bytes;
-  const band = new Uint8Array(BAND_BYTES);
-  for (let y = 0; y < height;) {
-    const rows = Math.min(height - y, Math.floor(BAND_BYTES / pitch));
-    const stored = band.subarray(0, rows * pitch);
-    yield [
-      y,
-      rows,
-      encodeRows(format, { width, height: rows }, data.subarray(y * width * channels), channels, pitch, stored),
-    ];
-    y += rows;
-  }
 }

@@ -48,6 +48,11 @@ export const CORNER = `
   let uv = vec2f(f32(index & 1), f32(index >> 1)) * 2;
   let position = vec4f(uv.x * 2 - 1, 1 - uv.y * 2, 0, 1);`;
 
+/** The attribute of a flat value. Old devices know only one spelling, and compatibility mode only the other. */
+export function flatIn(compatibility: boolean | undefined): string {
+  return `@interpolate(flat${compatibility ? ", either" : ""})`;
+}
+
 /**
  * An expression for where a UV lies in a texture of which the image fills `scale`. A sampler can reach one texel into
  * the padding from there, and that repeats the image's edge.

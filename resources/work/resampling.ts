@@ -2,16 +2,7 @@
 import { refuse } from "../api/errors.ts";
 import type { MipmapOptions } from "../api/options.ts";
 import { type Aspect, formatInfo } from "../pixels/formats.ts";
-import {
-  areaOf,
-  type Mapping,
-  reachOf,
-  type Rect,
-  relativeTo,
-  texelsPerPixel,
-  translate,
-  whole,
-} from "../pixels/geometry.ts";
+import { areaOf, type Mapping, reachOf, relativeTo, texelsPerPixel, translate, whole } from "../pixels/geometry.ts";
 import { imageName, scratchImage, type View } from "../state/image.ts";
 import { scalarFor, valuesOf } from "../wgsl/source.ts";
 import { type Filter, NONE, type TransferCommand } from "./commands.ts";
@@ -61,11 +52,15 @@ export function checkResampling(
   }
 }
 
-function takesTwoPasses({ rect, x, y }: Mapping, reached: Rect, filter: Filter): boolean {
+function takesTwoPasses(mapping: Mapping, source: View, filter: Filter): boolean {
+  const { rect, x, y } = mapping;
   if (filter === "nearest" || filter === "linear" || texelsPerPixel(x) === 1 || texelsPerPixel(y) === 1) return false;
+  if (filter === "lanczos") return true;
+  if (Math.ceil(texelsPerPixel(x)) * Math.ceil(texelsPerPixel(y)) <= MAX_READS_PER_PIXEL) return false;
+  const reached = reachOf(mapping, source, radiusOf(filter));
   const texels = Math.min(reached.width, Math.ceil(texelsPerPixel(x))) *
     Math.min(reached.height, Math.ceil(texelsPerPixel(y)));
-  return filter === "lanczos" || texels > MAX_TEXELS ||
+  return texels > MAX_TEXELS ||
     texels * areaOf(rect) > MAX_READS_PER_PIXEL * (areaOf(rect) + areaOf(reached));
 }
 
@@ -74,11 +69,11 @@ function inTwoPasses(
   source: View,
   target: View,
   mapping: Mapping,
-  reached: Rect,
   aspect: Aspect,
   how: Resampling,
 ): TransferCommand[][] {
   const { rect } = mapping;
+  const reached = reachOf(mapping, source, radiusOf(how.filter));
   const format = formatInfo(BETWEEN_FORMATS[scalarFor(valuesOf(source.format, aspect))]);
   const [axis, side, across] = rect.width * reached.height <= reached.width * rect.height
     ? ["x", "width", "height"] as const
@@ -103,9 +98,8 @@ function inTwoPasses(
 /** The transfers that resample a source into a target. */
 export function resamplingCommands(source: View, target: View, mapping: Mapping, how: Resampling): TransferCommand[] {
   const { aspects, filter, dither = false } = how;
-  const reached = reachOf(mapping, source, radiusOf(filter));
-  const chains = takesTwoPasses(mapping, reached, filter)
-    ? aspects.flatMap((aspect) => inTwoPasses(source, target, mapping, reached, aspect, how))
+  const chains = takesTwoPasses(mapping, source, filter)
+    ? aspects.flatMap((aspect) => inTwoPasses(source, target, mapping, aspect, how))
     : [[transferCommand(source, target, mapping, aspects, filter)]];
   const isScaled = texelsPerPixel(mapping.x) !== 1 || texelsPerPixel(mapping.y) !== 1 || mapping.z !== undefined;
   const mixes = (filter !== "nearest" && isScaled) || source.samples > target.samples;
@@ -114,5 +108,5 @@ export function resamplingCommands(source: View, target: View, mapping: Mapping,
     chain[0] = { ...chain[0], premultiplies: isWeighted, dither };
     chain[chain.length - 1] = { ...chain[chain.length - 1], steps: isWeighted ? ["straighten"] : NONE, dither };
   }
-  return chains.flat();
+  return chains.length === 1 ? chains[0] : chains.flat();
 }

@@ -101,5 +101,8 @@ export function targetOf(
     uniform &&= sameSize(view, views[0]);
   }
   if (uniform) { for (const { image } of views) tieSizes(image, views[0].image); }
-  return { views, slices: views.map(({ slice }) => slice), color, depth, stencil, width, height, uniform, label, name };
+  // Every pass looks at these lists, so those that are equal are one.
+  const slices = views.length === 1 && views[0].slices.length === 1 ? views[0].slices : views.map(({ slice }) => slice);
+  if (views.length === color.length && !depth && !stencil) color = views;
+  return { views, slices, color, depth, stencil, width, height, uniform, label, name };
 }

@@ -4,12 +4,16 @@ import { refuse, refuseValue } from "../../resources/api/errors.ts";
 import type { Limits } from "../../resources/api/limits.ts";
 import type { CleanValues, RenderbufferOptions } from "../../resources/api/options.ts";
 import { type ClearValue, type FormatInfo, type FormatName, FORMATS, twinOf } from "../../resources/pixels/formats.ts";
-import { type Declaration, plainDeclaration } from "../../resources/state/image.ts";
+import { Tree } from "../../resources/platform/cache.ts";
+import { type Declaration, isShaped, plainDeclaration } from "../../resources/state/image.ts";
 import { checkLayerCount } from "./abilities.ts";
 import { checkColor } from "./clears.ts";
 
 /** The faces of a cube. */
 const FACES = 6;
+
+/** Equal declarations of plain images are one object, since every use of an image looks at that. They are few. */
+const plain = new Tree<Declaration>();
 
 function checkUsage(action: string, options: RenderbufferOptions): UsageValue {
   const { sampled = false, storage = false, lifetime = "persistent", onResize = "clear" } = options;
@@ -73,11 +77,12 @@ export function checkDeclaration(
   const shape = checkLayers(action, options.layers, options.cube, options.volume);
   // Before the image is made, since that has a record for each layer.
   checkLayerCount(limits, action, shape);
-  return {
+  const declared = {
     ...plainDeclaration(checkUsage(action, options)),
     ...shape,
     levels: levels === "all" ? Infinity : levels,
     twin: checkViewFormats(action, format, options.viewFormats),
     clean: checkClean(action, format, options.clean),
   };
+  return isShaped(declared) || declared.clean ? declared : plain.along(declared).value ??= declared;
 }

@@ -17,12 +17,13 @@ import { enqueueUnlessSkipped } from "./skipping.ts";
 /** The commands that fill one slice from the level above. */
 function commandsFor({ image, level, layer }: Slice, format: FormatInfo, how: Resampling): TransferCommand[] {
   const to = new Part(image, level, layer, format);
-  const from = image.isVolume
-    ? new Part(image, level - 1, 0, format, image.lineage, { allLayers: true })
-    : new Part(image, level - 1, layer, format);
+  const from = new Part(image, level - 1, image.isVolume ? 0 : layer, format, image.lineage, {
+    allLayers: image.isVolume || undefined,
+  });
+  const mapping = stretch(whole(from), whole(to), from)!;
+  if (!image.isVolume) return resamplingCommands(from, to, mapping, how);
   const [above, here] = [image.layersAt(level - 1), image.layersAt(level)];
-  const z = image.isVolume ? [layer * above / here, (layer + 1) * above / here] as const : undefined;
-  return resamplingCommands(from, to, { ...stretch(whole(from), whole(to), from)!, z }, how);
+  return resamplingCommands(from, to, { ...mapping, z: [layer * above / here, (layer + 1) * above / here] }, how);
 }
 
 /** Implements `world.generateMipmaps`. */

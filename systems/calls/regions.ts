@@ -36,6 +36,11 @@ export function checkPictures(state: State, action: string, view: View, region: 
   return Array.from({ length: image.layersAt(level) }, (_, layer) => new Part(image, level, layer, format, lineage));
 }
 
+/** A rule is made only for a value that breaks it. */
+function checkAtMost(action: string, name: string, value: number, most: number): void {
+  if (!(Number.isInteger(value) && value >= 0 && value <= most)) check(action, name, value, integer(0, most));
+}
+
 /** What the region leaves out comes from `pixels`, so that a read can be written back as it is. */
 export function checkRegion(
   action: string,
@@ -46,11 +51,11 @@ export function checkRegion(
   const image = { format: pictures[0].format, width: pictures[0].width, height: pictures[0].height * pictures.length };
   const { aspects } = image.format;
   const { x = 0, y = 0, aspect = aspects.find((one) => one === pixels?.aspect) ?? aspects[0] } = region;
-  check(action, "x", x, integer(0, image.width));
-  check(action, "y", y, integer(0, image.height));
+  checkAtMost(action, "x", x, image.width);
+  checkAtMost(action, "y", y, image.height);
   const { width = pixels?.width ?? image.width - x, height = pixels?.height ?? image.height - y } = region;
-  check(action, "width", width, integer(0, image.width - x));
-  check(action, "height", height, integer(0, image.height - y));
+  checkAtMost(action, "width", width, image.width - x);
+  checkAtMost(action, "height", height, image.height - y);
   if (!aspects.includes(aspect)) {
     refuseValue(
       "INVALID_OPERATION",
@@ -73,14 +78,17 @@ export function checkData(
   { format }: View,
   { rect, aspect, carrier }: Plane,
   data: unknown,
-  channels: number = carrier.channels,
+  givenChannels?: number,
 ): PixelArray {
   if (!fitsFormat(carrier, data)) {
     refuseValue("INVALID_VALUE", action, `${format.name} ${aspect} needs a ${arrayTypeOf(carrier).name}`, data);
   }
-  const length = areaOf(rect) * channels;
+  const length = areaOf(rect) * (givenChannels ?? carrier.channels);
   if (data.length === length) return data;
-  refuseValue("INVALID_VALUE", action, `${showSize(rect)} pixels need ${length} values`, data.length);
+  const hint = givenChannels === 4 && data.length * 4 === length * 3
+    ? ", unless they come as { width, height, channels: 3, data }"
+    : "";
+  refuseValue("INVALID_VALUE", action, `${showSize(rect)} pixels need ${length} values${hint}`, data.length);
 }
 
 /** Whether pixels go between a view and a buffer with no image in between. */

@@ -16,6 +16,7 @@ import { hasRoom } from "../allocation/placement.ts";
 import { takesWebImages, withDevice } from "../gpu/device.ts";
 import { refuseOverBudget } from "./budget.ts";
 import { checkRenderbuffer, checkWritable } from "./checks.ts";
+import { own } from "./own.ts";
 import { enqueue } from "./queue.ts";
 import { checkData, checkPictures, checkRegion, copiesDirectly, type Plane } from "./regions.ts";
 
@@ -31,9 +32,8 @@ export interface Stager {
 /** From this size on, pixels go straight to a pooled texture. That saves copying them, and costs a texture. */
 const MIN_STAGED_BYTES = 2 ** 18;
 
-function checkValues(action: string, data: PixelArray, { aspect, carrier }: Plane, channels: number): void {
+function checkValues(action: string, data: PixelArray, { carrier }: Plane, channels: number): void {
   const tenBit = carrier.bits[0] === 10;
-  if (!tenBit && aspect !== "depth") return;
   const greatest = [0, 1, 2, 3].map((channel) => tenBit ? integerRange(carrier, channel)[1] : 1);
   const index = data.findIndex((value, i) => !(value >= 0 && value <= greatest[i % channels]));
   if (index < 0) return;
@@ -49,7 +49,9 @@ function stagedCommand(
 ): Command {
   const scratch = scratchImage(format, rect);
   stager.stage(scratch, source);
-  return { ...transferCommand(scratch, view, translate(whole(rect), rect.x, rect.y), [aspect]), isUpload: true };
+  const command = transferCommand(scratch, view, translate(whole(rect), rect.x, rect.y), [aspect]);
+  own(command).isUpload = true;
+  return command;
 }
 
 function copiedCommands(
@@ -94,16 +96,20 @@ function pixelCommands(
     );
   }
   const data = checkData(action, view, plane, pixels ? pixels.data : given, channels);
-  checkValues(action, data, plane, channels);
+  if (aspect === "depth" || carrier.bits[0] === 10) checkValues(action, data, plane, channels);
   // Within a commit the pool is ahead of the device, and a budget is better spent on targets.
   const mayStage = stager.gpu && !state.clock.committing && state.budget === Infinity;
   let start = 0;
-  return pieces.flatMap((piece) => {
-    const values = data.subarray(start, start += areaOf(piece.rect) * channels);
-    return mayStage && areaOf(piece.rect) * carrier.bytes >= MIN_STAGED_BYTES
-      ? stagedCommand(stager, piece, aspect, carrier, { data: values, channels })
-      : copiedCommands(piece, plane, values, channels);
-  });
+  const commands: Command[] = [];
+  for (const piece of pieces) {
+    const values = pieces.length === 1 ? data : data.subarray(start, start += areaOf(piece.rect) * channels);
+    if (mayStage && areaOf(piece.rect) * carrier.bytes >= MIN_STAGED_BYTES) {
+      commands.push(stagedCommand(stager, piece, aspect, carrier, { data: values, channels }));
+    } else {
+      commands.push(...copiedCommands(piece, plane, values, channels));
+    }
+  }
+  return commands;
 }
 
 function webImageCommands(

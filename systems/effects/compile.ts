@@ -5,7 +5,7 @@ import { BoundedCache, BoundedTree, cached } from "../../resources/platform/cach
 import type { View } from "../../resources/state/image.ts";
 import type { State } from "../../resources/state/state.ts";
 import { outputCode, stepsFor } from "../../resources/wgsl/output.ts";
-import { ARITHMETIC, CORNER } from "../../resources/wgsl/source.ts";
+import { ARITHMETIC, CORNER, flatIn } from "../../resources/wgsl/source.ts";
 import { NONE, type PassCommand } from "../../resources/work/commands.ts";
 import { checkDeclaredBuffers, type DeclaredBuffer, withBindings } from "./buffers.ts";
 import { inputCode, SAMPLER } from "./inputs.ts";
@@ -75,8 +75,7 @@ function compile(action: string, code: string, signature: Signature): Compiled {
     floats = offset + length;
     return offset;
   });
-  // Old devices know only the first spelling, and compatibility mode only the second.
-  const flat = !compatibility ? "flat" : "flat, either";
+  const flat = flatIn(compatibility);
   // The copy that passing needs would take in every list, for every pixel.
   const passed = NEEDS_UNIFORM_FLOW.test(code) || uniforms.some(([, , isList]) => isList)
     ? []
@@ -94,7 +93,7 @@ function compile(action: string, code: string, signature: Signature): Compiled {
     ${pieces.join("\n")}
     struct ${PREFIX}Corner {
       @builtin(position) position: vec4f, @location(0) uv: vec2f,
-      ${each(passed, ([, type], index) => `@location(${index + 1}) @interpolate(${flat}) at${index}: ${type},`)}
+      ${each(passed, ([, type], index) => `@location(${index + 1}) ${flat} at${index}: ${type},`)}
     }
     @vertex fn ${PREFIX}vertex(@builtin(vertex_index) index: u32) -> ${PREFIX}Corner {
       ${CORNER}

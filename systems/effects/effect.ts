@@ -123,7 +123,6 @@ export function effect<Inputs, Uniforms, Buffers = Record<string, unknown>>(
   pack(uniforms, compiled.offsets, floats);
   const label = checked.label ?? state.store.get(target, Label) ?? output.label;
   const reads = Object.values(inputs);
-  const passAction = `render to ${output.name}`;
-  const drawing = checkDrawing(state, passAction, output, reads, drawEffect(compiled, label, reads, floats, ranges));
-  queuePass(state, passAction, output, label, compiled.clears, drawing, true);
+  const drawing = checkDrawing(state, action, output, reads, drawEffect(compiled, label, reads, floats, ranges));
+  queuePass(state, action, output, label, compiled.clears, drawing, true);
 }

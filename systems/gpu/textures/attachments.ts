@@ -13,7 +13,8 @@ export function cleanColor({ format, declared: { clean } }: Image): number[] {
 /** Deno takes longer over an array than over a dictionary, and no time over zeros that are left out. */
 function clearValueOf(color: readonly number[]): GPUColorDict | undefined {
   for (let channel = 0; channel < 4; channel++) {
-    if (!Object.is(color[channel], 0)) return { r: color[0], g: color[1], b: color[2], a: color[3] };
+    // Minus zero is a value of its own in a float.
+    if (color[channel] !== 0 || 1 / color[channel] < 0) return { r: color[0], g: color[1], b: color[2], a: color[3] };
   }
 }
 

@@ -8,7 +8,7 @@ import {
   integerRange,
   scalarOf,
 } from "../../../resources/pixels/formats.ts";
-import { type Axis, type Rect, texelsPerPixel } from "../../../resources/pixels/geometry.ts";
+import { type Axis, type Rect, sameSize, texelsPerPixel } from "../../../resources/pixels/geometry.ts";
 import type { View } from "../../../resources/state/image.ts";
 import { stepsFor } from "../../../resources/wgsl/output.ts";
 import { type SourceKind, valuesOf } from "../../../resources/wgsl/source.ts";
@@ -18,7 +18,7 @@ import { layersUnder } from "../../../resources/work/transfers.ts";
 import type { Recorder } from "../recorder.ts";
 import { textureSize } from "../textures/contents.ts";
 import type { DrawnRoute } from "./filters.ts";
-import { PARAM_WORDS, type ShaderSource, type Variant } from "./shaders.ts";
+import { PARAM_WORDS, type ShaderSource, sourceGroup, type Variant } from "./shaders.ts";
 
 const LAYERS_WORD = 10;
 const VALUE_WORD = 12;
@@ -31,20 +31,25 @@ const MAX_UNITS = 2 ** 31;
 /** A pixel that covers this many texels covers all of any texture, so a longer step changes nothing. */
 const MAX_STEP_TEXELS = 2 ** 17;
 
-function variantOf({ format, samples }: View, aspect: Aspect, mask: number, source?: ShaderSource): Variant {
-  return { source, aspect, scalar: aspect === "color" ? scalarOf(format) : "f32", format: format.gpu, samples, mask };
+/** The parameters of the draw that is being recorded. */
+const words = new Uint32Array(PARAM_WORDS);
+const floats = new Float32Array(words.buffer);
+const bytes = new Uint8Array(words.buffer);
+const dynamicOffset = new Uint32Array(1);
+
+function bindParams({ tools }: Recorder, pass: GPURenderPassEncoder): void {
+  const { buffer, offset, size } = tools.rings.uniforms.add(bytes);
+  dynamicOffset[0] = offset;
+  words.fill(0);
+  const bindGroup = tools.bindGroups.get(tools.pipelines.paramsLayout(), [{ buffer, size }], "");
+  pass.setBindGroup(0, bindGroup, dynamicOffset, 0, 1);
 }
 
-function bindParams({ tools }: Recorder, pass: GPURenderPassEncoder, rect: Rect, words: Uint32Array): void {
-  const { buffer, offset, size } = tools.rings.uniforms.add(new Uint8Array(words.buffer));
+function confine(pass: GPURenderPassEncoder, target: View, rect: Rect): void {
+  if (sameSize(rect, textureSize(target))) return;
   // With a scissor alone, Mesa 22 also writes some samples of the pixels to its left and above it.
   pass.setViewport(rect.x, rect.y, rect.width, rect.height, 0, 1);
   pass.setScissorRect(rect.x, rect.y, rect.width, rect.height);
-  pass.setBindGroup(
-    0,
-    tools.bindGroups.get(tools.pipelines.paramsLayout(), [{ buffer, size }], ""),
-    [offset],
-  );
 }
 
 /**
@@ -59,18 +64,27 @@ function narrowed({ start, step, unit }: Axis, pixels: number): Axis & { base: n
   return { base, start: rescale(start - base * unit), step: rescale(stride), unit: kept };
 }
 
-function paramsFor(
+/** For a shift or a halving: the texel at which the target's pixel 0 would start. */
+function originOf({ start, step, unit }: Axis, firstPixel: number): number {
+  return Math.floor((start - step * (firstPixel + 0.5)) / unit);
+}
+
+/** Whether a draw can do without parameters, since a pixel's own place tells its texels. */
+function isAligned({ mapping: { rect, x, y }, target }: TransferCommand, route: Route): boolean {
+  // An integer is clamped by parameters, and the clear that stencil starts with has the layout of all clears.
+  return (route === "shift" || route === "halve") && !target.format.isInteger && !target.format.stencilBits &&
+    originOf(x, rect.x) === 0 &&
+    originOf(y, rect.y) === 0;
+}
+
+function writeParams(
   image: View,
   { mapping: { rect, x, y, z }, target: { format }, filter }: TransferCommand,
   route: Route,
-): Uint32Array {
-  const words = new Uint32Array(PARAM_WORDS);
-  const floats = new Float32Array(words.buffer);
-  if (route === "shift") {
+): void {
+  if (route === "shift" || route === "halve") {
     // The halves keep interpolation from changing the whole numbers.
-    floats.set([Math.floor(x.start / x.unit) - rect.x + 0.5, Math.floor(y.start / y.unit) - rect.y + 0.5], AREA_WORD);
-  } else if (route === "halve") {
-    floats.set([x.start / x.unit - 2 * rect.x - 0.5, y.start / y.unit - 2 * rect.y - 0.5], AREA_WORD);
+    floats.set([originOf(x, rect.x) + 0.5, originOf(y, rect.y) + 0.5], AREA_WORD);
   } else if (route === "sampler") {
     const { width, height } = textureSize(image);
     const [u, v] = [x.step / x.unit / width, y.step / y.unit / height];
@@ -87,12 +101,21 @@ function paramsFor(
     floats.set(z, DEPTH_WORD);
   }
   if (format.isInteger) words.set([0, 1, 2, 3].map((channel) => integerRange(format, channel)[1]), VALUE_WORD);
-  return words;
 }
 
-function draw(recorder: Recorder, pass: GPURenderPassEncoder, variant: Variant, bit: number = 0): void {
-  const { pipelines, make } = recorder.tools;
-  const byMask = variant.source?.perSample === "masked";
+/** Draws one plane of a view, or the channels or bits of it in `mask`: from a source, or else the clear value. */
+function draw(
+  { tools: { pipelines, make, limits: { compatibility } } }: Recorder,
+  pass: GPURenderPassEncoder,
+  { format, samples }: View,
+  aspect: Aspect,
+  mask: number,
+  source?: ShaderSource,
+  bit: number = 0,
+): void {
+  const scalar = aspect === "color" ? scalarOf(format) : "f32";
+  const variant: Variant = { source, aspect, scalar, format: format.gpu, samples, mask, compatibility };
+  const byMask = source?.perSample === "masked";
   for (let sample = 0; sample < (byMask ? MAX_SAMPLES : 1); sample++) {
     pass.setPipeline(pipelines.get(byMask ? { ...variant, sampleMask: 1 << sample } : variant, make));
     pass.draw(3, 1, 0, sample << 3 | bit);
@@ -124,18 +147,26 @@ export function drawTransfer(
   };
   const perSample = image.samples === 1 || target.samples === 1 ? undefined : limits.compatibility ? "masked" : "each";
   const axis = route === "lanczos" && texelsPerPixel(mapping.x) === 1 ? "y" : "x";
-  const steps = [...command.steps, ...stepsFor(target.format, dither)];
-  const source: ShaderSource = { kind, route, isDeep: mapping.z !== undefined, axis, perSample, steps };
-  bindParams(recorder, pass, mapping.rect, paramsFor(image, command, route));
+  const lastSteps = stepsFor(target.format, dither);
+  const steps = command.steps.length > 0 ? [...command.steps, ...lastSteps] : lastSteps;
+  const aligned = isAligned(command, route);
+  const isFinite = image.format.type !== "float";
+  const isDeep = mapping.z !== undefined;
+  const source: ShaderSource = { kind, route, aligned, isFinite, isDeep, axis, perSample, steps };
+  confine(pass, target, mapping.rect);
+  if (!aligned) {
+    writeParams(image, command, route);
+    bindParams(recorder, pass);
+  }
   const view = recorder.view(image, from);
   const resources = kind.sampler ? [view, pipelines.sampler()] : [view];
-  pass.setBindGroup(1, bindGroups.get(pipelines.sourceLayout(kind), resources, image.lineage.label));
+  pass.setBindGroup(sourceGroup(source), bindGroups.get(pipelines.sourceLayout(kind), resources, image.lineage.label));
 
-  if (to !== "stencil") return draw(recorder, pass, variantOf(target, to, ALL_CHANNELS, source));
+  if (to !== "stencil") return draw(recorder, pass, target, to, ALL_CHANNELS, source);
   pass.setStencilReference(0);
-  draw(recorder, pass, variantOf(target, to, ALL_BITS));
+  draw(recorder, pass, target, to, ALL_BITS);
   pass.setStencilReference(ALL_BITS);
-  for (let bit = 0; bit < 8; bit++) draw(recorder, pass, variantOf(target, to, 1 << bit, source), bit);
+  for (let bit = 0; bit < 8; bit++) draw(recorder, pass, target, to, 1 << bit, source, bit);
 }
 
 /** Draws a clear value over a rectangle. It reaches the shader as raw bits, so 32-bit integers stay exact. */
@@ -147,16 +178,15 @@ export function drawFill(
   value: ClearValue,
   mask: number,
 ): void {
-  const words = new Uint32Array(PARAM_WORDS);
-  const numbers = image.format.isInteger ? words : new Float32Array(words.buffer);
-  numbers.set(value.color ?? [value.depth ?? 0], VALUE_WORD);
-  bindParams(recorder, pass, rect, words);
-  if (value.color) draw(recorder, pass, variantOf(image, "color", mask));
-  if (value.depth !== undefined) draw(recorder, pass, variantOf(image, "depth", 0));
+  confine(pass, image, rect);
+  (image.format.isInteger ? words : floats).set(value.color ?? [value.depth ?? 0], VALUE_WORD);
+  bindParams(recorder, pass);
+  if (value.color) draw(recorder, pass, image, "color", mask);
+  if (value.depth !== undefined) draw(recorder, pass, image, "depth", 0);
   if (value.stencil !== undefined) {
     pass.setStencilReference(value.stencil);
     // The write mask is part of a pipeline. A draw for each bit needs eight of those instead of 255.
     const masks = mask === ALL_BITS ? [mask] : [1, 2, 4, 8, 16, 32, 64, 128].filter((bit) => mask & bit);
-    for (const bits of masks) draw(recorder, pass, variantOf(image, "stencil", bits));
+    for (const bits of masks) draw(recorder, pass, image, "stencil", bits);
   }
 }

@@ -8,6 +8,10 @@ export type DrawnRoute = Exclude<Route, "copy" | "resolve">;
 /** What that WGSL depends on. */
 export interface Filtering {
   readonly route: DrawnRoute;
+  /** A shift or a halving starts at texel 0, and the shader has no parameters. */
+  readonly aligned: boolean;
+  /** The source can hold no infinity. */
+  readonly isFinite: boolean;
   /** The source is a level of a volume, and is filtered through its depth too. */
   readonly isDeep: boolean;
   /** The axis along which `"lanczos"` filters. It takes one at a time. */
@@ -107,14 +111,17 @@ function lanczos(filtering: Filtering): string {
   var value = fw_within(mean, select(min(least, -finite), least, least == most), select(max(most, finite), most, least == most));`;
 }
 
-const HALVE = ofFour(
-  "mean",
-  ["0, 0", "1, 0", "0, 1", "1, 1"].map((offset) => `fetch(corner + vec2i(${offset}), 0, index)`),
-);
+const FOUR = ["0, 0", "1, 0", "0, 1", "1, 1"].map((offset) => `fetch(corner + vec2i(${offset}), 0, index)`);
+
+/** The `corner` at which a pixel's texels start, if each side has this many. */
+function cornerOf({ aligned }: Filtering, texels: number): string {
+  return `let corner = ${texels} * vec2i(pixel.position.xy)${aligned ? "" : " + vec2i(floor(pixel.uv))"};`;
+}
 
 const ROUTES: Record<DrawnRoute, (filtering: Filtering) => string> = {
-  shift: () => "var value = fetch(vec2i(pixel.position.xy) + vec2i(floor(pixel.uv)), 0, index);",
-  halve: () => `let corner = 2 * vec2i(pixel.position.xy) + vec2i(floor(pixel.uv)); var value = ${HALVE};`,
+  shift: (filtering) => `${cornerOf(filtering, 1)} var value = fetch(corner, 0, index);`,
+  halve: (filtering) =>
+    `${cornerOf(filtering, 2)} var value = ${filtering.isFinite ? `(${FOUR.join(" + ")}) / 4` : ofFour("mean", FOUR)};`,
   nearest: () => "var value = fetch(clamp(locate(pixel.position.xy, vec2i()).texel, vec2i(), params.last), 0, index);",
   sampler: () => "var value = sample(pixel.uv, 0, 0);",
   linear: () =>

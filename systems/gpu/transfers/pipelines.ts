@@ -2,7 +2,7 @@ import { cached, Tree } from "../../../resources/platform/cache.ts";
 import { FRAGMENT_STAGE, VERTEX_STAGE } from "../../../resources/platform/usages.ts";
 import { scalarFor, type SourceKind } from "../../../resources/wgsl/source.ts";
 import type { Maker } from "../maker.ts";
-import { PARAM_WORDS, shaderCode, type Variant } from "./shaders.ts";
+import { PARAM_WORDS, shaderCode, sourceGroup, type Variant } from "./shaders.ts";
 
 const LABEL = "Framewright blit";
 const SAMPLE_TYPES = { f32: "unfilterable-float", u32: "uint", i32: "sint" } as const;
@@ -12,7 +12,7 @@ export class Pipelines {
   static readonly #byDevice = new WeakMap<GPUDevice, Pipelines>();
   readonly #device: GPUDevice;
   readonly #modules = new Map<string, GPUShaderModule>();
-  readonly #layouts = new Map<string, GPUBindGroupLayout>();
+  #layouts = new Tree<GPUBindGroupLayout>();
   #pipelines = new Tree<GPURenderPipeline>();
   #sampler: GPUSampler | undefined;
 
@@ -28,7 +28,7 @@ export class Pipelines {
   clear(): void {
     this.#sampler = undefined;
     this.#modules.clear();
-    this.#layouts.clear();
+    this.#layouts = new Tree();
     this.#pipelines = new Tree();
   }
 
@@ -42,13 +42,15 @@ export class Pipelines {
   }
 
   paramsLayout(): GPUBindGroupLayout {
-    return this.#layout("params", { buffer: { hasDynamicOffset: true, minBindingSize: PARAM_WORDS * 4 } });
+    return this.#layouts.value ??= this.#layout({
+      buffer: { hasDynamicOffset: true, minBindingSize: PARAM_WORDS * 4 },
+    });
   }
 
   sourceLayout({ values, multisampled, dimension, sampler }: SourceKind): GPUBindGroupLayout {
-    if (sampler) return this.#layout(sampler, { texture: {} }, { sampler: {} });
+    if (sampler) return this.#layouts.at(sampler).value ??= this.#layout({ texture: {} }, { sampler: {} });
     const sampleType = SAMPLE_TYPES[scalarFor(values)];
-    return this.#layout(`${sampleType} ${multisampled} ${dimension}`, {
+    return this.#layouts.at(sampleType).at(multisampled).at(dimension).value ??= this.#layout({
       texture: { sampleType, multisampled, viewDimension: dimension },
     });
   }
@@ -62,7 +64,8 @@ export class Pipelines {
     const device = this.#device;
     const code = shaderCode(variant);
     const module = cached(this.#modules, code, () => device.createShaderModule({ label: LABEL, code }));
-    const bindGroupLayouts = [this.paramsLayout(), ...(source ? [this.sourceLayout(source.kind)] : [])];
+    const bindGroupLayouts = [this.paramsLayout()];
+    if (source) bindGroupLayouts[sourceGroup(source)] = this.sourceLayout(source.kind);
     const replace: GPUStencilFaceState = { compare: "always", passOp: "replace" };
     return make.renderPipeline({
       label: LABEL,
@@ -79,14 +82,12 @@ export class Pipelines {
     });
   }
 
-  #layout(key: string, ...kinds: Partial<GPUBindGroupLayoutEntry>[]): GPUBindGroupLayout {
-    return cached(this.#layouts, key, () => {
-      const entries = kinds.map((kind, binding) => ({
-        binding,
-        visibility: FRAGMENT_STAGE | (kind.buffer ? VERTEX_STAGE : 0),
-        ...kind,
-      }));
-      return this.#device.createBindGroupLayout({ label: LABEL, entries });
-    });
+  #layout(...kinds: Partial<GPUBindGroupLayoutEntry>[]): GPUBindGroupLayout {
+    const entries = kinds.map((kind, binding) => ({
+      binding,
+      visibility: FRAGMENT_STAGE | (kind.buffer ? VERTEX_STAGE : 0),
+      ...kind,
+    }));
+    return this.#device.createBindGroupLayout({ label: LABEL, entries });
   }
 }

@@ -1,6 +1,6 @@
 import { refuse } from "../../../resources/api/errors.ts";
 import { type Dimensions, sameSize, translate, translationOf, whole } from "../../../resources/pixels/geometry.ts";
-import { rowPitch, storedBands } from "../../../resources/pixels/pixels.ts";
+import { inStoredBands, rowPitch } from "../../../resources/pixels/pixels.ts";
 import { BUFFER_USAGE, COPY_DST } from "../../../resources/platform/usages.ts";
 import { type Image, imageName, type View } from "../../../resources/state/image.ts";
 import type {
@@ -118,12 +118,10 @@ export function stage(device: GPUDevice, image: Image, source: UploadSource): vo
     ]);
   } else {
     const bytesPerRow = width * format.bytes;
-    for (const [y, rows, bytes] of storedBands(format, image, source.data, source.channels)) {
-      device.queue.writeTexture({ texture, origin: [0, y] }, bytes as Uint8Array<ArrayBuffer>, { bytesPerRow }, [
-        width,
-        rows,
-      ]);
-    }
+    inStoredBands(format, image, source.data, source.channels, (bytes, y) => {
+      const size = [width, bytes.length / bytesPerRow];
+      device.queue.writeTexture({ texture, origin: [0, y] }, bytes as Uint8Array<ArrayBuffer>, { bytesPerRow }, size);
+    });
   }
   own(image.slice.device).defined = true;
 }
