@@ -1,8 +1,8 @@
 // What is remembered between calls is found again only by a call that asks for the very same.
 import assert from "node:assert/strict";
 import { effect } from "@framewright/framewright";
-import { bufferOf, dispatch } from "./support/compute_cases.ts";
-import { worldTest } from "./support/harness.ts";
+import { bufferOf, COVER, dispatch } from "./support/compute_cases.ts";
+import { assertRefused, worldTest } from "./support/harness.ts";
 import { assertPixels } from "./support/pixels.ts";
 
 const ONE = { width: 1, height: 1 };
@@ -76,4 +76,75 @@ worldTest("ranges of one buffer bind apart, by their offset and their size", asy
   }
   const words = new Uint32Array(await world.readBuffer(buffer));
   assert.deepEqual([words[0], words[64]], [11, 10]);
+});
+
+worldTest("one effect's code takes another target format and other buffers at each call", ONE, async ({ world }) => {
+  // The value is nearer to the half float above it, and a device that is left to itself may round it down.
+  for (const [format, value] of [["R32F", 1 + 3 * 2 ** -12], ["R16F", 1 + 2 ** -10], ["R32F", 1 + 3 * 2 ** -12]]) {
+    const color = world.renderbuffer({ format });
+    effect(world, color, { code: shade("vec4f(1 + 3 * 0x1p-12)") });
+    assertPixels(await world.read(color), [value]);
+  }
+
+  const color = world.renderbuffer({ format: "R32F" });
+  const [five, two] = [5, 2].map((value) => bufferOf(world, Float32Array.of(value)));
+  const code = `var<storage> a: f32; var<storage> b: f32; ${shade("vec4f(a - b)")}`;
+  for (const [buffers, value] of [[{ a: five, b: two }, 3], [{ b: five, a: two }, -3]]) {
+    effect(world, color, { code, buffers });
+    assertPixels(await world.read(color), [value]);
+  }
+  assertRefused(() => effect(world, color, { code, buffers: { a: five, c: two } }), "INVALID_VALUE", /"b"/);
+});
+
+worldTest("a clear that is folded into an effect is not kept for the next", ONE, async ({ world }) => {
+  const color = world.renderbuffer({ format: "RGBA8" });
+  const add = { srcFactor: "one", dstFactor: "one" };
+  const options = { code: shade("vec4f(0.2)"), blend: { color: add, alpha: add } };
+  world.clear(color, { color: [0.4, 0.4, 0.4, 0.4] });
+  effect(world, color, options);
+  effect(world, color, options);
+  assertPixels(await world.read(color), [204, 204, 204, 204]);
+});
+
+worldTest("a recipe has a pipeline for each layout of its targets, and no more", ONE, async ({ world }) => {
+  const recipe = { code: `${COVER} @fragment fn fragment() -> @location(0) vec4f { return vec4f(1); }` };
+  const make = (format, samples) => world.renderbuffer({ format, samples });
+  const layouts = [
+    () => ({ color: [make("RGBA8")] }),
+    () => ({ color: [make("RGB8")] }),
+    () => ({ color: [make("RGBA8", 4)] }),
+    () => ({ color: [make("RGBA8"), make("RGBA8")] }),
+    () => ({ color: [make("RGBA8"), null, make("RGBA8")] }),
+    () => ({ color: [make("RGBA8")], depth: make("DEPTH_COMPONENT16") }),
+    ...["depth", "stencil", "depthStencil"].map((point) => () => ({
+      color: [make("RGBA8")],
+      [point]: make("DEPTH24_STENCIL8"),
+    })),
+  ];
+  const pipelines = new Set();
+  for (const layout of [...layouts, ...layouts]) {
+    world.pass(world.framebuffer(layout()), (_, frame) => pipelines.add(frame.pipeline(recipe)));
+  }
+  world.commit();
+  await world.idle();
+  assert.equal(pipelines.size, layouts.length);
+});
+
+worldTest("the same resources at other bindings are another group", async ({ world }) => {
+  const [five, two] = [5, 2].map((value) => bufferOf(world, Uint32Array.of(value)));
+  const code = `@group(0) @binding(0) var<storage, read_write> a: u32;
+    @group(0) @binding(1) var<storage, read_write> b: u32;
+    @compute @workgroup_size(1) fn main() { a += b; }`;
+  dispatch(world, {}, { code }, [five, two], 1);
+  dispatch(world, {}, { code }, [{ binding: 1, resource: five }, { binding: 0, resource: two }], 1);
+  const sums = await Promise.all([five, two].map((buffer) => world.readBuffer(buffer)));
+  assert.deepEqual(sums.map((sum) => new Uint32Array(sum)[0]), [7, 9]);
+});
+
+worldTest("a clear to zeros replaces what was there, and keeps the sign of each", ONE, async ({ world }) => {
+  const color = world.renderbuffer({ format: "RGBA32F" });
+  for (const value of [[1, 2, 3, 4], [0, 0, 0, 0], [0, 0, 0, 4], [0, -0, 0, 0]]) {
+    world.clear(color, { color: value });
+    assert.deepEqual([...(await world.read(color)).data], value);
+  }
 });

@@ -179,6 +179,9 @@ worldTest("pixels with other channels than the format's are refused for that", (
   const color = world.renderbuffer({ format: "R8", size: { width: 2, height: 2 } });
   const pixels = { width: 2, height: 2, channels: 3, data: new Uint8Array(12) };
   assertRefused(() => world.write(color, pixels), "INVALID_VALUE", /R8 takes 1 channel/);
+  const rgba = world.renderbuffer({ format: "RGBA8", size: pixels });
+  assertRefused(() => world.write(rgba, pixels.data), "INVALID_VALUE", /16 values, unless .* channels: 3/);
+  assertRefused(() => world.read(rgba, { into: pixels.data }), "INVALID_VALUE", /16 values(?!, unless)/);
 });
 
 worldTest("a filter in strips asks the budget for one strip", { budget: 44_600 }, ({ world }) => {

@@ -5,27 +5,40 @@ import { assertPixels, BLUE, bytes, CLEAN, GREEN, invalidDraw, RED } from "../su
 
 const invalidCopy = (encoder, texture) => encoder.copyTextureToTexture({ texture }, { texture }, [1, 1]);
 
-/** Each queues work on `target` that calls `fault` with a function which makes that work invalid. */
+const STORES = {
+  code: `@group(0) @binding(0) var image: texture_storage_2d<rgba8unorm, write>;
+    @compute @workgroup_size(1) fn main() { textureStore(image, vec2i(), vec4f(1)); }`,
+};
+
+/**
+ * Each queues work on `target` that calls `fault` with two functions. The first makes that work invalid, and the second
+ * uses `other` in a way that the work has not declared.
+ */
 const WORK = {
-  "a draw": (world, target, fault) =>
-    world.pass(target, { label: "culprit" }, (pass) => fault(() => invalidDraw(pass))),
-  "an encode": (world, target, fault) =>
+  "a draw": (world, target, other, fault) =>
+    world.pass(target, { label: "culprit" }, (pass, frame) => fault(() => invalidDraw(pass), () => frame.view(other))),
+  "an encode": (world, target, other, fault) =>
     world.encode({ writes: [target], label: "culprit" }, (encoder, frame) => {
-      fault(() => invalidCopy(encoder, frame.texture(target)));
+      fault(() => invalidCopy(encoder, frame.texture(target)), () => frame.texture(other));
     }),
-  "a compute pass": (world, target, fault) =>
-    world.compute({ writes: [target], label: "culprit" }, (pass) => fault(() => pass.dispatchWorkgroups(1))),
-  "an external call": (world, target, fault) =>
+  "a compute pass": (world, target, other, fault) =>
+    world.compute({ reads: [other], writes: [target], label: "culprit" }, (pass, frame) => {
+      fault(() => pass.dispatchWorkgroups(1), () => (frame.pipeline(STORES), frame.bindGroup(0, [other])));
+    }),
+  "an external call": (world, target, other, fault) =>
     world.external({ writes: [target], label: "culprit" }, (frame) =>
       fault(() => {
         const encoder = world.device.createCommandEncoder();
         invalidCopy(encoder, frame.texture(target));
         world.device.queue.submit([encoder.finish()]);
-      })),
-  "a system": (world, target, fault) => {
+      }, () => frame.view(other))),
+  "a system": (world, target, other, fault) => {
     const remove = world.addSystem("allocation", function culprit() {
       remove();
-      fault(() => world.pass(target, { label: "culprit" }, invalidDraw));
+      fault(
+        () => world.pass(target, { label: "culprit" }, invalidDraw),
+        () => world.pass(target, { label: "culprit" }, (_, frame) => frame.view(other)),
+      );
     });
   },
 };
@@ -38,8 +51,9 @@ const FAULTS = {
     throw boom;
   }],
   "is invalid": ["INVALID_OPERATION", (spoil) => spoil()],
+  "uses what it has not listed": ["INVALID_OPERATION", (_, misuse) => misuse()],
   "runs out of memory": ["OUT_OF_MEMORY", () => {}],
-  "loses the device": ["DEVICE_LOST", (_, device) => device.destroy()],
+  "loses the device": ["DEVICE_LOST", (_, __, device) => device.destroy()],
 };
 
 const AROUND = ["nothing", "work before", "work after", "work before and after"];
@@ -50,8 +64,9 @@ async function checkCase(queueWork, faultName, around, isNew) {
     code === "DEVICE_LOST" ? { device: await plainDevice() } : {},
     async ({ world, spy, device, errors }) => {
       const [before, after] = [0, 1].map(() => world.renderbuffer({ format: "RGBA8" }));
+      const unlisted = world.renderbuffer({ format: "RGBA8", storage: true });
       let target = world.renderbuffer({ format: "RGBA8", label: "target" });
-      for (const one of [before, target, after]) world.clear(one, { color: GREEN });
+      for (const one of [before, target, after, unlisted]) world.clear(one, { color: GREEN });
       await world.read(target);
       if (isNew) target = world.renderbuffer({ format: "RGBA8", label: "target" });
       if (code === "OUT_OF_MEMORY") spy.refuse = ({ label }) => label === "target";
@@ -63,14 +78,15 @@ async function checkCase(queueWork, faultName, around, isNew) {
       try {
         if (around.includes("before")) other(before);
         reads.push(world.read(target));
-        queueWork(world, target, (spoil) => fault(spoil, device));
+        queueWork(world, target, unlisted, (spoil, misuse) => fault(spoil, misuse, device));
         if (around.includes("after")) other(after);
         reads.push(world.read(target), world.readBuffer(buffer));
         world.commit();
       } catch (error) {
         thrown = error;
       }
-      assert.equal(thrown, faultName === "throws" ? boom : undefined);
+      if (faultName.startsWith("uses")) assert.match(thrown.message, /must be listed in/);
+      else assert.equal(thrown, faultName === "throws" ? boom : undefined);
       if (thrown) assert.match(thrown.thrownIn, /culprit/);
       for (const read of reads) await assertRejected(read, code, code === "INVALID_OPERATION" ? /culprit/ : /./);
       await world.idle();

@@ -6,6 +6,7 @@ import { assertAgrees, CLASSES, classOf, DATA, pictureOf, pixelsOf, resample, we
 const isFiltered = ({ kind }) => kind === "unorm" || kind === "float";
 const isSampled = (format) => isFiltered(format) || format.kind === "depth";
 const shade = (value) => `fn shade(uv: vec2f) -> vec4f { return ${value}; }`;
+const isIn = ({ x, y, width, height }, u, v) => u >= x && u < x + width && v >= y && v < y + height;
 const sized = (width, height) => ({ width, height });
 
 /** A vertex stage that covers the target, for recipes. */
@@ -104,6 +105,23 @@ function resolve(finish, options) {
   };
 }
 
+/** A row that clears the source, or a part of it, to the value of one of its own pixels. */
+function cleared(scissor) {
+  return {
+    size: sized(21, 13),
+    takes: ({ kind }) => kind !== "depth" && kind !== "stencil",
+    data: ["noise", "spikes", "checkerboard"],
+    async run({ world, format, source, picture, check }) {
+      // A device may clear packed floats to zero in place of a subnormal number.
+      const least = /11F/.test(format.name) ? 2 ** -14 : -Infinity;
+      const color = [0, 1, 2, 3].map((channel) => Math.max(least, picture.at(1, 0, channel)));
+      world.clear(source, { color, scissor });
+      const valueAt = (x, y, channel) => !scissor || isIn(scissor, x, y) ? color[channel] : picture.at(x, y, channel);
+      await check(format, source, (...at) => weigh([[valueAt(...at), 1]]));
+    },
+  };
+}
+
 /** A row that does, 120 times over, what should change nothing. */
 function repeated(takes, options, step) {
   return {
@@ -130,6 +148,8 @@ export const ROWS = {
   "a conversion to half floats": blit(sized(21, 13), sized(21, 13), {}, "RGBA16F"),
   "a conversion to packed floats": blit(sized(21, 13), sized(21, 13), {}, "R11F_G11F_B10F"),
   "a conversion to bytes": blit(sized(21, 13), sized(21, 13), {}, "RGBA8"),
+  "a conversion of a part": blit(sized(21, 13), sized(9, 7), { from: { x: 12, y: 0, width: 9, height: 7 } }, "RGBA16F"),
+  "a conversion of rows": blit(sized(21, 13), sized(21, 7), { from: { x: 0, y: 5, width: 21, height: 7 } }, "RGBA16F"),
   "a nearest blit, flipped": blit(sized(21, 13), sized(31, 8), { flipX: true, flipY: true }),
   "a linear blit to twice the size": blit(sized(51, 15), sized(102, 30), { filter: "linear" }),
   "a linear blit to three times the size": blit(sized(11, 7), sized(33, 21), { filter: "linear", flipX: true }),
@@ -137,6 +157,21 @@ export const ROWS = {
   "a linear blit into floats": blit(sized(21, 13), sized(30, 17), { filter: "linear" }, "RGBA32F"),
   "an area blit to a third": blit(sized(21, 15), sized(7, 5), { filter: "area" }),
   "an area blit to half, flipped": blit(sized(22, 14), sized(11, 7), { filter: "area", flipY: true }),
+  "halving": blit(sized(22, 14), sized(11, 7), { filter: "area" }),
+  "halving within a scissor": {
+    size: sized(22, 14),
+    takes: isFiltered,
+    async run({ world, format, source, picture, make, check }) {
+      const [size, scissor] = [sized(11, 7), { x: 3, y: 2, width: 5, height: 4 }];
+      const [target, corner] = [make(format, size), make(format, sized(1, 1))];
+      world.blit(source, corner, { from: { x: 0, y: 0, width: 1, height: 1 } });
+      world.blit(corner, target);
+      world.blit(source, target, { filter: "area", scissor });
+      const halved = resample(picture, size, { filter: "area" });
+      const outside = (channel) => weigh([[picture.at(0, 0, channel), 1]]);
+      await check(format, target, (x, y, channel) => isIn(scissor, x, y) ? halved(x, y, channel) : outside(channel));
+    },
+  },
   "halving a rectangle": blit(sized(25, 17), sized(11, 7), {
     filter: "area",
     from: { x: 3, y: 2, width: 22, height: 14 },
@@ -215,6 +250,24 @@ export const ROWS = {
       );
     },
   },
+  "three channels, as small and as staged uploads": {
+    size: sized(21, 13),
+    takes: ({ channels }) => channels === 4,
+    data: ["noise"],
+    async run({ world, format, valueAt, make }) {
+      for (const size of [sized(21, 13), sized(523, 260)]) {
+        const { data } = pixelsOf(format, size.width, size.height, valueAt);
+        const [ofThree, ofFour] = [make(format, size), make(format, size)];
+        world.write(ofThree, { ...size, channels: 3, data: data.filter((_, index) => index % 4 < 3) });
+        world.write(ofFour, data);
+        world.clear(ofFour, { color: [0, 0, 0, 1], colorMask: [false, false, false, true] });
+        const [a, b] = await Promise.all([ofThree, ofFour].map((one) => world.read(one)));
+        expect(a.data.every((value, index) => value === b.data[index]), "it differs from four channels");
+      }
+    },
+  },
+  "a clear": cleared(),
+  "a clear within a scissor": cleared({ x: 3, y: 2, width: 17, height: 4 }),
   "a linear blit out of a volume": {
     size: sized(21, 13),
     takes: isFiltered,
