@@ -11,7 +11,7 @@ import { planUpkeep } from "./allocation/upkeep.ts";
 import { attachmentsSystem } from "./attachments/attachments.ts";
 import { drainQueue, dropQueue, queuedTransients } from "./calls/queue.ts";
 import { showSurfaces } from "./calls/surfaces.ts";
-import type { Gpu } from "./gpu/gpu.ts";
+import { type Gpu, MAX_UNAWAITED_BYTES } from "./gpu/gpu.ts";
 import type { Thrown } from "./gpu/run.ts";
 import { isWorthTracing, leavesOut } from "./gpu/tracing/trace.ts";
 import { type Connection, errorFor } from "./recovery/connection.ts";
@@ -89,14 +89,21 @@ export class Schedule {
     rethrow(this.#exclusively(() => this.#runFrame(last)));
   }
 
+  /** Runs the writes of a loop that does not commit, before they pile up. The trace would pile up too, so it has none. */
+  runWritesEarly(): void {
+    if (this.#state.queue.earlyBytes >= MAX_UNAWAITED_BYTES) this.runPart(false);
+  }
+
   /** Runs what is queued. The frame goes on. */
-  runPart(): void {
+  runPart(isTraced: boolean = true): void {
     const { gpu, outage } = this.#connection;
     if (!gpu) return dropQueue(this.#state, outage!);
     rethrow(this.#exclusively(() => {
       const plan = newPlan(this.#state);
       this.#allocate(plan, true);
-      return this.#runPlan(gpu, plan, this.#state.frame, true);
+      const thrown = this.#runPlan(gpu, plan, this.#state.frame, true);
+      if (isTraced) this.#keepForTrace(plan, this.#state.frame);
+      return thrown;
     }));
   }
 
@@ -177,6 +184,7 @@ export class Schedule {
 
     // From here on, what callbacks queue belongs to the next frame.
     thrown = this.#runPlan(gpu, plan, clock.frame++, false, thrown);
+    this.#keepForTrace(plan, state.frame - 1);
     gpu.age(state.frame);
     connection.maintain(planUpkeep);
     return thrown;
@@ -207,15 +215,17 @@ export class Schedule {
   #runPlan(gpu: Gpu, plan: Plan, frame: number, partial: boolean, thrown?: Thrown): Thrown | undefined {
     thrown = gpu.run(plan.steps, frame, partial, thrown);
     this.#connection.recoverAbandoned();
-    const hasWork = isWorthTracing(plan.steps);
-    if (hasWork || frame === this.#lastPlansFrame || plan.steps.some(leavesOut)) {
-      if (frame !== this.#lastPlansFrame) this.lastAskedPlans = [];
-      this.#lastPlansFrame = frame;
-      this.lastAskedPlans.push(plan.steps);
-      if (hasWork) this.lastPlans = this.lastAskedPlans;
-    }
     if (plan.lost.length > 0) this.#reportLost(plan);
     return thrown;
+  }
+
+  #keepForTrace({ steps }: Plan, frame: number): void {
+    const hasWork = isWorthTracing(steps);
+    if (!hasWork && frame !== this.#lastPlansFrame && !steps.some(leavesOut)) return;
+    if (frame !== this.#lastPlansFrame) this.lastAskedPlans = [];
+    this.#lastPlansFrame = frame;
+    this.lastAskedPlans.push(steps);
+    if (hasWork) this.lastPlans = this.lastAskedPlans;
   }
 
   #reportLost({ steps, lost }: Plan): void {

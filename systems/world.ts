@@ -336,6 +336,7 @@ export class World extends WorldEvents implements Disposable, AsyncDisposable {
   /** Back-pressure: resolves at once while the device keeps up, and otherwise when it has caught up enough. */
   async ready(): Promise<void> {
     await this.#pause();
+    this.#schedule.runWritesEarly();
     await this.#connection.catchUp();
     await this.#connection.gpu?.ready();
     this.#connection.raise();

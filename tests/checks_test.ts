@@ -88,7 +88,8 @@ worldTest(
       world.commit();
       await world.idle();
     }
-    assert.deepEqual(counts(), [spy.made.pipelines, spy.made.bindGroups, spy.made.buffers - 1]);
+    // One buffer is the test's own, and one is that of the waits.
+    assert.deepEqual(counts(), [spy.made.pipelines, spy.made.bindGroups, spy.made.buffers - 2]);
     assert.deepEqual(counts(), early);
   },
 );

@@ -43,7 +43,7 @@ export interface Stats extends Counters {
   pipelinesCreated?: number;
   /** Bind groups made so far. */
   bindGroupsCreated?: number;
-  /** Buffers that the world has made so far. */
+  /** Buffers made so far, but for the 8 bytes through which `idle` and `ready` wait. */
   buffersCreated?: number;
   /** Buffers held for uniforms and small writes. They are outside the budget. */
   uploadBytes?: number;

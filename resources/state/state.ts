@@ -53,6 +53,8 @@ export interface QueueState extends Owned<"calls"> {
   readonly isExternal: boolean;
   /** Some command may use a buffer of the user's. */
   readonly usesBuffers: boolean;
+  /** The bytes of the pixels that wait to be written. It is -Infinity once any command must wait for the commit. */
+  readonly earlyBytes: number;
   /** The image that this frame wrote last, of each surface that it wrote. */
   readonly surfaces: ReadonlyMap<GPUCanvasContext, Image>;
   /** The last frame in which any drawing was skipped. */
@@ -146,6 +148,7 @@ export class State {
     hasReads: false,
     isExternal: false,
     usesBuffers: false,
+    earlyBytes: 0,
     surfaces: new Map(),
     skippedIn: -1,
     skipped: [],

@@ -30,11 +30,12 @@ export function scalarFor(values: SourceKind["values"]): "f32" | "u32" | "i32" {
   return values === "depth" ? "f32" : values === "stencil" ? "u32" : values;
 }
 
-/** Arithmetic for every filter: it makes no NaN and no overflow from values that have none, and keeps a flat colour. */
+/**
+ * Arithmetic for every filter: it makes no NaN and no overflow from values that have none, and keeps a flat colour. In
+ * `fw_add` opposite infinities cancel, and unlike a clamp, `fw_within` lets NaN through.
+ */
 export const ARITHMETIC = `
-// Opposite infinities cancel.
 fn fw_add(a: vec4f, b: vec4f) -> vec4f { return select(a + b, vec4f(), a == -b); }
-// Unlike a clamp, it lets NaN through.
 fn fw_within(value: vec4f, least: vec4f, most: vec4f) -> vec4f {
   return select(select(value, least, value < least), most, value > most);
 }
@@ -66,12 +67,16 @@ export function textureUv(uv: string, scale: string): string {
  * `sampled: "padded"` renderbuffer and clamps it half a texel inside, so that no filter shows the padding.
  * Pass it `frame.uvScale(renderbuffer)` and `textureDimensions(texture)`.
  */
-export const PADDED_UV_WGSL: string = `
+export const PADDED_UV_WGSL: string = /* @__PURE__ */ paddedUvCode();
+
+function paddedUvCode(): string {
+  return `
 fn padded_uv(uv: vec2f, uv_scale: vec2f, texture_size: vec2u) -> vec2f {
   let half_texel = 0.5 / vec2f(texture_size);
   return max(half_texel, min(${textureUv("uv", "uv_scale")}, uv_scale - half_texel));
 }
 `;
+}
 
 /** How samples become one value. The `"mean"` of anything but colour is its first. */
 export type Resolve = "mean" | "min" | "max";

@@ -142,8 +142,8 @@ export interface Payload extends Owned<"gpu"> {
 
 /** What a `write` was given: pixels, or something that `copyExternalImageToTexture` takes, from one of its rows on. */
 export type UploadSource =
-  | { readonly data: PixelArray; readonly channels: number }
-  | { readonly webImage: unknown; readonly firstRow: number };
+  | { readonly size: Dimensions; readonly data: PixelArray; readonly channels: number }
+  | { readonly size: Dimensions; readonly webImage: unknown; readonly firstRow: number };
 
 /** Copies rows of bytes into a view. */
 export interface UploadCommand extends Uses {

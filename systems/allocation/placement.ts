@@ -1,4 +1,5 @@
 // Gives one image a texture, within the budget.
+import type { FormatInfo } from "../../resources/pixels/formats.ts";
 import { areaOf, type Dimensions, sameSize } from "../../resources/pixels/geometry.ts";
 import { Image, newLineage, scratchImage } from "../../resources/state/image.ts";
 import type { State } from "../../resources/state/state.ts";
@@ -146,9 +147,17 @@ export function releaseBackups(plan: Plan, before: number = Infinity): void {
   if (backups.size > 0) { for (const [backup, frame] of backups) if (frame < before) release(plan, backup); }
 }
 
+/** A write borrows a pooled texture of at most this many times its area, so that writes of varying size share a few. */
+const MAX_STAGING_AREA = 4;
+
 /** Plans a scratch image that is filled ahead of the commit. It ends with the command that reads it, or without one. */
-export function planStaging(plan: Plan, image: Image, source: UploadSource): void {
+export function planStaging(plan: Plan, format: FormatInfo, source: UploadSource): Image {
+  const { pool } = plan.state.allocation;
+  let image = scratchImage(format, source.size);
+  const fit = !pool.any(image.kind, image) && pool.smallestFit(image.kind, image, areaOf(image) * MAX_STAGING_AREA);
+  if (fit) image = scratchImage(format, fit);
   placeIn(plan, image, { width: image.width, height: image.height });
   own(plan.state.allocation).retired.push(image);
   plan.steps.push({ kind: "stage", image, source });
+  return image;
 }

@@ -54,6 +54,7 @@ export function enqueueAdmitted(state: State, batch: readonly Command[], after?:
     if (command.kind === "pass") foldClears(command);
     queue.hasReads ||= isRead(command);
     queue.usesBuffers ||= isUsersOwn(command);
+    if (queue.earlyBytes >= 0) queue.earlyBytes += earlyBytesOf(command);
     for (const slice of command.reads) noteUse(command, slice);
     for (const slice of command.writes) {
       noteUse(command, slice);
@@ -63,6 +64,17 @@ export function enqueueAdmitted(state: State, batch: readonly Command[], after?:
     noteHistoryUses(state, command);
     noteSurfaceUses(state, command);
   }
+}
+
+const isOfOneFrame = ({ image }: Slice): boolean => image.transient && image.lineage.entity !== undefined;
+
+/** What a command uploads, or -Infinity if a user could tell that it ran before the commit. */
+function earlyBytesOf(command: Command): number {
+  const { kind, reads, writes } = command;
+  if (isUsersOwn(command) || kind === "read" || kind === "present") return -Infinity;
+  if (reads.some(isOfOneFrame) || writes.some(isOfOneFrame)) return -Infinity;
+  if (kind === "upload") return command.payload.bytes!.length;
+  return kind === "transfer" && command.isUpload ? command.source.image.bytes : 0;
 }
 
 /** Whether one of a command's writes makes up for drawing that was skipped. While minimised, it must replace all. */
@@ -152,6 +164,7 @@ export function drainQueue(
   queue.length = 0;
   queue.hasReads &&= partial;
   queue.usesBuffers = false;
+  queue.earlyBytes = 0;
   queue.demand = undefined;
   consume(commands);
   for (let index = 0; index < commands.length; index++) {

@@ -25,8 +25,8 @@ export interface Stager {
   /** Absent while there is no working device. */
   readonly gpu: unknown;
   readonly device: GPUDevice;
-  /** Gives a scratch image its texture and its pixels, now. */
-  stage(image: Image, source: UploadSource): void;
+  /** A scratch image that has these pixels in its corner, now. */
+  stage(format: FormatInfo, source: UploadSource): Image;
 }
 
 /** From this size on, pixels go straight to a pooled texture. That saves copying them, and costs a texture. */
@@ -47,8 +47,7 @@ function stagedCommand(
   format: FormatInfo,
   source: UploadSource,
 ): Command {
-  const scratch = scratchImage(format, rect);
-  stager.stage(scratch, source);
+  const scratch = stager.stage(format, source);
   const command = transferCommand(scratch, view, translate(whole(rect), rect.x, rect.y), [aspect]);
   own(command).isUpload = true;
   return command;
@@ -104,7 +103,7 @@ function pixelCommands(
   for (const piece of pieces) {
     const values = pieces.length === 1 ? data : data.subarray(start, start += areaOf(piece.rect) * channels);
     if (mayStage && areaOf(piece.rect) * carrier.bytes >= MIN_STAGED_BYTES) {
-      commands.push(stagedCommand(stager, piece, aspect, carrier, { data: values, channels }));
+      commands.push(stagedCommand(stager, piece, aspect, carrier, { size: piece.rect, data: values, channels }));
     } else {
       commands.push(...copiedCommands(piece, plane, values, channels));
     }
@@ -140,7 +139,7 @@ function webImageCommands(
   if (!hasRoom(state, bytes)) refuseOverBudget(state, action, bytes, state.allocation.heldBytes + bytes);
   let firstRow = 0;
   return plane.pieces.map((piece) => {
-    const source = { webImage, firstRow };
+    const source = { size: piece.rect, webImage, firstRow };
     firstRow += piece.rect.height;
     return withDevice(action, () => stagedCommand(stager, piece, "color", staged, source));
   });

@@ -102,7 +102,7 @@ export function effect<Inputs, Uniforms, Buffers = Record<string, unknown>>(
   target: Framebuffer | Renderbuffer,
   options: EffectOptions<Inputs, Uniforms, Buffers>,
 ): void {
-  const action = typeof options?.label === "string" ? `run the effect "${options.label}"` : "run an effect";
+  let action = typeof options?.label === "string" ? `run the effect "${options.label}"` : "run an effect";
   if (!(world instanceof World)) refuseValue("INVALID_VALUE", action, "expected a World", world);
   const checked = check(action, "options", options as EffectOptions, EFFECT);
   const { blend, dither, inputs = NOTHING, uniforms = NOTHING } = checked;
@@ -115,6 +115,7 @@ export function effect<Inputs, Uniforms, Buffers = Record<string, unknown>>(
   }
   const state = stateOf(world);
   const output = checkTarget(state, "render to", checkOutput(state, action, target));
+  if (checked.label === undefined) action = `run an effect into ${output.name}`;
   const compiled = compiledFor(state, action, output.views[0], checked);
   if (state.limits.compatibility) checkOneViewEach(state, action, Object.entries(inputs));
   const isSmall = compiled.blank.length <= MIN_UNIFORM_FLOATS && compiled.buffers.length === 0;

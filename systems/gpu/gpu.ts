@@ -28,7 +28,7 @@ const ISOLATION_FRAMES = 60;
 const MAX_UNAWAITED_SUBMITS = 256;
 
 /** It also waits after this many bytes of uploads, as it does for reads in flight. */
-const MAX_UNAWAITED_BYTES = 64 * 2 ** 20;
+export const MAX_UNAWAITED_BYTES = 64 * 2 ** 20;
 
 /** The gpu system: runs storage plans on one device. */
 export class Gpu implements Workshop {

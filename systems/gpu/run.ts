@@ -2,6 +2,7 @@
 import { messageOf, type RenderError } from "../../resources/api/errors.ts";
 import type { Limits } from "../../resources/api/limits.ts";
 import type { Tally } from "../../resources/api/stats.ts";
+import { areaOf } from "../../resources/pixels/geometry.ts";
 import type { History, Slice } from "../../resources/state/image.ts";
 import type { Storage } from "../../resources/state/storage.ts";
 import {
@@ -97,7 +98,7 @@ export class Run {
     for (let index = 0; index < steps.length; index++) {
       const step = steps[index];
       if (step.kind === "destroy" || isMigration(step)) this.#maySplit = true;
-      else if (step.kind === "stage") this.uploadedBytes += step.image.bytes;
+      else if (step.kind === "stage") this.uploadedBytes += areaOf(step.source.size) * step.image.format.bytes;
       else if (step.kind === "upload" || step.kind === "writeBuffer") this.uploadedBytes += step.payload.bytes!.length;
       else if (isRead(step)) this.#stagedBytesToCome += stagedBytes(step);
     }

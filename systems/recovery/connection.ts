@@ -2,6 +2,7 @@ import type { Renderbuffer } from "../../resources/api/entity.ts";
 import { messageOf, refuse, RenderError, show } from "../../resources/api/errors.ts";
 import { redirectLog, RenderErrorEvent } from "../../resources/api/events.ts";
 import { newTally, type Tally } from "../../resources/api/stats.ts";
+import type { FormatInfo } from "../../resources/pixels/formats.ts";
 import { inNextTask, underway } from "../../resources/platform/runtime.ts";
 import { type Image, imageName } from "../../resources/state/image.ts";
 import { nameOf, type State } from "../../resources/state/state.ts";
@@ -85,9 +86,9 @@ export class Connection {
     return result;
   }
 
-  /** Gives a scratch image its texture and its pixels, now. */
-  stage(image: Image, source: UploadSource): void {
-    this.maintain((plan) => planStaging(plan, image, source));
+  /** A scratch image that has these pixels in its corner, now. */
+  stage(format: FormatInfo, source: UploadSource): Image {
+    return this.maintain((plan) => planStaging(plan, format, source));
   }
 
   /** Waits while the device's answers are far behind. */

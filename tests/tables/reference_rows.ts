@@ -237,6 +237,9 @@ export const ROWS = {
       const size = sized(523, 260);
       const [whole, inRows] = [make(format, size), make(format, size)];
       const pixels = pixelsOf(format, size.width, size.height, valueAt);
+      // The pool gets a larger texture to lend, full of the worst value.
+      for (const one of [format, classOf("R32F")]) make(one, sized(600, 300), { lifetime: "transient" });
+      world.commit();
       world.write(whole, pixels);
       const band = size.width * 10 * format.channels;
       for (let y = 0; y < size.height; y += 10) {

@@ -15,6 +15,8 @@ const IDLE_FRAMES = 120;
 /** Deno sleeps for 11 ms. A map that takes longer is waiting for the device, which a loop need not. */
 const MAX_SLEEP_MS = 15;
 
+const WAIT_BYTES = 8;
+
 /** The buffers that reads go through, reused from frame to frame. */
 export class Staging {
   /** The bytes of all buffers, idle or not. */
@@ -72,11 +74,11 @@ export class Staging {
   /** The 64 bits that `write` puts into a buffer, in a submit of its own. Nothing if that fails. */
   async fetch(write: (encoder: GPUCommandEncoder, buffer: GPUBuffer) => void): Promise<bigint | undefined> {
     const caught = catchErrors(this.#make.device, "out-of-memory", "validation");
-    const buffer = this.#ofSize(8);
+    const buffer = this.#ofSize(WAIT_BYTES);
     const encoder = this.#make.device.createCommandEncoder();
     write(encoder, buffer);
     this.#make.device.queue.submit([encoder.finish()]);
-    const [error, range] = await Promise.all([caught(), this.read(buffer, 8).catch(() => undefined)]);
+    const [error, range] = await Promise.all([caught(), this.read(buffer, WAIT_BYTES).catch(() => undefined)]);
     if (error || !range) return void this.destroy(buffer);
     const [value] = new BigUint64Array(range);
     this.giveBack(buffer);
@@ -132,7 +134,11 @@ export class Staging {
       this.#idleBytes -= size;
     } else {
       const usage = BUFFER_USAGE.MAP_READ | BUFFER_USAGE.COPY_DST;
-      this.#all.add(buffer = this.#make.buffer("readback", size, usage));
+      // A loop's first wait may come hundreds of frames late, and is no sign that its frames are not steady.
+      buffer = size === WAIT_BYTES
+        ? this.#make.device.createBuffer({ label: "Framewright wait", size, usage })
+        : this.#make.buffer("readback", size, usage);
+      this.#all.add(buffer);
       this.bytes += size;
     }
     return buffer;

@@ -40,7 +40,6 @@ const dynamicOffset = new Uint32Array(1);
 function bindParams({ tools }: Recorder, pass: GPURenderPassEncoder): void {
   const { buffer, offset, size } = tools.rings.uniforms.add(bytes);
   dynamicOffset[0] = offset;
-  words.fill(0);
   const bindGroup = tools.bindGroups.get(tools.pipelines.paramsLayout(), [{ buffer, size }], "");
   pass.setBindGroup(0, bindGroup, dynamicOffset, 0, 1);
 }
@@ -72,9 +71,8 @@ function originOf({ start, step, unit }: Axis, firstPixel: number): number {
 /** Whether a draw can do without parameters, since a pixel's own place tells its texels. */
 function isAligned({ mapping: { rect, x, y }, target }: TransferCommand, route: Route): boolean {
   // An integer is clamped by parameters, and the clear that stencil starts with has the layout of all clears.
-  return (route === "shift" || route === "halve") && !target.format.isInteger && !target.format.stencilBits &&
-    originOf(x, rect.x) === 0 &&
-    originOf(y, rect.y) === 0;
+  if (target.format.isInteger || target.format.stencilBits) return false;
+  return (route === "shift" || route === "halve") && originOf(x, rect.x) === 0 && originOf(y, rect.y) === 0;
 }
 
 function writeParams(
@@ -82,6 +80,7 @@ function writeParams(
   { mapping: { rect, x, y, z }, target: { format }, filter }: TransferCommand,
   route: Route,
 ): void {
+  words.fill(0);
   if (route === "shift" || route === "halve") {
     // The halves keep interpolation from changing the whole numbers.
     floats.set([originOf(x, rect.x) + 0.5, originOf(y, rect.y) + 0.5], AREA_WORD);
@@ -179,6 +178,7 @@ export function drawFill(
   mask: number,
 ): void {
   confine(pass, image, rect);
+  words.fill(0);
   (image.format.isInteger ? words : floats).set(value.color ?? [value.depth ?? 0], VALUE_WORD);
   bindParams(recorder, pass);
   if (value.color) draw(recorder, pass, image, "color", mask);

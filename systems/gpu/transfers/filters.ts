@@ -121,7 +121,9 @@ function cornerOf({ aligned }: Filtering, texels: number): string {
 const ROUTES: Record<DrawnRoute, (filtering: Filtering) => string> = {
   shift: (filtering) => `${cornerOf(filtering, 1)} var value = fetch(corner, 0, index);`,
   halve: (filtering) =>
-    `${cornerOf(filtering, 2)} var value = ${filtering.isFinite ? `(${FOUR.join(" + ")}) / 4` : ofFour("mean", FOUR)};`,
+    `${cornerOf(filtering, 2)} var value = ${
+      filtering.isFinite ? `((${FOUR[0]} + ${FOUR[1]}) + (${FOUR[2]} + ${FOUR[3]})) / 4` : ofFour("mean", FOUR)
+    };`,
   nearest: () => "var value = fetch(clamp(locate(pixel.position.xy, vec2i()).texel, vec2i(), params.last), 0, index);",
   sampler: () => "var value = sample(pixel.uv, 0, 0);",
   linear: () =>

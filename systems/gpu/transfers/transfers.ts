@@ -105,9 +105,10 @@ export function encodeUpload(recorder: Recorder, command: UploadCommand): void {
   }
 }
 
-/** Puts an upload's pixels into a scratch image, on the device's own queue. */
+/** Puts an upload's pixels into the corner of a scratch image, on the device's own queue. */
 export function stage(device: GPUDevice, image: Image, source: UploadSource): void {
-  const { format, width, height } = image;
+  const { format } = image;
+  const { width, height } = source.size;
   const texture = image.device.storage?.device.texture;
   if (!texture) return;
   if ("webImage" in source) {
@@ -118,7 +119,7 @@ export function stage(device: GPUDevice, image: Image, source: UploadSource): vo
     ]);
   } else {
     const bytesPerRow = width * format.bytes;
-    inStoredBands(format, image, source.data, source.channels, (bytes, y) => {
+    inStoredBands(format, source.size, source.data, source.channels, (bytes, y) => {
       const size = [width, bytes.length / bytesPerRow];
       device.queue.writeTexture({ texture, origin: [0, y] }, bytes as Uint8Array<ArrayBuffer>, { bytesPerRow }, size);
     });
