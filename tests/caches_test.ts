@@ -1,6 +1,6 @@
 // What is remembered between calls is found again only by a call that asks for the very same.
 import assert from "node:assert/strict";
-import { effect } from "@framewright/framewright";
+import { effect, World } from "@framewright/framewright";
 import { bufferOf, COVER, dispatch } from "./support/compute_cases.ts";
 import { assertRefused, worldTest } from "./support/harness.ts";
 import { assertPixels } from "./support/pixels.ts";
@@ -147,4 +147,23 @@ worldTest("a clear to zeros replaces what was there, and keeps the sign of each"
     world.clear(color, { color: value });
     assert.deepEqual([...(await world.read(color)).data], value);
   }
+});
+
+worldTest("a render pass's recipe is checked anew for a compute pass", ONE, async ({ world }) => {
+  const code = `${COVER} @fragment fn fragment() -> @location(0) vec4f { return vec4f(1); }
+    @compute @workgroup_size(1) fn main() {}`;
+  const [color, plain, drawn] = [world.renderbuffer({ format: "RGBA8" }), { code }, { code, writeMask: 1 }];
+  world.pass(color, (_, frame) => [plain, drawn].forEach((recipe) => frame.pipeline(recipe)));
+  world.compute({}, (pass, frame) => pass.setPipeline(frame.pipeline(plain)));
+  await world.read(color);
+  world.compute({}, (_, frame) => frame.pipeline(drawn));
+  assertRefused(() => world.commit(), "INVALID_VALUE", /may only have/);
+});
+
+worldTest("what an effect discards has an alpha of one in a format without alpha", ONE, async ({ world }) => {
+  const color = world.renderbuffer({ format: "RGB8" });
+  effect(world, color, { code: "fn shade(uv: vec2f) -> vec4f { if (uv.x > 0) { discard; } return vec4f(1); }" });
+  const texture = world.texture(color);
+  using other = await World.create({ device: world.device });
+  assertPixels(await other.read(other.importTexture(texture)), [0, 0, 0, 255]);
 });

@@ -294,7 +294,7 @@ for (const [side, count] of [[1024, 16], [128, 1024]]) {
       await world.ready();
       assert.equal(world.stats().queuedCommands, index % count);
     }
-    assert.equal(world.stats().frames, 0);
+    assert.deepEqual([world.stats().frames, world.trace()], [0, []]);
     assert(world.stats().peakBytes < 70 * MiB);
     assertPixels(await world.read(color, { level: 1 }), Array(4).fill(3 * count % 256));
   });
