@@ -86,6 +86,29 @@ async function tiles(): Promise<Race> {
   return { entrants, ...TURNS, calls: regions.length };
 }
 
+/** One rectangle a frame, of another size each time. */
+async function dirtyRectangles(): Promise<Race> {
+  const world = await World.create({ width: FULL_HD[0], height: FULL_HD[1] });
+  const { device } = world;
+  const [color, texture] = [world.renderbuffer({ format: "RGBA8" }), textureOf(device, "rgba8unorm", FULL_HD)];
+  const data = pixelsOf(FULL_HD, 4);
+  const pixelsAt = (turn: number): { width: number; height: number; data: Uint8Array<ArrayBuffer> } => {
+    const [width, height] = [900 + turn * 389 % 1000, 500 + turn * 211 % 570];
+    return { width, height, data: data.subarray(0, width * height * 4) };
+  };
+  const byHand = (turn: number): void => {
+    const { width, height, data } = pixelsAt(turn);
+    device.queue.writeTexture({ texture }, data, { bytesPerRow: width * 4 }, [width, height]);
+    device.queue.submit([]);
+  };
+  const run = (turn: number): void => (world.write(color, pixelsAt(turn)), world.commit());
+  const entrants = [
+    { name: BY_HAND, device, run: byHand, picture: () => pictureOfTexture(device, texture) },
+    { name: FRAMEWRIGHT, device, run, picture: pictureOf(world, color) },
+  ];
+  return { entrants, warmUpMs: 300, turns: 200 };
+}
+
 /** Each frame is written, shaded and read. */
 async function video(): Promise<Race> {
   const world = await World.create({ width: HD[0], height: HD[1] });
@@ -134,5 +157,6 @@ export const UPLOAD_RACES: Races = {
   "write, 1001×1000": () => write([1001, 1000], 4),
   "write, 1080p of three channels": () => write(FULL_HD, 3),
   "write, 100 tiles of 32×32": tiles,
+  "write, rectangles of varying size": dirtyRectangles,
   "a 720p video filter": video,
 };

@@ -114,7 +114,9 @@ export function fields<Options>(rules: Record<keyof Options, Rule>, ...required:
       const rule = byKey.get(key);
       if (!rule || (value[key] !== undefined && rule(value[key]))) return false;
     }
-    for (const key of required) if (value[key as string] === undefined) return false;
+    for (let index = 0; index < required.length; index++) {
+      if (value[required[index] as string] === undefined) return false;
+    }
     return true;
   };
   return (value) => {

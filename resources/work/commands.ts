@@ -260,6 +260,11 @@ export function withUses<const Fields extends Pick<Command, "kind">>(
   return command;
 }
 
+/** Whether a command replaces all of one of its `writes`. */
+export function isOverwritten({ writes, overwrites }: Command, slice: Slice): boolean {
+  return overwrites === writes || overwrites.includes(slice);
+}
+
 /** All that binding these views reaches. */
 export function slicesOf(views: readonly View[]): readonly Slice[] {
   return views.length === 0 ? NONE : views.length === 1 ? views[0].slices : views.flatMap(({ slices }) => slices);

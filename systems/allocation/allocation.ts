@@ -1,6 +1,12 @@
 import { sameSize } from "../../resources/pixels/geometry.ts";
 import type { Image } from "../../resources/state/image.ts";
-import { type Command, NONE, type PassCommand, type TransferCommand } from "../../resources/work/commands.ts";
+import {
+  type Command,
+  isOverwritten,
+  NONE,
+  type PassCommand,
+  type TransferCommand,
+} from "../../resources/work/commands.ts";
 import { isPlainResolve, isWholeCopy } from "../../resources/work/routes.ts";
 import { isMigration } from "../../resources/work/steps.ts";
 import { agreeInSize, passBesideImmovable } from "./agreement.ts";
@@ -27,13 +33,15 @@ export function allocationSystem(plan: Plan, queued: readonly Command[], partial
   if (allocation.restoring.size > 0) restore(plan);
   for (let index = 0; index < commands.length; index++) {
     const command = commands[index];
-    const { reads, writes, overwrites, demand } = command;
+    const { reads, writes, demand } = command;
     const first = index;
     if (command.kind === "transfer" && trySwap(plan, command)) continue;
-    for (const { image } of reads) provide(plan, image, demand, false);
+    for (let at = 0; at < reads.length; at++) provide(plan, reads[at].image, demand, false);
     if (command.kind === "pass" && transientAttachments) placeMemoryless(plan, commands, index);
     if (command.kind === "transfer") matchSource(plan, command);
-    else for (const slice of writes) provide(plan, slice.image, demand, overwrites.includes(slice));
+    else {for (let at = 0; at < writes.length; at++) {
+        provide(plan, writes[at].image, demand, isOverwritten(command, writes[at]));
+      }}
     if (command.kind !== "pass") {
       addCommand(plan, command);
     } else if (agreeInSize(plan, command)) {

@@ -1,7 +1,7 @@
 // Finds, in one sweep from a frame's end, where contents stop mattering.
 import type { Image, Slice } from "../../resources/state/image.ts";
 import { awaitsShowing, type State } from "../../resources/state/state.ts";
-import type { Command } from "../../resources/work/commands.ts";
+import { type Command, isOverwritten } from "../../resources/work/commands.ts";
 import { forbidPadding } from "./groups.ts";
 import { own } from "./own.ts";
 
@@ -68,18 +68,20 @@ export function markLifetimes(state: State, commands: readonly Command[], partia
       continue;
     }
     plan.discardsSource = reads.length > 0 && !isNeeded(reads[0]);
-    for (const slice of reads) {
+    for (let at = 0; at < reads.length; at++) {
+      const slice = reads[at];
       noteEnd(command, slice);
       setNeeded(slice, true);
     }
-    for (const slice of writes) {
+    for (let at = 0; at < writes.length; at++) {
+      const slice = writes[at];
       if (command.kind === "pass" && !isNeeded(slice) && mayDiscard(slice.image)) {
         plan.discards = [...plan.discards, slice];
       }
       // A budget may want the padding back between two uses.
       if (state.budget !== Infinity && slice.image.format.lossyInShaders && isNeeded(slice)) forbidPadding(slice.image);
       noteEnd(command, slice);
-      setNeeded(slice, !command.overwrites.includes(slice));
+      setNeeded(slice, !isOverwritten(command, slice));
     }
   }
   unfinished = undefined;

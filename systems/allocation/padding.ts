@@ -1,8 +1,9 @@
-import { areaOf, contains, type Dimensions } from "../../resources/pixels/geometry.ts";
+import { areaOf, contains, type Dimensions, sameSize } from "../../resources/pixels/geometry.ts";
 import type { Image } from "../../resources/state/image.ts";
 import { sizeKey } from "../../resources/state/pool.ts";
 import type { PastOf } from "../../resources/state/records.ts";
 import type { State } from "../../resources/state/state.ts";
+import { NONE } from "../../resources/work/commands.ts";
 import { own } from "./own.ts";
 
 /** Just over √2, so that a drag to twice the size takes two new textures and ends with little to spare. */
@@ -94,9 +95,11 @@ function isSnug(size: Dimensions, extent: Dimensions): boolean {
  * Records that `image` got a texture of `size`. Returns the sizes that its renderbuffer will not come back to, whose
  * pooled textures should go before a new one is made.
  */
-export function recordSize(image: Image, size: Dimensions): Dimensions[] {
+export function recordSize(image: Image, size: Dimensions): readonly Dimensions[] {
   const past = own(image.lineage.past);
   const had = past.size;
+  // As for a transient in every steady frame.
+  if (had && sameSize(had, size) && sameSize(past.extent!, image)) return NONE;
   const left: Dimensions[] = [];
   if (had && sizeKey(had) !== sizeKey(size)) {
     const grewWithHeadroom = sizeKey(size) !== sizeKey(image) && !contains(had, image);

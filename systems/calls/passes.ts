@@ -42,7 +42,7 @@ function checkResolves(
   state: State,
   action: string,
   target: Target,
-  list: PassOptions["resolve"] = [],
+  list: NonNullable<PassOptions["resolve"]>,
 ): [View, View][] {
   const pairs: [View, View][] = [];
   [...list].forEach((entity, index) => {
@@ -92,6 +92,18 @@ function checkQueries(
   };
 }
 
+function refuseFeedback({ limits }: State, action: string, view: View): never {
+  const bindsApart = view.dimension === "2d" || (view.dimension === "2d-array" && !limits.compatibility);
+  const advice = view.slices.length === 1
+    ? ""
+    : bindsApart
+    ? "; list only the parts that are sampled"
+    : view.allLevels
+    ? '; list another level alone, as a part with layer: "all"'
+    : "; sample a copy of it";
+  refuse("INVALID_OPERATION", action, `${imageName(view)} cannot be sampled while it is being drawn into${advice}`);
+}
+
 /** What a pass does besides clearing, if anything. */
 export function checkDrawing(
   state: State,
@@ -103,24 +115,12 @@ export function checkDrawing(
 ): Drawing | undefined {
   const bindings = checkViews(state, action, reads);
   let readOnly = false;
-  for (const view of bindings) {
-    for (const attached of target.views) {
+  for (let index = 0; index < bindings.length; index++) {
+    const view = bindings[index];
+    for (let position = 0; position < target.views.length; position++) {
+      const attached = target.views[position];
       if (view.image !== attached.image || !view.slices.includes(attached.slice)) continue;
-      if (attached.format.isColor) {
-        const bindsApart = view.dimension === "2d" || (view.dimension === "2d-array" && !state.limits.compatibility);
-        const advice = view.slices.length === 1
-          ? ""
-          : bindsApart
-          ? "; list only the parts that are sampled"
-          : view.allLevels
-          ? '; list another level alone, as a part with layer: "all"'
-          : "; sample a copy of it";
-        refuse(
-          "INVALID_OPERATION",
-          action,
-          `${imageName(view)} cannot be sampled while it is being drawn into${advice}`,
-        );
-      }
+      if (attached.format.isColor) refuseFeedback(state, action, view);
       readOnly = true;
     }
     checkSampled(state.limits, action, view);
@@ -156,7 +156,7 @@ export function queuePass(
   resolve?: PassOptions["resolve"],
 ): void {
   const written = drawing?.readOnly ? target.views.slice(0, -1) : target.views;
-  for (const view of written) checkWritable(action, view);
+  for (let position = 0; position < written.length; position++) checkWritable(action, written[position]);
   if (drawing?.readOnly && clears[written.length]) {
     refuse(
       "INVALID_OPERATION",
@@ -164,15 +164,20 @@ export function queuePass(
       `${imageName(target.views.at(-1)!)} is in reads, and so is read-only and cannot be cleared`,
     );
   }
-  const resolves = resolve === undefined ? NONE : checkResolves(state, action, target, resolve);
+  const resolves = resolve && checkResolves(state, action, target, resolve);
   const batch = passCommands(target, label, clears, drawing);
-  let skipped: Command[] | undefined;
-  for (const [source, into] of resolves) {
-    (isMinimized(state, [into]) ? skipped ??= [] : batch).push(transferCommand(source, into));
-  }
-  if (pure && !drawing?.queries) { for (const command of batch) own(command).pure = true; }
+  const skipped = resolves && addResolves(state, batch, resolves);
+  for (let index = 0; pure && !drawing?.queries && index < batch.length; index++) own(batch[index]).pure = true;
   const queued = enqueueUnlessSkipped(state, action, batch, written);
-  if (skipped) skip(state, skipped);
-  if (!queued) return;
-  for (const [source, into] of resolves) tieResolve(state, source, into);
+  if (skipped?.length) skip(state, skipped);
+  if (queued && resolves) { for (const [source, into] of resolves) tieResolve(state, source, into); }
+}
+
+/** Adds resolves to a batch. Returns those that are left out, because their targets are minimised. */
+function addResolves(state: State, batch: Command[], resolves: readonly [View, View][]): Command[] {
+  const skipped: Command[] = [];
+  for (const [source, into] of resolves) {
+    (isMinimized(state, [into]) ? skipped : batch).push(transferCommand(source, into));
+  }
+  return skipped;
 }

@@ -24,14 +24,11 @@ export interface Placement {
 /** Queues the commands of one call: all of them, or none and an error. */
 export function enqueue(state: State, action: string, batch: readonly Command[], placement?: Placement): void {
   const queue = own(state.queue);
-  let imports = false;
-  for (const { reads, writes } of batch) {
-    imports = checkUsable(state, action, reads) || imports;
-    imports = checkUsable(state, action, writes) || imports;
+  let isPlain = true;
+  for (let index = 0; index < batch.length; index++) {
+    isPlain &&= batch[index].reads.every(isOfPlainImage) && batch[index].writes.every(isOfPlainImage);
   }
-  if (imports) { for (const command of batch) checkImportedUse(state.limits, action, command); }
-  const advances = advancesFor(state, batch);
-  if (advances.length > 0) batch = [...advances, ...batch];
+  if (!isPlain || state.clock.endedTransients) batch = checkUses(state, action, batch);
   if (queue.length + batch.length > MAX_QUEUED_COMMANDS) {
     refuse("OUT_OF_MEMORY", action, `at most ${MAX_QUEUED_COMMANDS} commands can wait; call commit() more often`);
   }
@@ -43,27 +40,57 @@ export function enqueue(state: State, action: string, batch: readonly Command[],
   enqueueAdmitted(state, batch, leader);
 }
 
+/** Most images are neither imported nor a history, and need no further look. */
+function isOfPlainImage({ image }: Slice): boolean {
+  return !image.imported && !image.history;
+}
+
+/** Refuses what the images of a batch do not allow. Returns it, after the advances of the histories that it uses. */
+function checkUses(state: State, action: string, batch: readonly Command[]): readonly Command[] {
+  let imports = false;
+  for (const { reads, writes } of batch) {
+    imports = checkUsable(state, action, reads) || imports;
+    imports = checkUsable(state, action, writes) || imports;
+  }
+  if (imports) { for (const command of batch) checkImportedUse(state.limits, action, command); }
+  const advances = advancesFor(state, batch);
+  return advances.length > 0 ? [...advances, ...batch] : batch;
+}
+
 /** Queues commands that need no checks, at the end or right after the command at the given position. */
 export function enqueueAdmitted(state: State, batch: readonly Command[], after?: { readonly position: number }): void {
   const queue = own(state.queue);
   const leader = after && queue.commands[after.position];
   queue.length += batch.length;
-  for (const command of batch) {
+  for (let index = 0; index < batch.length; index++) {
+    const command = batch[index];
     if (leader) (own(leader).followers ??= []).push(command);
     own(command).position = leader?.position ?? queue.commands.push(command) - 1;
     if (command.kind === "pass") foldClears(command);
     queue.hasReads ||= isRead(command);
     queue.usesBuffers ||= isUsersOwn(command);
     if (queue.earlyBytes >= 0) queue.earlyBytes += earlyBytesOf(command);
-    for (const slice of command.reads) noteUse(command, slice);
-    for (const slice of command.writes) {
-      noteUse(command, slice);
-      noteWrite(state, slice);
-      if (endsSkipping(state, command, slice)) own(slice.queued).skippedIn = -1;
-    }
-    noteHistoryUses(state, command);
-    noteSurfaceUses(state, command);
+    noteUses(state, command);
   }
+}
+
+function noteUses(state: State, command: Command): void {
+  const { reads, writes } = command;
+  let usesHistory = false;
+  let usesSurface = false;
+  for (let index = 0; index < reads.length + writes.length; index++) {
+    const slice = index < reads.length ? reads[index] : writes[index - reads.length];
+    const { queued, image } = slice;
+    own(queued).lastUse = command;
+    own(image.queued).lastPosition = Math.max(image.queued.lastPosition, command.position);
+    usesHistory ||= image.history !== undefined;
+    usesSurface ||= image.declared.surface !== undefined;
+    if (index < reads.length) continue;
+    noteWrite(state, slice);
+    if (queued.skippedIn >= 0 && endsSkipping(state, command, slice)) own(queued).skippedIn = -1;
+  }
+  if (usesHistory) noteHistoryUses(state, command);
+  if (usesSurface) noteSurfaceUses(state, command);
 }
 
 const isOfOneFrame = ({ image }: Slice): boolean => image.transient && image.lineage.entity !== undefined;
@@ -98,11 +125,6 @@ function checkUsable(state: State, action: string, slices: readonly Slice[]): bo
   return imports;
 }
 
-function noteUse(command: Command, { queued, image }: Slice): void {
-  own(queued).lastUse = command;
-  own(image.queued).lastPosition = Math.max(image.queued.lastPosition, command.position);
-}
-
 /** Notes that a slice has contents of this frame. */
 export function noteWrite({ frame }: State, { queued }: Slice): void {
   own(queued).writtenIn = frame;
@@ -110,7 +132,8 @@ export function noteWrite({ frame }: State, { queued }: Slice): void {
 
 /** Lets `pass` take over an earlier pass that only clears, if it is the next to use everything that one touches. */
 function foldClears(pass: PassCommand): void {
-  for (const slice of pass.writes) {
+  for (let index = 0; index < pass.writes.length; index++) {
+    const slice = pass.writes[index];
     const earlier = slice.queued.lastUse as Command | undefined;
     if (earlier?.kind === "pass" && !earlier.drawing && !earlier.folded) takeOver(pass, earlier);
   }

@@ -61,5 +61,5 @@ export function encodeComputePass(recorder: Recorder, command: EncodeCommand, na
 }
 
 function storeOpOf({ image, slice }: View, discards: readonly Slice[]): GPUStoreOp {
-  return discards.includes(slice) || image.device.storage!.memoryless ? "discard" : "store";
+  return (discards.length > 0 && discards.includes(slice)) || image.device.storage!.memoryless ? "discard" : "store";
 }

@@ -24,7 +24,8 @@ export function ensureDefined(recorder: Recorder, slice: Slice): void {
 
 /** Makes slices ready for users' shaders. */
 export function prepareToBind(recorder: Recorder, slices: readonly Slice[]): void {
-  for (const slice of slices) {
+  for (let index = 0; index < slices.length; index++) {
+    const slice = slices[index];
     ensureDefined(recorder, slice);
     if (slice.image.declared.usage.sampled) repeatEdges(recorder, slice);
   }

@@ -9,12 +9,14 @@ import { isRead, type Step } from "../../../resources/work/steps.ts";
 
 /** Whether a plan does more than read. Frames that only read are left out, so that inspecting hides nothing. */
 export function isWorthTracing(steps: readonly Step[]): boolean {
-  return steps.some((step) =>
-    "writes" in step &&
+  return steps.some(isWork);
+}
+
+function isWork(step: Step): boolean {
+  return "writes" in step &&
     (step.kind === "transfer"
       ? !step.history && !step.source.image.origin && step.target.lineage.entity !== undefined
-      : !isRead(step))
-  );
+      : !isRead(step));
 }
 
 /** Whether a step tells of work that was skipped. */
