@@ -8,7 +8,7 @@ import type { Entrant, Race, Races } from "../turns.ts";
 import { FULL_HD } from "./bare.ts";
 
 const [WIDTH, HEIGHT] = FULL_HD;
-const TURNS = { warmUpMs: 300, turns: 30 };
+const TURNS = { warmUpMs: 300, turns: 12 };
 
 /** Loaded late, so that no other race has libvips in its process. */
 const loadSharp = async () => (await import("sharp")).default;

@@ -94,7 +94,7 @@ async function creating(): Promise<Race> {
       populate(world, count);
     },
   }));
-  return { entrants, turns: 3 };
+  return { entrants, turns: 2 };
 }
 
 /** The races, by name. */
@@ -113,7 +113,7 @@ export const TARGET_RACES: Races = {
   "drag with draws": async () => drag(await everyone(), "draw", 1),
   async "jobs"() {
     const device = await newDevice();
-    return jobs([pooledJobs(device, 16), framewrightJobs(device, false), framewrightJobs(device, true)], 5);
+    return jobs([pooledJobs(device, 16), framewrightJobs(device, false), framewrightJobs(device, true)], 3);
   },
   async "jobs, beside three.js"() {
     const { threeJobs } = await import("../contenders/three.js");
