@@ -333,7 +333,10 @@ export class World extends WorldEvents implements Disposable, AsyncDisposable {
     this.#schedule.commit();
   }
 
-  /** Back-pressure: resolves at once while the device keeps up, and otherwise when it has caught up enough. */
+  /**
+   * Back-pressure: resolves at once while the device keeps up, and otherwise when it has caught up enough. Writes that
+   * have piled up with no commit are run first.
+   */
   async ready(): Promise<void> {
     await this.#pause();
     this.#schedule.runWritesEarly();
