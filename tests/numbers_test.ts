@@ -300,15 +300,19 @@ for (const [side, count] of [[1024, 16], [128, 1024]]) {
   });
 }
 
-worldTest("ready() leaves writes beside a callback or a transient to the commit", square(2048), async ({ world }) => {
+worldTest("ready() leaves writes to the commit if other work needs it", square(2048), async ({ world }) => {
   const [color, transient] = ["persistent", "transient"].map((lifetime) =>
     world.renderbuffer({ format: "RGBA8", lifetime })
   );
+  const usage = GPUTextureUsage.TEXTURE_BINDING;
+  const texture = world.device.createTexture({ format: "r8unorm", size: [1, 1], usage });
+  const imported = world.importTexture(texture);
   const data = new Uint8Array(16 * MiB);
   const others = [
     () => world.encode({}, () => {}),
     () => world.clear(transient, { color: RED }),
     () => world.blit(transient, color),
+    () => world.blit(imported, color),
     () => world.present(color, new OffscreenCanvas(1, 1).getContext("webgpu")),
   ];
   for (const queueOther of others) {
@@ -318,6 +322,7 @@ worldTest("ready() leaves writes beside a callback or a transient to the commit"
     assert.equal(world.stats().queuedCommands, 5);
     world.commit();
   }
+  texture.destroy();
 });
 
 worldTest("a large write borrows a pooled texture of up to four times its area", square(1024), async ({ world }) => {

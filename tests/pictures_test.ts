@@ -4,7 +4,7 @@ import { fromPng, toPng } from "@framewright/framewright/png";
 import { assertRefused, assertRejected, plainDevice, takeErrors, withWorld, worldTest } from "./support/harness.ts";
 import { canvasOf, shown } from "./support/outside.ts";
 import { PICTURE_CASES } from "./support/picture_cases.ts";
-import { assertPixels, invalidDraw } from "./support/pixels.ts";
+import { assertPixels, image, invalidDraw } from "./support/pixels.ts";
 import { TEST_PICTURES } from "./support/test_pictures.ts";
 import { classOf, pictureOf } from "./tables/reference.ts";
 
@@ -190,4 +190,12 @@ worldTest("a filter in strips asks the budget for one strip", { budget: 44_600 }
   );
   const blit = () => world.blit(source, target, { filter: "lanczos" });
   assertRefused(blit, "OUT_OF_MEMORY", /asks for 1.6 KiB, which makes 45200 bytes/);
+});
+
+worldTest("a write of several bands has the same pixels under a budget", { budget: 2 ** 24 }, async ({ world }) => {
+  const size = { width: 301, height: 500 };
+  const color = world.renderbuffer({ format: "RGBA16F", size });
+  const valueAt = (x, y) => [x, y, x - y];
+  world.write(color, { ...image(size.width, size.height, valueAt, Float32Array), channels: 3 });
+  assertPixels(await world.read(color), (x, y) => [...valueAt(x, y), 1]);
 });

@@ -182,13 +182,14 @@ export function inStoredBands(
 /** Packs `data` as the format stores it, into rows as far apart as a copy from a buffer needs them. */
 export function encodeRows(
   format: FormatInfo,
-  { width, height }: Dimensions,
+  size: Dimensions,
   data: PixelArray,
   channels: number,
 ): Uint8Array<ArrayBuffer> {
+  const { width, height } = size;
   const [length, pitch] = [width * format.bytes, rowPitch(format, width)];
   const stored = new Uint8Array(pitch * height);
-  encodePixels(format, data, channels, stored.subarray(0, length * height));
+  inStoredBands(format, size, data, channels, (bytes, firstRow) => stored.set(bytes, firstRow * length));
   // From the last, so that no row is overwritten before it has moved.
   for (let y = height - 1; y > 0 && length < pitch; y--) stored.copyWithin(y * pitch, y * length, (y + 1) * length);
   return stored;

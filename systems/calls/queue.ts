@@ -93,13 +93,16 @@ function noteUses(state: State, command: Command): void {
   if (usesSurface) noteSurfaceUses(state, command);
 }
 
-const isOfOneFrame = ({ image }: Slice): boolean => image.transient && image.lineage.entity !== undefined;
+/** A transient would have to be kept, and the other holder of a shared texture counts on the commit. */
+function needsCommit({ image }: Slice): boolean {
+  return image.isShared || (image.transient && image.lineage.entity !== undefined);
+}
 
 /** What a command uploads, or -Infinity if a user could tell that it ran before the commit. */
 function earlyBytesOf(command: Command): number {
   const { kind, reads, writes } = command;
   if (isUsersOwn(command) || kind === "read" || kind === "present") return -Infinity;
-  if (reads.some(isOfOneFrame) || writes.some(isOfOneFrame)) return -Infinity;
+  if (reads.some(needsCommit) || writes.some(needsCommit)) return -Infinity;
   if (kind === "upload") return command.payload.bytes!.length;
   return kind === "transfer" && command.isUpload ? command.source.image.bytes : 0;
 }
@@ -133,8 +136,7 @@ export function noteWrite({ frame }: State, { queued }: Slice): void {
 /** Lets `pass` take over an earlier pass that only clears, if it is the next to use everything that one touches. */
 function foldClears(pass: PassCommand): void {
   for (let index = 0; index < pass.writes.length; index++) {
-    const slice = pass.writes[index];
-    const earlier = slice.queued.lastUse as Command | undefined;
+    const earlier = pass.writes[index].queued.lastUse as Command | undefined;
     if (earlier?.kind === "pass" && !earlier.drawing && !earlier.folded) takeOver(pass, earlier);
   }
 }
