@@ -29,19 +29,21 @@ function resizeRow(row, length) {
   });
 }
 
+const resizeRows = (rows, length) => rows.map((row) => resizeRow(row, length));
+const transposed = (rows) => rows[0].map((_, x) => rows.map((row) => row[x]));
+
 /** The peak signal-to-noise ratio against doubles in linear light. Colour counts wherever any of it shows. */
 function decibels(source, result) {
   const { at } = pictureOf(SRGB, source);
   const planes = [0, 1, 2, 3].map((channel) => {
     const rows = Array.from(
       { length: source.height },
-      (_, y) =>
-        resizeRow(
-          Array.from({ length: source.width }, (_, x) => at(x, y, channel) * (channel < 3 ? at(x, y, 3) : 1)),
-          result.width,
-        ),
+      (_, y) => Array.from({ length: source.width }, (_, x) => at(x, y, channel) * (channel < 3 ? at(x, y, 3) : 1)),
     );
-    return rows[0].map((_, x) => resizeRow(rows.map((row) => row[x]), result.height));
+    // Either order gives the same, and one can have thousands of times the pixels in between.
+    return result.width * source.height <= source.width * result.height
+      ? resizeRows(transposed(resizeRows(rows, result.width)), result.height)
+      : transposed(resizeRows(transposed(resizeRows(transposed(rows), result.height)), result.width));
   });
   let [squares, count] = [0, 0];
   result.data.forEach((code, index) => {
