@@ -9,7 +9,7 @@ export interface Need {
   readonly packages: readonly string[];
   /** What to do on other systems. */
   readonly elsewhere: string;
-  /** It exists only on Linux. There, and only in CI, the task cannot go on without it. */
+  /** It is looked for only on Linux. There, and only in CI, the task cannot go on without it. */
   readonly optional?: boolean;
 }
 
@@ -46,6 +46,18 @@ export const NEEDS: Record<string, Need> = {
     problem: () => problemWith(`${importOf("../tests/gl/mesa.ts")}.openMesa()`),
     packages: ["libegl1", "libegl-mesa0", "libgles2", "libgl1-mesa-dri"],
     elsewhere: "install Mesa's EGL and GLES libraries. Without them, the tests against Mesa are skipped.",
+    optional: true,
+  },
+  magick: {
+    what: "ImageMagick, whose PNG files the decoder is tested on.",
+    problem: () =>
+      problemWith(
+        `if (!await ${
+          importOf("../tests/support/image_magick.ts")
+        }.findImageMagick()) throw Error("it is not on the PATH")`,
+      ),
+    packages: ["imagemagick"],
+    elsewhere: "install ImageMagick. Without it, that test is skipped.",
     optional: true,
   },
   glfw: {

@@ -5,6 +5,7 @@ import $ from "dax";
 import { fromPng, toPng } from "@framewright/framewright/png";
 import { decodePng, inTempFolder, ROOT } from "./support/files.ts";
 import { assertRefused, worldTest } from "./support/harness.ts";
+import { findImageMagick } from "./support/image_magick.ts";
 import {
   ascii,
   COLOR_TYPES,
@@ -232,15 +233,6 @@ Deno.test("a size past the limit is refused before any data is looked at", () =>
     assertBad(fileOf(header({ width, height }), ROW), /received fewer/);
   }
 });
-
-/** The first ImageMagick here. Another program may go by the name `convert`. */
-async function findImageMagick() {
-  for (const command of ["magick", "convert", "/usr/bin/convert"]) {
-    if (!await $.commandExists(command)) continue;
-    const { stdout } = await $`${command} -version`.quiet().noThrow();
-    if (stdout.startsWith("Version: ImageMagick")) return command;
-  }
-}
 
 const magick = await findImageMagick();
 
