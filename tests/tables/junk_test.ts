@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import * as library from "@framewright/framewright";
 import { inspectHtml, inspectText } from "@framewright/framewright/inspect";
 import { fromPng, toPng } from "@framewright/framewright/png";
-import { colorTarget, withWorld, worldTest } from "../support/harness.ts";
+import { assertRefused, colorTarget, withWorld, worldTest } from "../support/harness.ts";
 import { canvasOf } from "../support/outside.ts";
 import { ADD } from "../support/compute_cases.ts";
 import { TRIANGLE } from "../support/drawing_cases.ts";
@@ -285,6 +285,10 @@ worldTest("junk in a callback's calls gives a RenderError", async ({ world, devi
       world.commit();
     };
     await assertRefusesJunk(name, call, args);
+    for (const holder of [undefined, {}]) {
+      world.pass(target, { reads: [source] }, (_, frame) => void frame[name].apply(holder, args));
+      assertRefused(() => world.commit(), "INVALID_OPERATION", /a method without its frame: call it on the frame/);
+    }
   }
   const compute = (...junk) => {
     world.compute({}, (_, frame) => void frame.pipeline(...junk));

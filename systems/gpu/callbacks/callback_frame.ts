@@ -47,11 +47,11 @@ export class CallbackFrame implements Omit<Frame, "pipeline"> {
   }
 
   view(renderbuffer: Renderbuffer, aspect?: "depth" | "stencil"): GPUTextureView {
+    const recorder = CallbackFrame.#open(this);
     const image = this.declared(renderbuffer);
     if (aspect !== undefined && !image.format.aspects.includes(aspect)) {
       refuseValue("INVALID_OPERATION", `view ${imageName(image)}`, `${image.format.name} has no such aspect`, aspect);
     }
-    const recorder = this.#open();
     const command = this.#command;
     const isStored = command.kind === "encode" && command.records === "dispatches" && command.written.includes(image);
     const fault = isStored && storageBindingFault(recorder.tools.limits, image);
@@ -60,11 +60,11 @@ export class CallbackFrame implements Omit<Frame, "pipeline"> {
   }
 
   texture(renderbuffer: Renderbuffer): GPUTexture {
-    return this.#open().texture(this.declared(renderbuffer));
+    return CallbackFrame.#open(this).texture(this.declared(renderbuffer));
   }
 
   uvScale(renderbuffer: Renderbuffer): [number, number] {
-    this.#open();
+    CallbackFrame.#open(this);
     const view = this.declared(renderbuffer);
     const { width, height } = textureSize(view);
     return [view.width / width, view.height / height];
@@ -72,8 +72,8 @@ export class CallbackFrame implements Omit<Frame, "pipeline"> {
 
   pipeline(recipe: Recipe | ComputeRecipe): Program["pipeline"] {
     const action = "make a pipeline";
+    const { tools: { programs }, shaders } = CallbackFrame.#open(this);
     const command = this.#command;
-    const { tools: { programs }, shaders } = this.#open();
     if (command.kind !== "pass" && command.records !== "dispatches") {
       refuse("INVALID_OPERATION", action, `${commandName(command)} is no render pass; use world.pass or world.compute`);
     }
@@ -85,25 +85,25 @@ export class CallbackFrame implements Omit<Frame, "pipeline"> {
   }
 
   uniforms(data: BufferSource | ArrayBufferView | readonly number[]): GPUBufferBinding {
-    const ring = this.#open().tools.rings.uniforms;
+    const ring = CallbackFrame.#open(this).tools.rings.uniforms;
     const values = isNumbers(data) ? data : asBytes(data);
     if (!values?.length) {
       refuseValue("INVALID_VALUE", "make uniforms", "data must be some numbers, a typed array or an ArrayBuffer", data);
     }
     const binding = ring.add(values);
     // A callback that submits by itself cannot wait for its data to be written.
-    if (this.#open().externalError) ring.write();
+    if (CallbackFrame.#open(this).externalError) ring.write();
     return binding;
   }
 
   sampler(descriptor: GPUSamplerDescriptor = {}): GPUSampler {
-    return this.#open().tools.programs.sampler("make a sampler", descriptor);
+    return CallbackFrame.#open(this).tools.programs.sampler("make a sampler", descriptor);
   }
 
   bindGroup(group: GPUBindGroupLayout | number, entries: readonly (BindingEntry | Bindable)[]): GPUBindGroup {
+    const { bindGroups } = CallbackFrame.#open(this).tools;
     const layout = typeof group === "number" ? this.layoutOf(group) : group;
     if (!layout || typeof layout !== "object") refuseValue("INVALID_VALUE", BIND, "expected a layout", layout);
-    const { bindGroups } = this.#open().tools;
     check(BIND, "entries", entries, ENTRIES);
     const resources = new Array<GPUBindingResource>(entries.length);
     let bindings: number[] | undefined;
@@ -141,7 +141,7 @@ export class CallbackFrame implements Omit<Frame, "pipeline"> {
 
   /** The layout of a group of the last pipeline. */
   layoutOf(group: number): GPUBindGroupLayout {
-    const { device } = this.#open().tools;
+    const { device } = CallbackFrame.#open(this).tools;
     const known = this.#program?.groups[group];
     if (known) return known;
     check(BIND, "the group", group, integer(0, device.limits.maxBindGroups! - 1));
@@ -150,9 +150,13 @@ export class CallbackFrame implements Omit<Frame, "pipeline"> {
     return groups[group] = pipeline.getBindGroupLayout(group);
   }
 
-  #open(): Recorder {
-    return this.recorder ??
-      refuse("INVALID_OPERATION", `use the frame of ${commandName(this.#command)}`, "its callback has returned");
+  /** Each method starts with this. It is static, since one that was taken off its frame has no `this`. */
+  static #open(frame: CallbackFrame | undefined): Recorder {
+    if (frame?.recorder) return frame.recorder;
+    if (frame instanceof CallbackFrame) {
+      refuse("INVALID_OPERATION", `use the frame of ${commandName(frame.#command)}`, "its callback has returned");
+    }
+    refuse("INVALID_OPERATION", "use a method without its frame", "call it on the frame, and do not destructure that");
   }
 
   #find(renderbuffer: Renderbuffer): View | undefined {
