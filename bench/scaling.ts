@@ -194,6 +194,16 @@ const CASES: Record<string, [count: number, run: Case, budget?: number]> = {
     return () =>
       Promise.all(times(count, () => (world.read(color), world.commit(), world.ready().then(() => world.idle()))));
   }],
+  "write, ready: scattered writes and no commit": [3000, (world, count) => {
+    const color = world.renderbuffer({ format: "R8", size: { width: 2048, height: 2048 } });
+    const tile = { width: 1, height: 96, data: new Uint8Array(96) };
+    return async () => {
+      for (let index = 0; index < count; index++) {
+        world.write(color, tile, { x: index * 389 % 2048, y: index * 211 % 1950 });
+        await world.ready();
+      }
+    };
+  }],
   "importTexture, replaceTexture, texture": [100, (world, count) => {
     const make = (): GPUTexture => world.device.createTexture({ size: [1, 1], format: "r8unorm", usage: 0x14 });
     const all = targets(world, count);

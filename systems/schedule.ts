@@ -11,7 +11,7 @@ import { planUpkeep } from "./allocation/upkeep.ts";
 import { attachmentsSystem } from "./attachments/attachments.ts";
 import { drainQueue, dropQueue, queuedTransients } from "./calls/queue.ts";
 import { showSurfaces } from "./calls/surfaces.ts";
-import { type Gpu, MAX_UNAWAITED_BYTES } from "./gpu/gpu.ts";
+import type { Gpu } from "./gpu/gpu.ts";
 import type { Thrown } from "./gpu/run.ts";
 import { isWorthTracing, leavesOut } from "./gpu/tracing/trace.ts";
 import { type Connection, errorFor } from "./recovery/connection.ts";
@@ -89,20 +89,15 @@ export class Schedule {
     rethrow(this.#exclusively(() => this.#runFrame(last)));
   }
 
-  /** Runs the writes of a loop that does not commit, before they pile up. The trace would pile up too, so it has none. */
-  runWritesEarly(): void {
-    if (this.#state.queue.earlyBytes >= MAX_UNAWAITED_BYTES) this.runPart(false);
-  }
-
   /** Runs what is queued. The frame goes on. */
-  runPart(isTraced: boolean = true): void {
+  runPart(): void {
     const { gpu, outage } = this.#connection;
     if (!gpu) return dropQueue(this.#state, outage!);
     rethrow(this.#exclusively(() => {
       const plan = newPlan(this.#state);
       this.#allocate(plan, true);
       const thrown = this.#runPlan(gpu, plan, this.#state.frame, true);
-      if (isTraced) this.#keepForTrace(plan, this.#state.frame);
+      this.#keepForTrace(plan, this.#state.frame);
       return thrown;
     }));
   }

@@ -15,11 +15,12 @@ import { allEnded, ASYNC_DISPOSE, DISPOSE } from "../resources/platform/runtime.
 import { State } from "../resources/state/state.ts";
 import type { Watcher } from "../resources/state/store.ts";
 import { layoutOf } from "../resources/work/layout.ts";
-import { planTrim } from "./allocation/upkeep.ts";
+import { planTrim, releaseUnreadScratch } from "./allocation/upkeep.ts";
 import { blit } from "./calls/blit.ts";
 import { readBuffer, writeBuffer } from "./calls/buffers.ts";
 import { checkStatus, checkTarget } from "./calls/checks.ts";
 import { clear } from "./calls/clears.ts";
+import { leaveOutCoveredWrites } from "./calls/covered_writes.ts";
 import { begin, type Beginning } from "./calls/creation.ts";
 import { checkComponents, checkLookup, despawn, removeComponent, setComponent, watch } from "./calls/entities.ts";
 import { attach, createFramebuffer } from "./calls/framebuffers.ts";
@@ -333,13 +334,10 @@ export class World extends WorldEvents implements Disposable, AsyncDisposable {
     this.#schedule.commit();
   }
 
-  /**
-   * Back-pressure: resolves at once while the device keeps up, and otherwise when it has caught up enough. Writes that
-   * have piled up with no commit are run first.
-   */
+  /** Back-pressure: resolves at once while the device keeps up, and otherwise when it has caught up enough. */
   async ready(): Promise<void> {
     await this.#pause();
-    this.#schedule.runWritesEarly();
+    if (leaveOutCoveredWrites(this.#data)) this.#connection.maintain(releaseUnreadScratch);
     await this.#connection.catchUp();
     await this.#connection.gpu?.ready();
     this.#connection.raise();

@@ -284,59 +284,6 @@ worldTest("ready() sits out the sleep of a buffer's first map, and not a busy de
   await read;
 });
 
-for (const [side, count] of [[1024, 16], [128, 1024]]) {
-  worldTest(`ready() runs 64 MiB of ${side}-pixel writes that no commit follows`, square(side), async ({ world }) => {
-    const color = world.renderbuffer({ format: "RGBA8", levels: 2 });
-    const data = new Uint8Array(side * side * 4);
-    for (let index = 1; index <= 3 * count; index++) {
-      world.write(color, data.fill(index));
-      if (index === 3 * count) world.generateMipmaps(color);
-      await world.ready();
-      assert.equal(world.stats().queuedCommands, index % count);
-    }
-    assert.deepEqual([world.stats().frames, world.trace()], [0, []]);
-    assert(world.stats().peakBytes < 70 * MiB);
-    assertPixels(await world.read(color, { level: 1 }), Array(4).fill(3 * count % 256));
-  });
-}
-
-worldTest("ready() leaves writes to the commit if other work needs it", square(2048), async ({ world }) => {
-  const [color, transient] = ["persistent", "transient"].map((lifetime) =>
-    world.renderbuffer({ format: "RGBA8", lifetime })
-  );
-  const usage = GPUTextureUsage.TEXTURE_BINDING;
-  const texture = world.device.createTexture({ format: "r8unorm", size: [1, 1], usage });
-  const imported = world.importTexture(texture);
-  const data = new Uint8Array(16 * MiB);
-  const others = [
-    () => world.encode({}, () => {}),
-    () => world.clear(transient, { color: RED }),
-    () => world.blit(transient, color),
-    () => world.blit(imported, color),
-    () => world.present(color, new OffscreenCanvas(1, 1).getContext("webgpu")),
-  ];
-  for (const queueOther of others) {
-    queueOther();
-    for (const _ of range(4)) world.write(color, data);
-    await world.ready();
-    assert.equal(world.stats().queuedCommands, 5);
-    world.commit();
-  }
-  texture.destroy();
-});
-
-worldTest("a large write borrows a pooled texture of up to four times its area", square(1024), async ({ world }) => {
-  const color = world.renderbuffer({ format: "RGBA8" });
-  const made = [[1024, 1024], [1000, 700], [512, 512], [511, 512], [300, 400]].map(([width, height], index) => {
-    world.write(color, new Uint8Array(width * height * 4).fill(index), { x: 0, y: 0, width, height });
-    world.commit();
-    return world.stats().texturesCreated;
-  });
-  assert.deepEqual(made, [2, 2, 2, 3, 3]);
-  const last = (x, y) => x < 300 && y < 400 ? 4 : y < 512 && x < 512 ? 3 - (x === 511) : x < 1000 && y < 700 ? 1 : 0;
-  assertPixels(await world.read(color), (x, y) => Array(4).fill(last(x, y)));
-});
-
 worldTest("the first wait of a steady loop counts no buffer", async ({ world }) => {
   const [, target] = colorTarget(world);
   for (const _ of range(300)) {

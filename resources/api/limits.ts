@@ -6,6 +6,9 @@ export const MAX_ENTITIES = 2 ** 21;
 /** Commands waiting for one commit. A loop that forgets to commit gets an error long before it fills the heap. */
 export const MAX_QUEUED_COMMANDS = 2 ** 18;
 
+/** Bytes of writes that `ready()` lets pile up, in the queue or on their way to the device. */
+export const MAX_WAITING_WRITE_BYTES = 64 * 2 ** 20;
+
 /** Links in a chain of relative sizes. Fifteen halvings already reach one pixel. */
 export const MAX_SIZE_DEPTH = 256;
 

@@ -8,7 +8,7 @@ import {
   type Renderbuffer,
   slotOf,
 } from "../api/entity.ts";
-import type { Limits } from "../api/limits.ts";
+import { type Limits, MAX_WAITING_WRITE_BYTES } from "../api/limits.ts";
 import type { Dimensions } from "../pixels/geometry.ts";
 import { type Command, NONE, type Target } from "../work/commands.ts";
 import type { Skipped } from "../work/steps.ts";
@@ -53,8 +53,8 @@ export interface QueueState extends Owned<"calls"> {
   readonly isExternal: boolean;
   /** Some command may use a buffer of the user's. */
   readonly usesBuffers: boolean;
-  /** The bytes of the pixels that wait to be written. It is -Infinity once any command must wait for the commit. */
-  readonly earlyBytes: number;
+  /** How many more bytes of writes make it worth looking for those that later ones cover. */
+  readonly bytesUntilSweep: number;
   /** The image that this frame wrote last, of each surface that it wrote. */
   readonly surfaces: ReadonlyMap<GPUCanvasContext, Image>;
   /** The last frame in which any drawing was skipped. */
@@ -148,7 +148,7 @@ export class State {
     hasReads: false,
     isExternal: false,
     usesBuffers: false,
-    earlyBytes: 0,
+    bytesUntilSweep: MAX_WAITING_WRITE_BYTES,
     surfaces: new Map(),
     skippedIn: -1,
     skipped: [],

@@ -57,6 +57,8 @@ interface Uses extends Owned<"calls"> {
   readonly demand: number;
   /** It changes nothing but its `writes`, and so need not run if nothing looks at them. */
   readonly pure: boolean;
+  /** It does not run: it only cleared and a later pass has taken that over, or it is a write that later ones cover. */
+  readonly folded: boolean;
   readonly plan: CommandPlan;
 }
 
@@ -78,8 +80,6 @@ export interface PassCommand extends Uses {
   /** One for each of `writes`. */
   readonly clears: readonly (ClearValue | undefined)[];
   readonly drawing: Drawing | undefined;
-  /** It only cleared, and a later pass has taken that over. */
-  readonly folded: boolean;
 }
 
 /** Compute or copy work of the user's own. */
@@ -256,6 +256,7 @@ export function withUses<const Fields extends Pick<Command, "kind">>(
   command.followers = undefined;
   command.demand = 0;
   command.pure = false;
+  command.folded = false;
   command.plan = newCommandPlan();
   return command;
 }

@@ -150,12 +150,25 @@ export function releaseBackups(plan: Plan, before: number = Infinity): void {
 /** A write borrows a pooled texture of at most this many times its area, so that writes of varying size share a few. */
 const MAX_STAGING_AREA = 4;
 
+/** The next multiple of a quarter of the power of two below, so that a side that doubles takes four sizes. */
+function roundUp(side: number, most: number): number {
+  const step = 2 ** Math.max(0, 29 - Math.clz32(side));
+  return Math.min(most, Math.ceil(side / step) * step);
+}
+
+/** The size to stage in: one that the pool has, or one with headroom if it has others, as when sizes keep growing. */
+function stagingSize({ allocation: { pool }, budget, limits: { maxSize } }: State, image: Image): Dimensions {
+  if (budget !== Infinity || pool.any(image.kind, image)) return image;
+  const fit = pool.smallestFit(image.kind, image, areaOf(image) * MAX_STAGING_AREA);
+  if (fit || !pool.smallestFit(image.kind, { width: 0, height: 0 }, Infinity)) return fit ?? image;
+  return { width: roundUp(image.width, maxSize), height: roundUp(image.height, maxSize) };
+}
+
 /** Plans a scratch image that is filled ahead of the commit. It ends with the command that reads it, or without one. */
 export function planStaging(plan: Plan, format: FormatInfo, source: UploadSource): Image {
-  const { pool } = plan.state.allocation;
   let image = scratchImage(format, source.size);
-  const fit = !pool.any(image.kind, image) && pool.smallestFit(image.kind, image, areaOf(image) * MAX_STAGING_AREA);
-  if (fit) image = scratchImage(format, fit);
+  const size = stagingSize(plan.state, image);
+  if (size !== image) image = scratchImage(format, size);
   placeIn(plan, image, { width: image.width, height: image.height });
   own(plan.state.allocation).retired.push(image);
   plan.steps.push({ kind: "stage", image, source });

@@ -60,6 +60,11 @@ export function releaseRetired(plan: Plan, isUsed: (image: Image) => boolean = (
   }
 }
 
+/** Between commits: pools the textures of writes that were left out. */
+export function releaseUnreadScratch(plan: Plan): void {
+  releaseRetired(plan, ({ isQueued, lineage }) => isQueued || lineage.entity !== undefined);
+}
+
 /** At a frame's end: lets go of the transients that its earlier parts have kept. */
 export function releaseKept(plan: Plan): void {
   const allocation = own(plan.state.allocation);

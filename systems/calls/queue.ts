@@ -1,5 +1,5 @@
 import { refuse, type RenderError } from "../../resources/api/errors.ts";
-import { MAX_QUEUED_COMMANDS } from "../../resources/api/limits.ts";
+import { MAX_QUEUED_COMMANDS, MAX_WAITING_WRITE_BYTES } from "../../resources/api/limits.ts";
 import { type Image, imageName, type Slice, type View } from "../../resources/state/image.ts";
 import type { State } from "../../resources/state/state.ts";
 import { clearedSlices, type Command, isUsersOwn, type PassCommand } from "../../resources/work/commands.ts";
@@ -69,7 +69,6 @@ export function enqueueAdmitted(state: State, batch: readonly Command[], after?:
     if (command.kind === "pass") foldClears(command);
     queue.hasReads ||= isRead(command);
     queue.usesBuffers ||= isUsersOwn(command);
-    if (queue.earlyBytes >= 0) queue.earlyBytes += earlyBytesOf(command);
     noteUses(state, command);
   }
 }
@@ -91,20 +90,6 @@ function noteUses(state: State, command: Command): void {
   }
   if (usesHistory) noteHistoryUses(state, command);
   if (usesSurface) noteSurfaceUses(state, command);
-}
-
-/** A transient would have to be kept, and the other holder of a shared texture counts on the commit. */
-function needsCommit({ image }: Slice): boolean {
-  return image.isShared || (image.transient && image.lineage.entity !== undefined);
-}
-
-/** What a command uploads, or -Infinity if a user could tell that it ran before the commit. */
-function earlyBytesOf(command: Command): number {
-  const { kind, reads, writes } = command;
-  if (isUsersOwn(command) || kind === "read" || kind === "present") return -Infinity;
-  if (reads.some(needsCommit) || writes.some(needsCommit)) return -Infinity;
-  if (kind === "upload") return command.payload.bytes!.length;
-  return kind === "transfer" && command.isUpload ? command.source.image.bytes : 0;
 }
 
 /** Whether one of a command's writes makes up for drawing that was skipped. While minimised, it must replace all. */
@@ -159,7 +144,7 @@ export function queuedCommands({ queue: { commands, length } }: State): readonly
   let count = 0;
   for (let index = 0; index < commands.length; index++) {
     const command = commands[index];
-    if (command.kind !== "pass" || !command.folded) ordered[count++] = command;
+    if (!command.folded) ordered[count++] = command;
     if (command.followers) { for (const follower of command.followers) ordered[count++] = follower; }
   }
   if (count < length) ordered.length = count;
@@ -189,7 +174,7 @@ export function drainQueue(
   queue.length = 0;
   queue.hasReads &&= partial;
   queue.usesBuffers = false;
-  queue.earlyBytes = 0;
+  queue.bytesUntilSweep = MAX_WAITING_WRITE_BYTES;
   queue.demand = undefined;
   consume(commands);
   for (let index = 0; index < commands.length; index++) {
@@ -198,7 +183,8 @@ export function drainQueue(
   }
 }
 
-function forgetUses({ queued, image }: Slice): void {
+/** Notes that no queued command uses a slice. */
+export function forgetUses({ queued, image }: Slice): void {
   own(queued).lastUse = undefined;
   own(image.queued).lastPosition = -1;
 }

@@ -16,6 +16,7 @@ import { hasRoom } from "../allocation/placement.ts";
 import { takesWebImages, withDevice } from "../gpu/device.ts";
 import { refuseOverBudget } from "./budget.ts";
 import { checkRenderbuffer, checkWritable } from "./checks.ts";
+import { waitingBytesOf } from "./covered_writes.ts";
 import { own } from "./own.ts";
 import { enqueue } from "./queue.ts";
 import { checkData, checkPictures, checkRegion, copiesDirectly, type Plane } from "./regions.ts";
@@ -161,5 +162,9 @@ export function write(state: State, renderbuffer: Renderbuffer, given: unknown, 
   if (webSize && areaOf(webSize) === 0) {
     refuse("INVALID_VALUE", action, `${show(given)} has no pixels; it is closed, or not loaded yet`);
   }
-  enqueue(state, action, (webSize ? webImageCommands : pixelCommands)(state, action, stager, view, plane, given));
+  const commands = (webSize ? webImageCommands : pixelCommands)(state, action, stager, view, plane, given);
+  enqueue(state, action, commands);
+  for (let index = 0; index < commands.length; index++) {
+    own(state.queue).bytesUntilSweep -= waitingBytesOf(commands[index]);
+  }
 }

@@ -1,4 +1,5 @@
 import { RenderError } from "../../resources/api/errors.ts";
+import { MAX_WAITING_WRITE_BYTES } from "../../resources/api/limits.ts";
 import { underway } from "../../resources/platform/runtime.ts";
 import { RENDER_ATTACHMENT } from "../../resources/platform/usages.ts";
 import { type Image, viewOfSlice } from "../../resources/state/image.ts";
@@ -26,9 +27,6 @@ const ISOLATION_FRAMES = 60;
 
 /** Back-pressure waits for the device after this many submits that no read has waited for. */
 const MAX_UNAWAITED_SUBMITS = 256;
-
-/** It also waits after this many bytes of uploads, as it does for reads in flight. */
-export const MAX_UNAWAITED_BYTES = 64 * 2 ** 20;
 
 /** The gpu system: runs storage plans on one device. */
 export class Gpu implements Workshop {
@@ -130,7 +128,7 @@ export class Gpu implements Workshop {
 
   /** Waits while the device is far behind. */
   async ready(): Promise<void> {
-    if (this.#unawaitedSubmits >= MAX_UNAWAITED_SUBMITS || this.#unawaitedBytes >= MAX_UNAWAITED_BYTES) {
+    if (this.#unawaitedSubmits >= MAX_UNAWAITED_SUBMITS || this.#unawaitedBytes >= MAX_WAITING_WRITE_BYTES) {
       await this.idle();
     }
     await this.readback.ready();

@@ -197,6 +197,19 @@ export const WEB_IMAGE_CASES = {
     expectRefused(() => world.write(make(world, "R32UI", 3, 2), canvas), /only normalised and float colour/);
   },
 
+  async "under a budget, a web image counts at its own size"({ device }, { World }) {
+    const world = await World.create({ device, budget: 200 });
+    const color = make(world, "RGBA8", 5, 5);
+    const bitmapOf = (side, red) =>
+      createImageBitmap(new ImageData(image(side, side, () => [red, 0, 0, 255], Uint8ClampedArray).data, side));
+    const [large, small] = [await bitmapOf(5, 1), await bitmapOf(3, 2)];
+    world.write(color, large);
+    world.commit();
+    for (const corner of [0, 2]) world.write(color, small, { x: corner, y: corner });
+    assertPixels(await world.read(color), (x, y) => [Math.max(x, y) < 3 || Math.min(x, y) >= 2 ? 2 : 1, 0, 0, 255]);
+    world.dispose();
+  },
+
   async "a web image fills the layers of a range, within a budget"({ device }, { World }) {
     const world = await World.create({ device, budget: 100 });
     const bitmap = await createImageBitmap(

@@ -56,7 +56,9 @@ const FAULTS = {
   "loses the device": ["DEVICE_LOST", (_, __, device) => device.destroy()],
 };
 
-const AROUND = ["nothing", "work before", "work after", "work before and after"];
+const BALLAST = new Uint8Array(2 ** 24);
+
+const AROUND = ["nothing", "work before", "work after", "work before and after", "a pile of writes"];
 
 async function checkCase(queueWork, faultName, around, isNew) {
   const [code, fault] = FAULTS[faultName];
@@ -74,6 +76,15 @@ async function checkCase(queueWork, faultName, around, isNew) {
       const buffer = device.createBuffer({ size: 4, usage: GPUBufferUsage.COPY_SRC });
       const reads = [];
       const other = (one) => (world.clear(one, { color: RED }), reads.push(world.read(one)));
+      if (around === "a pile of writes") {
+        const ballast = world.renderbuffer({ format: "R8", size: { width: 4096, height: 4096 } });
+        for (let count = 0; count < 4; count++) {
+          world.write(before, new Uint8Array(8 * 6 * 4).map((_, index) => bytes(count < 3 ? BLUE : RED)[index % 4]));
+          world.write(ballast, BALLAST);
+        }
+        await world.ready();
+        world.despawn(ballast);
+      }
       let thrown;
       try {
         if (around.includes("before")) other(before);

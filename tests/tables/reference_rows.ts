@@ -253,6 +253,31 @@ export const ROWS = {
       );
     },
   },
+  "writes that later ones cover": {
+    size: sized(21, 13),
+    data: ["noise"],
+    async run({ world, format, source, valueAt, make }) {
+      const target = make(format, sized(21, 13));
+      const write = (y, height, shift) =>
+        world.write(
+          target,
+          pixelsOf(format, 21, height, (x, row, channel) => valueAt((x + shift) % 21, y + row, channel)),
+          { y },
+        );
+      write(2, 9, 1);
+      write(0, 7, 0);
+      write(6, 2, 2);
+      write(6, 7, 0);
+      // 64 MiB make `ready` look.
+      const ballast = world.renderbuffer({ format: "R8", size: sized(4096, 4096) });
+      for (let count = 0; count < 4; count++) world.write(ballast, new Uint8Array(2 ** 24));
+      await world.ready();
+      world.despawn(ballast);
+      const [a, b] = await Promise.all([target, source].map((one) => world.read(one)));
+      expect(a.data.every((value, index) => value === b.data[index]), "it differs from one write");
+      expect(world.trace({ full: true }).filter(({ omitted }) => omitted).length >= 5, "nothing was left out");
+    },
+  },
   "three channels, as small and as staged uploads": {
     size: sized(21, 13),
     takes: ({ channels }) => channels === 4,

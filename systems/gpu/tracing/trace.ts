@@ -114,7 +114,9 @@ export function traceOf(steps: readonly Step[], times?: WeakMap<Command, number>
       frame = step.frame;
       waiting = [...step.skipped];
       for (const command of step.commands) {
-        const omitted = command.kind === "pass" && command.folded ? "folded" : command.plan.unused && "unused";
+        const omitted = command.kind === "pass" && command.folded
+          ? "folded"
+          : (command.folded || command.plan.unused) && "unused";
         if (omitted) waiting.push([command, omitted, command.position]);
       }
       waiting.sort((a, b) => a[2] - b[2]).reverse();

@@ -80,6 +80,7 @@ export interface Frame {
 
 const SKIPPED = {
   unused: "skipped: pure, and nothing reads it",
+  covered: "skipped: later writes cover it",
   minimized: "skipped: its target is minimised",
   input: "skipped: its input was skipped",
 };
@@ -169,7 +170,7 @@ class Targets {
         const cell = cellOf(use);
         cell.written.push(use);
         for (const action of this.#actionsOf(use, happens, entry.omitted === "folded")) cell.actions.add(action);
-        cell.column.isUnused ||= entry.omitted === "unused";
+        cell.column.isUnused ||= entry.omitted === "unused" && entry.pure;
         if (!happens) continue;
         cell.column.isWritten = true;
         this.#written.add(sliceOf(use));
@@ -228,9 +229,11 @@ export function frameOf(world: World): Frame {
   const hosts = hostsOf(runs);
   const targets = new Targets(onCanvas);
   const steps = runs.map((run, index): Step => {
-    const [{ label, buffer, omitted }] = run;
+    const [{ label, buffer, omitted, pure }] = run;
     const kind = kindOf(run[0]);
-    const why = omitted === "folded" ? `folded into step ${hosts.get(index)! + 1}` : omitted && SKIPPED[omitted];
+    const why = omitted === "folded"
+      ? `folded into step ${hosts.get(index)! + 1}`
+      : omitted && SKIPPED[omitted === "unused" && !pure ? "covered" : omitted];
     const times = run.flatMap(({ gpuMs }) => gpuMs ?? []);
     return {
       name: `${label || buffer || kind}${run.length > 1 ? ` ×${run.length}` : ""}`,
