@@ -51,7 +51,7 @@ for (const [count, expected] of [[15, 0], [16, 15]]) {
       assert.equal(covered(world), expected);
       assert.equal(world.trace().filter(({ kind }) => kind === "upload").length, count - expected);
     }
-    assert.equal((await inspectText(world)).split("skipped: later writes cover it").length - 1, expected);
+    assert.equal((await inspectText(world)).split("skipped: a later write covers it").length - 1, expected);
   });
 }
 
@@ -136,7 +136,7 @@ for (const [name, options] of [["staged", {}], ["copied", { budget: 2 ** 30 }]])
         world.blit(world.part(color, { layer }), copy);
         expected[2].set(expected[layer]);
       }
-      const [width, height] = [0, 1].map(() => random(3) ? side - random(400) : 1 + random(side));
+      const [width, height] = [0, 1].map(() => random(3) ? side : 1 + random(side));
       const [x, y] = [random(side - width + 1), random(side - height + 1)];
       const data = picture(index).subarray(0, width * height * 4);
       world.write(color, data, { x, y, width, height, layer });
@@ -151,31 +151,55 @@ for (const [name, options] of [["staged", {}], ["copied", { budget: 2 ** 30 }]])
       world.read(copy),
     ]);
     reads.forEach(({ data }, index) => assertSameBytes(data, expected[index]));
-    assert(covered(world) > 400, `${covered(world)}`);
+    assert(covered(world) > 100, `${covered(world)}`);
   });
 }
 
-worldTest("a write is covered by several, and not if one pixel of it shows", square(3), async ({ world }) => {
-  for (const spared of [-1, 0, 1, 2, 3, 4, 5, 6, 7, 8]) {
-    const color = world.renderbuffer({ format: "R8", size: square(4) });
-    world.write(color, new Uint8Array(9).fill(200), square(3));
-    for (let index = 0; index < 9; index++) {
-      if (index !== spared) {
-        world.write(color, Uint8Array.of(index), { x: index % 3, y: Math.floor(index / 3), ...square(1) });
-      }
-    }
+worldTest("a write is left out only if the next covers all of it", square(5), async ({ world }) => {
+  const around = [[1, 1, 3, 3], [0, 0, 5, 5], [2, 1, 3, 3], [1, 2, 3, 3], [1, 1, 2, 3], [1, 1, 3, 2]];
+  for (const [index, [x, y, width, height]] of around.entries()) {
+    const color = world.renderbuffer({ format: "R8" });
+    world.write(color, new Uint8Array(9).fill(1), { x: 1, y: 1, ...square(3) });
+    world.write(color, new Uint8Array(width * height).fill(2), { x, y, width, height });
     await sweep(world);
-    assertPixels(await world.read(color, square(3)), (x, y) => [y * 3 + x === spared ? 200 : y * 3 + x]);
-    assert.equal(covered(world), 3 + (spared < 0));
+    const isSecond = (column, row) => column >= x && column < x + width && row >= y && row < y + height;
+    const valueAt = (column, row) => [isSecond(column, row) ? 2 : Number(column % 4 > 0 && row % 4 > 0)];
+    assertPixels(await world.read(color), valueAt);
+    assert.equal(covered(world), 3 + (index < 2));
   }
+});
+
+worldTest("a frame that runs in part leaves what some prefix of its writes left", square(4), async ({ world }) => {
+  const color = world.renderbuffer({ format: "R8", size: { width: 2, height: 1 } });
+  const kept = world.renderbuffer({ format: "R8", onResize: "keep" });
+  world.clear(kept, { color: [1, 0, 0, 1] });
+  world.commit();
+  const put = (x, value) => world.write(color, Uint8Array.of(value), { x, ...square(1) });
+  put(0, 1);
+  put(1, 2);
+  world.resize(40, 40);
+  put(0, 3);
+  await sweep(world);
+  world.pass(kept, () => assert.fail("thrown"));
+  assert.throws(() => world.commit(), /thrown/);
+  assert.deepEqual([...(await world.read(color)).data], [1, 2]);
+});
+
+worldTest("work on other targets does not keep covered writes", ONE_MEGAPIXEL, async ({ world }) => {
+  const [color, other] = [{}, { size: square(1) }].map((more) => world.renderbuffer({ format: "RGBA8", ...more }));
+  for (let index = 1; index <= 16; index++) {
+    world.write(color, picture(index));
+    world.pass(other, () => {});
+  }
+  await world.ready();
+  assertSameBytes((await world.read(color)).data, picture(16));
+  assert.equal(covered(world), 15);
 });
 
 worldTest("stencil does not cover depth", square(1), async ({ world }) => {
   const depth = world.renderbuffer({ format: "DEPTH24_STENCIL8" });
-  for (const value of [1, 0]) {
-    world.write(depth, Float32Array.of(value));
-    world.write(depth, Uint8Array.of(value + 5), { aspect: "stencil" });
-  }
+  for (const value of [1, 0]) world.write(depth, Float32Array.of(value));
+  for (const value of [6, 5]) world.write(depth, Uint8Array.of(value), { aspect: "stencil" });
   await sweep(world);
   const planes = await Promise.all([world.read(depth), world.read(depth, { aspect: "stencil" })]);
   assert.deepEqual(planes.map(({ data }) => data[0]), [0, 5]);
@@ -200,24 +224,22 @@ worldTest(
   },
 );
 
-worldTest("a whole write that halves cover still ends a transient's earlier contents", {
-  ...square(2048),
-  budget: 32 * MiB,
-}, async ({ world, spy }) => {
-  const [first, second, third] = ["RGBA8", "RGBA8", "R32F"].map((format) =>
-    world.renderbuffer({ format, lifetime: "transient" })
-  );
-  world.clear(first, { color: [1, 0, 0, 1] });
-  world.clear(second, { color: [0, 1, 0, 1] });
-  world.blit(second, third);
-  world.write(first, new Uint8Array(16 * MiB));
-  for (let count = 0; count < 6; count++) {
-    world.write(first, new Uint8Array(8 * MiB).fill(count), { y: count % 2 * 1024, height: 1024 });
-  }
-  await world.ready();
-  assertPixels(await world.read(first, { y: 1023, width: 1, height: 2 }), (_, y) => Array(4).fill(4 + y));
-  assert.equal(covered(world), 4);
-  assert(spy.peakBytes <= 32 * MiB);
+worldTest("a blit sees the write before it", square(1), async ({ world }) => {
+  const [color, copy] = [0, 1].map(() => world.renderbuffer({ format: "R8" }));
+  world.write(color, Uint8Array.of(1));
+  world.blit(color, copy);
+  world.write(color, Uint8Array.of(2));
+  await sweep(world);
+  assertPixels(await world.read(copy), [1]);
+});
+
+worldTest("a write is no part of the blit that follows it", square(1), async ({ world }) => {
+  const [color, copy] = [0, 1].map(() => world.renderbuffer({ format: "R8" }));
+  world.write(color, Uint8Array.of(1));
+  world.blit(color, copy);
+  world.write(copy, Uint8Array.of(2));
+  await sweep(world);
+  assertPixels(await world.read(color), [1]);
 });
 
 worldTest("ready() destroys no texture that was handed out", square(1), async ({ world }) => {

@@ -101,7 +101,7 @@ export interface TraceEntry {
   /** In full: whether it need not run if nothing looks at its writes. */
   readonly pure?: boolean;
   /**
-   * In full: why it did not run by itself. It was pure, or a write that later ones cover, and so `"unused"`, its
+   * In full: why it did not run by itself. It was pure, or a write that a later one covers, and so `"unused"`, its
    * target was `"minimized"`, it lacked `"input"` that was skipped, or it was a clear, a resolve or a surface's present,
    * and was `"folded"` into a pass.
    */

@@ -68,23 +68,6 @@ export function intersect(a: Rect, b: Rect): Rect {
   return { x, y, width, height: Math.max(0, Math.min(a.y + a.height, b.y + b.height) - y) };
 }
 
-/** Whether two rectangles, neither of them empty, have a pixel in common. */
-export function overlaps(a: Rect, b: Rect): boolean {
-  return a.x < b.x + b.width && b.x < a.x + a.width && a.y < b.y + b.height && b.y < a.y + a.height;
-}
-
-/** The pixels of `rect` outside `cut`, in up to four rectangles. */
-export function subtract(rect: Rect, cut: Rect): Rect[] {
-  if (!overlaps(rect, cut)) return [rect];
-  const { x, y, width, height } = intersect(rect, cut);
-  return [
-    { ...rect, height: y - rect.y },
-    { ...rect, y: y + height, height: rect.y + rect.height - y - height },
-    { x: rect.x, y, width: x - rect.x, height },
-    { x: x + width, y, width: rect.x + rect.width - x - width, height },
-  ].filter(areaOf);
-}
-
 /** Writes a size as `640×360`. */
 export function showSize(size: Dimensions): string {
   return `${size.width}×${size.height}`;

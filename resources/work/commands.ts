@@ -57,7 +57,7 @@ interface Uses extends Owned<"calls"> {
   readonly demand: number;
   /** It changes nothing but its `writes`, and so need not run if nothing looks at them. */
   readonly pure: boolean;
-  /** It does not run: it only cleared and a later pass has taken that over, or it is a write that later ones cover. */
+  /** It does not run: it only cleared and a later pass has taken that over, or it is a write that a later one covers. */
   readonly folded: boolean;
   readonly plan: CommandPlan;
 }

@@ -2,32 +2,33 @@
 // dropped with their frame, so those that cannot show are let go instead.
 import { MAX_WAITING_WRITE_BYTES } from "../../resources/api/limits.ts";
 import type { Aspect } from "../../resources/pixels/formats.ts";
-import { overlaps, type Rect, subtract, whole } from "../../resources/pixels/geometry.ts";
-import { cached } from "../../resources/platform/cache.ts";
-import type { Slice } from "../../resources/state/image.ts";
+import { intersect, type Rect, sameSize } from "../../resources/pixels/geometry.ts";
+import type { Image, Slice } from "../../resources/state/image.ts";
 import type { State } from "../../resources/state/state.ts";
-import { type Command, hasCallback, type TransferCommand, type UploadCommand } from "../../resources/work/commands.ts";
+import { type Command, hasCallback } from "../../resources/work/commands.ts";
 import { own } from "./own.ts";
 import { forgetUses, queuedCommands } from "./queue.ts";
 
-/** What is left open of a slice is followed in at most this many rectangles, which keeps scattered writes linear. */
-const MAX_OPEN_RECTS = 1024;
+/** The commands of a write into one slice, and what they fill. */
+interface Write {
+  readonly commands: readonly Command[];
+  readonly slice: Slice;
+  readonly aspect: Aspect;
+  readonly rect: Rect;
+}
 
-/** What the writes from here to the next other use of a slice leave open, and whether one replaces all of it. */
-type Cover = Partial<Record<Aspect, Rect[]>> & { isReplaced?: boolean };
+/** The write that ends with `command`, if any. It may go through a scratch image that the command `before` fills. */
+function writeEndingWith(command: Command, before: Command | undefined): Write | undefined {
+  const [slice] = command.writes;
+  if (command.kind === "upload") return { commands: [command], slice, aspect: "color", rect: command.rect };
+  if (command.kind !== "transfer") return;
+  const { source, aspects: [aspect], mapping: { rect } } = command;
+  const isFed = before?.kind === "upload" && before.target === source && source.lineage.entity === undefined;
+  if (isFed || command.isUpload) return { commands: isFed ? [before, command] : [command], slice, aspect, rect };
+}
 
-/** Whether a write can show past the later ones in `cover`. It joins them. */
-function shows(cover: Cover, command: UploadCommand | TransferCommand): boolean {
-  const isDirect = command.kind === "upload";
-  const rect = isDirect ? command.rect : command.mapping.rect;
-  const aspect = isDirect ? "color" : command.aspects[0];
-  const open = cover[aspect] ??= [whole(command.target)];
-  const isOpen = open.some((one) => overlaps(one, rect));
-  if (isOpen && open.length < MAX_OPEN_RECTS) cover[aspect] = open.flatMap((one) => subtract(one, rect));
-  if (command.overwrites.length === 0 || cover.isReplaced) return isOpen;
-  // The budget counts on earlier contents ending here.
-  cover[aspect] = [];
-  return cover.isReplaced = true;
+function covers(later: Write, { slice, aspect, rect }: Write): boolean {
+  return later.slice === slice && later.aspect === aspect && sameSize(intersect(later.rect, rect), rect);
 }
 
 function leaveOut(command: Command): void {
@@ -42,28 +43,31 @@ export function waitingBytesOf(command: Command): number {
   return command.kind === "transfer" && command.isUpload ? command.source.image.bytes : 0;
 }
 
-/** Once enough writes have piled up, leaves out those that later ones cover. Returns whether it looked. */
+/**
+ * Once enough writes have piled up, leaves out those that the next use of their image covers. Only the next will do:
+ * a frame that runs in part must leave what some prefix of it would. Returns whether it looked.
+ */
 export function leaveOutCoveredWrites(state: State): boolean {
   if (state.queue.bytesUntilSweep > 0) return false;
   const commands = queuedCommands(state);
-  const covers = new Map<Slice, Cover>();
+  // A callback may use a shared texture without listing it.
+  const [nextOfOwn, nextOfShared] = [new Map<Image, Write>(), new Map<Image, Write>()];
+  const nextOf = (image: Image): Map<Image, Write> => image.isShared ? nextOfShared : nextOfOwn;
   let keptBytes = 0;
-  for (let index = commands.length - 1; index >= 0; index--) {
+  for (let index = commands.length - 1; index >= 0;) {
     const command = commands[index];
-    const before = commands[index - 1];
-    const feed = command.kind === "transfer" && before?.kind === "upload" && before.target === command.source &&
-      before.target.lineage.entity === undefined && before;
-    if (command.kind === "upload" || (command.kind === "transfer" && (command.isUpload || feed))) {
-      if (feed) index--;
-      if (shows(cached(covers, command.target.slice, () => ({})), command)) {
-        keptBytes += waitingBytesOf(feed || command);
-      } else for (const one of feed ? [feed, command] : [command]) leaveOut(one);
-    } else if (hasCallback(command)) {
-      // It may use a shared texture without listing it.
-      covers.clear();
-    } else {
-      for (const slice of [...command.reads, ...command.writes]) covers.delete(slice);
+    const write = writeEndingWith(command, commands[index - 1]);
+    index -= write?.commands.length ?? 1;
+    if (!write) {
+      if (hasCallback(command)) nextOfShared.clear();
+      for (const { image } of [...command.reads, ...command.writes]) nextOf(image).delete(image);
+      continue;
     }
+    const { image } = write.slice;
+    const next = nextOf(image).get(image);
+    if (next && covers(next, write)) write.commands.forEach(leaveOut);
+    else nextOf(image).set(image, write);
+    keptBytes += write.commands[0].folded ? 0 : waitingBytesOf(write.commands[0]);
   }
   own(state.queue).bytesUntilSweep = Math.max(MAX_WAITING_WRITE_BYTES, keptBytes);
   return true;

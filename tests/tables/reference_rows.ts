@@ -264,9 +264,9 @@ export const ROWS = {
           pixelsOf(format, 21, height, (x, row, channel) => valueAt((x + shift) % 21, y + row, channel)),
           { y },
         );
-      write(2, 9, 1);
+      write(2, 3, 1);
       write(0, 7, 0);
-      write(6, 2, 2);
+      write(8, 2, 2);
       write(6, 7, 0);
       // 64 MiB make `ready` look.
       const ballast = world.renderbuffer({ format: "R8", size: sized(4096, 4096) });

@@ -80,7 +80,7 @@ export interface Frame {
 
 const SKIPPED = {
   unused: "skipped: pure, and nothing reads it",
-  covered: "skipped: later writes cover it",
+  covered: "skipped: a later write covers it",
   minimized: "skipped: its target is minimised",
   input: "skipped: its input was skipped",
 };
