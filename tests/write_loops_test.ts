@@ -3,20 +3,18 @@ import assert from "node:assert/strict";
 import { Size } from "@framewright/framewright";
 import { inspectText } from "@framewright/framewright/inspect";
 import { stateOf } from "../systems/world.ts";
+import { sweep } from "./support/expect.ts";
 import { assertRejected, takeErrors, withWorld, worldTest } from "./support/harness.ts";
 import { peek } from "./support/peek.ts";
 import { assertPixels, invalidDraw } from "./support/pixels.ts";
+import { randomFrom } from "./support/png_files.ts";
 
 const MiB = 2 ** 20;
 const square = (side) => ({ width: side, height: side });
 const ONE_MEGAPIXEL = square(1024);
 
-function randomIntegers(seed) {
-  return (bound) => (seed = Math.imul(seed, 1664525) + 1013904223 >>> 0, Math.floor(seed / 2 ** 32 * bound));
-}
-
 const noise = (seed, length) => {
-  const random = randomIntegers(seed);
+  const random = randomFrom(seed);
   return new Uint8Array(length).map(() => random(256));
 };
 
@@ -32,13 +30,6 @@ const covered = (world) => world.trace({ full: true }).filter(({ omitted }) => o
 
 const queuedPayloadBytes = (world) =>
   stateOf(world).queue.commands.reduce((sum, { payload }) => sum + (payload?.bytes?.length ?? 0), 0);
-
-/** Writes 64 MiB into a target of its own, which makes `ready()` look for covered writes. It leaves out three. */
-async function sweep(world) {
-  const ballast = world.renderbuffer({ format: "RGBA8", size: square(2048) });
-  for (let count = 0; count < 4; count++) world.write(ballast, new Uint8Array(16 * MiB));
-  await world.ready();
-}
 
 for (const [count, expected] of [[15, 0], [16, 15]]) {
   worldTest(`of ${count} writes of 4 MiB, ready() leaves out ${expected}`, ONE_MEGAPIXEL, async ({ world }) => {
@@ -93,6 +84,26 @@ Deno.test("under a budget, covered writes let go of their copies", async () => {
   }
 });
 
+worldTest(
+  "ready() looks again after as much as it had to keep",
+  { ...ONE_MEGAPIXEL, budget: 2 ** 30 },
+  async ({ world }) => {
+    let color;
+    for (let index = 0; index < 20; index++) {
+      world.write(
+        color = world.renderbuffer({ format: "RGBA8" }),
+        picture(index),
+      );
+    }
+    await world.ready();
+    for (let index = 1; index <= 20; index++) {
+      world.write(color, picture(index));
+      await world.ready();
+      assert.equal(queuedPayloadBytes(world), (index < 20 ? 20 + index : 20) * 4 * MiB);
+    }
+  },
+);
+
 worldTest("a dropped frame takes all of its writes along, however many", ONE_MEGAPIXEL, async ({ world, errors }) => {
   const color = world.renderbuffer({ format: "RGBA8", lifetime: "history" });
   const other = world.framebuffer({ color: [world.renderbuffer({ format: "RGBA8" })] });
@@ -126,7 +137,7 @@ worldTest(
 for (const [name, options] of [["staged", {}], ["copied", { budget: 2 ** 30 }]]) {
   worldTest(`random ${name} writes and copies give what they give on the CPU`, options, async ({ world }) => {
     const side = 600;
-    const random = randomIntegers(7);
+    const random = randomFrom(7);
     const color = world.renderbuffer({ format: "RGBA8", size: square(side), layers: 2 });
     const copy = world.renderbuffer({ format: "RGBA8", size: square(side) });
     const expected = [0, 1, 2].map(() => new Uint8Array(side * side * 4));

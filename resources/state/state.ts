@@ -53,7 +53,7 @@ export interface QueueState extends Owned<"calls"> {
   readonly isExternal: boolean;
   /** Some command may use a buffer of the user's. */
   readonly usesBuffers: boolean;
-  /** How many more bytes of writes make it worth looking for those that later ones cover. */
+  /** How many more bytes of writes make it worth looking for those that the next one covers. */
   readonly bytesUntilSweep: number;
   /** The image that this frame wrote last, of each surface that it wrote. */
   readonly surfaces: ReadonlyMap<GPUCanvasContext, Image>;

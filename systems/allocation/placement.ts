@@ -160,8 +160,9 @@ function roundUp(side: number, most: number): number {
 function stagingSize({ allocation: { pool }, budget, limits: { maxSize } }: State, image: Image): Dimensions {
   if (budget !== Infinity || pool.any(image.kind, image)) return image;
   const fit = pool.smallestFit(image.kind, image, areaOf(image) * MAX_STAGING_AREA);
-  if (fit || !pool.smallestFit(image.kind, { width: 0, height: 0 }, Infinity)) return fit ?? image;
-  return { width: roundUp(image.width, maxSize), height: roundUp(image.height, maxSize) };
+  if (fit) return fit;
+  const hasOtherSizes = pool.smallestFit(image.kind, { width: 0, height: 0 }, Infinity) !== undefined;
+  return hasOtherSizes ? { width: roundUp(image.width, maxSize), height: roundUp(image.height, maxSize) } : image;
 }
 
 /** Plans a scratch image that is filled ahead of the commit. It ends with the command that reads it, or without one. */

@@ -65,9 +65,12 @@ export function leaveOutCoveredWrites(state: State): boolean {
     }
     const { image } = write.slice;
     const next = nextOf(image).get(image);
-    if (next && covers(next, write)) write.commands.forEach(leaveOut);
-    else nextOf(image).set(image, write);
-    keptBytes += write.commands[0].folded ? 0 : waitingBytesOf(write.commands[0]);
+    if (next && covers(next, write)) {
+      write.commands.forEach(leaveOut);
+    } else {
+      nextOf(image).set(image, write);
+      keptBytes += waitingBytesOf(write.commands[0]);
+    }
   }
   own(state.queue).bytesUntilSweep = Math.max(MAX_WAITING_WRITE_BYTES, keptBytes);
   return true;

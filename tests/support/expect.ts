@@ -34,3 +34,13 @@ export async function compatibilityDevice() {
     requiredFeatures: ["depth32float-stencil8", "rg11b10ufloat-renderable", "timestamp-query"],
   });
 }
+
+const BALLAST = new Uint8Array(2 ** 24);
+
+/** Writes 64 MiB into a target of its own, which makes `ready()` look for covered writes. It leaves out three. */
+export async function sweep(world) {
+  const ballast = world.renderbuffer({ format: "R8", size: { width: 4096, height: 4096 } });
+  for (let count = 0; count < 4; count++) world.write(ballast, BALLAST);
+  await world.ready();
+  world.despawn(ballast);
+}

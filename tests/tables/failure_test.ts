@@ -1,5 +1,6 @@
 // The failure table: each kind of users' work, failing in each way, among other work. The rules are the same in every row.
 import assert from "node:assert/strict";
+import { sweep } from "../support/expect.ts";
 import { assertRejected, plainDevice, takeErrors, withWorld } from "../support/harness.ts";
 import { assertPixels, BLUE, bytes, CLEAN, GREEN, invalidDraw, RED } from "../support/pixels.ts";
 
@@ -56,8 +57,6 @@ const FAULTS = {
   "loses the device": ["DEVICE_LOST", (_, __, device) => device.destroy()],
 };
 
-const BALLAST = new Uint8Array(2 ** 24);
-
 const AROUND = ["nothing", "work before", "work after", "work before and after", "a pile of writes"];
 
 async function checkCase(queueWork, faultName, around, isNew) {
@@ -77,13 +76,10 @@ async function checkCase(queueWork, faultName, around, isNew) {
       const reads = [];
       const other = (one) => (world.clear(one, { color: RED }), reads.push(world.read(one)));
       if (around === "a pile of writes") {
-        const ballast = world.renderbuffer({ format: "R8", size: { width: 4096, height: 4096 } });
         for (let count = 0; count < 4; count++) {
           world.write(before, new Uint8Array(8 * 6 * 4).map((_, index) => bytes(count < 3 ? BLUE : RED)[index % 4]));
-          world.write(ballast, BALLAST);
         }
-        await world.ready();
-        world.despawn(ballast);
+        await sweep(world);
       }
       let thrown;
       try {

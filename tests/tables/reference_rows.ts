@@ -1,6 +1,6 @@
 // The reference table: every way that pixels move or are filtered. It runs in Deno and in a browser.
 import { Allocation, effect, Extent, PADDED_UV_WGSL, Shape, Size } from "@framewright/framewright";
-import { expect } from "../support/expect.ts";
+import { expect, sweep } from "../support/expect.ts";
 import { assertAgrees, CLASSES, classOf, DATA, pictureOf, pixelsOf, resample, weigh } from "./reference.ts";
 
 const isFiltered = ({ kind }) => kind === "unorm" || kind === "float";
@@ -253,7 +253,7 @@ export const ROWS = {
       );
     },
   },
-  "writes that later ones cover": {
+  "writes that the next one covers": {
     size: sized(21, 13),
     data: ["noise"],
     async run({ world, format, source, valueAt, make }) {
@@ -268,11 +268,7 @@ export const ROWS = {
       write(0, 7, 0);
       write(8, 2, 2);
       write(6, 7, 0);
-      // 64 MiB make `ready` look.
-      const ballast = world.renderbuffer({ format: "R8", size: sized(4096, 4096) });
-      for (let count = 0; count < 4; count++) world.write(ballast, new Uint8Array(2 ** 24));
-      await world.ready();
-      world.despawn(ballast);
+      await sweep(world);
       const [a, b] = await Promise.all([target, source].map((one) => world.read(one)));
       expect(a.data.every((value, index) => value === b.data[index]), "it differs from one write");
       expect(world.trace({ full: true }).filter(({ omitted }) => omitted).length >= 5, "nothing was left out");

@@ -85,14 +85,15 @@ export class CallbackFrame implements Omit<Frame, "pipeline"> {
   }
 
   uniforms(data: BufferSource | ArrayBufferView | readonly number[]): GPUBufferBinding {
-    const ring = CallbackFrame.#open(this).tools.rings.uniforms;
+    const recorder = CallbackFrame.#open(this);
+    const ring = recorder.tools.rings.uniforms;
     const values = isNumbers(data) ? data : asBytes(data);
     if (!values?.length) {
       refuseValue("INVALID_VALUE", "make uniforms", "data must be some numbers, a typed array or an ArrayBuffer", data);
     }
     const binding = ring.add(values);
     // A callback that submits by itself cannot wait for its data to be written.
-    if (CallbackFrame.#open(this).externalError) ring.write();
+    if (recorder.externalError) ring.write();
     return binding;
   }
 

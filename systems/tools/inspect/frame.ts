@@ -170,7 +170,7 @@ class Targets {
         const cell = cellOf(use);
         cell.written.push(use);
         for (const action of this.#actionsOf(use, happens, entry.omitted === "folded")) cell.actions.add(action);
-        cell.column.isUnused ||= entry.omitted === "unused" && entry.pure;
+        cell.column.isUnused ||= entry.omitted === "unused";
         if (!happens) continue;
         cell.column.isWritten = true;
         this.#written.add(sliceOf(use));
