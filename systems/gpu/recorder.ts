@@ -3,7 +3,7 @@ import type { Limits } from "../../resources/api/limits.ts";
 import type { Counters } from "../../resources/api/stats.ts";
 import type { Aspect } from "../../resources/pixels/formats.ts";
 import { cached } from "../../resources/platform/cache.ts";
-import type { Slice, View } from "../../resources/state/image.ts";
+import type { Image, Slice, View } from "../../resources/state/image.ts";
 import type { Storage } from "../../resources/state/storage.ts";
 import { type Command, NONE } from "../../resources/work/commands.ts";
 import type { Reports, Submission, Suspicion } from "../../resources/work/submission.ts";
@@ -14,6 +14,7 @@ import { catchErrors, either } from "./device.ts";
 import type { Maker } from "./maker.ts";
 import { own } from "./own.ts";
 import { relabel, textureOf, viewOf } from "./textures/textures.ts";
+import { initializeVolume } from "./textures/volumes.ts";
 import type { Timer } from "./tracing/timer.ts";
 import type { Pipelines } from "./transfers/pipelines.ts";
 
@@ -32,6 +33,8 @@ export interface Toolkit {
 const ENCODER = { label: "Framewright frame" };
 
 let recordersMade = 0;
+
+const initializedVolumes = new WeakSet<GPUTexture>();
 
 /**
  * Query sets that must outlive their users. When a pass fails, wgpu keeps its closing timestamp in an encoder that it
@@ -106,6 +109,7 @@ export class Recorder {
 
   /** Notes that a command is about to fill or clean a slice. Returns whether it had contents before. */
   define(slice: Slice): boolean {
+    if (slice.image.isVolume) this.#initializeVolume(slice.image);
     own(slice.device).edgesIn = -1;
     if (slice.device.defined) return true;
     own(slice.device).defined = true;
@@ -151,6 +155,14 @@ export class Recorder {
     const outOfMemory = this.#outOfMemory();
     if (run && this.externalError) rejected ??= either(either(this.externalError, invalid), outOfMemory);
     return { creations, invalid, outOfMemory, rejected, isolated: this.#isolated, shaders: this.shaders };
+  }
+
+  /** It has a submit of its own, so that no dropped frame takes it along. */
+  #initializeVolume(image: Image): void {
+    const texture = this.texture(image);
+    if (initializedVolumes.has(texture)) return;
+    initializedVolumes.add(texture);
+    initializeVolume(this.tools.device, texture, image.format);
   }
 
   #timed(descriptor: GPUComputePassDescriptor): GPUCommandEncoder {

@@ -207,6 +207,89 @@ export const RANGE_CASES = {
     }
   },
 
+  async "the layers of a new volume stay, in whatever order and way they are written"(world, { effect }) {
+    const { device } = world;
+    const bare = Object.getPrototypeOf(device);
+    const flat = (side, value) => new Uint8Array(side * side * 4).fill(value);
+    const holding = (side, value, options) => {
+      const source = world.renderbuffer({ format: "RGBA8", size: square(side), ...options });
+      world.write(source, flat(side, value));
+      return source;
+    };
+    const copyInto = (encoder, frame, source, volume, { level, layer }, side) => {
+      const to = { texture: frame.texture(volume), mipLevel: level, origin: [0, 0, layer] };
+      encoder.copyTextureToTexture({ texture: frame.texture(source) }, to, [side, side]);
+    };
+    const WAYS = {
+      write: (volume, at, side, value) => world.write(volume, flat(side, value), at),
+      blit: (volume, at, side, value) => world.blit(holding(side, value), world.part(volume, at)),
+      encode(volume, at, side, value) {
+        const source = holding(side, value);
+        world.encode({ reads: [source], writes: [volume] }, (...args) => copyInto(...args, source, volume, at, side));
+      },
+      external(volume, at, side, value) {
+        const source = holding(side, value);
+        world.external({ reads: [source], writes: [volume] }, (frame) => {
+          const encoder = device.createCommandEncoder();
+          copyInto(encoder, frame, source, volume, at, side);
+          device.queue.submit([encoder.finish()]);
+        });
+      },
+      resolve: (volume, at, side, value) => world.blit(holding(side, value, { samples: 4 }), world.part(volume, at)),
+      clear: (volume, at, _, value) => world.clear(world.part(volume, at), { color: Array(4).fill(value / 255) }),
+    };
+    const [COPIED, SAMPLED, STORED, DRAWN] = [0x03, 0x06, 0x0a, 0x17];
+    const layerOf = (volume, usage, { level, layer }) => {
+      if (usage !== SAMPLED && usage !== STORED) return world.read(volume, { level, layer, width: 1, height: 1 });
+      const output = world.renderbuffer({ format: "RGBA8", size: square(1), storage: true });
+      if (usage === SAMPLED) {
+        const inputs = { table: world.part(volume, { level, layer: "all" }) };
+        effect(world, output, {
+          code: shade("table_load(vec3i(0, 0, i32(uniforms.z)))"),
+          inputs,
+          uniforms: { z: layer },
+        });
+      } else {
+        const table = world.part(volume, { level, layer: "all" });
+        const code = `@group(0) @binding(0) var table: texture_storage_3d<rgba8unorm, read>;
+          @group(0) @binding(1) var output: texture_storage_2d<rgba8unorm, write>;
+          @compute @workgroup_size(1) fn main() { textureStore(output, vec2i(), textureLoad(table, vec3i(0, 0, ${layer}))); }`;
+        world.compute({ reads: [table], writes: [output] }, (pass, frame) => {
+          pass.setPipeline(frame.pipeline({ code }));
+          pass.setBindGroup(0, frame.bindGroup(0, [table, output]));
+          pass.dispatchWorkgroups(1);
+        });
+      }
+      return world.read(output);
+    };
+    for (const usage of [undefined, COPIED, SAMPLED, STORED, DRAWN]) {
+      for (const [way, fill] of Object.entries(WAYS)) {
+        if (usage && usage !== DRAWN && /resolve|clear/.test(way)) continue;
+        // The larger write goes through a texture.
+        for (const [level, side] of [[0, 4], [1, 4], ...way === "write" ? [[0, 256]] : []]) {
+          const [size, layers] = [square(side << level), 3 << level];
+          const texture = usage && bare.createTexture.call(device, {
+            size: { ...size, depthOrArrayLayers: layers },
+            dimension: "3d",
+            mipLevelCount: 2,
+            format: "rgba8unorm",
+            usage,
+          });
+          const volume = texture
+            ? world.importTexture(texture)
+            : volumeOf(world, { format: "RGBA8", size, layers, levels: 2 });
+          for (const layer of [2, 1, 0]) {
+            fill(volume, { level, layer }, side, 10 + layer);
+            world.commit();
+          }
+          const layersRead = await Promise.all([0, 1, 2].map((layer) => layerOf(volume, usage, { level, layer })));
+          expectSame([usage, way, level, layersRead.map(({ data }) => data[0])], [usage, way, level, [10, 11, 12]]);
+          texture?.destroy();
+        }
+      }
+    }
+  },
+
   async "bad ranges and volumes are refused at the call, with what to do"(world, { effect, Format }) {
     const array = world.renderbuffer({ format: "R8", layers: 2, levels: 2, sampled: true });
     const [volume, color] = [volumeOf(world, { levels: 2 }), world.renderbuffer({ format: "R8" })];

@@ -34,8 +34,6 @@ export function colorAttachment(
   };
   if (view.image.isVolume) Object.assign(attachment, { depthSlice: view.slice.layer });
   if (hasContents && !clear) return attachment;
-  // After a clear of one layer, wgpu takes all of a new volume's level for zeroed. The world's own are cleaned anyway.
-  if (view.image.isVolume && view.image.imported) recorder.beginPass({ colorAttachments: [{ ...attachment }] }).end();
   attachment.loadOp = "clear";
   attachment.clearValue = clearValueOf(clear?.color ?? cleanColor(view.image));
   return attachment;
