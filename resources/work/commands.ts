@@ -90,6 +90,8 @@ export interface EncodeCommand extends Uses, Dimensions {
   readonly bindings: readonly View[];
   /** Those of them that it writes. */
   readonly written: readonly View[];
+  /** Those that its callback may attach to one pass, in sets of one extent. */
+  readonly attachable: readonly (readonly View[])[];
   /** Its callback records `"commands"` or the `"dispatches"` of a pass, or `"nothing"`, since it submits by itself. */
   readonly records: "commands" | "dispatches" | "nothing";
   readonly run: (encoder: never, frame: never) => unknown;

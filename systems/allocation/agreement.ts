@@ -7,18 +7,33 @@ import { allows } from "../../resources/work/routes.ts";
 import { transferCommand } from "../../resources/work/transfers.ts";
 import { plannedSize } from "./groups.ts";
 import { type Plan, release } from "./ledger.ts";
-import { addCommand, mayMove, placeIn, unpad } from "./placement.ts";
+import { addCommand, mayMove, move, placeIn, unpad } from "./placement.ts";
 
 /**
  * Images that were placed apart can meet in a pass with different padding. Then all of them lose it. Returns false,
  * and does nothing, if the depth among them must stay where it is.
  */
 export function agreeInSize(plan: Plan, pass: PassCommand): boolean {
-  const { views } = pass.target;
-  for (let index = 1; index < views.length; index++) {
-    if (!sameSize(plannedSize(views[index]), plannedSize(views[0]))) return unpadTogether(plan, pass);
+  return haveOneSize(pass.target.views) || unpadTogether(plan, pass);
+}
+
+function haveOneSize(views: readonly View[]): boolean {
+  return views.every((view) => sameSize(plannedSize(view), plannedSize(views[0])));
+}
+
+/**
+ * The same for what a callback attaches by itself, which can have no stand-ins. If depth must stay where it is, the
+ * others move to textures of its size, unless one of them has to be exact.
+ */
+export function agreeForCallback(plan: Plan, views: readonly View[]): void {
+  if (haveOneSize(views)) return;
+  const fixed = views.find(({ image }) => !mayMove(image));
+  const size = fixed && !views.some(({ image }) => image.queued.exact) && plannedSize(fixed);
+  for (const view of views) {
+    if (!size) {
+      if (view.image.padded) unpad(plan, view.image);
+    } else if (!sameSize(plannedSize(view), size)) move(plan, view.image, size);
   }
-  return true;
 }
 
 function unpadTogether(plan: Plan, { target: { views }, overwrites }: PassCommand): boolean {

@@ -9,7 +9,7 @@ import {
 } from "../../resources/work/commands.ts";
 import { isPlainResolve, isWholeCopy } from "../../resources/work/routes.ts";
 import { isMigration } from "../../resources/work/steps.ts";
-import { agreeInSize, passBesideImmovable } from "./agreement.ts";
+import { agreeForCallback, agreeInSize, passBesideImmovable } from "./agreement.ts";
 import { groupOf, plannedSize } from "./groups.ts";
 import { trySwap } from "./history.ts";
 import { keepAsBackup, type Plan, release } from "./ledger.ts";
@@ -42,6 +42,7 @@ export function allocationSystem(plan: Plan, queued: readonly Command[], partial
     else {for (let at = 0; at < writes.length; at++) {
         provide(plan, writes[at].image, demand, isOverwritten(command, writes[at]));
       }}
+    if (command.kind === "encode") { for (const views of command.attachable) agreeForCallback(plan, views); }
     if (command.kind !== "pass") {
       addCommand(plan, command);
     } else if (agreeInSize(plan, command)) {

@@ -23,6 +23,11 @@ export function tieSizes(a: Image, b: Image): void {
   larger.bytesPerPixel += smaller.bytesPerPixel;
 }
 
+/** The same for views that can be attached to one pass. */
+export function tieAllSizes(views: readonly View[]): void {
+  for (const { image } of views) tieSizes(image, views[0].image);
+}
+
 /** Ties the two sides of a resolve, unless that would cost either its padding: a shader can resolve between any sizes. */
 export function tieSizesIfPaddable(a: Image, b: Image): void {
   if (!groupOf(a).exact && !groupOf(b).exact) tieSizes(a, b);

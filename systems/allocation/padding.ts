@@ -115,3 +115,10 @@ export function recordSize(image: Image, size: Dimensions): readonly Dimensions[
   past.size = size;
   return left.filter((old) => (past.jumps?.get(sizeKey(old)) ?? 0) < RECURRING_VISITS);
 }
+
+/** Forgets the padded sizes that a renderbuffer has had, which the next device may be too small for. */
+export function forgetHeadroom(image: Image): void {
+  const past = own(image.lineage.past);
+  past.size &&= past.extent;
+  past.outgrown = past.grewAt = undefined;
+}

@@ -6,7 +6,7 @@ import { awaitsShowing } from "../../resources/state/state.ts";
 import { forbidPadding, groupOf } from "./groups.ts";
 import { type Plan, release, welcome } from "./ledger.ts";
 import { own } from "./own.ts";
-import { isResizing, SETTLE_FRAMES } from "./padding.ts";
+import { forgetHeadroom, isResizing, SETTLE_FRAMES } from "./padding.ts";
 import { mayMove, releaseBackups, unpad, unpadAll } from "./placement.ts";
 import { agePool, emptyPool } from "./pooling.ts";
 
@@ -104,6 +104,7 @@ export function planReset(plan: Plan): void {
   for (const image of state.images) {
     release(plan, image);
     forbidPadding(image);
+    forgetHeadroom(image);
     if (!image.imported) welcome(state, image);
   }
   emptyPool(plan);

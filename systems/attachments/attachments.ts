@@ -4,7 +4,7 @@ import { areaOf, sameSize } from "../../resources/pixels/geometry.ts";
 import type { View } from "../../resources/state/image.ts";
 import { Backing, Holders, HoldersLag, nameOf, Resolved, type State } from "../../resources/state/state.ts";
 import { NONE, type Target } from "../../resources/work/commands.ts";
-import { tieSizes } from "../allocation/groups.ts";
+import { tieAllSizes } from "../allocation/groups.ts";
 import { checkCompleteness } from "./completeness.ts";
 
 /** The holders of a renderbuffer that has more wait until they are needed, since it may change before each one's pass. */
@@ -100,7 +100,7 @@ export function targetOf(
     height = Math.min(height, view.height);
     uniform &&= sameSize(view, views[0]);
   }
-  if (uniform) { for (const { image } of views) tieSizes(image, views[0].image); }
+  if (uniform) tieAllSizes(views);
   // Every pass looks at these lists, so those that are equal are one.
   const slices = views.length === 1 && views[0].slices.length === 1 ? views[0].slices : views.map(({ slice }) => slice);
   if (views.length === color.length && !depth && !stencil) color = views;

@@ -141,8 +141,8 @@ export function exportTexture(state: State, schedule: Committer, renderbuffer: R
     const { width, height, slices } = chosen;
     const run: EncodeCallback = (_, frame) =>
       own(state.queue).knownTextures.set(texture = frame.texture(renderbuffer), chosen);
-    const fields = { bindings: [chosen], written: NONE, label: "", records: "commands", run, width, height } as const;
-    enqueue(state, action, [withUses({ ...fields, kind: "encode" }, slices, NONE)]);
+    const fields = { bindings: [chosen], written: NONE, attachable: NONE, label: "", run, width, height };
+    enqueue(state, action, [withUses({ ...fields, kind: "encode", records: "commands" }, slices, NONE)]);
     handOut(chosen);
   };
   if (texture && state.queue.length === 0 && !image.padded) {

@@ -11,7 +11,7 @@ import {
   withViews,
 } from "../../resources/work/commands.ts";
 import { transferCommand } from "../../resources/work/transfers.ts";
-import { followSize, tieSizes } from "../allocation/groups.ts";
+import { followSize, tieAllSizes } from "../allocation/groups.ts";
 import { clearCommands } from "./clears.ts";
 
 /**
@@ -46,7 +46,7 @@ function passWithStandIns(
     after.push(transferCommand(standIn, view, area));
     return standIn;
   });
-  for (const { image } of swapped.views) tieSizes(image, swapped.views[0].image);
+  tieAllSizes(swapped.views);
   return [...before, passCommand(swapped, label, loads, drawing), ...after];
 }
 

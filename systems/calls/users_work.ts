@@ -3,14 +3,17 @@ import type { EncodeCallback, ExternalCallback } from "../../resources/api/frame
 import type { ComputeOptions, EncodeOptions } from "../../resources/api/options.ts";
 import { COMPUTE, WORK } from "../../resources/arguments/options.ts";
 import { actionOn, check, FUNCTION } from "../../resources/arguments/rules.ts";
+import { cached } from "../../resources/platform/cache.ts";
 import type { View } from "../../resources/state/image.ts";
+import { sizeKey } from "../../resources/state/pool.ts";
 import { awaitsShowing, type State } from "../../resources/state/state.ts";
-import { type EncodeCommand, slicesOf, withUses } from "../../resources/work/commands.ts";
+import { type EncodeCommand, NONE, slicesOf, withUses } from "../../resources/work/commands.ts";
+import { tieAllSizes } from "../allocation/groups.ts";
 import { checkBindable } from "./abilities.ts";
 import { checkWritable } from "./checks.ts";
 import { own } from "./own.ts";
 import { checkTimestampWrites, checkViews } from "./passes.ts";
-import { queuedTransients } from "./queue.ts";
+import { type Placement, queuedTransients } from "./queue.ts";
 import { enqueueUnlessSkipped } from "./skipping.ts";
 import { keepSurfacesOffCanvas } from "./surface_rules.ts";
 import { requireExact } from "./texture_sizes.ts";
@@ -21,6 +24,21 @@ function without(views: readonly View[], others: readonly View[]): readonly View
   if (views.length === 0 || others.length === 0) return views;
   const lineages = new Set(others.map(({ lineage }) => lineage));
   return views.filter(({ lineage }) => !lineages.has(lineage));
+}
+
+/** What a callback could attach to one pass: all that it writes of one extent, and depth that it only tests against. */
+function attachableOf(written: readonly View[], read: readonly View[]): View[][] {
+  const byExtent = new Map<number, View[]>();
+  for (const view of written) cached(byExtent, sizeKey(view), () => []).push(view);
+  for (const view of read) if (!view.format.isColor) byExtent.get(sizeKey(view))?.push(view);
+  return [...byExtent.values()].filter(({ length }) => length > 1);
+}
+
+/** Queues the work unless it is skipped, and returns whether it did. */
+function queueWork(state: State, action: string, command: EncodeCommand, placement?: Placement): boolean {
+  if (!enqueueUnlessSkipped(state, action, [command], command.written, placement)) return false;
+  for (const views of command.attachable) tieAllSizes(views);
+  return true;
 }
 
 function checkWork(
@@ -39,8 +57,12 @@ function checkWork(
   if (records === "dispatches") { for (const view of bindings) checkBindable(state.limits, action, view); }
   const { width, height } = written[0] ?? read[0] ?? state.sizes.viewport;
   const timestampWrites = options.timestampWrites && checkTimestampWrites(action, options.timestampWrites);
-  const fields = { kind: "encode", bindings, written, label, records, run, timestampWrites, width, height } as const;
-  return withUses(fields, slicesOf(read), slicesOf(written));
+  const attachable = records === "dispatches" || bindings.length < 2 ? NONE : attachableOf(written, read);
+  return withUses(
+    { kind: "encode", bindings, written, attachable, label, records, run, timestampWrites, width, height },
+    slicesOf(read),
+    slicesOf(written),
+  );
 }
 
 /** Implements `world.encode` and `world.compute`. */
@@ -52,7 +74,7 @@ export function encode(
 ): void {
   const action = actionOn(VERBS[records], options, "work");
   const command = checkWork(state, action, records, options, run);
-  if (!enqueueUnlessSkipped(state, action, [command], command.written)) return;
+  if (!queueWork(state, action, command)) return;
   // The callback sees the texture itself, so padding would show unless the renderbuffer asked for it.
   for (const { image } of command.bindings) if (image.declared.usage.sampled !== "padded") requireExact(image);
 }
@@ -71,7 +93,7 @@ export function queueExternal(state: State, options: EncodeOptions, callback: Ex
       own(state.queue).isExternal = false;
     }
   };
-  const isQueued = enqueueUnlessSkipped(state, action, [{ ...command, run }], command.written, { held });
+  const isQueued = queueWork(state, action, { ...command, run }, { held });
   if (isQueued) keepSurfacesOffCanvas(state);
   return isQueued;
 }

@@ -43,7 +43,7 @@ class Ring {
   add(data: Uint8Array | readonly number[]): Required<GPUBufferBinding> {
     const isBytes = data instanceof Uint8Array;
     const length = isBytes ? data.length : data.length * 4;
-    const place = this.reserve(length);
+    const place = this.#reserve(length);
     const page = this.#pages[this.#current];
     const bytes = page.bytes ??= new Uint8Array(page.length);
     if (isBytes) {
@@ -56,8 +56,18 @@ class Ring {
     return place;
   }
 
-  /** Room for this many bytes. */
-  reserve(length: number): Required<GPUBufferBinding> {
+  /**
+   * The start of a buffer, for copies that are done with it before the next begins. One that is too small goes to
+   * `outgrown`, since commands that have not been submitted may still use it.
+   */
+  lend(length: number, outgrown: GPUBuffer[]): GPUBuffer {
+    if (this.#pages[0]?.length < length) outgrown.push(this.#pages.pop()!.buffer);
+    const page = this.#pageFor(length);
+    page.peak = Math.max(page.peak, length);
+    return page.buffer;
+  }
+
+  #reserve(length: number): Required<GPUBufferBinding> {
     const size = Math.ceil(length / 16) * 16;
     const page = this.#pageFor(size);
     const offset = page.used;

@@ -22,9 +22,8 @@ function copyEdges(recorder: Recorder, view: View): void {
   // WebGPU copies nothing within one level and layer, so it goes by way of a buffer.
   const repeat = (from: Rect, x: number, y: number): void => {
     const bytesPerRow = rowPitch(format, from.width);
-    // Each copy is done with its room before the next begins.
-    recorder.tools.rings.edges.flush();
-    const passage = { ...recorder.tools.rings.edges.reserve(bytesPerRow * from.height), bytesPerRow };
+    const buffer = recorder.tools.rings.edges.lend(bytesPerRow * from.height, recorder.temporaries);
+    const passage = { buffer, bytesPerRow };
     recorder.encoder.copyTextureToBuffer(recorder.location(view, from.x, from.y), passage, [from.width, from.height]);
     recorder.encoder.copyBufferToTexture(passage, recorder.location(view, x, y), [from.width, from.height]);
   };
