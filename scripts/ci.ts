@@ -1,9 +1,10 @@
 /**
- * Runs every check, and ends with the count of tests and checks that passed and failed.
+ * Runs every check, and ends with the time of each and the count of tests and checks that passed and failed.
  *
  * @module
  */
 import $ from "dax";
+import { showSeconds, type Tally, tallyOf } from "./tally.ts";
 
 const SOURCE = ["mod.ts", "resources", "systems", "scripts"];
 const ENTRY_POINTS = [
@@ -28,13 +29,14 @@ const STEPS = [
   [deno, "check", "--frozen", "--config", "bench/deno.json", "bench"],
   [deno, "doc", "--lint", ...ENTRY_POINTS],
   [deno, "publish", "--dry-run", "--allow-dirty", "--quiet"],
-  [deno, "task", "build"],
   // The README's own command.
   ["npx", "-y", "deno@2.9.6", "task", "test"],
+  // Some of those tests again, on the path that reads take where Deno's shortcut is closed.
   [deno, "task", "test:ordinary"],
   [deno, "task", "test:long"],
   [deno, "task", "test:docs"],
   [deno, "task", "test:window"],
+  // It starts with the build, which checks the bundle's size.
   [deno, "task", "test:browser"],
   [deno, "task", "test:package"],
   [deno, "task", "test:released"],
@@ -42,14 +44,19 @@ const STEPS = [
   [deno, "task", "bench", "--check"],
 ];
 
-const total = { passed: 0, failed: 0 };
+const total: Tally = { passed: 0, failed: 0 };
+const times: string[] = [];
 for (const step of STEPS) {
-  $.logStep("Running", step.slice(1).join(" "));
+  const name = step.slice(1).join(" ");
+  const start = performance.now();
+  $.logStep("Running", name);
   const { code, stdout } = await $`${step}`.env({ CI: "true", NO_COLOR: "1" }).stdout("inheritPiped").noThrow();
-  const summary = /^(?:ok|FAILED) \| (\d+) passed.*? \| (\d+) failed/m.exec(stdout);
-  // A step that is no test run counts as one check, and so does a test run that broke off.
-  total.passed += summary ? Number(summary[1]) : Number(code === 0);
-  total.failed += Math.max(Number(summary?.[2] ?? 0), Number(code !== 0));
+  const { passed, failed } = tallyOf(stdout, code);
+  total.passed += passed;
+  total.failed += failed;
+  times.push(`${showSeconds(start).padStart(9)}  ${failed > 0 ? "FAILED" : "ok    "}  ${name.slice(0, 60)}`);
+  console.log(times.at(-1));
 }
+console.log(`\n${times.join("\n")}\n${showSeconds(0).padStart(9)}  in all\n`);
 console.log(`${total.passed} passed, ${total.failed} failed`);
 Deno.exit(total.failed === 0 ? 0 : 1);

@@ -1,6 +1,6 @@
 // Runs in the page: the model's random programs, on what Deno lacks.
 import * as library from "@framewright/framewright";
-import { checkPrograms } from "../model/run.ts";
+import { checkPrograms } from "../random/model/run.ts";
 
 export async function runModel(featureLevel, seed, numRuns) {
   const device = await (await navigator.gpu.requestAdapter({ featureLevel })).requestDevice();

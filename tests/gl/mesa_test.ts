@@ -3,6 +3,7 @@ import * as fc from "fast-check";
 import { PartOf } from "@framewright/framewright";
 import { GL_CONSTANTS as GL } from "../../systems/gl/constants.ts";
 import { withWorld } from "../support/harness.ts";
+import { isLong, seed } from "../support/seeds.ts";
 import { ALL_FORMATS, UPLOADS } from "./formats.ts";
 import { openMesa } from "./mesa.ts";
 import { pixelPrograms, runPixelProgram } from "./pixel_programs.ts";
@@ -11,8 +12,6 @@ import { contextOn } from "./screens.ts";
 import { CALL_NAMES, runStateProgram, statePrograms } from "./state_programs.ts";
 import { runTextureProgram, STEP_NAMES, textureProgramsFor } from "./texture_programs.ts";
 
-const seed = Number(Deno.env.get("SEED") ?? 1);
-const isLong = Deno.env.get("FRAMEWRIGHT_LONG") === "1";
 const COUNTS = isLong ? { state: 2000, pixels: 500, eachUpload: 5 } : { state: 200, pixels: 30, eachUpload: 1 };
 
 let mesa;

@@ -449,7 +449,8 @@ export async function checkRow(world, row, names = CLASSES.map(({ name }) => nam
           throw new Error(`${format.name}, ${padded ? "padded" : "exact"}, ${data}: ${cause.message}`, { cause });
         }
         for (const one of made) world.despawn(one);
-        world.trim();
+        // This empties the pool. `trim()` would take the buffers of reads too, whose first map costs Deno 11 ms.
+        while (world.stats().textures > 0) world.commit();
         cases++;
       }
     }
