@@ -1,4 +1,5 @@
 import type { FormatInfo } from "../pixels/formats.ts";
+import type { Threshold } from "../platform/tuning.ts";
 
 /** Entities alive at once. A handle spends 21 of a double's 53 bits on the slot, and the rest on its generation. */
 export const MAX_ENTITIES = 2 ** 21;
@@ -7,7 +8,7 @@ export const MAX_ENTITIES = 2 ** 21;
 export const MAX_QUEUED_COMMANDS = 2 ** 18;
 
 /** Bytes of writes that `ready()` lets pile up, in the queue or on their way to the device. */
-export const MAX_WAITING_WRITE_BYTES = 64 * 2 ** 20;
+export const MAX_WAITING_WRITE_BYTES: Threshold = 64 * 2 ** 20;
 
 /** Links in a chain of relative sizes. Fifteen halvings already reach one pixel. */
 export const MAX_SIZE_DEPTH = 256;

@@ -1,4 +1,5 @@
 import type { MadeAs } from "../api/entity.ts";
+import type { Threshold } from "../platform/tuning.ts";
 import type { Aspect, FormatInfo, FormatName } from "./formats.ts";
 import type { Dimensions } from "./geometry.ts";
 import { decodeHalves, encodeHalves, fromSmallFloat, toSmallFloat } from "./small_floats.ts";
@@ -156,7 +157,7 @@ function encodePixels(format: FormatInfo, values: PixelArray, channels: number, 
 }
 
 /** Pixels that need packing go through an array of about this size, which stays in the cache. */
-const BAND_BYTES = 2 ** 18;
+const PACKED_BAND_BYTES: Threshold = 2 ** 18;
 
 /** Hands `take` the pixels as the format stores them, some rows at a time. The bytes are valid until it returns. */
 export function inStoredBands(
@@ -169,7 +170,7 @@ export function inStoredBands(
   if (channels === format.channels && (readsAsStored(format) || isHalfArray(data))) {
     return take(new Uint8Array(data.buffer, data.byteOffset, data.byteLength), 0);
   }
-  const rows = Math.min(height, Math.ceil(BAND_BYTES / width / format.bytes));
+  const rows = Math.min(height, Math.ceil(PACKED_BAND_BYTES / width / format.bytes));
   const band = new Uint8Array(rows * width * format.bytes);
   for (let y = 0; y < height; y += rows) {
     const values = data.subarray(y * width * channels, (y + rows) * width * channels);

@@ -1,5 +1,6 @@
 import { areaOf, contains, type Dimensions } from "../pixels/geometry.ts";
 import { cached } from "../platform/cache.ts";
+import type { Threshold } from "../platform/tuning.ts";
 import type { Storage } from "./storage.ts";
 
 /** A size as one number, for use as a key. */
@@ -8,7 +9,7 @@ export function sizeKey(size: Dimensions): number {
 }
 
 /** The search for a fit gives up after this many sizes, so that its cost does not grow with the pool. */
-const SIZES_SEARCHED = 128;
+const SIZES_SEARCHED: Threshold = 128;
 
 /** A pooled texture's place on its shelf, and in the order of arrival. */
 interface Slot {

@@ -3,6 +3,7 @@ import { refuse } from "../api/errors.ts";
 import { MAX_ENTITIES } from "../api/limits.ts";
 import { cached } from "../platform/cache.ts";
 import { DISPOSE } from "../platform/runtime.ts";
+import type { Threshold } from "../platform/tuning.ts";
 
 /** Collects the entities whose watched components were set or removed. */
 export interface Watcher extends Disposable {
@@ -16,7 +17,7 @@ const PAGE_BITS = 8;
 const PAGE_MASK = 2 ** PAGE_BITS - 1;
 
 /** Despawning looks through the first this many components, which include the built-in ones. Of others it keeps note. */
-const COMMON_COMPONENTS = 32;
+const COMMON_COMPONENTS: Threshold = 32;
 
 /** One component's values as a sparse set: constant time to add, find and remove, and dense to iterate. */
 class Column {

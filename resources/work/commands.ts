@@ -157,10 +157,14 @@ export interface UploadCommand extends Uses {
 
 /** The promise of a read. */
 export interface Pending<Result> {
+  /** It is greater for each later call. A read may run before earlier ones, but must settle after them. */
+  readonly order: number;
   readonly isRejected: () => boolean;
   readonly resolve: (result: Result) => void;
   readonly reject: (error: RenderError) => void;
 }
+
+let readsMade = 0;
 
 /** A promise, and what a read needs to settle it. */
 export function pending<Result>(): [Promise<Result>, Pending<Result>] {
@@ -170,7 +174,7 @@ export function pending<Result>(): [Promise<Result>, Pending<Result>] {
     rejected = true;
     fail(error);
   };
-  return [promise, { isRejected: () => rejected, resolve, reject }];
+  return [promise, { order: readsMade++, isRejected: () => rejected, resolve, reject }];
 }
 
 /** A rectangle of one picture. */

@@ -3,6 +3,7 @@ import { refuse } from "../api/errors.ts";
 import type { MipmapOptions } from "../api/options.ts";
 import { type Aspect, formatInfo } from "../pixels/formats.ts";
 import { areaOf, type Mapping, reachOf, relativeTo, texelsPerPixel, translate, whole } from "../pixels/geometry.ts";
+import type { Threshold } from "../platform/tuning.ts";
 import { imageName, scratchImage, type View } from "../state/image.ts";
 import { scalarFor, valuesOf } from "../wgsl/source.ts";
 import { type Filter, NONE, type TransferCommand } from "./commands.ts";
@@ -19,13 +20,13 @@ export interface Resampling {
 }
 
 /** A shader that weighs more texels than this for one pixel could run for too long. */
-const MAX_TEXELS = 4096;
+const MAX_TEXELS: Threshold = 4096;
 
 /** One pass may read this many texels for each pixel of both rectangles. It reads more if one axis shrinks and one grows. */
-const MAX_READS_PER_PIXEL = 4;
+const MAX_READS_PER_PIXEL: Threshold = 4;
 
 /** A larger image in between is done in strips, which share one texture. */
-const MAX_BETWEEN_BYTES = 16 * 2 ** 20;
+const MAX_BETWEEN_BYTES: Threshold = 16 * 2 ** 20;
 
 const BETWEEN_FORMATS = { f32: "rgba32float", u32: "rgba32uint", i32: "rgba32sint" } as const;
 

@@ -1,4 +1,5 @@
 import { sameSize } from "../../resources/pixels/geometry.ts";
+import type { Optimizer } from "../../resources/platform/tuning.ts";
 import type { Image } from "../../resources/state/image.ts";
 import {
   type Command,
@@ -19,6 +20,8 @@ import { own } from "./own.ts";
 import { isResizing } from "./padding.ts";
 import { addCommand, hasRoom, move, place, placeIn, unpad } from "./placement.ts";
 import { releaseKept, releaseRetired } from "./upkeep.ts";
+
+const FOLDS_RESOLVES: Optimizer = true;
 
 /**
  * The allocation system. It walks the frame's commands in order, gives each image storage just before its first use
@@ -113,7 +116,7 @@ function noteContents(command: Command): void {
 
 /** Makes a resolve that directly follows a pass part of it, if it can be. */
 function foldResolve(plan: Plan, pass: PassCommand, next: TransferCommand): boolean {
-  if (next.migrates || !isPlainResolve(next)) return false;
+  if (!FOLDS_RESOLVES || next.migrates || !isPlainResolve(next)) return false;
   const { source, target } = next;
   const decided = own(pass.plan);
   const position = pass.writes.indexOf(source.slice);

@@ -1,14 +1,17 @@
 // How a history's two textures change hands.
 import { sameSize } from "../../resources/pixels/geometry.ts";
+import type { Optimizer } from "../../resources/platform/tuning.ts";
 import type { History } from "../../resources/state/image.ts";
 import type { TransferCommand } from "../../resources/work/commands.ts";
 import { transferCommand } from "../../resources/work/transfers.ts";
 import { hold, type Plan, unhold } from "./ledger.ts";
 import { own } from "./own.ts";
 
+const SWAPS_HISTORIES: Optimizer = true;
+
 /** Advances a history by exchanging its two textures, if all of the present one is about to be replaced. */
 export function trySwap({ state, steps }: Plan, { history, plan }: TransferCommand): boolean {
-  if (!history || !plan.discardsSource) return false;
+  if (!SWAPS_HISTORIES || !history || !plan.discardsSource) return false;
   const { current, previous } = history;
   const [a, b] = [current, previous].map(({ allocation }) => allocation.storage);
   if (current.sizing.retired || current.slices.length > 1 || !a || !b || !sameSize(a, b)) return false;

@@ -2,6 +2,7 @@
 import { Allocation } from "../../resources/api/components.ts";
 import type { Renderbuffer } from "../../resources/api/entity.ts";
 import type { Dimensions } from "../../resources/pixels/geometry.ts";
+import type { Optimizer, Threshold } from "../../resources/platform/tuning.ts";
 import type { Image } from "../../resources/state/image.ts";
 import type { Backup } from "../../resources/state/records.ts";
 import { partsOf, type State } from "../../resources/state/state.ts";
@@ -10,6 +11,8 @@ import type { Step } from "../../resources/work/steps.ts";
 import { forbidPadding } from "./groups.ts";
 import { own } from "./own.ts";
 import { SETTLE_FRAMES } from "./padding.ts";
+
+const REUSES_TEXTURES: Optimizer = true;
 
 /** A storage plan being written. The functions here are its bookkeeping, and decide nothing. */
 export interface Plan {
@@ -159,13 +162,13 @@ export function release(plan: Plan, image: Image): void {
   if (!image.allocation.storage) return;
   const storage = unhold(state, image);
   if (storage.foreign) return;
-  if (image.queued.exported || image.origin) return destroy(plan, storage);
+  if (!REUSES_TEXTURES || image.queued.exported || image.origin) return destroy(plan, storage);
   own(storage.allocation).pooledIn = state.frame;
   pool.add(storage);
 }
 
 /** A renderbuffer that is resized many times before the device answers keeps only this many old images. */
-const BACKUPS_PER_RENDERBUFFER = 2;
+const BACKUPS_PER_RENDERBUFFER: Threshold = 2;
 
 /** Keeps an image that was copied from, in case the device refuses the texture that it was copied to. */
 export function keepAsBackup(plan: Plan, image: Image): void {

@@ -1,9 +1,14 @@
 // Finds, in one sweep from a frame's end, where contents stop mattering.
+import type { Optimizer } from "../../resources/platform/tuning.ts";
 import type { Image, Slice } from "../../resources/state/image.ts";
 import { awaitsShowing, type State } from "../../resources/state/state.ts";
 import { type Command, isOverwritten } from "../../resources/work/commands.ts";
 import { forbidPadding } from "./groups.ts";
 import { own } from "./own.ts";
+
+const SKIPS_UNUSED_WORK: Optimizer = true;
+
+const DISCARDS: Optimizer = true;
 
 let sweep = 0;
 
@@ -22,7 +27,7 @@ function outlivesFrame(image: Image): boolean {
 
 /** The device knows of a volume only by its levels, and would discard the other layers too. */
 function mayDiscard(image: Image): boolean {
-  return !image.isShared && !image.isVolume;
+  return DISCARDS && !image.isShared && !image.isVolume;
 }
 
 function isNeeded({ allocation, image }: Slice): boolean {
@@ -62,7 +67,7 @@ export function markLifetimes(state: State, commands: readonly Command[], partia
     const command = commands[index];
     const { reads, writes } = command;
     const plan = own(command.plan);
-    plan.unused = command.pure && writes.every(isUnused);
+    plan.unused = SKIPS_UNUSED_WORK && command.pure && writes.every(isUnused);
     if (plan.unused) {
       unused++;
       continue;

@@ -1,11 +1,14 @@
 // Attachments that are cleared, drawn and dropped within one pass, and so need never be in memory.
 import { needsDrawing } from "../../resources/pixels/formats.ts";
+import type { Optimizer } from "../../resources/platform/tuning.ts";
 import { isShaped, type Slice, type View } from "../../resources/state/image.ts";
 import type { Command, PassCommand } from "../../resources/work/commands.ts";
 import { isPlainResolve } from "../../resources/work/routes.ts";
 import { groupOf } from "./groups.ts";
 import { type Plan, release } from "./ledger.ts";
 import { place, placeIn } from "./placement.ts";
+
+const SPARES_MEMORY: Optimizer = true;
 
 /** Whether one of the resolves after a pass is the last to use the view, and is likely to become part of the pass. */
 function endsInResolve(view: View, commands: readonly Command[], index: number): boolean {
@@ -24,7 +27,7 @@ export function placeMemoryless(plan: Plan, commands: readonly Command[], index:
     const { declared } = image;
     if (!image.transient || image.allocation.storage || isShaped(declared) || declared.twin || declared.surface) return;
     const isDropped = discards.includes(image.slice) || endsInResolve(target.views[position], commands, index);
-    if (isDropped && !needsDrawing(image.format, declared.clean)) place(plan, image, demand, true);
+    if (SPARES_MEMORY && isDropped && !needsDrawing(image.format, declared.clean)) place(plan, image, demand, true);
   });
 }
 

@@ -1,4 +1,5 @@
 import { areaOf, contains, type Dimensions, sameSize } from "../../resources/pixels/geometry.ts";
+import type { Threshold } from "../../resources/platform/tuning.ts";
 import type { Image } from "../../resources/state/image.ts";
 import { sizeKey } from "../../resources/state/pool.ts";
 import type { PastOf } from "../../resources/state/records.ts";
@@ -7,26 +8,26 @@ import { NONE } from "../../resources/work/commands.ts";
 import { own } from "./own.ts";
 
 /** Just over √2, so that a drag to twice the size takes two new textures and ends with little to spare. */
-const GROWTH = 1.43;
+const GROWTH: Threshold = 1.43;
 
 /** Below this, a side changes so seldom and so coarsely that it needs a spare pixel and says little of the drag. */
-const TINY_SIDE = 16;
+const TINY_SIDE: Threshold = 16;
 
 /** A shrinking target keeps a texture up to this many times its width or height: enough to undo such a drag. */
-const MAX_SLACK = 2.5;
+const MAX_SLACK: Threshold = 2.5;
 
 /** A larger step in either direction is a jump to an unrelated size, as between batch jobs. */
-const DRAG_STEP = 1.125;
+const DRAG_STEP: Threshold = 1.125;
 
 /** A size that was jumped to this often will come again, and deserves exact textures that clear faster. */
-const RECURRING_VISITS = 3;
-const JUMPS_REMEMBERED = 64;
+const RECURRING_VISITS: Threshold = 3;
+const JUMPS_REMEMBERED: Threshold = 64;
 
 /** A jump borrows a pooled texture of at most this many times its area, since clears pay for the whole texture. */
-const MAX_BORROWED_AREA = 2;
+const MAX_BORROWED_AREA: Threshold = 2;
 
 /** Frames without a change of size after which padding is given back: longer than a pause within a drag. */
-export const SETTLE_FRAMES = 45;
+export const SETTLE_FRAMES: Threshold = 45;
 
 /** Whether an image's size changed recently enough to expect another change. */
 export function isResizing(state: State, image: Image): boolean {

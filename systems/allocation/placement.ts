@@ -1,6 +1,7 @@
 // Gives one image a texture, within the budget.
 import type { FormatInfo } from "../../resources/pixels/formats.ts";
 import { areaOf, type Dimensions, sameSize } from "../../resources/pixels/geometry.ts";
+import type { Optimizer, Threshold } from "../../resources/platform/tuning.ts";
 import { Image, newLineage, scratchImage } from "../../resources/state/image.ts";
 import type { State } from "../../resources/state/state.ts";
 import { newStorage } from "../../resources/state/storage.ts";
@@ -12,6 +13,8 @@ import { hold, keepAsBackup, type Plan, release, takeBackup, unhold } from "./le
 import { own } from "./own.ts";
 import { chooseSize, isResizing, recordSize } from "./padding.ts";
 import { obtain } from "./pooling.ts";
+
+const PADS: Optimizer = true;
 
 /** Whether `bytes` more fit in the budget once the pool is emptied, leaving `reserve` free. */
 export function hasRoom(state: State, bytes: number, reserve: number = state.allocation.unpadReserve): boolean {
@@ -32,7 +35,7 @@ function canAffordPadding(state: State, image: Image, size: Dimensions, demand: 
 
 function sizeFor(state: State, image: Image, demand: number): Dimensions {
   const group = own(groupOf(image));
-  const mayPad = image.lineage.entity === undefined || isResizing(state, image);
+  const mayPad = PADS && (image.lineage.entity === undefined || isResizing(state, image));
   if (image.queued.exact || state.frame < state.allocation.exactUntil || !mayPad) group.exact = true;
   if (!group.exact) {
     const size = group.size ?? chooseSize(state, image);
@@ -148,7 +151,7 @@ export function releaseBackups(plan: Plan, before: number = Infinity): void {
 }
 
 /** A write borrows a pooled texture of at most this many times its area, so that writes of varying size share a few. */
-const MAX_STAGING_AREA = 4;
+const MAX_STAGING_AREA: Threshold = 4;
 
 /** The next multiple of a quarter of the power of two below, so that a side that doubles takes four sizes. */
 function roundUp(side: number, most: number): number {

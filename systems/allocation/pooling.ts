@@ -1,5 +1,6 @@
 // The pool's policy: what is taken from it, and what it may keep.
 import { type Dimensions, sameSize } from "../../resources/pixels/geometry.ts";
+import type { Threshold } from "../../resources/platform/tuning.ts";
 import type { Image } from "../../resources/state/image.ts";
 import { kindFor, type Storage } from "../../resources/state/storage.ts";
 import { create, destroy, type Plan } from "./ledger.ts";
@@ -7,16 +8,16 @@ import { own } from "./own.ts";
 import { SETTLE_FRAMES } from "./padding.ts";
 
 /** The pool may always hold this much, so that a mix of batch jobs finds its sizes again. */
-const MIN_POOL_LIMIT = 256 * 2 ** 20;
+const MIN_POOL_LIMIT: Threshold = 256 * 2 ** 20;
 
 /** The transients of a frame need their peak, and more for those that are of other sizes and do not overlap it. */
-const TRANSIENT_HEADROOM = 2;
+const TRANSIENT_HEADROOM: Threshold = 2;
 
 /** While sizes keep changing, a pooled texture waits this long: a slow drag there and back takes about five seconds. */
-const IDLE_FRAMES_WHILE_RESIZING = 300;
+const IDLE_FRAMES_WHILE_RESIZING: Threshold = 300;
 
 /** Idle textures beyond this count go at once, since every texture slows the driver a little. */
-const MAX_IDLE_TEXTURES = 512;
+const MAX_IDLE_TEXTURES: Threshold = 512;
 
 function cutPool(plan: Plan): void {
   const { frame, sizes, allocation: { pool, transientPeak } } = plan.state;

@@ -1,5 +1,6 @@
 // Gives storage back: after each frame, on request, and when the device fails.
 import { cached } from "../../resources/platform/cache.ts";
+import type { Threshold } from "../../resources/platform/tuning.ts";
 import type { Image } from "../../resources/state/image.ts";
 import type { SizeGroup } from "../../resources/state/records.ts";
 import { awaitsShowing } from "../../resources/state/state.ts";
@@ -11,10 +12,10 @@ import { mayMove, releaseBackups, unpad, unpadAll } from "./placement.ts";
 import { agePool, emptyPool } from "./pooling.ts";
 
 /** A loop that never yields never hears from the device, so backups also expire by age. */
-const BACKUP_FRAMES = 10;
+const BACKUP_FRAMES: Threshold = 10;
 
 /** Settling copies at most this share of the storage at a time, since old and new textures exist together. */
-const SETTLED_SHARE = 1 / 3;
+const SETTLED_SHARE: Threshold = 1 / 3;
 
 /** After each frame: ages the pool, and gives back the padding of images whose size has settled. */
 export function planUpkeep(plan: Plan): void {

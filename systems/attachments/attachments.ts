@@ -1,6 +1,7 @@
 import { Attachments, Label, Status } from "../../resources/api/components.ts";
 import type { Entity, Renderbuffer } from "../../resources/api/entity.ts";
 import { areaOf, sameSize } from "../../resources/pixels/geometry.ts";
+import type { Threshold } from "../../resources/platform/tuning.ts";
 import type { View } from "../../resources/state/image.ts";
 import { Backing, Holders, HoldersLag, nameOf, Resolved, type State } from "../../resources/state/state.ts";
 import { NONE, type Target } from "../../resources/work/commands.ts";
@@ -8,7 +9,7 @@ import { tieAllSizes } from "../allocation/groups.ts";
 import { checkCompleteness } from "./completeness.ts";
 
 /** The holders of a renderbuffer that has more wait until they are needed, since it may change before each one's pass. */
-const MAX_EAGER_HOLDERS = 16;
+const MAX_EAGER_HOLDERS: Threshold = 16;
 
 /** The attachments system: gives each framebuffer that a change has touched its `Status` and its images. */
 export function attachmentsSystem(state: State): void {

@@ -2,11 +2,14 @@
 import { refuse, refuseValue } from "../../resources/api/errors.ts";
 import { GPU_BUFFER } from "../../resources/arguments/descriptors.ts";
 import { asBytes, check, integer } from "../../resources/arguments/rules.ts";
+import type { Optimizer } from "../../resources/platform/tuning.ts";
 import { BUFFER_USAGE } from "../../resources/platform/usages.ts";
 import type { State } from "../../resources/state/state.ts";
 import { NONE, pending, withUses } from "../../resources/work/commands.ts";
 import { bufferName } from "../../resources/work/names.ts";
 import { enqueue } from "./queue.ts";
+
+const WRITES_BUFFERS_EARLY: Optimizer = true;
 
 /** Refuses anything but a range of a buffer that has this usage, and that WebGPU can copy. */
 function checkRange(
@@ -57,7 +60,9 @@ export function writeBuffer(
   checkRange(action, buffer, "COPY_DST", offset, bytes.length);
   if (bytes.length === 0) return;
   // If nothing that waits can use the buffer, the write need not wait either, and no dropped frame can take it along.
-  if (state.queue.isExternal || !(state.queue.usesBuffers || state.clock.committing)) return writeNow(bytes);
+  if (state.queue.isExternal || (WRITES_BUFFERS_EARLY && !state.queue.usesBuffers && !state.clock.committing)) {
+    return writeNow(bytes);
+  }
   const payload = { bytes: bytes.slice() };
   enqueue(state, action, [withUses({ kind: "writeBuffer", buffer, offset, payload }, NONE, NONE)]);
 }

@@ -3,11 +3,14 @@
 import { MAX_WAITING_WRITE_BYTES } from "../../resources/api/limits.ts";
 import type { Aspect } from "../../resources/pixels/formats.ts";
 import { intersect, type Rect, sameSize } from "../../resources/pixels/geometry.ts";
+import type { Optimizer } from "../../resources/platform/tuning.ts";
 import type { Image, Slice } from "../../resources/state/image.ts";
 import type { State } from "../../resources/state/state.ts";
 import { type Command, hasCallback } from "../../resources/work/commands.ts";
 import { own } from "./own.ts";
 import { forgetUses, queuedCommands } from "./queue.ts";
+
+const SKIPS_COVERED_WRITES: Optimizer = true;
 
 /** The commands of a write into one slice, and what they fill. */
 interface Write {
@@ -48,7 +51,7 @@ export function waitingBytesOf(command: Command): number {
  * a frame that runs in part must leave what some prefix of it would. Returns whether it looked.
  */
 export function leaveOutCoveredWrites(state: State): boolean {
-  if (state.queue.bytesUntilSweep > 0) return false;
+  if (!SKIPS_COVERED_WRITES || state.queue.bytesUntilSweep > 0) return false;
   const commands = queuedCommands(state);
   // A callback may use a shared texture without listing it.
   const [nextOfOwn, nextOfShared] = [new Map<Image, Write>(), new Map<Image, Write>()];

@@ -1,5 +1,6 @@
 import { refuse, type RenderError } from "../../resources/api/errors.ts";
 import { MAX_QUEUED_COMMANDS, MAX_WAITING_WRITE_BYTES } from "../../resources/api/limits.ts";
+import type { Optimizer } from "../../resources/platform/tuning.ts";
 import { type Image, imageName, type Slice, type View } from "../../resources/state/image.ts";
 import type { State } from "../../resources/state/state.ts";
 import { clearedSlices, type Command, isUsersOwn, type PassCommand } from "../../resources/work/commands.ts";
@@ -10,6 +11,8 @@ import { admitAfter, admitAtEnd, demandAt } from "./budget.ts";
 import { advancesFor, noteHistoryUses } from "./history.ts";
 import { own } from "./own.ts";
 import { noteSurfaceUses } from "./surface_rules.ts";
+
+const FOLDS_CLEARS: Optimizer = true;
 
 /** Where a batch goes and what it needs, when that is not the end of the queue and the lasting images. */
 export interface Placement {
@@ -66,7 +69,7 @@ export function enqueueAdmitted(state: State, batch: readonly Command[], after?:
     const command = batch[index];
     if (leader) (own(leader).followers ??= []).push(command);
     own(command).position = leader?.position ?? queue.commands.push(command) - 1;
-    if (command.kind === "pass") foldClears(command);
+    if (FOLDS_CLEARS && command.kind === "pass") foldClears(command);
     queue.hasReads ||= isRead(command);
     queue.usesBuffers ||= isUsersOwn(command);
     noteUses(state, command);

@@ -1,4 +1,5 @@
 // What is left out while the viewport has no area.
+import type { Threshold } from "../../resources/platform/tuning.ts";
 import type { Slice, View } from "../../resources/state/image.ts";
 import type { State } from "../../resources/state/state.ts";
 import type { Command } from "../../resources/work/commands.ts";
@@ -8,7 +9,7 @@ import { own } from "./own.ts";
 import { endsSkipping, enqueue, type Placement } from "./queue.ts";
 
 /** No more skipped commands are kept for the trace, since a minimised program may go on drawing and never commit. */
-const MAX_TRACED = 10_000;
+const MAX_TRACED: Threshold = 10_000;
 
 function lacksInput(state: State, batch: readonly Command[]): boolean {
   const redrawn = new Set<Slice>();

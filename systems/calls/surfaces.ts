@@ -6,6 +6,7 @@ import { PRESENT, SURFACE } from "../../resources/arguments/options.ts";
 import { actionOn, check } from "../../resources/arguments/rules.ts";
 import { formatInfo } from "../../resources/pixels/formats.ts";
 import { areaOf, showSize } from "../../resources/pixels/geometry.ts";
+import type { Optimizer } from "../../resources/platform/tuning.ts";
 import { imageName, plainDeclaration, type View } from "../../resources/state/image.ts";
 import { nameOf, type State } from "../../resources/state/state.ts";
 import { type Command, NONE, type PresentCommand, withUses } from "../../resources/work/commands.ts";
@@ -20,6 +21,8 @@ import { resolved } from "./reads.ts";
 import { checkSize, spawnRenderbuffer } from "./renderbuffers.ts";
 import { enqueueUnlessSkipped } from "./skipping.ts";
 import { checkSurfaceFormat } from "./surface_rules.ts";
+
+const SHOWS_EARLY: Optimizer = true;
 
 /** For each context that was ever made a surface: its name while it still is one. A context outlives worlds. */
 const surfaceNames = new WeakMap<GPUCanvasContext, () => string | undefined>();
@@ -78,7 +81,7 @@ export function showSurfaces(state: State): readonly PresentCommand[] {
   const commands: PresentCommand[] = [];
   surfaces.forEach((source, context) => {
     const command = presentCommand(source, context, {}, true);
-    enqueueAdmitted(state, [command], source.slice.queued.lastUse);
+    enqueueAdmitted(state, [command], SHOWS_EARLY ? source.slice.queued.lastUse : undefined);
     commands.push(command);
   });
   surfaces.clear();

@@ -7,6 +7,7 @@ import { type Aspect, type FormatInfo, formatInfo, integerRange } from "../../re
 import { areaOf, type Rect, sameSize, showSize, translate, whole } from "../../resources/pixels/geometry.ts";
 import { type RgbPixels, sizeOfWebImage } from "../../resources/pixels/pictures.ts";
 import { encodeRows, fitsFormat, type PixelArray, type Pixels } from "../../resources/pixels/pixels.ts";
+import type { Optimizer, Threshold } from "../../resources/platform/tuning.ts";
 import { COPY_DST } from "../../resources/platform/usages.ts";
 import { type Image, imageName, scratchImage, type View } from "../../resources/state/image.ts";
 import type { State } from "../../resources/state/state.ts";
@@ -21,6 +22,8 @@ import { own } from "./own.ts";
 import { enqueue } from "./queue.ts";
 import { checkData, checkPictures, checkRegion, copiesDirectly, type Plane } from "./regions.ts";
 
+const PRELOADS_WRITES: Optimizer = true;
+
 /** What writing needs of the device, ahead of the commit. */
 export interface Stager {
   /** Absent while there is no working device. */
@@ -31,7 +34,7 @@ export interface Stager {
 }
 
 /** From this size on, pixels go straight to a pooled texture. That saves copying them, and costs a texture. */
-const MIN_STAGED_BYTES = 2 ** 18;
+const MIN_STAGED_BYTES: Threshold = 2 ** 18;
 
 function checkValues(action: string, data: PixelArray, { carrier }: Plane, channels: number): void {
   const tenBit = carrier.bits[0] === 10;
@@ -98,7 +101,7 @@ function pixelCommands(
   const data = checkData(action, view, plane, pixels ? pixels.data : given, channels);
   if (aspect === "depth" || carrier.bits[0] === 10) checkValues(action, data, plane, channels);
   // Within a commit the pool is ahead of the device, and a budget is better spent on targets.
-  const mayStage = stager.gpu && !state.clock.committing && state.budget === Infinity;
+  const mayStage = PRELOADS_WRITES && stager.gpu && !state.clock.committing && state.budget === Infinity;
   let start = 0;
   const commands: Command[] = [];
   for (const piece of pieces) {

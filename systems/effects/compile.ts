@@ -2,6 +2,7 @@
 import type { Recipe } from "../../resources/api/frame.ts";
 import { storedColor } from "../../resources/pixels/formats.ts";
 import { BoundedCache, BoundedTree, cached } from "../../resources/platform/cache.ts";
+import type { Threshold } from "../../resources/platform/tuning.ts";
 import type { View } from "../../resources/state/image.ts";
 import type { State } from "../../resources/state/state.ts";
 import { outputCode, stepsFor } from "../../resources/wgsl/output.ts";
@@ -17,7 +18,7 @@ import { FLOATS_PER_INPUT, typeOf } from "./uniforms.ts";
 
 /** How many pieces of code are remembered, and how many sets of inputs, uniforms and blending for each. */
 const CACHED_CODE = 256;
-const CACHED_VARIANTS = 64;
+const CACHED_VARIANTS: Threshold = 64;
 
 /** The bindings of the sampler, the uniforms and the first input. Buffers follow the inputs. */
 export const BINDINGS = { sampler: 0, uniforms: 1, inputs: 2 } as const;
@@ -26,7 +27,7 @@ export const BINDINGS = { sampler: 0, uniforms: 1, inputs: 2 } as const;
  * This many uniforms reach the fragments from the vertex stage, since a software adapter loads a uniform anew for every
  * pixel. Every device has room for them.
  */
-const PASSED_UNIFORMS = 12;
+const PASSED_UNIFORMS: Threshold = 12;
 
 /** These may be called in a branch on a uniform, but not in one on a value from the vertex stage. */
 const NEEDS_UNIFORM_FLOW = /\b(dpd[xy]|fwidth|textureSample|subgroup|quad[A-Z])/;

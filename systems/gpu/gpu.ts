@@ -1,6 +1,7 @@
 import { RenderError } from "../../resources/api/errors.ts";
 import { MAX_WAITING_WRITE_BYTES } from "../../resources/api/limits.ts";
 import { underway } from "../../resources/platform/runtime.ts";
+import type { Optimizer, Threshold } from "../../resources/platform/tuning.ts";
 import { RENDER_ATTACHMENT } from "../../resources/platform/usages.ts";
 import { type Image, viewOfSlice } from "../../resources/state/image.ts";
 import { NONE, type PresentCommand, type ReadCommand } from "../../resources/work/commands.ts";
@@ -22,11 +23,13 @@ import { scrubSlices } from "./textures/cleaning.ts";
 import { Timer } from "./tracing/timer.ts";
 import { Pipelines } from "./transfers/pipelines.ts";
 
+const DRAWS_ON_CANVASES: Optimizer = true;
+
 /** After a validation error, each callback gets its own encoder for this long, so that a repeat names one pass. */
-const ISOLATION_FRAMES = 60;
+const ISOLATION_FRAMES: Threshold = 60;
 
 /** Back-pressure waits for the device after this many submits that no read has waited for. */
-const MAX_UNAWAITED_SUBMITS = 256;
+const MAX_UNAWAITED_SUBMITS: Threshold = 256;
 
 /** The gpu system: runs storage plans on one device. */
 export class Gpu implements Workshop {
@@ -102,7 +105,7 @@ export class Gpu implements Workshop {
   /** The texture of a surface's canvas, if it is one that the frame can draw straight into. */
   canvasTexture(command: PresentCommand): GPUTexture | undefined {
     const picture = this.canvases.acquireFor(command);
-    return picture && canHold(picture, command) ? picture.texture : undefined;
+    return DRAWS_ON_CANVASES && picture && canHold(picture, command) ? picture.texture : undefined;
   }
 
   /** Cleans now what would be cleaned on its next use, for those who hold the texture itself. */

@@ -3,6 +3,7 @@ import { messageOf, type RenderError } from "../../resources/api/errors.ts";
 import type { Limits } from "../../resources/api/limits.ts";
 import type { Tally } from "../../resources/api/stats.ts";
 import { areaOf } from "../../resources/pixels/geometry.ts";
+import type { Threshold } from "../../resources/platform/tuning.ts";
 import type { History, Slice } from "../../resources/state/image.ts";
 import type { Storage } from "../../resources/state/storage.ts";
 import {
@@ -61,7 +62,7 @@ export interface Workshop {
 }
 
 /** Textures that wait for a submit before they can be destroyed force one at this many bytes. */
-const MAX_BYTES_TO_DESTROY = 256 * 2 ** 20;
+const MAX_BYTES_TO_DESTROY: Threshold = 256 * 2 ** 20;
 
 /** Runs a plan, normally in one submit. */
 export class Run {

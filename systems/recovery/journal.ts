@@ -1,18 +1,19 @@
 import type { RenderError } from "../../resources/api/errors.ts";
 import { type Deferred, deferred } from "../../resources/platform/runtime.ts";
+import type { Threshold } from "../../resources/platform/tuning.ts";
 import type { Slice } from "../../resources/state/image.ts";
 import { type Command, NONE } from "../../resources/work/commands.ts";
 import type { Failure, Submission } from "../../resources/work/submission.ts";
 
 /** A loop that never yields never hears from the device. Beyond this many commands, the oldest are let go. */
-const MAX_REMEMBERED_COMMANDS = 2 ** 14;
+const MAX_REMEMBERED_COMMANDS: Threshold = 2 ** 14;
 
 /** The latest submissions are remembered however large they are, since a device answers a few frames late. */
-const MIN_REMEMBERED_SUBMISSIONS = 8;
+const MIN_REMEMBERED_SUBMISSIONS: Threshold = 8;
 
 /** Back-pressure waits for answers that are this many frames old, or behind this many commands. */
-const MAX_LAG_FRAMES = 2;
-const MAX_LAG_COMMANDS = MAX_REMEMBERED_COMMANDS / 4;
+const MAX_LAG_FRAMES: Threshold = 2;
+const MAX_LAG_COMMANDS: Threshold = MAX_REMEMBERED_COMMANDS / 4;
 
 /** A submission, kept until the device has said whether it ran. */
 export interface Entry extends Omit<Submission, "__owner"> {

@@ -1,9 +1,10 @@
 import { Tree } from "../../../resources/platform/cache.ts";
+import type { Threshold } from "../../../resources/platform/tuning.ts";
 import { withDevice } from "../device.ts";
 import type { Maker } from "../maker.ts";
 
 /** A bind group that goes unused for this many frames is dropped, and with it the views that it holds. */
-const IDLE_FRAMES = 64;
+const BIND_GROUP_IDLE_FRAMES: Threshold = 64;
 
 /** What messages call the making of one. */
 export const BIND = "make a bind group";
@@ -54,7 +55,7 @@ export class BindGroups {
   }
 
   age(frame: number): void {
-    if (frame - this.#agedIn < IDLE_FRAMES) return;
+    if (frame - this.#agedIn < BIND_GROUP_IDLE_FRAMES) return;
     this.#agedIn = frame;
     this.#older = this.#recent;
     this.#recent = new Tree();

@@ -1,13 +1,14 @@
 // Small data that commands take along: uniforms, the parameters of the world's own shaders, and writes to buffers.
+import type { Threshold } from "../../../resources/platform/tuning.ts";
 import { BUFFER_USAGE } from "../../../resources/platform/usages.ts";
 import type { Maker } from "../maker.ts";
 
 /** The largest offset alignment that a device may ask for. */
 const ALIGNMENT = 256;
-const PAGE_BYTES = 2 ** 16;
+const PAGE_BYTES: Threshold = 2 ** 16;
 
 /** A page that goes unused, or mostly so, for one to two of these periods is destroyed. */
-const IDLE_FRAMES = 128;
+const PAGE_IDLE_FRAMES: Threshold = 128;
 
 const USAGE = BUFFER_USAGE.UNIFORM | BUFFER_USAGE.STORAGE | BUFFER_USAGE.COPY_SRC | BUFFER_USAGE.COPY_DST;
 
@@ -151,7 +152,7 @@ export class Rings {
   }
 
   age(frame: number): void {
-    if (frame % IDLE_FRAMES === 0) this.#each("age");
+    if (frame % PAGE_IDLE_FRAMES === 0) this.#each("age");
   }
 
   clear(): void {

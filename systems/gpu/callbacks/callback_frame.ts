@@ -3,6 +3,7 @@ import { refuse, refuseValue } from "../../../resources/api/errors.ts";
 import type { Bindable, BindingEntry, ComputeRecipe, Frame, Recipe } from "../../../resources/api/frame.ts";
 import { ENTRIES, isBuffer, isEntry } from "../../../resources/arguments/descriptors.ts";
 import { asBytes, check, integer } from "../../../resources/arguments/rules.ts";
+import type { Threshold } from "../../../resources/platform/tuning.ts";
 import { imageName, type View } from "../../../resources/state/image.ts";
 import { storageBindingFault } from "../../../resources/work/bindings.ts";
 import type { Command, EncodeCommand, PassCommand } from "../../../resources/work/commands.ts";
@@ -17,7 +18,7 @@ import type { Program } from "./programs.ts";
 export type Namer = (handle: unknown) => string;
 
 /** More bindings than this are worth an index. */
-const SEARCHED_BINDINGS = 8;
+const SEARCHED_BINDINGS: Threshold = 8;
 
 function isNumbers(data: unknown): data is readonly number[] {
   if (!Array.isArray(data)) return false;

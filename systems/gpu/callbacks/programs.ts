@@ -4,6 +4,7 @@ import type { Limits } from "../../../resources/api/limits.ts";
 import { COMPUTE_RECIPE, RECIPE, SAMPLER_DESCRIPTOR } from "../../../resources/arguments/descriptors.ts";
 import { check, type Rule, toJson } from "../../../resources/arguments/rules.ts";
 import { BoundedCache, BoundedTree, cached, Tree } from "../../../resources/platform/cache.ts";
+import type { Threshold } from "../../../resources/platform/tuning.ts";
 import { writtenTextures } from "../../../resources/wgsl/users_code.ts";
 import type { Target } from "../../../resources/work/commands.ts";
 import { alongLayout, layoutOf } from "../../../resources/work/layout.ts";
@@ -12,8 +13,8 @@ import { catchErrors, withDevice } from "../device.ts";
 import type { Maker } from "../maker.ts";
 
 /** How many shaders, recipes and samplers are remembered by their contents. A recipe object that is alive keeps its own. */
-const CACHED = 256;
-const LAYOUTS_OF_A_RECIPE = 16;
+const CACHED_PROGRAMS: Threshold = 256;
+const LAYOUTS_OF_A_RECIPE: Threshold = 16;
 
 const EXCERPT_LENGTH = 120;
 
@@ -60,9 +61,9 @@ export class Programs {
   readonly #make: Maker;
   readonly #limits: Limits;
   #byObject = new WeakMap<object, Prepared>();
-  #byContents = new BoundedCache<string, BoundedTree<Prepared>>(CACHED);
-  #modules = new BoundedCache<string, Compiled>(CACHED);
-  #samplers = new BoundedTree<GPUSampler>(CACHED);
+  #byContents = new BoundedCache<string, BoundedTree<Prepared>>(CACHED_PROGRAMS);
+  #modules = new BoundedCache<string, Compiled>(CACHED_PROGRAMS);
+  #samplers = new BoundedTree<GPUSampler>(CACHED_PROGRAMS);
 
   constructor(make: Maker, limits: Limits) {
     this.#make = make;
@@ -126,9 +127,9 @@ export class Programs {
   /** Forgets everything, since what was made while memory ran out may be invalid. */
   clear(): void {
     this.#byObject = new WeakMap();
-    this.#byContents = new BoundedCache(CACHED);
-    this.#modules = new BoundedCache(CACHED);
-    this.#samplers = new BoundedTree(CACHED);
+    this.#byContents = new BoundedCache(CACHED_PROGRAMS);
+    this.#modules = new BoundedCache(CACHED_PROGRAMS);
+    this.#samplers = new BoundedTree(CACHED_PROGRAMS);
   }
 
   #prepare(action: string, recipe: Recipe | ComputeRecipe, rule: Rule): Prepared {

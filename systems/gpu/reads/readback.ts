@@ -1,6 +1,7 @@
 import { messageOf, RenderError } from "../../../resources/api/errors.ts";
 import { rowPitch } from "../../../resources/pixels/pixels.ts";
 import { inNextTask } from "../../../resources/platform/runtime.ts";
+import type { Threshold } from "../../../resources/platform/tuning.ts";
 import { NONE, type ReadCommand } from "../../../resources/work/commands.ts";
 import type { Maker } from "../maker.ts";
 import type { Recorder } from "../recorder.ts";
@@ -9,13 +10,13 @@ import { type Band, BUFFER_ROW_BYTES, type Chunk, deliver } from "./delivery.ts"
 import { Staging } from "./staging.ts";
 
 /** A frame's reads share buffers of up to this size. A larger read is split into bands of rows. */
-const MAX_BUFFER_BYTES = 32 * 2 ** 20;
+const MAX_BUFFER_BYTES: Threshold = 32 * 2 ** 20;
 
 /** Back-pressure starts at this many bytes in flight: enough work to hide a wait, and little enough to stay cached. */
-const MAX_BYTES_IN_FLIGHT = 64 * 2 ** 20;
+const MAX_BYTES_IN_FLIGHT: Threshold = 64 * 2 ** 20;
 
 /** What a read counts for at least, which limits tiny ones to 512 in flight. */
-const MIN_READ_WEIGHT = MAX_BYTES_IN_FLIGHT / 512;
+const MIN_READ_WEIGHT: Threshold = MAX_BYTES_IN_FLIGHT / 512;
 
 /** The reads of one frame. */
 interface Batch {
@@ -141,7 +142,7 @@ export class Readback {
     try {
       for (const map of maps) if (map.status === "rejected") throw map.reason;
       batch.chunks.forEach((chunk, index) => chunk.range = (maps[index] as PromiseFulfilledResult<ArrayBuffer>).value);
-      for (const [command, bands] of batch.reads) deliver(command, bands);
+      for (const [command, bands] of [...batch.reads].sort(([a], [b]) => a.order - b.order)) deliver(command, bands);
       for (const { buffer } of batch.chunks) this.staging.giveBack(buffer);
     } catch (cause) {
       const code = cause instanceof RangeError ? "OUT_OF_MEMORY" : "DEVICE_LOST";

@@ -1,16 +1,17 @@
 import { inNextTask, underway } from "../../../resources/platform/runtime.ts";
+import type { Threshold } from "../../../resources/platform/tuning.ts";
 import { BUFFER_USAGE, MAP_READ } from "../../../resources/platform/usages.ts";
 import { catchErrors, isDenoDevice } from "../device.ts";
 import type { Maker } from "../maker.ts";
 import { mapAtOnce, noteMapped } from "./shortcut.ts";
 
-const MIN_BUFFER_BYTES = 2 ** 16;
+const MIN_BUFFER_BYTES: Threshold = 2 ** 16;
 
 /** Idle buffers beyond this are destroyed. It is what a loop under back-pressure needs to make none. */
-const MAX_IDLE_BYTES = 128 * 2 ** 20;
+const MAX_IDLE_BYTES: Threshold = 128 * 2 ** 20;
 
 /** The idle buffers of reads are destroyed once nothing has been read for this many frames. */
-const IDLE_FRAMES = 120;
+const STAGING_IDLE_FRAMES: Threshold = 120;
 
 /** Deno sleeps for 11 ms. A map that takes longer is waiting for the device, which a loop need not. */
 const MAX_SLEEP_MS = 15;
@@ -110,7 +111,7 @@ export class Staging {
   }
 
   age(): void {
-    if (++this.#quietFrames === IDLE_FRAMES) this.trim(MIN_BUFFER_BYTES);
+    if (++this.#quietFrames === STAGING_IDLE_FRAMES) this.trim(MIN_BUFFER_BYTES);
   }
 
   /** Destroys the idle buffers from this size on. */

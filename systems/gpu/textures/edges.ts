@@ -2,16 +2,19 @@
 // They are made to repeat the image's edge, which gives what clamping to the edge of an exact texture gives.
 import { type Rect, sameSize } from "../../../resources/pixels/geometry.ts";
 import { rowPitch } from "../../../resources/pixels/pixels.ts";
+import type { Optimizer } from "../../../resources/platform/tuning.ts";
 import { type Slice, type View, viewOfSlice } from "../../../resources/state/image.ts";
 import { own } from "../own.ts";
 import type { Recorder } from "../recorder.ts";
 import { textureSize } from "./contents.ts";
 
+const KEEPS_EDGES: Optimizer = true;
+
 /** Prepares a slice, which must have been cleaned, for a sampler. */
 export function repeatEdges(recorder: Recorder, slice: Slice): void {
   const { image, image: { format } } = slice;
   if (!format.filterable || image.samples > 1 || sameSize(textureSize(image), image)) return;
-  if (slice.device.edgesIn === recorder.id) return;
+  if (KEEPS_EDGES && slice.device.edgesIn === recorder.id) return;
   own(slice.device).edgesIn = recorder.id;
   copyEdges(recorder, viewOfSlice(slice));
 }

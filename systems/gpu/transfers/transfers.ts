@@ -1,6 +1,7 @@
 import { refuse } from "../../../resources/api/errors.ts";
 import { type Dimensions, sameSize, translate, translationOf, whole } from "../../../resources/pixels/geometry.ts";
 import { inStoredBands, rowPitch } from "../../../resources/pixels/pixels.ts";
+import type { Threshold } from "../../../resources/platform/tuning.ts";
 import { BUFFER_USAGE, COPY_DST } from "../../../resources/platform/usages.ts";
 import { type Image, imageName, type View } from "../../../resources/state/image.ts";
 import type {
@@ -20,7 +21,7 @@ import { repeatEdges } from "../textures/edges.ts";
 import { drawFill, drawTransfer } from "./draws.ts";
 
 /** A larger upload gets a buffer of its own, so that no copy of it stays behind. */
-const MAX_RING_UPLOAD_BYTES = 2 ** 20;
+const MAX_RING_UPLOAD_BYTES: Threshold = 2 ** 20;
 
 /** Prepares an image for a copy, which is all the cleaning that its texture needs if it fills that. */
 function prepareForCopy(recorder: Recorder, image: View, written: Dimensions): void {
