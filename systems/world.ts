@@ -35,7 +35,7 @@ import { encode, queueExternal } from "./calls/users_work.ts";
 import { write } from "./calls/writes.ts";
 import { isWorthTracing, traceOf } from "./gpu/tracing/trace.ts";
 import { Connection } from "./recovery/connection.ts";
-import { breathe, paced } from "./recovery/pacing.ts";
+import { paced, yieldIfDue } from "./recovery/pacing.ts";
 import { Schedule, STAGES } from "./schedule.ts";
 import type * as Options from "../resources/api/options.ts";
 
@@ -80,7 +80,7 @@ export class World extends WorldEvents implements Disposable, AsyncDisposable {
   /** Lets the commit that a read has asked for come first, and the event loop turn, also once disposed. */
   async #pause(): Promise<void> {
     const wasLive = !this.#data.clock.disposed;
-    await breathe();
+    await yieldIfDue();
     if (!wasLive) this.#checkLive();
   }
 

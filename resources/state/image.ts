@@ -9,7 +9,6 @@ import type {
   ImageQueued,
   ImageSizing,
   LineageOf,
-  SliceAllocation,
   SliceOnDevice,
   SliceQueued,
 } from "./records.ts";
@@ -91,7 +90,6 @@ export class Slice {
   readonly level: number;
   readonly layer: number;
   readonly queued: SliceQueued = { lastUse: undefined, writtenIn: -1, skippedIn: -1 };
-  readonly allocation: SliceAllocation = { sweep: -1, needed: false };
   readonly device: SliceOnDevice;
 
   constructor(image: Image, level: number, layer: number) {
@@ -219,7 +217,7 @@ export class Image implements View {
     this.slices = this.#grid?.flat() ?? [new Slice(this, 0, 0)];
     this.slice = this.slices[0];
 
-    const exact = descent.exact || mustBeExact(declared, shape.format);
+    const exact = descent.exact || mustBeExact(declared);
     this.queued = { lastPosition: -1, exact, exported: false, offCanvasIn: -1 };
     this.sizing = { retired: internal };
     this.allocation = {
@@ -235,7 +233,6 @@ export class Image implements View {
       clearedTo: undefined,
       steadySince: resizedIn,
       refusals: 0,
-      sweep: -1,
     };
   }
 
@@ -305,13 +302,10 @@ export class History implements Owned<"calls"> {
   }
 }
 
-function mustBeExact(
-  { usage: { sampled, storage }, levels, layers, dimension, imported, surface }: Declaration,
-  format: FormatInfo,
-): boolean {
+function mustBeExact({ usage: { sampled, storage }, levels, dimension, imported, surface }: Declaration): boolean {
   // Levels, volumes and the faces of a cube are sampled across their edges, which padding would move.
   return (sampled === true && !surface) || (storage && sampled !== "padded") || imported !== undefined || levels > 1 ||
-    dimension.startsWith("cube") || dimension === "3d" || (layers > 1 && format.lossyInShaders);
+    dimension.startsWith("cube") || dimension === "3d";
 }
 
 const kinds = new Map<FormatInfo, string[]>();

@@ -81,8 +81,6 @@ export interface ImageAllocation<Image> extends Owned<"allocation"> {
   readonly steadySince: number;
   /** How often the device has refused it a texture. */
   readonly refusals: number;
-  /** The last sweep over a frame that met it. */
-  readonly sweep: number;
 }
 
 /** What the gpu system knows about an image. */
@@ -100,13 +98,6 @@ export interface SliceQueued extends Owned<"calls"> {
   readonly writtenIn: number;
   /** For a transient slice, the frame in which it lacks drawing that was skipped. */
   readonly skippedIn: number;
-}
-
-/** What the allocation system knows about a slice, as it sweeps a frame from its end. */
-export interface SliceAllocation extends Owned<"allocation"> {
-  readonly sweep: number;
-  /** Something later looks at the contents that it has at this point. */
-  readonly needed: boolean;
 }
 
 /** What the gpu system knows about a slice. */

@@ -53,6 +53,8 @@ export interface QueueState extends Owned<"calls"> {
   readonly isExternal: boolean;
   /** Some command may use a buffer of the user's. */
   readonly usesBuffers: boolean;
+  /** The last of them that runs code of the user's. */
+  readonly lastCallback: Command | undefined;
   /** How many more bytes of writes make it worth looking for those that the next one covers. */
   readonly bytesUntilSweep: number;
   /** The image that this frame wrote last, of each surface that it wrote. */
@@ -148,6 +150,7 @@ export class State {
     hasReads: false,
     isExternal: false,
     usesBuffers: false,
+    lastCallback: undefined,
     bytesUntilSweep: MAX_WAITING_WRITE_BYTES,
     surfaces: new Map(),
     skippedIn: -1,

@@ -9,6 +9,7 @@ import type { History, Image, Slice, View } from "../state/image.ts";
 import type { Owned } from "../state/ownership.ts";
 import type { OutputStep } from "../wgsl/output.ts";
 import type { Destination } from "./destination.ts";
+import type { UploadRoute } from "./uploads.ts";
 
 /** The images of a complete framebuffer at one moment. */
 export interface Target extends Dimensions {
@@ -57,8 +58,8 @@ interface Uses extends Owned<"calls"> {
   readonly demand: number;
   /** It changes nothing but its `writes`, and so need not run if nothing looks at them. */
   readonly pure: boolean;
-  /** It does not run: it only cleared and a later pass has taken that over, or it is a write that a later one covers. */
-  readonly folded: boolean;
+  /** Why it does not run: it only cleared and was `"folded"` into a later pass, or is a write that is `"covered"`. */
+  readonly omitted: "folded" | "covered" | undefined;
   readonly plan: CommandPlan;
 }
 
@@ -115,8 +116,8 @@ export interface TransferCommand extends Uses {
   /** The source's colour is multiplied by its alpha as it is read. */
   readonly premultiplies: boolean;
   readonly dither: boolean;
-  /** The source was filled at the call, and so this is what is left to do of an upload. */
-  readonly isUpload: boolean;
+  /** The write whose pixels it takes from a scratch image to their target. */
+  readonly write: Write | undefined;
   /** It keeps contents across a change of storage, so it must survive a dropped frame. */
   readonly migrates: boolean;
   /** For a migration: how much of the first level comes along. */
@@ -147,12 +148,24 @@ export type UploadSource =
   | { readonly size: Dimensions; readonly data: PixelArray; readonly channels: number }
   | { readonly size: Dimensions; readonly webImage: unknown; readonly firstRow: number };
 
+/** What one call of `write` puts into one slice. */
+export interface Write {
+  readonly route: UploadRoute;
+  readonly slice: Slice;
+  readonly aspect: Aspect;
+  readonly rect: Rect;
+  /** What waits in memory for the commit. */
+  readonly bytes: number;
+  readonly commands: Command[];
+}
+
 /** Copies rows of bytes into a view. */
 export interface UploadCommand extends Uses {
   readonly kind: "upload";
   readonly target: View;
   readonly rect: Rect;
   readonly payload: Payload;
+  readonly write: Write;
 }
 
 /** The promise of a read. */
@@ -262,14 +275,9 @@ export function withUses<const Fields extends Pick<Command, "kind">>(
   command.followers = undefined;
   command.demand = 0;
   command.pure = false;
-  command.folded = false;
+  command.omitted = undefined;
   command.plan = newCommandPlan();
   return command;
-}
-
-/** Whether a command replaces all of one of its `writes`. */
-export function isOverwritten({ writes, overwrites }: Command, slice: Slice): boolean {
-  return overwrites === writes || overwrites.includes(slice);
 }
 
 /** All that binding these views reaches. */
@@ -316,25 +324,6 @@ export function passCommand(
     label,
     clears,
     drawing,
-    folded: false,
+    omitted: undefined,
   };
-}
-
-/** The same render area in other views, which have one size. */
-export function withViews(target: Target, swap: (view: View) => View): Target {
-  const views = target.views.map(swap);
-  const swapAny = (view: View | null): View | null => view && views[target.views.indexOf(view)];
-  const [depth, stencil] = [target.depth, target.stencil].map(swapAny);
-  const slices = views.map(({ slice }) => slice);
-  return { ...target, views, slices, color: target.color.map(swapAny), depth, stencil, uniform: true };
-}
-
-/** Whether a command runs code of the user's or uses a buffer of theirs, either of which the device may refuse. */
-export function isUsersOwn(command: Command): boolean {
-  return hasCallback(command) || command.kind === "writeBuffer" || command.kind === "readBuffer";
-}
-
-/** Whether a command runs code of the user's. */
-export function hasCallback(command: Command): boolean {
-  return command.kind === "encode" || (command.kind === "pass" && command.drawing !== undefined);
 }

@@ -5,7 +5,7 @@ import { type Axis, sameSize, translationOf } from "../pixels/geometry.ts";
 import { COPY_DST, COPY_SRC, TEXTURE_BINDING } from "../platform/usages.ts";
 import type { View } from "../state/image.ts";
 import type { OutputStep } from "../wgsl/output.ts";
-import { type Command, type Filter, NONE, type TransferCommand } from "./commands.ts";
+import { type Filter, NONE, type TransferCommand } from "./commands.ts";
 
 /** A copy, a resolve target, or a draw: by a whole-number `"shift"`, by four loads that `"halve"`, with a `"sampler"`, or by a filter's own loads. */
 export type Route = "copy" | "resolve" | "shift" | "halve" | "sampler" | Filter;
@@ -88,12 +88,4 @@ export function isPlainCopy(limits: Limits, command: TransferCommand, sameTextur
 export function isBindable(limits: Limits, view: View): boolean {
   const { image } = view;
   return allows(view, TEXTURE_BINDING) && !image.isVolume && !(limits.compatibility && image.allLayers);
-}
-
-/** The source of a command that may have to go through a scratch image to reach a shader. */
-export function unbindableSource(limits: Limits, command: Command): View | undefined {
-  if ((command.kind !== "transfer" && command.kind !== "present") || isBindable(limits, command.source)) return;
-  const isDirect = command.kind === "transfer" &&
-    (command.mapping.z || isPlainCopy(limits, command, false) || isPlainResolve(command));
-  return isDirect ? undefined : command.source;
 }

@@ -1,7 +1,7 @@
 // The lines of a storage plan: commands, and what happens to storage between them.
 import type { History, Image } from "../state/image.ts";
 import type { Storage } from "../state/storage.ts";
-import type { Command, ReadCommand, TransferCommand, UploadSource } from "./commands.ts";
+import type { Command, TransferCommand, UploadSource } from "./commands.ts";
 
 /** The next command to write it replaces all of `image`, so its contents were not moved. Should that fail, `backup` has them. */
 export interface SkippedMigration {
@@ -30,16 +30,16 @@ export type StorageStep =
   | { readonly kind: "create"; readonly storage: Storage; readonly image: Image }
   | { readonly kind: "bind"; readonly storage: Storage; readonly image: Image }
   /** Puts pixels into a scratch image, ahead of all that is queued. */
-  | { readonly kind: "stage"; readonly image: Image; readonly source: UploadSource }
+  | { readonly kind: "preload"; readonly image: Image; readonly source: UploadSource }
   | { readonly kind: "handOver"; readonly from: Image; readonly to: Image }
   | { readonly kind: "destroy"; readonly storage: Storage };
 
 /** One line of a storage plan. The gpu system runs them in order. */
 export type Step = Command | StorageStep;
 
-/** Whether a step is a read. */
-export function isRead(step: Step): step is ReadCommand {
-  return step.kind === "read" || step.kind === "readBuffer";
+/** Whether a step is a command. */
+export function isCommand(step: Step): step is Command {
+  return "writes" in step;
 }
 
 /** Whether a command keeps contents across a change of storage. */

@@ -46,7 +46,7 @@ export function transferCommand(
     dither: false,
     migrates: false,
     history: undefined,
-    isUpload: false,
+    write: undefined,
   } as const;
   return withUses(fields, reads, [target.slice], overwritten);
 }

@@ -1,13 +1,15 @@
 // WebGPU needs the attachments of a pass to have textures of one size.
 import { sameSize } from "../../resources/pixels/geometry.ts";
 import { COPY_SRC, TEXTURE_BINDING } from "../../resources/platform/usages.ts";
-import { type Image, scratchImage, type Slice, type View } from "../../resources/state/image.ts";
-import { type PassCommand, withViews } from "../../resources/work/commands.ts";
+import type { Slice, View } from "../../resources/state/image.ts";
+import type { PassCommand } from "../../resources/work/commands.ts";
+import { replaces } from "../../resources/work/dependencies.ts";
 import { allows } from "../../resources/work/routes.ts";
-import { transferCommand } from "../../resources/work/transfers.ts";
+import { withStandIns } from "../../resources/work/stand_ins.ts";
 import { plannedSize } from "./groups.ts";
 import { type Plan, release } from "./ledger.ts";
-import { addCommand, mayMove, move, placeIn, unpad } from "./placement.ts";
+import { mayMove } from "./mobility.ts";
+import { addCommand, move, placeIn, unpad } from "./placement.ts";
 
 /**
  * Images that were placed apart can meet in a pass with different padding. Then all of them lose it. Returns false,
@@ -49,20 +51,18 @@ function unpadTogether(plan: Plan, { target: { views }, overwrites }: PassComman
 export function passBesideImmovable(plan: Plan, pass: PassCommand): void {
   const { target, overwrites, plan: { discards } } = pass;
   const { width, height } = plannedSize(target.views[target.views.length - 1]);
-  const standIns = new Map<View, Image>();
-  const swapped = withViews(target, (view) => {
-    if (sameSize(plannedSize(view), { width, height })) return view;
-    const standIn = scratchImage(view.format, view, view.samples);
-    standIns.set(view, standIn);
-    placeIn(plan, standIn, { width, height });
-    if (!overwrites.includes(view.slice)) addCommand(plan, transferCommand(view, standIn));
-    return standIn;
-  });
+  const { target: swapped, before, after } = withStandIns(
+    target,
+    (view) => sameSize(plannedSize(view), { width, height }) ? undefined : view,
+    ({ slice }) => replaces(pass, slice),
+  );
+  for (const { source } of after) placeIn(plan, source.image, { width, height });
+  for (const transfer of before) addCommand(plan, transfer);
   const swap = (slices: readonly Slice[]): Slice[] => slices.map((one) => swapped.slices[target.slices.indexOf(one)]);
   const slices = { writes: swap(pass.writes), overwrites: swap(overwrites) };
   plan.steps.push({ ...pass, ...slices, target: swapped, plan: { ...pass.plan, discards: swap(discards) } });
-  for (const [view, standIn] of standIns) {
-    if (!discards.includes(view.slice)) plan.steps.push(transferCommand(standIn, view));
-    release(plan, standIn);
+  for (const transfer of after) {
+    if (!discards.includes(transfer.target.slice)) plan.steps.push(transfer);
+    release(plan, transfer.source.image);
   }
 }

@@ -1,11 +1,11 @@
-// How a history's two textures change hands.
+// An optimiser: a history advances by exchanging its two textures, which saves a copy.
 import { sameSize } from "../../resources/pixels/geometry.ts";
 import type { Optimizer } from "../../resources/platform/tuning.ts";
 import type { History } from "../../resources/state/image.ts";
 import type { TransferCommand } from "../../resources/work/commands.ts";
 import { transferCommand } from "../../resources/work/transfers.ts";
 import { hold, type Plan, unhold } from "./ledger.ts";
-import { own } from "./own.ts";
+import { noteCleared } from "./mobility.ts";
 
 const SWAPS_HISTORIES: Optimizer = true;
 
@@ -17,7 +17,7 @@ export function trySwap({ state, steps }: Plan, { history, plan }: TransferComma
   if (current.sizing.retired || current.slices.length > 1 || !a || !b || !sameSize(a, b)) return false;
   for (const image of [current, previous]) {
     unhold(state, image);
-    own(image.allocation).clearedTo = undefined;
+    noteCleared(image);
   }
   hold(state, current, b);
   hold(state, previous, a);

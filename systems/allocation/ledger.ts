@@ -8,7 +8,7 @@ import type { Backup } from "../../resources/state/records.ts";
 import { partsOf, type State } from "../../resources/state/state.ts";
 import { newStorage, type Storage } from "../../resources/state/storage.ts";
 import type { Step } from "../../resources/work/steps.ts";
-import { forbidPadding } from "./groups.ts";
+import { movesExactly, restrictPadding } from "./mobility.ts";
 import { own } from "./own.ts";
 import { SETTLE_FRAMES } from "./padding.ts";
 
@@ -30,19 +30,14 @@ export function newPlan(state: State): Plan {
 }
 
 /** Notes a new image. If it lasts, the next commit gives it storage. An imported one has it at once. */
-export function welcome(state: State, image: Image): void {
-  // Padding that cannot be given back at any moment has no place under a budget, or between the two sides of a history.
-  if (image.format.lossyInShaders && !image.transient && (state.budget !== Infinity || image.history)) {
-    forbidPadding(image);
-  }
-  // In compatibility mode, layers of depth cannot move between textures of different sizes.
-  if (state.limits.compatibility && image.declared.dimension !== "2d") forbidPadding(image);
+export function registerImage(state: State, image: Image): void {
+  restrictPadding(state, image);
   if (image.imported) hold(state, image, newStorage(image, image));
   else if (!image.transient && image.bytes > 0) own(state.allocation).unplaced.add(image);
 }
 
 /** Notes that an image has left its entity. Its storage goes once no queued command needs it. */
-export function dismiss(state: State, image: Image): void {
+export function retireStorage(state: State, image: Image): void {
   const { unplaced, retired } = own(state.allocation);
   const { storage, lastStorage, backup } = image.allocation;
   unplaced.delete(image);
@@ -129,7 +124,7 @@ function forgetPadding(state: State, image: Image): void {
   if (!allocation.padded.delete(image)) return;
   allocation.paddingBytes -= image.allocation.storage!.bytes - image.bytes;
   // Those tied to it may have been waiting for it.
-  if (image.format.lossyInShaders && !image.transient) allocation.settleAt = 0;
+  if (!movesExactly(image) && !image.transient) allocation.settleAt = 0;
   if (allocation.padded.size === 0) allocation.unpadReserve = 0;
 }
 

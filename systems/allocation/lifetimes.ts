@@ -1,99 +1,50 @@
-// Finds, in one sweep from a frame's end, where contents stop mattering.
-import type { Optimizer } from "../../resources/platform/tuning.ts";
+// Finds, in one sweep from a frame's end, where contents stop mattering and where images can give their textures back.
 import type { Image, Slice } from "../../resources/state/image.ts";
 import { awaitsShowing, type State } from "../../resources/state/state.ts";
-import { type Command, isOverwritten } from "../../resources/work/commands.ts";
-import { forbidPadding } from "./groups.ts";
+import type { Command } from "../../resources/work/commands.ts";
+import { LaterUses } from "../../resources/work/dependencies.ts";
+import { markDiscards } from "./discards.ts";
+import { keepMovable } from "./mobility.ts";
 import { own } from "./own.ts";
+import { leaveOutIfUnused } from "./unused_work.ts";
 
-const SKIPS_UNUSED_WORK: Optimizer = true;
-
-const DISCARDS: Optimizer = true;
-
-let sweep = 0;
-
-/** The world, if more of its frame is still to be queued. */
-let unfinished: State | undefined;
-
-/** Whether the rest of the frame may use the image. */
-function lastsOn(image: Image): boolean {
-  return unfinished !== undefined && (!image.sizing.retired || awaitsShowing(unfinished, image));
+/** A frame's commands after that sweep. */
+export interface Lifetimes {
+  /** The commands that must run. */
+  readonly commands: readonly Command[];
+  /** What those use. */
+  readonly uses: LaterUses;
 }
 
-/** Whether anything after these commands can look at the image. */
-function outlivesFrame(image: Image): boolean {
-  return image.isShared || lastsOn(image) || !(image.sizing.retired || image.transient);
-}
-
-/** The device knows of a volume only by its levels, and would discard the other layers too. */
-function mayDiscard(image: Image): boolean {
-  return DISCARDS && !image.isShared && !image.isVolume;
-}
-
-function isNeeded({ allocation, image }: Slice): boolean {
-  return allocation.sweep === sweep ? allocation.needed : outlivesFrame(image);
-}
-
-function isUnused(slice: Slice): boolean {
-  return slice.image.transient && !isNeeded(slice);
-}
-
-function setNeeded(slice: Slice, needed: boolean): void {
-  const allocation = own(slice.allocation);
-  allocation.sweep = sweep;
-  allocation.needed = needed;
-}
-
-/** An image ends with its last use if it is transient or replaced, and a plain transient also before it is overwritten. */
-function noteEnd(command: Command, slice: Slice): void {
-  const { image } = slice;
-  const isLastUse = image.allocation.sweep !== sweep;
-  own(image.allocation).sweep = sweep;
-  const ends = image.transient && image.slices.length === 1
-    ? !isNeeded(slice)
-    : isLastUse && (image.sizing.retired || image.transient) && !lastsOn(image);
-  if (ends) (own(command.plan).ends ??= []).push(image);
-}
-
-/**
- * Writes into each command's plan what it may discard, and which images end with it. Returns the commands that must
- * run: all but the pure ones whose results nothing looks at.
- */
-export function markLifetimes(state: State, commands: readonly Command[], partial: boolean): readonly Command[] {
-  let unused = 0;
-  sweep++;
-  unfinished = partial ? state : undefined;
-  for (let index = commands.length - 1; index >= 0; index--) {
-    const command = commands[index];
-    const { reads, writes } = command;
-    const plan = own(command.plan);
-    plan.unused = SKIPS_UNUSED_WORK && command.pure && writes.every(isUnused);
-    if (plan.unused) {
-      unused++;
+/** Writes into each command's plan what it may discard, and which images end with it. They may be a `partial` frame. */
+export function markLifetimes(state: State, queued: readonly Command[], partial: boolean): Lifetimes {
+  const isKeptForRestOfFrame = (image: Image): boolean =>
+    partial && (!image.sizing.retired || awaitsShowing(state, image));
+  const isOverAtLastUse = (image: Image): boolean =>
+    (image.sizing.retired || image.transient) && !isKeptForRestOfFrame(image);
+  const later = new LaterUses((image) => image.isShared || !isOverAtLastUse(image));
+  // A plain transient also gives its texture back before it is overwritten.
+  const noteEnd = (command: Command, slice: Slice): void => {
+    const { image } = slice;
+    const ends = image.transient && image.slices.length === 1
+      ? !later.needs(slice)
+      : isOverAtLastUse(image) && !later.nextListing(image);
+    if (ends && command.plan.ends?.at(-1) !== image) (own(command.plan).ends ??= []).push(image);
+  };
+  let leavesOut = false;
+  for (let index = queued.length - 1; index >= 0; index--) {
+    const command = queued[index];
+    if (leaveOutIfUnused(command, later)) {
+      leavesOut = true;
       continue;
     }
-    plan.discardsSource = reads.length > 0 && !isNeeded(reads[0]);
-    for (let at = 0; at < reads.length; at++) {
-      const slice = reads[at];
+    markDiscards(command, later);
+    for (const slice of command.reads) noteEnd(command, slice);
+    for (const slice of command.writes) {
       noteEnd(command, slice);
-      setNeeded(slice, true);
+      if (state.budget !== Infinity && later.needs(slice)) keepMovable(slice.image);
     }
-    for (let at = 0; at < writes.length; at++) {
-      const slice = writes[at];
-      if (command.kind === "pass" && !isNeeded(slice) && mayDiscard(slice.image)) {
-        plan.discards = [...plan.discards, slice];
-      }
-      // A budget may want the padding back between two uses.
-      if (state.budget !== Infinity && slice.image.format.lossyInShaders && isNeeded(slice)) forbidPadding(slice.image);
-      noteEnd(command, slice);
-      setNeeded(slice, !isOverwritten(command, slice));
-    }
+    later.add(command);
   }
-  unfinished = undefined;
-  return unused > 0 ? commands.filter(({ plan }) => !plan.unused) : commands;
-}
-
-/** Whether any of the commands that were marked last, and that must run, uses the image. */
-export function isInUse(image: Image): boolean {
-  return image.allocation.sweep === sweep;
+  return { commands: leavesOut ? queued.filter(({ plan }) => !plan.unused) : queued, uses: later };
 }

@@ -1,15 +1,15 @@
 // Gives one image a texture, within the budget.
-import type { FormatInfo } from "../../resources/pixels/formats.ts";
 import { areaOf, type Dimensions, sameSize } from "../../resources/pixels/geometry.ts";
-import type { Optimizer, Threshold } from "../../resources/platform/tuning.ts";
+import type { Optimizer } from "../../resources/platform/tuning.ts";
 import { Image, newLineage, scratchImage } from "../../resources/state/image.ts";
 import type { State } from "../../resources/state/state.ts";
 import { newStorage } from "../../resources/state/storage.ts";
-import { type Command, NONE, type UploadSource } from "../../resources/work/commands.ts";
-import { unbindableSource } from "../../resources/work/routes.ts";
+import { type Command, NONE, type TransferCommand } from "../../resources/work/commands.ts";
+import { unbindableSource } from "../../resources/work/traits.ts";
 import { migrationCommands } from "../../resources/work/transfers.ts";
-import { forbidPadding, groupOf } from "./groups.ts";
+import { forbidPadding, groupOf, plannedSize } from "./groups.ts";
 import { hold, keepAsBackup, type Plan, release, takeBackup, unhold } from "./ledger.ts";
+import { mayMove, movesExactly, needsOneTextureSize, noteCleared } from "./mobility.ts";
 import { own } from "./own.ts";
 import { chooseSize, isResizing, recordSize } from "./padding.ts";
 import { obtain } from "./pooling.ts";
@@ -45,6 +45,26 @@ function sizeFor(state: State, image: Image, demand: number): Dimensions {
   return { width: image.width, height: image.height };
 }
 
+/** Makes sure that an image has the storage that its next command needs. That command may leave it `overwritten`. */
+export function provide(plan: Plan, image: Image, demand: number, overwritten: boolean): void {
+  if (!image.allocation.storage) return place(plan, image, demand);
+  if (!image.padded) return;
+  // Padding that could not be given back with the contents goes when those are replaced.
+  const isDue = overwritten && !movesExactly(image) && (groupOf(image).exact || !isResizing(plan.state, image));
+  if (isDue || image.queued.exact) unpad(plan, image, overwritten);
+}
+
+/** Provides for a transfer's target, in the texture size of its source if only that is exact. */
+export function provideTarget(plan: Plan, command: TransferCommand): void {
+  const { source, target: { image }, overwrites, demand } = command;
+  const mayMatch = image.slices.length === 1 && (!source.image.padded || !(image.queued.exact || image.history));
+  if (!mayMatch || !needsOneTextureSize(command)) return provide(plan, image, demand, overwrites.length > 0);
+  const { width, height } = plannedSize(source);
+  const { storage } = image.allocation;
+  if (!storage) placeIn(plan, image, { width, height });
+  else if (!sameSize(storage, { width, height })) move(plan, image, { width, height }, true);
+}
+
 /** Gives storage to an image that has none. `demand` is the exact storage that the command using it needs. */
 export function place(plan: Plan, image: Image, demand: number, memoryless: boolean = false): void {
   const canvas = image.declared.surface && plan.canvases?.get(image);
@@ -71,7 +91,7 @@ export function placeIn(plan: Plan, image: Image, size: Dimensions, memoryless: 
   own(state.allocation).unplaced.delete(image);
   const backup = takeBackup(state, image);
   if (!backup) return;
-  own(image.allocation).clearedTo = undefined;
+  noteCleared(image);
   for (const migration of migrationCommands(backup.image, image, backup.kept)) addCommand(plan, migration);
   keepAsBackup(plan, backup.image);
 }
@@ -109,13 +129,8 @@ function acquire(
 ): void {
   const storage = obtain(plan, image, size, abandoned, memoryless);
   hold(plan.state, image, storage);
-  own(image.allocation).clearedTo = image.format.lossyInShaders && image.slices.length === 1 ? {} : undefined;
+  noteCleared(image, {});
   plan.steps.push({ kind: "bind", image, storage });
-}
-
-/** Whether an image's contents would come through a move into other storage unchanged. */
-export function mayMove(image: Image): boolean {
-  return !image.format.lossyInShaders || !image.padded || image.allocation.clearedTo !== undefined;
 }
 
 /** Moves an image into storage of another size. `overwritten` says that the next command replaces all of its contents. */
@@ -127,8 +142,8 @@ export function move(plan: Plan, image: Image, { width, height }: Dimensions, ov
   hold(state, backup, unhold(state, image));
   plan.steps.push({ kind: "handOver", from: image, to: backup });
   acquire(plan, image, own(image.lineage.past).size = { width, height }, NONE);
-  own(image.allocation).clearedTo = clearedTo;
-  if (overwritten && image.format.lossyInShaders) plan.steps.push({ kind: "skipMigration", image, backup });
+  noteCleared(image, clearedTo);
+  if (overwritten && !movesExactly(image)) plan.steps.push({ kind: "skipMigration", image, backup });
   else for (const migration of migrationCommands(backup, image)) plan.steps.push({ ...migration, clearedTo });
   keepAsBackup(plan, backup);
 }
@@ -148,33 +163,4 @@ export function unpadAll(plan: Plan): void {
 export function releaseBackups(plan: Plan, before: number = Infinity): void {
   const { backups } = plan.state.allocation;
   if (backups.size > 0) { for (const [backup, frame] of backups) if (frame < before) release(plan, backup); }
-}
-
-/** A write borrows a pooled texture of at most this many times its area, so that writes of varying size share a few. */
-const MAX_STAGING_AREA: Threshold = 4;
-
-/** The next multiple of a quarter of the power of two below, so that a side that doubles takes four sizes. */
-function roundUp(side: number, most: number): number {
-  const step = 2 ** Math.max(0, 29 - Math.clz32(side));
-  return Math.min(most, Math.ceil(side / step) * step);
-}
-
-/** The size to stage in: one that the pool has, or one with headroom if it has others, as when sizes keep growing. */
-function stagingSize({ allocation: { pool }, budget, limits: { maxSize } }: State, image: Image): Dimensions {
-  if (budget !== Infinity || pool.any(image.kind, image)) return image;
-  const fit = pool.smallestFit(image.kind, image, areaOf(image) * MAX_STAGING_AREA);
-  if (fit) return fit;
-  const hasOtherSizes = pool.smallestFit(image.kind, { width: 0, height: 0 }, Infinity) !== undefined;
-  return hasOtherSizes ? { width: roundUp(image.width, maxSize), height: roundUp(image.height, maxSize) } : image;
-}
-
-/** Plans a scratch image that is filled ahead of the commit. It ends with the command that reads it, or without one. */
-export function planStaging(plan: Plan, format: FormatInfo, source: UploadSource): Image {
-  let image = scratchImage(format, source.size);
-  const size = stagingSize(plan.state, image);
-  if (size !== image) image = scratchImage(format, size);
-  placeIn(plan, image, { width: image.width, height: image.height });
-  own(plan.state.allocation).retired.push(image);
-  plan.steps.push({ kind: "stage", image, source });
-  return image;
 }

@@ -4,13 +4,14 @@ import type { Backup } from "../../resources/state/records.ts";
 import type { State } from "../../resources/state/state.ts";
 import type { Refusal } from "../../resources/work/submission.ts";
 import { migrationCommands } from "../../resources/work/transfers.ts";
-import { destroy, hold, type Plan, release, unhold, welcome } from "./ledger.ts";
+import { destroy, hold, type Plan, registerImage, release, unhold } from "./ledger.ts";
+import { noteCleared } from "./mobility.ts";
 import { own } from "./own.ts";
 import { addCommand } from "./placement.ts";
 
 /** The next commit tries once more unasked. After that, only a use of the image does. */
 function retry(state: State, image: Image): void {
-  if (!image.sizing.retired && image.allocation.refusals <= 1) welcome(state, image);
+  if (!image.sizing.retired && image.allocation.refusals <= 1) registerImage(state, image);
 }
 
 /** Lets go of a texture that the device would not make. Returns the image that held it. */
@@ -46,7 +47,7 @@ export function restoreFrom(plan: Plan, image: Image, { image: backup, kept }: B
   }
   // Giving padding back failed, so the image keeps its padded texture and tries again when it has settled anew.
   own(image.allocation).steadySince = state.frame;
-  own(image.allocation).clearedTo = undefined;
+  noteCleared(image);
   hold(state, image, unhold(state, backup));
   plan.steps.push({ kind: "handOver", from: backup, to: image });
   allocation.unplaced.delete(image);
@@ -54,5 +55,5 @@ export function restoreFrom(plan: Plan, image: Image, { image: backup, kept }: B
 
 /** Stops relying on what a slice was last cleared to, since that clear may not have run. */
 export function doubtContents({ image }: Slice): void {
-  own(image.allocation).clearedTo = undefined;
+  noteCleared(image);
 }

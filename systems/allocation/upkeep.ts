@@ -5,10 +5,11 @@ import type { Image } from "../../resources/state/image.ts";
 import type { SizeGroup } from "../../resources/state/records.ts";
 import { awaitsShowing } from "../../resources/state/state.ts";
 import { forbidPadding, groupOf } from "./groups.ts";
-import { type Plan, release, welcome } from "./ledger.ts";
+import { type Plan, registerImage, release } from "./ledger.ts";
+import { mayMove } from "./mobility.ts";
 import { own } from "./own.ts";
 import { forgetHeadroom, isResizing, SETTLE_FRAMES } from "./padding.ts";
-import { mayMove, releaseBackups, unpad, unpadAll } from "./placement.ts";
+import { releaseBackups, unpad, unpadAll } from "./placement.ts";
 import { agePool, emptyPool } from "./pooling.ts";
 
 /** A loop that never yields never hears from the device, so backups also expire by age. */
@@ -69,6 +70,7 @@ export function releaseUnreadScratch(plan: Plan): void {
 /** At a frame's end: lets go of the transients that its earlier parts have kept. */
 export function releaseKept(plan: Plan): void {
   const allocation = own(plan.state.allocation);
+  if (allocation.kept.size === 0) return;
   for (const image of allocation.kept) release(plan, image);
   allocation.kept.clear();
   allocation.keptBytes = 0;
@@ -106,7 +108,7 @@ export function planReset(plan: Plan): void {
     release(plan, image);
     forbidPadding(image);
     forgetHeadroom(image);
-    if (!image.imported) welcome(state, image);
+    if (!image.imported) registerImage(state, image);
   }
   emptyPool(plan);
 }

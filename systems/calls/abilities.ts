@@ -8,7 +8,8 @@ import { COPY_SRC, RENDER_ATTACHMENT, TEXTURE_BINDING } from "../../resources/pl
 import { type Image, imageName, isShaped, type View } from "../../resources/state/image.ts";
 import { bindingFault } from "../../resources/work/bindings.ts";
 import type { Command } from "../../resources/work/commands.ts";
-import { allows, isPlainCopy, isPlainResolve, unbindableSource } from "../../resources/work/routes.ts";
+import { allows, isPlainCopy, isPlainResolve } from "../../resources/work/routes.ts";
+import { traitsOf, unbindableSource } from "../../resources/work/traits.ts";
 
 const COMPATIBILITY = "a device in compatibility mode";
 
@@ -122,12 +123,11 @@ export function checkImportedUse(limits: Limits, action: string, command: Comman
     }
   };
   const drawn = (view: View): void => need(view, RENDER_ATTACHMENT, "RENDER_ATTACHMENT", "drawn into");
-  if (command.kind === "pass") return command.target.views.forEach(drawn);
   if (command.kind === "transfer" && command.mapping.z) {
     need(command.source, TEXTURE_BINDING, "TEXTURE_BINDING", "read");
   }
-  if (command.kind === "fill") return drawn(command.target);
-  if (command.kind === "transfer" && !isPlainCopy(limits, command, false)) drawn(command.target);
+  const isCopy = command.kind === "transfer" && isPlainCopy(limits, command, false);
+  if (!isCopy) traitsOf(command).attached(command).forEach(drawn);
   const source = unbindableSource(limits, command);
   if (source) {
     need(

@@ -5,7 +5,7 @@ import { migrationCommands } from "../../resources/work/transfers.ts";
 import { lastingBytes, type Replacement } from "../resize/resize.ts";
 import { checkExtent } from "./abilities.ts";
 import { refuseOverBudget } from "./budget.ts";
-import { enqueue } from "./queue.ts";
+import { enqueue, keepForCallbacks } from "./queue.ts";
 
 /** Refuses a plan that breaks the device's limits or the budget. Otherwise queues the copies that keep contents. */
 export function admitResize(state: State, action: string, plan: readonly Replacement[]): void {
@@ -29,6 +29,7 @@ export function admitResize(state: State, action: string, plan: readonly Replace
   const peak = Math.max(base, total + largestTransient);
   if (peak > state.budget) refuseOverBudget(state, action, asked + largestTransient, peak);
   if (migrations.length > 0) enqueue(state, action, migrations, { base });
+  for (const { old } of plan) if (old) keepForCallbacks(state, old);
 }
 
 function keepsContents(old: Image, image: Image): boolean {

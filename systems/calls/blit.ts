@@ -18,9 +18,10 @@ import { imageName, scratchImage, type View } from "../../resources/state/image.
 import { Backing, type State } from "../../resources/state/state.ts";
 import type { Target, TransferCommand } from "../../resources/work/commands.ts";
 import { checkResampling, resamplingCommands } from "../../resources/work/resampling.ts";
-import { isPlainResolve, isWholeCopy } from "../../resources/work/routes.ts";
+import { isPlainResolve } from "../../resources/work/routes.ts";
 import { radiusOf, transferCommand } from "../../resources/work/transfers.ts";
 import { followSize, tieSizes } from "../allocation/groups.ts";
+import { needsOneTextureSize } from "../allocation/mobility.ts";
 import { roomBetween } from "./budget.ts";
 import { checkTarget, checkWritable } from "./checks.ts";
 import { enqueueUnlessSkipped } from "./skipping.ts";
@@ -110,9 +111,7 @@ export function blit(
   });
   if (!enqueueUnlessSkipped(state, action, [...copies.values(), ...transfers], target.views)) return;
   for (const transfer of transfers) {
-    if (transfer.target.format.lossyInShaders && isWholeCopy(transfer)) {
-      tieSizes(transfer.target.image, transfer.source.image);
-    }
+    if (needsOneTextureSize(transfer)) tieSizes(transfer.target.image, transfer.source.image);
     if (isPlainResolve(transfer)) tieResolve(state, transfer.source, transfer.target);
   }
 }

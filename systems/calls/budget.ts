@@ -4,7 +4,7 @@ import { type Image, imageName, type Slice, type View } from "../../resources/st
 import { Peaks } from "../../resources/state/peaks.ts";
 import type { State } from "../../resources/state/state.ts";
 import { type Command, NONE } from "../../resources/work/commands.ts";
-import { unbindableSource } from "../../resources/work/routes.ts";
+import { unbindableSource } from "../../resources/work/traits.ts";
 import { own } from "./own.ts";
 
 const HOLDERS_NAMED = 5;
@@ -67,7 +67,7 @@ export function admitAtEnd(
   const count = ({ image }: Slice, here: number, overwritten: boolean): void => {
     const last = lastPositions.get(image) ?? image.queued.lastPosition;
     if (!image.transient || last === here || state.allocation.kept.has(image)) return;
-    // Scratch images follow one another.
+    // Scratch images never overlap, so report only the largest.
     if (image.lineage.entity === undefined) scratch = Math.max(scratch, image.bytes);
     else if (!lastPositions.has(image)) asked += image.bytes;
     // An upload's scratch image has its texture already.

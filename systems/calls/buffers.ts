@@ -2,14 +2,12 @@
 import { refuse, refuseValue } from "../../resources/api/errors.ts";
 import { GPU_BUFFER } from "../../resources/arguments/descriptors.ts";
 import { asBytes, check, integer } from "../../resources/arguments/rules.ts";
-import type { Optimizer } from "../../resources/platform/tuning.ts";
 import { BUFFER_USAGE } from "../../resources/platform/usages.ts";
 import type { State } from "../../resources/state/state.ts";
 import { NONE, pending, withUses } from "../../resources/work/commands.ts";
-import { bufferName } from "../../resources/work/names.ts";
+import { bufferName } from "../../resources/work/traits.ts";
+import { mayWriteBufferNow } from "./early_work.ts";
 import { enqueue } from "./queue.ts";
-
-const WRITES_BUFFERS_EARLY: Optimizer = true;
 
 /** Refuses anything but a range of a buffer that has this usage, and that WebGPU can copy. */
 function checkRange(
@@ -59,10 +57,7 @@ export function writeBuffer(
   const bytes = checkBytes(action, ...source);
   checkRange(action, buffer, "COPY_DST", offset, bytes.length);
   if (bytes.length === 0) return;
-  // If nothing that waits can use the buffer, the write need not wait either, and no dropped frame can take it along.
-  if (state.queue.isExternal || (WRITES_BUFFERS_EARLY && !state.queue.usesBuffers && !state.clock.committing)) {
-    return writeNow(bytes);
-  }
+  if (state.queue.isExternal || mayWriteBufferNow(state)) return writeNow(bytes);
   const payload = { bytes: bytes.slice() };
   enqueue(state, action, [withUses({ kind: "writeBuffer", buffer, offset, payload }, NONE, NONE)]);
 }

@@ -32,6 +32,7 @@ import { detachEverywhere, setAttachments, writeAttachments } from "./framebuffe
 import { previousLabel } from "./history.ts";
 import { own } from "./own.ts";
 import { partLabel } from "./parts.ts";
+import { keepForCallbacks } from "./queue.ts";
 import { reconfigure } from "./renderbuffers.ts";
 
 const READ_ONLY: readonly AnyComponent[] = [Extent, Status, Allocation, Usage, Shape, PartOf];
@@ -122,6 +123,7 @@ function despawnHandle(state: State, entity: Renderbuffer): void {
 }
 
 function despawnRenderbuffer(state: State, image: Image): void {
+  keepForCallbacks(state, image);
   retire(state, image);
   setMinimized(state, image.lineage.entity!, false);
   for (const part of partsOf(state, image)) despawnHandle(state, part);

@@ -1,18 +1,17 @@
 import { refuse, type RenderError } from "../../resources/api/errors.ts";
 import { MAX_QUEUED_COMMANDS, MAX_WAITING_WRITE_BYTES } from "../../resources/api/limits.ts";
-import type { Optimizer } from "../../resources/platform/tuning.ts";
-import { type Image, imageName, type Slice, type View } from "../../resources/state/image.ts";
+import { type Image, imageName, type Slice } from "../../resources/state/image.ts";
 import type { State } from "../../resources/state/state.ts";
-import { clearedSlices, type Command, isUsersOwn, type PassCommand } from "../../resources/work/commands.ts";
-import { isRead } from "../../resources/work/steps.ts";
+import type { Command } from "../../resources/work/commands.ts";
+import { mayUseUnlisted, replaces } from "../../resources/work/dependencies.ts";
+import { hasCallback, isRead, isUsersOwn } from "../../resources/work/traits.ts";
 import { isAnyMinimized } from "../resize/sizes.ts";
 import { checkImportedUse } from "./abilities.ts";
 import { admitAfter, admitAtEnd, demandAt } from "./budget.ts";
+import { foldClears } from "./fold_clears.ts";
 import { advancesFor, noteHistoryUses } from "./history.ts";
 import { own } from "./own.ts";
 import { noteSurfaceUses } from "./surface_rules.ts";
-
-const FOLDS_CLEARS: Optimizer = true;
 
 /** Where a batch goes and what it needs, when that is not the end of the queue and the lasting images. */
 export interface Placement {
@@ -69,7 +68,8 @@ export function enqueueAdmitted(state: State, batch: readonly Command[], after?:
     const command = batch[index];
     if (leader) (own(leader).followers ??= []).push(command);
     own(command).position = leader?.position ?? queue.commands.push(command) - 1;
-    if (FOLDS_CLEARS && command.kind === "pass") foldClears(command);
+    if (command.kind === "pass") foldClears(state, command);
+    if (hasCallback(command)) queue.lastCallback = command;
     queue.hasReads ||= isRead(command);
     queue.usesBuffers ||= isUsersOwn(command);
     noteUses(state, command);
@@ -95,9 +95,12 @@ function noteUses(state: State, command: Command): void {
   if (usesSurface) noteSurfaceUses(state, command);
 }
 
-/** Whether one of a command's writes makes up for drawing that was skipped. While minimised, it must replace all. */
-export function endsSkipping(state: State, { overwrites }: Command, slice: Slice): boolean {
-  return overwrites.includes(slice) || !isAnyMinimized(state);
+/**
+ * Whether a transient whose drawing was skipped counts as drawn once a command has written it. While anything is minimised,
+ * the command must replace all of it, since the rest of its drawing may be skipped too.
+ */
+export function endsSkipping(state: State, command: Command, slice: Slice): boolean {
+  return replaces(command, slice) || !isAnyMinimized(state);
 }
 
 /** Refuses slices that have ended. Returns whether any is of an imported texture. */
@@ -121,33 +124,13 @@ export function noteWrite({ frame }: State, { queued }: Slice): void {
   own(queued).writtenIn = frame;
 }
 
-/** Lets `pass` take over an earlier pass that only clears, if it is the next to use everything that one touches. */
-function foldClears(pass: PassCommand): void {
-  for (let index = 0; index < pass.writes.length; index++) {
-    const earlier = pass.writes[index].queued.lastUse as Command | undefined;
-    if (earlier?.kind === "pass" && !earlier.drawing && !earlier.folded) takeOver(pass, earlier);
-  }
-}
-
-function takeOver(pass: PassCommand, earlier: PassCommand): void {
-  const isTakenOver = ({ slice, format }: View): boolean =>
-    slice.queued.lastUse === earlier && pass.target.views[pass.writes.indexOf(slice)]?.format === format;
-  if (!earlier.target.views.every(isTakenOver)) return;
-  own(earlier).folded = true;
-  own(pass).clears = pass.writes.map((slice, to) => {
-    const before = earlier.clears[earlier.writes.indexOf(slice)];
-    return before ? { ...before, ...pass.clears[to] } : pass.clears[to];
-  });
-  own(pass).overwrites = clearedSlices(pass.target, pass.clears) as Slice[];
-}
-
 /** The queued commands that will run, in the order in which they will. */
 export function queuedCommands({ queue: { commands, length } }: State): readonly Command[] {
   const ordered = new Array<Command>(length);
   let count = 0;
   for (let index = 0; index < commands.length; index++) {
     const command = commands[index];
-    if (!command.folded) ordered[count++] = command;
+    if (!command.omitted) ordered[count++] = command;
     if (command.followers) { for (const follower of command.followers) ordered[count++] = follower; }
   }
   if (count < length) ordered.length = count;
@@ -177,6 +160,7 @@ export function drainQueue(
   queue.length = 0;
   queue.hasReads &&= partial;
   queue.usesBuffers = false;
+  queue.lastCallback = undefined;
   queue.bytesUntilSweep = MAX_WAITING_WRITE_BYTES;
   queue.demand = undefined;
   consume(commands);
@@ -198,4 +182,18 @@ export function dropQueue(state: State, error: RenderError): void {
   drainQueue(state, (commands) => {
     for (const command of commands) if (isRead(command)) command.reject(error);
   });
+}
+
+/**
+ * Before a texture that was handed out is given up: has the queued callbacks list it, so that it lasts until they have
+ * run. One that is sure to run keeps it for all before it.
+ */
+export function keepForCallbacks({ queue }: State, image: Image): void {
+  for (let position = queue.lastCallback?.position ?? -1; image.queued.exported && position >= 0; position--) {
+    const command = queue.commands[position];
+    if (!mayUseUnlisted(command, image)) continue;
+    own(command).reads = [...command.reads, ...image.slices];
+    own(image.queued).lastPosition = Math.max(image.queued.lastPosition, position);
+    if (!command.pure) return;
+  }
 }

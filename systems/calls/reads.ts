@@ -4,7 +4,6 @@ import { READ } from "../../resources/arguments/options.ts";
 import { check } from "../../resources/arguments/rules.ts";
 import { sameSize, translate, whole } from "../../resources/pixels/geometry.ts";
 import { arrayTypeOf, type Pixels } from "../../resources/pixels/pixels.ts";
-import type { Optimizer } from "../../resources/platform/tuning.ts";
 import { COPY_SRC } from "../../resources/platform/usages.ts";
 import { type Image, imageName, scratchImage, type View } from "../../resources/state/image.ts";
 import type { State } from "../../resources/state/state.ts";
@@ -13,10 +12,9 @@ import { Destination } from "../../resources/work/destination.ts";
 import { transferCommand } from "../../resources/work/transfers.ts";
 import { followSize } from "../allocation/groups.ts";
 import { checkRenderbuffer } from "./checks.ts";
+import { earliestRead } from "./early_work.ts";
 import { enqueue } from "./queue.ts";
 import { checkData, checkPictures, checkRegion, copiesDirectly, type Plane } from "./regions.ts";
-
-const READS_EARLY: Optimizer = true;
 
 /** A scratch image for all of `image` resolved, and the command that fills it. */
 export function resolved(image: View): [Image, Command] {
@@ -59,10 +57,7 @@ export function read(state: State, renderbuffer: Renderbuffer, region: ReadOptio
   batch.push(
     withUses({ ...settle, kind: "read", label, pieces, width, height, format, aspect, carrier, into }, slices, NONE),
   );
-  // Reading a transient image as early as possible keeps it from holding its texture for the rest of the frame.
-  const after = READS_EARLY && view.image.transient && pieces.length === 1
-    ? plane.pieces[0].view.slice.queued.lastUse
-    : undefined;
+  const after = pieces.length === 1 ? earliestRead(state, plane.pieces[0].view.slice) : undefined;
   enqueue(state, action, batch, { after });
   into?.claim();
   return promise;

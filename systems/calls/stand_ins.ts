@@ -1,17 +1,10 @@
 // Turns a user's pass into commands that WebGPU accepts.
 import { type ClearValue, needsDrawing } from "../../resources/pixels/formats.ts";
-import { sameSize, translate, whole } from "../../resources/pixels/geometry.ts";
-import { scratchImage } from "../../resources/state/image.ts";
-import {
-  clearsAll,
-  type Command,
-  type Drawing,
-  passCommand,
-  type Target,
-  withViews,
-} from "../../resources/work/commands.ts";
-import { transferCommand } from "../../resources/work/transfers.ts";
+import { sameSize } from "../../resources/pixels/geometry.ts";
+import { clearsAll, type Command, type Drawing, passCommand, type Target } from "../../resources/work/commands.ts";
+import { withStandIns } from "../../resources/work/stand_ins.ts";
 import { followSize, tieAllSizes } from "../allocation/groups.ts";
+import { movesExactly } from "../allocation/mobility.ts";
 import { clearCommands } from "./clears.ts";
 
 /**
@@ -24,30 +17,21 @@ function passWithStandIns(
   clears: readonly (ClearValue | undefined)[],
   drawing: Drawing,
 ): Command[] {
-  const before: Command[] = [];
-  const after: Command[] = [];
-  const area = translate(whole(target));
-  const leader = target.views.find(({ format }) => format.lossyInShaders || (drawing.readOnly && !format.isColor)) ??
+  const leader = target.views.find((view) => !movesExactly(view) || (drawing.readOnly && !view.format.isColor)) ??
     target.views.find((view) => sameSize(view, target));
   const size = leader ?? target;
-  const loads = [...clears];
-  const swapped = withViews(target, (view) => {
-    const position = target.views.indexOf(view);
-    if (sameSize(view, size)) {
-      if (sameSize(view, target)) return view;
-      // A load operation would clear beyond the render area.
-      before.push(...clearCommands(target, label, clears.map((value, i) => i === position ? value : undefined)));
-      loads[position] = undefined;
-      return view;
-    }
-    const standIn = scratchImage(view.format, size, view.samples);
-    if (leader) followSize(standIn, leader.image);
-    if (!clearsAll(view, clears[position])) before.push(transferCommand(view, standIn, area));
-    after.push(transferCommand(standIn, view, area));
-    return standIn;
-  });
+  const { target: swapped, before, after } = withStandIns(
+    target,
+    (view) => sameSize(view, size) ? undefined : size,
+    (view, position) => clearsAll(view, clears[position]),
+  );
+  if (leader) { for (const { source } of after) followSize(source.image, leader.image); }
   tieAllSizes(swapped.views);
-  return [...before, passCommand(swapped, label, loads, drawing), ...after];
+  // A load operation would clear an attachment that stays beyond the render area.
+  const overhangs = (position: number): boolean => sameSize(target.views[position], size) && !sameSize(size, target);
+  const fills = clearCommands(target, label, clears.map((value, position) => overhangs(position) ? value : undefined));
+  const loads = clears.map((value, position) => overhangs(position) ? undefined : value);
+  return [...fills, ...before, passCommand(swapped, label, loads, drawing), ...after];
 }
 
 /** The commands of a pass, less its resolves. */

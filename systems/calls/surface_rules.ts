@@ -4,7 +4,8 @@ import { type FormatInfo, twinOf } from "../../resources/pixels/formats.ts";
 import type { CanvasSettings } from "../../resources/state/image.ts";
 import type { State } from "../../resources/state/state.ts";
 import type { Command } from "../../resources/work/commands.ts";
-import { mayMove } from "../allocation/placement.ts";
+import { onlyDraws, traitsOf } from "../../resources/work/traits.ts";
+import { mayMove } from "../allocation/mobility.ts";
 import { own } from "./own.ts";
 import { requireExact } from "./texture_sizes.ts";
 
@@ -39,9 +40,7 @@ export function noteSurfaceUses(state: State, command: Command): void {
     if (!image.declared.surface) continue;
     own(state.queue).surfaces.set(image.declared.surface.context, image);
     // Beside an attachment that may not move, it may have to be copied into a stand-in.
-    const isOnlyDrawn = command.kind === "pass"
-      ? command.target.views.every(({ image }) => mayMove(image))
-      : command.kind === "transfer" || command.kind === "fill";
+    const isOnlyDrawn = onlyDraws(command) && traitsOf(command).attached(command).every(({ image }) => mayMove(image));
     if (!isOnlyDrawn) own(image.queued).offCanvasIn = state.frame;
   }
 }

@@ -6,7 +6,6 @@ import { PRESENT, SURFACE } from "../../resources/arguments/options.ts";
 import { actionOn, check } from "../../resources/arguments/rules.ts";
 import { formatInfo } from "../../resources/pixels/formats.ts";
 import { areaOf, showSize } from "../../resources/pixels/geometry.ts";
-import type { Optimizer } from "../../resources/platform/tuning.ts";
 import { imageName, plainDeclaration, type View } from "../../resources/state/image.ts";
 import { nameOf, type State } from "../../resources/state/state.ts";
 import { type Command, NONE, type PresentCommand, withUses } from "../../resources/work/commands.ts";
@@ -15,14 +14,13 @@ import { planImages } from "../resize/resize.ts";
 import { extentOf, minimizes, setMinimized } from "../resize/sizes.ts";
 import { checkFormat } from "./abilities.ts";
 import { checkPicture } from "./checks.ts";
+import { earliestRead } from "./early_work.ts";
 import { own } from "./own.ts";
 import { enqueueAdmitted } from "./queue.ts";
 import { resolved } from "./reads.ts";
 import { checkSize, spawnRenderbuffer } from "./renderbuffers.ts";
 import { enqueueUnlessSkipped } from "./skipping.ts";
 import { checkSurfaceFormat } from "./surface_rules.ts";
-
-const SHOWS_EARLY: Optimizer = true;
 
 /** For each context that was ever made a surface: its name while it still is one. A context outlives worlds. */
 const surfaceNames = new WeakMap<GPUCanvasContext, () => string | undefined>();
@@ -81,7 +79,7 @@ export function showSurfaces(state: State): readonly PresentCommand[] {
   const commands: PresentCommand[] = [];
   surfaces.forEach((source, context) => {
     const command = presentCommand(source, context, {}, true);
-    enqueueAdmitted(state, [command], SHOWS_EARLY ? source.slice.queued.lastUse : undefined);
+    enqueueAdmitted(state, [command], earliestRead(state, source.slice));
     commands.push(command);
   });
   surfaces.clear();

@@ -6,8 +6,9 @@ import { RENDER_ATTACHMENT } from "../../resources/platform/usages.ts";
 import { type Image, viewOfSlice } from "../../resources/state/image.ts";
 import { NONE, type PresentCommand, type ReadCommand } from "../../resources/work/commands.ts";
 import { allows } from "../../resources/work/routes.ts";
-import { isRead, type Step } from "../../resources/work/steps.ts";
+import { isCommand, type Step } from "../../resources/work/steps.ts";
 import { type FramePart, newSubmission } from "../../resources/work/submission.ts";
+import { isRead } from "../../resources/work/traits.ts";
 import { BindGroups } from "./bindings/bind_groups.ts";
 import { Rings } from "./bindings/ring.ts";
 import { Programs } from "./callbacks/programs.ts";
@@ -195,7 +196,7 @@ export class Gpu implements Workshop {
    * and they then show what the driver had in that memory. The world's own are cleaned anyway.
    */
   #initializeImports(steps: readonly Step[]): void {
-    const used = new Set(steps.flatMap((step) => "writes" in step ? [...step.reads, ...step.writes] : []));
+    const used = new Set(steps.flatMap((step) => isCommand(step) ? [...step.reads, ...step.writes] : []));
     for (const slice of used) {
       if (!slice.image.imported || !allows(slice.image, RENDER_ATTACHMENT)) continue;
       this.#aside((recorder) => beginOn(recorder, viewOfSlice(slice), "Framewright clean").end());

@@ -6,17 +6,16 @@ import { areaOf } from "../../resources/pixels/geometry.ts";
 import type { Threshold } from "../../resources/platform/tuning.ts";
 import type { History, Slice } from "../../resources/state/image.ts";
 import type { Storage } from "../../resources/state/storage.ts";
+import { type Command, type EncodeCommand, NONE, type PassCommand } from "../../resources/work/commands.ts";
 import {
-  type Command,
-  type EncodeCommand,
-  isUsersOwn,
-  NONE,
-  type PassCommand,
-  slicesOf,
-} from "../../resources/work/commands.ts";
-import { commandName } from "../../resources/work/names.ts";
-import { isMigration, isRead, type SkippedMigration, type Step, type StorageStep } from "../../resources/work/steps.ts";
+  isCommand,
+  isMigration,
+  type SkippedMigration,
+  type Step,
+  type StorageStep,
+} from "../../resources/work/steps.ts";
 import { type FramePart, newSubmission, type Reports, type Submission } from "../../resources/work/submission.ts";
+import { commandName, isRead, isUsersOwn } from "../../resources/work/traits.ts";
 import { type Namer, runCallback } from "./callbacks/callback_frame.ts";
 import { encodeComputePass, encodePass } from "./callbacks/passes.ts";
 import type { Canvases } from "./canvases/canvases.ts";
@@ -29,7 +28,7 @@ import { prepareToBind } from "./textures/cleaning.ts";
 import { bind, forgetContents, handOver, swap } from "./textures/contents.ts";
 import { createTexture, destroyTexture } from "./textures/textures.ts";
 import type { Timer } from "./tracing/timer.ts";
-import { encodeBufferWrite, encodeFill, encodeTransfer, encodeUpload, stage } from "./transfers/transfers.ts";
+import { encodeBufferWrite, encodeFill, encodeTransfer, encodeUpload, preload } from "./transfers/transfers.ts";
 
 /** Something that was thrown during a commit, and where. It drops the frame. */
 export interface Thrown {
@@ -99,8 +98,8 @@ export class Run {
     for (let index = 0; index < steps.length; index++) {
       const step = steps[index];
       if (step.kind === "destroy" || isMigration(step)) this.#maySplit = true;
-      else if (step.kind === "stage") this.uploadedBytes += areaOf(step.source.size) * step.image.format.bytes;
-      else if (step.kind === "upload" || step.kind === "writeBuffer") this.uploadedBytes += step.payload.bytes!.length;
+      else if (step.kind === "preload") this.uploadedBytes += areaOf(step.source.size) * step.image.format.bytes;
+      else if ("payload" in step) this.uploadedBytes += step.payload.bytes!.length;
       else if (isRead(step)) this.#stagedBytesToCome += stagedBytes(step);
     }
   }
@@ -114,7 +113,7 @@ export class Run {
     if (thrown) this.#abandon(steps, thrown);
     for (let index = 0; index < steps.length; index++) {
       const step = steps[index];
-      if (!("writes" in step)) {
+      if (!isCommand(step)) {
         this.#changeStorage(step);
       } else if (isMigration(step)) {
         try {
@@ -148,11 +147,11 @@ export class Run {
         if (this.#bytesToDestroy > (overBudget ? 0 : MAX_BYTES_TO_DESTROY)) this.#close(true);
         return void this.#unclaimed.push(createTexture(tools, step.storage, step.image));
       }
-      case "stage": {
+      case "preload": {
         const { image } = step;
         const caught = catchErrors(tools.device, "validation", "out-of-memory");
         try {
-          return stage(tools.device, image, step.source);
+          return preload(tools.device, image, step.source);
         } finally {
           const storage = image.device.storage!;
           this.#unclaimed.push(caught().then((error) => error && { storage, image, message: error.message }));
@@ -219,7 +218,8 @@ export class Run {
         encodePass(recorder, command, this.#discardsOf(command), host.name);
         break;
       case "encode":
-        prepareToBind(recorder, slicesOf(command.bindings));
+        prepareToBind(recorder, command.reads);
+        prepareToBind(recorder, command.writes);
         for (const slice of command.writes) recorder.define(slice);
         if (command.records === "nothing") return this.#runExternal(recorder.submission, command);
         if (command.records === "dispatches") encodeComputePass(recorder, command, host.name);
@@ -240,6 +240,9 @@ export class Run {
       case "readBuffer":
         readback.encode(recorder, command, this.#stagedBytesToCome);
         this.#stagedBytesToCome -= stagedBytes(command);
+        break;
+      default:
+        command satisfies never;
     }
     if (this.#isolating && isUsersOwn(command)) recorder.isolate(command);
   }
@@ -280,7 +283,7 @@ export class Run {
     for (const skipped of this.#skippedMigrations.values()) dropped.skippedMigrations.push(skipped);
     for (const step of rest) {
       if (step.kind === "skipMigration") dropped.skippedMigrations.push(step);
-      else if ("writes" in step && !isMigration(step)) dropped.commands.push(step);
+      else if (isCommand(step) && !isMigration(step)) dropped.commands.push(step);
     }
     this.#close(false);
     this.#timer?.forget();

@@ -2,13 +2,11 @@ import type { Renderbuffer } from "../../resources/api/entity.ts";
 import { messageOf, refuse, RenderError, show } from "../../resources/api/errors.ts";
 import { redirectLog, RenderErrorEvent } from "../../resources/api/events.ts";
 import { newTally, type Tally } from "../../resources/api/stats.ts";
-import type { FormatInfo } from "../../resources/pixels/formats.ts";
 import { inNextTask, underway } from "../../resources/platform/runtime.ts";
 import { type Image, imageName } from "../../resources/state/image.ts";
 import { nameOf, type State } from "../../resources/state/state.ts";
-import { type Command, NONE, type UploadSource } from "../../resources/work/commands.ts";
+import { type Command, NONE } from "../../resources/work/commands.ts";
 import { newPlan, type Plan } from "../allocation/ledger.ts";
-import { planStaging } from "../allocation/placement.ts";
 import { planRelief, planReset } from "../allocation/upkeep.ts";
 import { resolveAll } from "../attachments/attachments.ts";
 import { checkAbility, checkExtent } from "../calls/abilities.ts";
@@ -84,11 +82,6 @@ export class Connection {
     const result = write(plan);
     if (plan.steps.length > 0) this.gpu?.maintain(plan.steps, this.#state.frame);
     return result;
-  }
-
-  /** A scratch image that has these pixels in its corner, now. */
-  stage(format: FormatInfo, source: UploadSource): Image {
-    return this.maintain((plan) => planStaging(plan, format, source));
   }
 
   /** Waits while the device's answers are far behind. */

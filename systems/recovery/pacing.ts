@@ -8,7 +8,7 @@ let turnedAt = 0;
 let turning: Promise<void> | undefined;
 
 /** What to wait for, if the event loop may not have turned for a while. */
-export function breathe(): Promise<void> | undefined {
+export function yieldIfDue(): Promise<void> | undefined {
   if (turning || performance.now() - turnedAt < MAX_BUSY_MS) return turning;
   return turning = new Promise((resolve) =>
     inNextTask(() => {
@@ -21,7 +21,7 @@ export function breathe(): Promise<void> | undefined {
 
 /** The same result, after a turn of the event loop if one is due. A rejection that nobody awaits ends no process. */
 export function paced<Value>(promise: Promise<Value>): Promise<Value> {
-  const result = promise.finally(breathe);
+  const result = promise.finally(yieldIfDue);
   result.catch(() => {});
   return result;
 }

@@ -2,8 +2,9 @@ import type { RenderError } from "../../resources/api/errors.ts";
 import { intersect, whole } from "../../resources/pixels/geometry.ts";
 import type { History, Image, Slice } from "../../resources/state/image.ts";
 import type { Backup } from "../../resources/state/records.ts";
-import { type Command, hasCallback, NONE, type TransferCommand } from "../../resources/work/commands.ts";
+import { type Command, NONE, type TransferCommand } from "../../resources/work/commands.ts";
 import { isMigration } from "../../resources/work/steps.ts";
+import { hasCallback, traitsOf } from "../../resources/work/traits.ts";
 import { doubtContents } from "../allocation/repair.ts";
 import { advanceAgain } from "../calls/history.ts";
 import { forgetContents } from "../gpu/textures/contents.ts";
@@ -49,7 +50,7 @@ export class Taint {
   /** Goes through a submission of which nothing ran. `goesOn` says that its frame is still being queued. */
   followDropped(entry: Entry, error: RenderError, goesOn: boolean): void {
     const { frame, commands } = entry;
-    const writesBuffers = commands.some(({ kind }) => kind === "writeBuffer" || kind === "encode");
+    const writesBuffers = commands.some((command) => traitsOf(command).buffers === "writes");
     if (writesBuffers || this.#torn?.frame !== frame) {
       this.#torn = { frame, lacksBuffers: writesBuffers ? error : undefined };
     }

@@ -2,9 +2,9 @@
 import { RenderError, showBytes } from "../../resources/api/errors.ts";
 import { showSize } from "../../resources/pixels/geometry.ts";
 import { imageName } from "../../resources/state/image.ts";
-import { type Command, isUsersOwn, NONE } from "../../resources/work/commands.ts";
-import { commandName } from "../../resources/work/names.ts";
+import { type Command, NONE } from "../../resources/work/commands.ts";
 import type { Failure, Reports, Submission } from "../../resources/work/submission.ts";
+import { commandName, isUsersOwn } from "../../resources/work/traits.ts";
 
 const SUSPECTS_NAMED = 12;
 

@@ -26,7 +26,7 @@ import { Backing, Followers, partsOf, type State } from "../../resources/state/s
 import type { Store } from "../../resources/state/store.ts";
 import { NONE } from "../../resources/work/commands.ts";
 import { tieSizes } from "../allocation/groups.ts";
-import { dismiss, welcome } from "../allocation/ledger.ts";
+import { registerImage, retireStorage } from "../allocation/ledger.ts";
 import { own } from "./own.ts";
 import { scaled } from "./sizes.ts";
 
@@ -130,7 +130,7 @@ export function applyResize(state: State, plan: readonly Replacement[]): void {
     if (old && !sameSize(old, image)) sizes.resizedIn = state.frame;
     describe(state, image, old);
     for (const part of partsOf(state, image)) describe(state, partOf(state, part, image), store.get(part, Backing));
-    welcome(state, image);
+    registerImage(state, image);
   }
 }
 
@@ -169,5 +169,5 @@ export function applyViewport(state: State, viewport: Dimensions, plan: readonly
 export function retire(state: State, image: Image): void {
   own(image.sizing).retired = true;
   own(state.sizes).requiredBytes -= lastingBytes(image);
-  dismiss(state, image);
+  retireStorage(state, image);
 }

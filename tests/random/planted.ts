@@ -10,8 +10,8 @@ export const FOR_THE_MODEL = {
   ],
   "two overlapping transients share a texture": [
     "systems/allocation/lifetimes.ts",
-    "? !isNeeded(slice)",
-    "? image.lineage.entity !== undefined || !isNeeded(slice)",
+    "? !later.needs(slice)",
+    "? image.lineage.entity !== undefined || !later.needs(slice)",
     /pixel|not injected|rejected for no fault/,
   ],
   "a dropped frame counts as done": [
@@ -34,7 +34,7 @@ export const FOR_THE_MODEL = {
   ],
   "24-bit depth goes through a stand-in": [
     "systems/calls/stand_ins.ts",
-    "format.lossyInShaders || (",
+    "!movesExactly(view) || (",
     "(",
     /pixel/,
   ],

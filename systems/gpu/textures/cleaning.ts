@@ -24,9 +24,10 @@ export function ensureDefined(recorder: Recorder, slice: Slice): void {
 
 /** Makes slices ready for users' shaders. */
 export function prepareToBind(recorder: Recorder, slices: readonly Slice[]): void {
-  for (let index = 0; index < slices.length; index++) {
-    const slice = slices[index];
+  for (const slice of slices) {
     ensureDefined(recorder, slice);
+    // The callback may reach it through a view of its own, so its texture must count as used.
+    if (slice.image.isShared) recorder.texture(slice.image);
     if (slice.image.declared.usage.sampled) repeatEdges(recorder, slice);
   }
 }

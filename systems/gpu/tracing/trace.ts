@@ -4,8 +4,8 @@ import { sameSize } from "../../../resources/pixels/geometry.ts";
 import type { Image, Slice } from "../../../resources/state/image.ts";
 import type { Storage } from "../../../resources/state/storage.ts";
 import type { Command } from "../../../resources/work/commands.ts";
-import { isPlainResolve } from "../../../resources/work/routes.ts";
-import { isRead, type Step } from "../../../resources/work/steps.ts";
+import { isCommand, type Step } from "../../../resources/work/steps.ts";
+import { isRead, traitsOf } from "../../../resources/work/traits.ts";
 
 /** Whether a plan does more than read. Frames that only read are left out, so that inspecting hides nothing. */
 export function isWorthTracing(steps: readonly Step[]): boolean {
@@ -13,7 +13,7 @@ export function isWorthTracing(steps: readonly Step[]): boolean {
 }
 
 function isWork(step: Step): boolean {
-  return "writes" in step &&
+  return isCommand(step) &&
     (step.kind === "transfer"
       ? !step.history && !step.source.image.origin && step.target.lineage.entity !== undefined
       : !isRead(step));
@@ -22,20 +22,6 @@ function isWork(step: Step): boolean {
 /** Whether a step tells of work that was skipped. */
 export function leavesOut(step: Step): boolean {
   return step.kind === "asked" && (step.skipped.length > 0 || step.commands.some(({ plan }) => plan.unused));
-}
-
-function roleOf(command: Command): TraceEntry["role"] {
-  if (command.kind === "transfer") {
-    return command.history ? "history" : command.migrates ? "move" : isPlainResolve(command) ? "resolve" : undefined;
-  }
-  if (command.kind === "encode" && command.records === "nothing") return "external";
-  if (command.kind === "present" && command.isSurface && command.source.image.device.fitsCanvas) return "surface";
-}
-
-function kindOf(command: Command): TraceEntry["kind"] {
-  if (command.kind === "encode" && command.records === "dispatches") return "compute";
-  if (command.kind === "transfer" && command.isUpload) return "upload";
-  return command.kind === "writeBuffer" ? "upload" : command.kind === "readBuffer" ? "read" : command.kind;
 }
 
 /** Describes a plan that has run. `times` has the milliseconds of the commands that were timed. */
@@ -85,8 +71,9 @@ export function traceOf(steps: readonly Step[], times?: WeakMap<Command, number>
       replaced: command.overwrites.includes(slice),
       ...(command.kind === "pass" && { cleared: !!command.clears[index], discarded: plan.discards.includes(slice) }),
     });
+    const [kind, role] = traitsOf(command).shownAs(command);
     entries.push({
-      kind: kindOf(command),
+      kind,
       label: "label" in command ? command.label : "",
       reads: usesOf(command.reads),
       // Only encoded work writes ranges.
@@ -94,7 +81,7 @@ export function traceOf(steps: readonly Step[], times?: WeakMap<Command, number>
         ? writes.map(writeOf)
         : usesOf([...writes, ...resolves.flatMap(({ writes }) => writes)]),
       ...(times?.has(command) && { gpuMs: times.get(command) }),
-      ...(full && { frame, pure: command.pure, omitted, role: roleOf(command) }),
+      ...(full && { frame, pure: command.pure, omitted, role }),
       ...(full && "buffer" in command && { buffer: command.buffer.label }),
     });
     if (full) { for (const resolve of resolves) add(resolve, "folded"); }
@@ -114,14 +101,12 @@ export function traceOf(steps: readonly Step[], times?: WeakMap<Command, number>
       frame = step.frame;
       waiting = [...step.skipped];
       for (const command of step.commands) {
-        const omitted = command.kind === "pass" && command.folded
-          ? "folded"
-          : (command.folded || command.plan.unused) && "unused";
+        const omitted = command.omitted === "folded" ? "folded" : (command.omitted || command.plan.unused) && "unused";
         if (omitted) waiting.push([command, omitted, command.position]);
       }
       waiting.sort((a, b) => a[2] - b[2]).reverse();
     }
-    if (!("writes" in step)) continue;
+    if (!isCommand(step)) continue;
     catchUp(step.position);
     const isOnCanvas = step.kind === "present" && bound.get(step.source.image)?.foreign;
     if (full || !isOnCanvas) add(step, isOnCanvas ? "folded" : undefined);

@@ -1,7 +1,6 @@
 import { refuse } from "../../../resources/api/errors.ts";
 import { type Dimensions, sameSize, translate, translationOf, whole } from "../../../resources/pixels/geometry.ts";
 import { inStoredBands, rowPitch } from "../../../resources/pixels/pixels.ts";
-import type { Threshold } from "../../../resources/platform/tuning.ts";
 import { BUFFER_USAGE, COPY_DST } from "../../../resources/platform/usages.ts";
 import { type Image, imageName, type View } from "../../../resources/state/image.ts";
 import type {
@@ -19,9 +18,6 @@ import { ensureDefined, prepareToLoad } from "../textures/cleaning.ts";
 import { textureSize } from "../textures/contents.ts";
 import { repeatEdges } from "../textures/edges.ts";
 import { drawFill, drawTransfer } from "./draws.ts";
-
-/** A larger upload gets a buffer of its own, so that no copy of it stays behind. */
-const MAX_RING_UPLOAD_BYTES: Threshold = 2 ** 20;
 
 /** Prepares an image for a copy, which is all the cleaning that its texture needs if it fills that. */
 function prepareForCopy(recorder: Recorder, image: View, written: Dimensions): void {
@@ -47,7 +43,7 @@ function encodeCopy(
 export function encodeTransfer(recorder: Recorder, command: TransferCommand): void {
   const { source, target, plan: { via } } = command;
   if (command.migrates && !source.slice.device.defined) return;
-  if (command.isUpload && !source.slice.device.defined) {
+  if (command.write?.route === "preload" && !source.slice.device.defined) {
     refuse("OUT_OF_MEMORY", `write to ${imageName(target)}`, "the device made no texture for its pixels");
   }
   if (command.clearedTo) return beginOn(recorder, target, "Framewright move", command.clearedTo).end();
@@ -86,7 +82,7 @@ export function encodeUpload(recorder: Recorder, command: UploadCommand): void {
   own(command.payload).bytes = undefined;
   prepareForCopy(recorder, image, rect);
   const bytesPerRow = rowPitch(image.format, rect.width);
-  if (rows.length <= MAX_RING_UPLOAD_BYTES) {
+  if (command.write.route === "ring") {
     const { buffer, offset } = recorder.tools.rings.writes.add(rows);
     const to = recorder.location(image, rect.x, rect.y);
     return recorder.encoder.copyBufferToTexture({ buffer, offset, bytesPerRow }, to, [rect.width, rect.height]);
@@ -107,7 +103,7 @@ export function encodeUpload(recorder: Recorder, command: UploadCommand): void {
 }
 
 /** Puts an upload's pixels into the corner of a scratch image, on the device's own queue. */
-export function stage(device: GPUDevice, image: Image, source: UploadSource): void {
+export function preload(device: GPUDevice, image: Image, source: UploadSource): void {
   const { format } = image;
   const { width, height } = source.size;
   const texture = image.device.storage?.device.texture;

@@ -168,7 +168,7 @@ export const WORK = {
         if (!args.pure) twin.log.push([id, frame.width, frame.height]);
         const sizes = source ? [extent.width, extent.height, ...held ? [1, 1] : frame.uvScale(listed)] : [0, 0, 0, 0];
         const resources = [frame.uniforms([id, depthOf(id), frame.width, frame.height, ...sizes])];
-        if (source && targets.some((target) => target.isColor)) resources.push(listed || held.createView());
+        if (source) resources.push(listed || held.createView());
         if (sees === "sample") resources.push(frame.sampler({ magFilter: "linear", minFilter: "linear" }));
         pass.setPipeline(frame.pipeline(recipe));
         pass.setBindGroup(0, frame.bindGroup(0, resources));
@@ -335,6 +335,10 @@ export const WORK = {
     if (pictures.length === 0) return;
     const { color = [] } = clearValuesFor(pictures, twins.nextId());
     const depth = pictures.find(({ target }) => !target.isColor)?.target;
+    const depthOps = depth && {
+      ...depth.format.kind === "depth" && { depthLoadOp: "load", depthStoreOp: "store" },
+      ...aspectOf(depth, true) && { stencilLoadOp: "load", stencilStoreOp: "store" },
+    };
     twins.work(args.via, pictures, [], false, (twin) => {
       const writes = pictures.map((picture) => picture.in(twin));
       recordOwn(twin, args.via, { writes }, (encoder, frame) => {
@@ -346,11 +350,7 @@ export const WORK = {
             storeOp: "store",
             clearValue,
           })),
-          depthStencilAttachment: depth && {
-            view: views.at(-1),
-            ...depth.format.kind === "depth" && { depthLoadOp: "load", depthStoreOp: "store" },
-            ...aspectOf(depth, true) && { stencilLoadOp: "load", stencilStoreOp: "store" },
-          },
+          depthStencilAttachment: depth && { view: views.at(-1), ...depthOps },
         }).end();
       });
     });

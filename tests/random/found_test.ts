@@ -1,0 +1,75 @@
+// Programs on which the twins once differed, as their shrunk failures print them.
+import { withBenches } from "./benches.ts";
+import { runTwins } from "./twins/run.ts";
+
+const create = (key, more) => ["create", { key, format: "RGBA8", size: { scale: 1 }, ...more }];
+
+const PROGRAMS = {
+  "a read of a transient settles after an earlier read": {
+    calls: [
+      create(0, { lifetime: "transient" }),
+      create(1),
+      ["clear", { target: [0] }],
+      ["pass", { target: [1] }],
+      ["read", { source: [1] }],
+      ["read", { source: [0] }],
+    ],
+  },
+  "a clear is not folded past a callback that may use its texture": {
+    calls: [
+      create(0, { kind: "imported" }),
+      create(1),
+      ["clear", { target: [0] }],
+      ["pass", { target: [1], sees: "held", source: [0] }],
+      ["pass", { target: [0] }],
+    ],
+  },
+  "a resolve is not folded into a pass that may use its target's texture": {
+    calls: [
+      create(0, { kind: "imported" }),
+      create(2, { samples: 4 }),
+      ["pass", { target: [2], sees: "held", source: [0], resolve: [0] }],
+    ],
+  },
+  "a texture that was handed out lasts for the callbacks before its resize": {
+    calls: [
+      create(0),
+      ["handOut", { target: 0 }],
+      create(1, { size: [100, 100] }),
+      create(2, { lifetime: "transient" }),
+      ["pass", { target: [1], sees: "held", source: [0] }],
+      ["pass", { target: [2], pure: true }],
+      ["step", { by: [5, 5] }],
+    ],
+  },
+  "a texture that was handed out lasts for the callbacks before its despawn": {
+    calls: [
+      create(0),
+      ["handOut", { target: 0 }],
+      create(1),
+      ["write", { target: [1], times: 1 }],
+      ["copyByHand", { via: "encode", source: [1], target: [0], held: true }],
+      ["despawn", { target: 0 }],
+    ],
+  },
+  "colour that stands in beside drawn 24-bit depth keeps what lies beyond the render area": {
+    calls: [
+      create(0),
+      create(1, { size: { scale: 0.5 } }),
+      create(4, { format: "DEPTH24_STENCIL8" }),
+      ["pass", { target: [4] }],
+      ["drag", { by: [2, 2], frames: 1, calls: 1 }],
+      ["commit"],
+      ["trim"],
+      ["clear", { target: [0] }],
+      ["pass", { target: [0], second: [1], depth: [4] }],
+    ],
+  },
+};
+
+Deno.test("the twins agree where they once did not", (t) =>
+  withBenches({}, async ([bench]) => {
+    for (const [name, program] of Object.entries(PROGRAMS)) {
+      await t.step(name, () => runTwins(bench, { size: { width: 27, height: 6 }, ...program }));
+    }
+  }));
