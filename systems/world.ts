@@ -28,9 +28,10 @@ import { exportTexture, importTexture, replaceTexture } from "./calls/interop.ts
 import { generateMipmaps } from "./calls/mipmaps.ts";
 import { part, previousOf } from "./calls/parts.ts";
 import { pass } from "./calls/passes.ts";
+import { present } from "./calls/present.ts";
 import { read } from "./calls/reads.ts";
 import { createRenderbuffer, reconfigure, resizeViewport } from "./calls/renderbuffers.ts";
-import { createSurface, present } from "./calls/surfaces.ts";
+import { createSurface } from "./calls/surfaces.ts";
 import { encode, queueExternal } from "./calls/users_work.ts";
 import { write } from "./calls/writes.ts";
 import { isWorthTracing, traceOf } from "./gpu/tracing/trace.ts";

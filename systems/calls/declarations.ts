@@ -7,7 +7,7 @@ import { type ClearValue, type FormatInfo, type FormatName, FORMATS, twinOf } fr
 import { Tree } from "../../resources/platform/cache.ts";
 import { type Declaration, isShaped, plainDeclaration } from "../../resources/state/image.ts";
 import { checkLayerCount } from "./abilities.ts";
-import { checkColor } from "./clears.ts";
+import { checkColor } from "./clear_values.ts";
 
 /** The faces of a cube. */
 const FACES = 6;

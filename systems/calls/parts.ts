@@ -4,15 +4,15 @@ import type { Renderbuffer } from "../../resources/api/entity.ts";
 import { refuse, refuseValue } from "../../resources/api/errors.ts";
 import type { RangeOptions } from "../../resources/api/options.ts";
 import { PART } from "../../resources/arguments/options.ts";
-import { check, integer } from "../../resources/arguments/rules.ts";
+import { check } from "../../resources/arguments/rules.ts";
 import { type FormatInfo, formatInfo, type FormatName, FORMATS, twinOf } from "../../resources/pixels/formats.ts";
-import { fullChain } from "../../resources/pixels/geometry.ts";
 import { type Image, imageName, newLineage, Part } from "../../resources/state/image.ts";
 import { Parts, type State } from "../../resources/state/state.ts";
 import { showAllocationOfPart } from "../allocation/ledger.ts";
 import { describe } from "../resize/resize.ts";
 import { checkRenderbuffer, checkWhole } from "./checks.ts";
 import { own } from "./own.ts";
+import { checkSliceAt } from "./regions.ts";
 import { spawnFor } from "./renderbuffers.ts";
 
 /** The label of a part of a renderbuffer with this one. */
@@ -20,15 +20,6 @@ export function partLabel(label: string | undefined, value: PartOfValue): string
   const { level, layer, allLevels, allLayers, format } = value;
   const place = `${allLevels ? "all levels" : `level ${level}`}, ${allLayers ? "all layers" : `layer ${layer}`}`;
   return label && `${label} (${place}${format ? `, as ${format}` : ""})`;
-}
-
-/** Checks a level and a layer against what a renderbuffer has, or with a number of levels, may come to have. */
-export function checkSliceAt(state: State, action: string, image: Image, level: number, layer: number): void {
-  const { levels } = image.declared;
-  const { maxSize } = state.limits;
-  const most = levels === Infinity ? image.levels : Math.min(levels, fullChain({ width: maxSize, height: 1 }));
-  check(action, "level", level, integer(0, most - 1));
-  check(action, image.isVolume ? `layer, at level ${level},` : "layer", layer, integer(0, image.layersAt(level) - 1));
 }
 
 function checkPartFormat(

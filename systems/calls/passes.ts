@@ -12,7 +12,7 @@ import { transferCommand } from "../../resources/work/transfers.ts";
 import { isMinimized } from "../resize/sizes.ts";
 import { checkSampled } from "./abilities.ts";
 import { checkPicture, checkRenderbuffer, checkTarget, checkWritable } from "./checks.ts";
-import { checkClears } from "./clears.ts";
+import { checkClears } from "./clear_values.ts";
 import { own } from "./own.ts";
 import { enqueueUnlessSkipped, skip } from "./skipping.ts";
 import { passCommands } from "./stand_ins.ts";

@@ -3,13 +3,12 @@ import { refuse, refuseValue } from "../../resources/api/errors.ts";
 import type { Region } from "../../resources/api/options.ts";
 import { check, integer } from "../../resources/arguments/rules.ts";
 import { type Aspect, type FormatInfo, formatInfo } from "../../resources/pixels/formats.ts";
-import { areaOf, intersect, type Rect, showSize, whole } from "../../resources/pixels/geometry.ts";
+import { areaOf, fullChain, intersect, type Rect, showSize, whole } from "../../resources/pixels/geometry.ts";
 import { arrayTypeOf, fitsFormat, type PixelArray, type Pixels } from "../../resources/pixels/pixels.ts";
-import { Part, type View } from "../../resources/state/image.ts";
+import { type Image, Part, type View } from "../../resources/state/image.ts";
 import type { State } from "../../resources/state/state.ts";
 import type { Piece } from "../../resources/work/commands.ts";
 import { allows } from "../../resources/work/routes.ts";
-import { checkSliceAt } from "./parts.ts";
 
 /** A rectangle of one plane, and the colour format in which its values travel. */
 export interface Plane {
@@ -18,6 +17,15 @@ export interface Plane {
   readonly carrier: FormatInfo;
   /** What the rectangle takes of each layer that it reaches. */
   readonly pieces: readonly Piece[];
+}
+
+/** Checks a level and a layer against what a renderbuffer has, or with a number of levels, may come to have. */
+export function checkSliceAt(state: State, action: string, image: Image, level: number, layer: number): void {
+  const { levels } = image.declared;
+  const { maxSize } = state.limits;
+  const most = levels === Infinity ? image.levels : Math.min(levels, fullChain({ width: maxSize, height: 1 }));
+  check(action, "level", level, integer(0, most - 1));
+  check(action, image.isVolume ? `layer, at level ${level},` : "layer", layer, integer(0, image.layersAt(level) - 1));
 }
 
 /** The pictures that a region names: one, or for a part with every layer, each of those. */
