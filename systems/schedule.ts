@@ -10,12 +10,12 @@ import { allocationSystem } from "./allocation/allocation.ts";
 import { newPlan, type Plan } from "./allocation/ledger.ts";
 import { planUpkeep } from "./allocation/upkeep.ts";
 import { attachmentsSystem } from "./attachments/attachments.ts";
-import { showSurfaces } from "./calls/present.ts";
-import { drainQueue, dropQueue, queuedTransients } from "./calls/queue.ts";
+import { showSurfaces } from "./calls/work/present.ts";
+import { drainQueue, dropQueue, queuedTransients } from "./calls/queue/queue.ts";
 import type { Gpu } from "./gpu/gpu.ts";
 import type { Thrown } from "./gpu/run.ts";
 import { isWorthTracing, leavesOut } from "./gpu/tracing/trace.ts";
-import { type Connection, errorFor } from "./recovery/connection.ts";
+import { type Connection, errorFor } from "./connection/connection.ts";
 
 /** The stages of a commit, in order. */
 export const STAGES: readonly Stage[] = ["resize", "attachments", "allocation", "gpu"];

@@ -16,27 +16,34 @@ import { State } from "../resources/state/state.ts";
 import type { Watcher } from "../resources/state/store.ts";
 import { layoutOf } from "../resources/work/layout.ts";
 import { planTrim, releaseUnreadScratch } from "./allocation/upkeep.ts";
-import { blit } from "./calls/blit.ts";
-import { readBuffer, writeBuffer } from "./calls/buffers.ts";
-import { checkStatus, checkTarget } from "./calls/checks.ts";
-import { clear } from "./calls/clears.ts";
-import { leaveOutCoveredWrites } from "./calls/covered_writes.ts";
-import { begin, type Beginning } from "./calls/creation.ts";
-import { checkComponents, checkLookup, despawn, removeComponent, setComponent, watch } from "./calls/entities.ts";
-import { attach, createFramebuffer } from "./calls/framebuffers.ts";
-import { exportTexture, importTexture, replaceTexture } from "./calls/interop.ts";
-import { generateMipmaps } from "./calls/mipmaps.ts";
-import { part, previousOf } from "./calls/parts.ts";
-import { pass } from "./calls/passes.ts";
-import { present } from "./calls/present.ts";
-import { read } from "./calls/reads.ts";
-import { createRenderbuffer, reconfigure, resizeViewport } from "./calls/renderbuffers.ts";
-import { createSurface } from "./calls/surfaces.ts";
-import { encode, queueExternal } from "./calls/users_work.ts";
-import { write } from "./calls/writes.ts";
+import { blit } from "./calls/work/blit.ts";
+import { readBuffer, writeBuffer } from "./calls/work/buffers.ts";
+import { checkStatus, checkTarget } from "./calls/checks/handles.ts";
+import { clear } from "./calls/work/clears.ts";
+import { leaveOutCoveredWrites } from "./calls/queue/covered_writes.ts";
+import { begin, type Beginning } from "./calls/entities/creation.ts";
+import {
+  checkComponents,
+  checkLookup,
+  despawn,
+  removeComponent,
+  setComponent,
+  watch,
+} from "./calls/entities/entities.ts";
+import { attach, createFramebuffer } from "./calls/entities/framebuffers.ts";
+import { exportTexture, importTexture, replaceTexture } from "./calls/entities/interop.ts";
+import { generateMipmaps } from "./calls/work/mipmaps.ts";
+import { part, previousOf } from "./calls/entities/parts.ts";
+import { pass } from "./calls/work/passes.ts";
+import { present } from "./calls/work/present.ts";
+import { read } from "./calls/work/reads.ts";
+import { createRenderbuffer, reconfigure, resizeViewport } from "./calls/entities/renderbuffers.ts";
+import { createSurface } from "./calls/entities/surfaces.ts";
+import { encode, queueExternal } from "./calls/work/users_work.ts";
+import { write } from "./calls/work/writes.ts";
 import { isWorthTracing, traceOf } from "./gpu/tracing/trace.ts";
-import { Connection } from "./recovery/connection.ts";
-import { paced, yieldIfDue } from "./recovery/pacing.ts";
+import { Connection } from "./connection/connection.ts";
+import { paced, yieldIfDue } from "./connection/pacing.ts";
 import { Schedule, STAGES } from "./schedule.ts";
 import type * as Options from "../resources/api/options.ts";
 

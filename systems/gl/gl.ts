@@ -3,7 +3,7 @@ import type { Framebuffer } from "../../resources/api/entity.ts";
 import { refuseValue } from "../../resources/api/errors.ts";
 import { check, fields, LATER, oneOf } from "../../resources/arguments/rules.ts";
 import { World } from "../world.ts";
-import { expose } from "./call_group.ts";
+import { expose } from "./context/call_group.ts";
 import { ATTACHMENT_SIGNATURES, AttachmentCalls } from "./calls/attachments.ts";
 import { BLIT_SIGNATURES, BlitCalls } from "./calls/blit.ts";
 import { BUFFER_SIGNATURES, BufferCalls } from "./calls/buffers.ts";
@@ -17,9 +17,9 @@ import { STATE_SIGNATURES, StateCalls } from "./calls/state.ts";
 import { TEXTURE_STORAGE_SIGNATURES, TextureStorageCalls } from "./calls/texture_storage.ts";
 import { TEXTURE_SIGNATURES, TextureCalls } from "./calls/textures.ts";
 import { UPLOAD_SIGNATURES, UploadCalls } from "./calls/uploads.ts";
-import { GL_CONSTANTS } from "./constants.ts";
-import { Context } from "./context.ts";
-import { type ProfileName, PROFILES } from "./profiles.ts";
+import { GL_CONSTANTS } from "./base/constants.ts";
+import { Context } from "./context/context.ts";
+import { type ProfileName, PROFILES } from "./base/profiles.ts";
 
 /** Options of {@linkcode createGL}. */
 export interface GLOptions {

@@ -5,9 +5,9 @@
  */
 
 export { createGL, type GL, type GLCalls, type GLOptions } from "./gl.ts";
-export type { GL_CONSTANTS } from "./constants.ts";
-export type { Name as GLName } from "./names.ts";
-export type { ProfileName as GLProfileName } from "./profiles.ts";
+export type { GL_CONSTANTS } from "./base/constants.ts";
+export type { Name as GLName } from "./base/names.ts";
+export type { ProfileName as GLProfileName } from "./base/profiles.ts";
 export type { Parameter as GLParameter } from "./calls/state.ts";
 
 // The groups that make up `GLCalls`, where each call is documented.

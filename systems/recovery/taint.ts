@@ -6,7 +6,7 @@ import { type Command, NONE, type TransferCommand } from "../../resources/work/c
 import { isMigration } from "../../resources/work/steps.ts";
 import { hasCallback, traitsOf } from "../../resources/work/traits.ts";
 import { doubtContents } from "../allocation/repair.ts";
-import { advanceAgain } from "../calls/history.ts";
+import { advanceAgain } from "../calls/queue/history.ts";
 import { forgetContents } from "../gpu/textures/contents.ts";
 import type { Entry } from "./journal.ts";
 

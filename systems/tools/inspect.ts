@@ -20,9 +20,9 @@ import type { World } from "../world.ts";
 import { frameOf, hasRunInPart } from "./inspect/frame.ts";
 import { printable } from "./inspect/markup.ts";
 import { caveatOf, showTenancy, stepTableOf, totalOf } from "./inspect/words.ts";
-import { pageOf } from "./page.ts";
-import { isTransient, snapshotOf, wholesOf } from "./snapshot.ts";
-import { type Plane, planesOf } from "./thumbnails.ts";
+import { pageOf } from "./inspect/page.ts";
+import { isTransient, snapshotOf, wholesOf } from "./inspect/snapshot.ts";
+import { type Plane, planesOf } from "./inspect/thumbnails.ts";
 
 /** A longer cell pushes the rest of its own row aside, and does not widen every other. */
 const MAX_COLUMN_WIDTH = 80;

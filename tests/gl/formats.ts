@@ -1,5 +1,5 @@
 // The 34 formats of OpenGL ES 3.0's renderbuffer table, with the bits that the table gives them.
-import { GL_CONSTANTS as GL } from "../../systems/gl/constants.ts";
+import { GL_CONSTANTS as GL } from "../../systems/gl/base/constants.ts";
 
 const plain = [["R", 1], ["RG", 2], ["RGBA", 4]].flatMap(([prefix, channels]) =>
   ["8", "8UI", "8I", "16UI", "16I", "32UI", "32I"].map((

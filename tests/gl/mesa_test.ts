@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { PartOf } from "@framewright/framewright";
-import { GL_CONSTANTS as GL } from "../../systems/gl/constants.ts";
+import { GL_CONSTANTS as GL } from "../../systems/gl/base/constants.ts";
 import { withWorld } from "../support/harness.ts";
 import { isLong, seed } from "../support/seeds.ts";
 import { ALL_FORMATS, UPLOADS } from "./formats.ts";

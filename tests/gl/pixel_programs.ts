@@ -1,7 +1,7 @@
 // Random programs of clears, blits and reads that compare pixels, within one step of the coarsest format on the way.
 import * as fc from "fast-check";
-import { GL_CONSTANTS as GL } from "../../systems/gl/constants.ts";
-import { showEnum } from "../../systems/gl/enums.ts";
+import { GL_CONSTANTS as GL } from "../../systems/gl/base/constants.ts";
+import { showEnum } from "../../systems/gl/base/enums.ts";
 import { COLOR_FORMATS, DEPTH_STENCIL_FORMATS, LAYERED, pointOf } from "./formats.ts";
 import { Run, stepsOf } from "./pixel_run.ts";
 import { screens } from "./screens.ts";

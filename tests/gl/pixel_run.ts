@@ -1,8 +1,8 @@
 // Makes calls on the GL layer and on Mesa side by side, and compares their pixels.
 import assert from "node:assert/strict";
 import { Attachments } from "@framewright/framewright";
-import { GL_CONSTANTS as GL } from "../../systems/gl/constants.ts";
-import { showEnum } from "../../systems/gl/enums.ts";
+import { GL_CONSTANTS as GL } from "../../systems/gl/base/constants.ts";
+import { showEnum } from "../../systems/gl/base/enums.ts";
 import { arrayFor, DEPTH_STENCIL_FORMATS, FACES, LAYERED, pointOf } from "./formats.ts";
 
 const FIELDS = {

@@ -1,6 +1,6 @@
 // What the GL layer is held to: Mesa, changed only where docs/maintainers/mesa.md lists a difference. Each change is
 // marked with its row there. The rest gives Mesa the WebGL and OpenGL 4.5 call forms that OpenGL ES lacks.
-import { GL_CONSTANTS as GL } from "../../systems/gl/constants.ts";
+import { GL_CONSTANTS as GL } from "../../systems/gl/base/constants.ts";
 import { TARGETS } from "./formats.ts";
 import { textureReference } from "./reference_textures.ts";
 

@@ -1,5 +1,5 @@
 // The texture calls of the reference. As in reference.ts, each change to Mesa is marked with its row in the manual.
-import { GL_CONSTANTS as GL } from "../../systems/gl/constants.ts";
+import { GL_CONSTANTS as GL } from "../../systems/gl/base/constants.ts";
 import { FACES, LAYERED, TARGETS, UPLOADS } from "./formats.ts";
 
 const BINDINGS = {

@@ -2,8 +2,8 @@
 import assert from "node:assert/strict";
 import { isDeepStrictEqual } from "node:util";
 import * as fc from "fast-check";
-import { GL_CONSTANTS as GL } from "../../systems/gl/constants.ts";
-import { showEnum } from "../../systems/gl/enums.ts";
+import { GL_CONSTANTS as GL } from "../../systems/gl/base/constants.ts";
+import { showEnum } from "../../systems/gl/base/enums.ts";
 import { ALL_FORMATS, arrayFor, COLOR_FORMATS, DEPTH_STENCIL_FORMATS, pointOf } from "./formats.ts";
 import { NO_ENUM, UNGENERATED_NAMES } from "./reference.ts";
 import { screens } from "./screens.ts";

@@ -1,6 +1,6 @@
 // The texture calls of the random state programs.
 import * as fc from "fast-check";
-import { GL_CONSTANTS as GL } from "../../systems/gl/constants.ts";
+import { GL_CONSTANTS as GL } from "../../systems/gl/base/constants.ts";
 import { arrayFor, COLOR_FORMATS, FACES, LAYERED, pointOf, UPLOADS } from "./formats.ts";
 import { NO_ENUM } from "./reference.ts";
 import { coordinate, count, enums, matching, mostly, oneOf, point, slots, target } from "./state_values.ts";

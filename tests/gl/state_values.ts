@@ -1,6 +1,6 @@
 // Arguments for random calls: mostly good ones, and now and then a bad one.
 import * as fc from "fast-check";
-import { GL_CONSTANTS as GL } from "../../systems/gl/constants.ts";
+import { GL_CONSTANTS as GL } from "../../systems/gl/base/constants.ts";
 import { NO_ENUM, UNGENERATED_NAMES } from "./reference.ts";
 
 export const SLOTS = UNGENERATED_NAMES.length;

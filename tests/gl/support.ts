@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { createGL } from "@framewright/framewright";
-import { showEnum } from "../../systems/gl/enums.ts";
+import { showEnum } from "../../systems/gl/base/enums.ts";
 import { worldTest } from "../support/harness.ts";
 
 /** Runs `body` with a context in each profile, whose default framebuffer is 8×6. No error may be left at the end. */

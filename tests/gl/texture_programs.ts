@@ -1,8 +1,8 @@
 // Random programs that define, fill, copy into and average one texture, and then compare every image of it.
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
-import { GL_CONSTANTS as GL } from "../../systems/gl/constants.ts";
-import { showEnum } from "../../systems/gl/enums.ts";
+import { GL_CONSTANTS as GL } from "../../systems/gl/base/constants.ts";
+import { showEnum } from "../../systems/gl/base/enums.ts";
 import { arrayFor, FACES, LAYERED, UPLOADS } from "./formats.ts";
 import { REQUIRED } from "./pixel_programs.ts";
 import { Run, stepsOf } from "./pixel_run.ts";

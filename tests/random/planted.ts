@@ -33,19 +33,19 @@ export const FOR_THE_MODEL = {
     /pixel|not injected|rejected for no fault/,
   ],
   "24-bit depth goes through a stand-in": [
-    "systems/calls/stand_ins.ts",
+    "systems/calls/work/stand_ins.ts",
     "!movesExactly(view) || (",
     "(",
     /pixel/,
   ],
   "a shared texture is cleaned only by a flag": [
-    "systems/recovery/connection.ts",
+    "systems/connection/connection.ts",
     "this.gpu!.scrub(image)",
     "void image",
     /pixel/,
   ],
   "work on a skipped transient runs": [
-    "systems/calls/skipping.ts",
+    "systems/calls/queue/skipping.ts",
     "slice.queued.skippedIn === state.frame",
     "false",
     /should have been skipped/,

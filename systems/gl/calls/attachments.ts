@@ -1,15 +1,15 @@
 import { refuse, refuseValue } from "../../../resources/api/errors.ts";
 import type { AttachmentPoint } from "../../../resources/api/options.ts";
-import { toInt } from "../arguments.ts";
-import { attachmentParameter } from "../attachment_queries.ts";
-import { attach, boundFramebuffer, namedFramebuffer, pointsOf } from "../attachments.ts";
-import { CallGroup, nothing, type Signatures } from "../call_group.ts";
-import { GL_CONSTANTS as GL } from "../constants.ts";
-import type { Context } from "../context.ts";
-import { showEnum } from "../enums.ts";
-import type { Name } from "../names.ts";
-import type { Attachment, FramebufferObject, TextureObject } from "../objects.ts";
-import { checkImageTarget, checkLevel, LAYERED_TARGETS, limitsOf } from "../texture_targets.ts";
+import { toInt } from "../base/arguments.ts";
+import { attachmentParameter } from "../framebuffers/attachment_queries.ts";
+import { attach, boundFramebuffer, namedFramebuffer, pointsOf } from "../framebuffers/attachments.ts";
+import { CallGroup, nothing, type Signatures } from "../context/call_group.ts";
+import { GL_CONSTANTS as GL } from "../base/constants.ts";
+import type { Context } from "../context/context.ts";
+import { showEnum } from "../base/enums.ts";
+import type { Name } from "../base/names.ts";
+import type { Attachment, FramebufferObject, TextureObject } from "../base/objects.ts";
+import { checkImageTarget, checkLevel, LAYERED_TARGETS, limitsOf } from "../textures/texture_targets.ts";
 import { checkRenderbufferTarget } from "./renderbuffers.ts";
 
 const RENDERBUFFER = "attach a renderbuffer";

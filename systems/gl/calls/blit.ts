@@ -1,13 +1,13 @@
 import { refuse, refuseValue } from "../../../resources/api/errors.ts";
 import type { Aspect, FormatInfo } from "../../../resources/pixels/formats.ts";
 import type { Rect } from "../../../resources/pixels/geometry.ts";
-import { checkBufferMask, INT_MAX, toInt } from "../arguments.ts";
-import { colorBufferOf, type Image, imageAt, samplesOf, selectedIndex } from "../attachments.ts";
-import { CallGroup, type Signatures } from "../call_group.ts";
-import { checkComplete } from "../completeness.ts";
-import { GL_CONSTANTS as GL } from "../constants.ts";
-import type { Context } from "../context.ts";
-import { refuseEnum } from "../enums.ts";
+import { checkBufferMask, INT_MAX, toInt } from "../base/arguments.ts";
+import { colorBufferOf, type Image, imageAt, samplesOf, selectedIndex } from "../framebuffers/attachments.ts";
+import { CallGroup, type Signatures } from "../context/call_group.ts";
+import { checkComplete } from "../framebuffers/completeness.ts";
+import { GL_CONSTANTS as GL } from "../base/constants.ts";
+import type { Context } from "../context/context.ts";
+import { refuseEnum } from "../base/enums.ts";
 
 const ACTION = "blit";
 

@@ -1,9 +1,9 @@
 import { refuse, refuseValue } from "../../../resources/api/errors.ts";
-import { toList, toRect } from "../arguments.ts";
-import { boundFramebuffer, colorIndexOf, pointsOf } from "../attachments.ts";
-import { CallGroup, type Signatures } from "../call_group.ts";
-import { GL_CONSTANTS as GL } from "../constants.ts";
-import { isAmong, refuseEnum } from "../enums.ts";
+import { toList, toRect } from "../base/arguments.ts";
+import { boundFramebuffer, colorIndexOf, pointsOf } from "../framebuffers/attachments.ts";
+import { CallGroup, type Signatures } from "../context/call_group.ts";
+import { GL_CONSTANTS as GL } from "../base/constants.ts";
+import { isAmong, refuseEnum } from "../base/enums.ts";
 
 function checkBufferEnum(action: string, buffer: number): void {
   if (buffer !== GL.NONE && buffer !== GL.BACK && colorIndexOf(buffer) === undefined) {

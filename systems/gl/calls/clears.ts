@@ -1,12 +1,12 @@
 import { refuse, refuseValue } from "../../../resources/api/errors.ts";
 import { ALL_BITS, FLOAT32_MAX, type FormatInfo, integerRange, scalarOf } from "../../../resources/pixels/formats.ts";
-import { checkBufferMask, clamp, toInt, toList } from "../arguments.ts";
-import { colorBufferOf } from "../attachments.ts";
-import { CallGroup, type Signatures } from "../call_group.ts";
-import { checkComplete } from "../completeness.ts";
-import { GL_CONSTANTS as GL } from "../constants.ts";
-import type { Context } from "../context.ts";
-import { type EnumName, isAmong, refuseEnum } from "../enums.ts";
+import { checkBufferMask, clamp, toInt, toList } from "../base/arguments.ts";
+import { colorBufferOf } from "../framebuffers/attachments.ts";
+import { CallGroup, type Signatures } from "../context/call_group.ts";
+import { checkComplete } from "../framebuffers/completeness.ts";
+import { GL_CONSTANTS as GL } from "../base/constants.ts";
+import type { Context } from "../context/context.ts";
+import { type EnumName, isAmong, refuseEnum } from "../base/enums.ts";
 
 type Scalar = ReturnType<typeof scalarOf>;
 

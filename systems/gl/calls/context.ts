@@ -1,6 +1,6 @@
 import { cached } from "../../../resources/platform/cache.ts";
-import { CallGroup, nothing, type Signatures } from "../call_group.ts";
-import { GL_CONSTANTS as GL } from "../constants.ts";
+import { CallGroup, nothing, type Signatures } from "../context/call_group.ts";
+import { GL_CONSTANTS as GL } from "../base/constants.ts";
 
 /** The calls on the context as a whole: its errors, its extensions and its frames. */
 export class ContextCalls extends CallGroup {

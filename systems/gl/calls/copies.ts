@@ -1,17 +1,24 @@
 import type { Renderbuffer } from "../../../resources/api/entity.ts";
 import { refuse } from "../../../resources/api/errors.ts";
 import { areaOf, intersect, type Rect, whole } from "../../../resources/pixels/geometry.ts";
-import { toRect } from "../arguments.ts";
-import { checkSingleSampled, type Image, readSource } from "../attachments.ts";
-import { CallGroup, type Signatures } from "../call_group.ts";
-import { checkComplete } from "../completeness.ts";
-import type { Context } from "../context.ts";
-import { checkBorder, checkDefined, checkImageSize, checkInside, checkMutable, toBox } from "../image_checks.ts";
-import { entityOf, type TextureImage } from "../objects.ts";
-import { sizedFormat } from "../profiles.ts";
-import { defineImage } from "../stores.ts";
-import { checkCopyBits, checkCopyFormats, checkCopyInternalformat } from "../texture_formats.ts";
-import { boundImage, type ImageAddress } from "../texture_targets.ts";
+import { toRect } from "../base/arguments.ts";
+import { checkSingleSampled, type Image, readSource } from "../framebuffers/attachments.ts";
+import { CallGroup, type Signatures } from "../context/call_group.ts";
+import { checkComplete } from "../framebuffers/completeness.ts";
+import type { Context } from "../context/context.ts";
+import {
+  checkBorder,
+  checkDefined,
+  checkImageSize,
+  checkInside,
+  checkMutable,
+  toBox,
+} from "../textures/image_checks.ts";
+import { entityOf, type TextureImage } from "../base/objects.ts";
+import { sizedFormat } from "../base/profiles.ts";
+import { defineImage } from "../textures/stores.ts";
+import { checkCopyBits, checkCopyFormats, checkCopyInternalformat } from "../textures/texture_formats.ts";
+import { boundImage, type ImageAddress } from "../textures/texture_targets.ts";
 
 const ACTION = "copy into a texture";
 

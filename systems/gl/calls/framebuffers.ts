@@ -1,10 +1,10 @@
 import type { Framebuffer } from "../../../resources/api/entity.ts";
-import { boundFramebuffer, namedFramebuffer, release } from "../attachments.ts";
-import { CallGroup, nothing, type Signatures } from "../call_group.ts";
-import { statusOf } from "../completeness.ts";
-import { GL_CONSTANTS as GL } from "../constants.ts";
-import type { Name } from "../names.ts";
-import { discard } from "../objects.ts";
+import { boundFramebuffer, namedFramebuffer, release } from "../framebuffers/attachments.ts";
+import { CallGroup, nothing, type Signatures } from "../context/call_group.ts";
+import { statusOf } from "../framebuffers/completeness.ts";
+import { GL_CONSTANTS as GL } from "../base/constants.ts";
+import type { Name } from "../base/names.ts";
+import { discard } from "../base/objects.ts";
 
 const QUERY = "query an object";
 

@@ -2,12 +2,12 @@ import { refuse } from "../../../resources/api/errors.ts";
 import type { FormatInfo } from "../../../resources/pixels/formats.ts";
 import { areaOf, intersect, whole } from "../../../resources/pixels/geometry.ts";
 import type { Pixels } from "../../../resources/pixels/pixels.ts";
-import { toRect } from "../arguments.ts";
-import { checkSingleSampled, readSource } from "../attachments.ts";
-import { CallGroup, type Signatures } from "../call_group.ts";
-import { checkComplete } from "../completeness.ts";
-import type { Context } from "../context.ts";
-import { isAmong, lookUp, refuseEnum } from "../enums.ts";
+import { toRect } from "../base/arguments.ts";
+import { checkSingleSampled, readSource } from "../framebuffers/attachments.ts";
+import { CallGroup, type Signatures } from "../context/call_group.ts";
+import { checkComplete } from "../framebuffers/completeness.ts";
+import type { Context } from "../context/context.ts";
+import { isAmong, lookUp, refuseEnum } from "../base/enums.ts";
 import {
   checkPairAmong,
   ES2_TYPES,
@@ -16,8 +16,8 @@ import {
   PIXEL_FORMATS,
   PIXEL_TYPES,
   requiredPair,
-} from "../pixel_formats.ts";
-import { checkLayout, type PixelLayout } from "../pixel_store.ts";
+} from "../pixels/pixel_formats.ts";
+import { checkLayout, type PixelLayout } from "../pixels/pixel_store.ts";
 
 const ACTION = "read pixels";
 

@@ -3,16 +3,16 @@ import { type ErrorCode, refuse, refuseValue } from "../../../resources/api/erro
 import { isCoreOnly } from "../../../resources/api/limits.ts";
 import type { FormatInfo } from "../../../resources/pixels/formats.ts";
 import { sameSize } from "../../../resources/pixels/geometry.ts";
-import { toInt } from "../arguments.ts";
-import { bitsOf, detachDeleted } from "../attachments.ts";
-import { CallGroup, nothing, type Signatures } from "../call_group.ts";
-import { GL_CONSTANTS as GL } from "../constants.ts";
-import type { Context } from "../context.ts";
-import { refuseEnum } from "../enums.ts";
-import type { Name } from "../names.ts";
-import type { RenderbufferObject } from "../objects.ts";
-import { renderbufferFormat } from "../profiles.ts";
-import { wipe } from "../stores.ts";
+import { toInt } from "../base/arguments.ts";
+import { bitsOf, detachDeleted } from "../framebuffers/attachments.ts";
+import { CallGroup, nothing, type Signatures } from "../context/call_group.ts";
+import { GL_CONSTANTS as GL } from "../base/constants.ts";
+import type { Context } from "../context/context.ts";
+import { refuseEnum } from "../base/enums.ts";
+import type { Name } from "../base/names.ts";
+import type { RenderbufferObject } from "../base/objects.ts";
+import { renderbufferFormat } from "../base/profiles.ts";
+import { wipe } from "../textures/stores.ts";
 
 const STORAGE = "give a renderbuffer storage";
 const QUERY = "query an object";

@@ -2,14 +2,14 @@ import { refuseValue } from "../../../resources/api/errors.ts";
 import { MAX_COLOR_ATTACHMENTS } from "../../../resources/api/limits.ts";
 import type { AttachmentPoint } from "../../../resources/api/options.ts";
 import type { Rect } from "../../../resources/pixels/geometry.ts";
-import { toInt, toRect } from "../arguments.ts";
-import { bitsOf, imageAt, readSource, samplesOf } from "../attachments.ts";
-import { CallGroup, nothing, type Signatures } from "../call_group.ts";
-import { checkComplete, statusOf } from "../completeness.ts";
-import { GL_CONSTANTS as GL } from "../constants.ts";
-import { type Context, TEXTURE_UNITS } from "../context.ts";
-import { type EnumTable, indexFrom, isAmong, lookUp, refuseEnum, showEnum } from "../enums.ts";
-import { implementationPair, type Pair } from "../pixel_formats.ts";
+import { toInt, toRect } from "../base/arguments.ts";
+import { bitsOf, imageAt, readSource, samplesOf } from "../framebuffers/attachments.ts";
+import { CallGroup, nothing, type Signatures } from "../context/call_group.ts";
+import { checkComplete, statusOf } from "../framebuffers/completeness.ts";
+import { GL_CONSTANTS as GL } from "../base/constants.ts";
+import { type Context, TEXTURE_UNITS } from "../context/context.ts";
+import { type EnumTable, indexFrom, isAmong, lookUp, refuseEnum, showEnum } from "../base/enums.ts";
+import { implementationPair, type Pair } from "../pixels/pixel_formats.ts";
 
 /** What `getParameter` can return. */
 export type Parameter = number | boolean | boolean[] | Int32Array | Float32Array;

@@ -1,15 +1,15 @@
 import type { Renderbuffer } from "../../../resources/api/entity.ts";
 import { refuse, refuseValue } from "../../../resources/api/errors.ts";
-import { INT_MAX, toInt } from "../arguments.ts";
-import { detachDeleted } from "../attachments.ts";
-import { CallGroup, nothing, type Signatures } from "../call_group.ts";
-import { GL_CONSTANTS as GL } from "../constants.ts";
-import { type Context, TEXTURE_UNITS } from "../context.ts";
-import { type EnumName, type EnumTable, indexFrom, isAmong, lookUp, refuseEnum, showEnum } from "../enums.ts";
-import { checkBaseLevel, INITIAL_MAX_LEVEL } from "../mipmaps.ts";
-import type { Name } from "../names.ts";
-import { gather } from "../stores.ts";
-import { boundTexture, checkTextureTarget } from "../texture_targets.ts";
+import { INT_MAX, toInt } from "../base/arguments.ts";
+import { detachDeleted } from "../framebuffers/attachments.ts";
+import { CallGroup, nothing, type Signatures } from "../context/call_group.ts";
+import { GL_CONSTANTS as GL } from "../base/constants.ts";
+import { type Context, TEXTURE_UNITS } from "../context/context.ts";
+import { type EnumName, type EnumTable, indexFrom, isAmong, lookUp, refuseEnum, showEnum } from "../base/enums.ts";
+import { checkBaseLevel, INITIAL_MAX_LEVEL } from "../base/mipmaps.ts";
+import type { Name } from "../base/names.ts";
+import { gather } from "../textures/stores.ts";
+import { boundTexture, checkTextureTarget } from "../textures/texture_targets.ts";
 
 interface TextureParameter {
   readonly initial: EnumName | number;

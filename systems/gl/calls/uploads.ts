@@ -1,10 +1,10 @@
 import { refuse } from "../../../resources/api/errors.ts";
 import type { FormatInfo } from "../../../resources/pixels/formats.ts";
 import { areaOf } from "../../../resources/pixels/geometry.ts";
-import { CallGroup, type Signatures } from "../call_group.ts";
-import { GL_CONSTANTS as GL } from "../constants.ts";
-import type { Context } from "../context.ts";
-import { isAmong, refuseEnum } from "../enums.ts";
+import { CallGroup, type Signatures } from "../context/call_group.ts";
+import { GL_CONSTANTS as GL } from "../base/constants.ts";
+import type { Context } from "../context/context.ts";
+import { isAmong, refuseEnum } from "../base/enums.ts";
 import {
   type Box,
   checkBorder,
@@ -14,14 +14,14 @@ import {
   checkInside,
   checkMutable,
   toBox,
-} from "../image_checks.ts";
-import { entityOf, type TextureImage } from "../objects.ts";
-import type { Pair } from "../pixel_formats.ts";
-import { checkLayout } from "../pixel_store.ts";
-import { defineImage } from "../stores.ts";
-import { checkInternalformat, checkPairEnums, checkPairFits } from "../texture_formats.ts";
-import { boundImage, type ImageAddress, LAYERED_TARGETS } from "../texture_targets.ts";
-import { unpack } from "../unpack.ts";
+} from "../textures/image_checks.ts";
+import { entityOf, type TextureImage } from "../base/objects.ts";
+import type { Pair } from "../pixels/pixel_formats.ts";
+import { checkLayout } from "../pixels/pixel_store.ts";
+import { defineImage } from "../textures/stores.ts";
+import { checkInternalformat, checkPairEnums, checkPairFits } from "../textures/texture_formats.ts";
+import { boundImage, type ImageAddress, LAYERED_TARGETS } from "../textures/texture_targets.ts";
+import { unpack } from "../pixels/unpack.ts";
 
 type Source = [pair: Pair, pixels: ArrayBufferView | null, offset: number];
 

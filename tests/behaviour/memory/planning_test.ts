@@ -7,11 +7,11 @@ import { HoldersLag, Resolved, State } from "../../../resources/state/state.ts";
 import { allocationSystem } from "../../../systems/allocation/allocation.ts";
 import { newPlan } from "../../../systems/allocation/ledger.ts";
 import { attachmentsSystem } from "../../../systems/attachments/attachments.ts";
-import { checkLookup, watch } from "../../../systems/calls/entities.ts";
-import { createFramebuffer } from "../../../systems/calls/framebuffers.ts";
-import { pass } from "../../../systems/calls/passes.ts";
-import { createRenderbuffer, reconfigure, resizeViewport } from "../../../systems/calls/renderbuffers.ts";
-import { drainQueue } from "../../../systems/calls/queue.ts";
+import { checkLookup, watch } from "../../../systems/calls/entities/entities.ts";
+import { createFramebuffer } from "../../../systems/calls/entities/framebuffers.ts";
+import { pass } from "../../../systems/calls/work/passes.ts";
+import { createRenderbuffer, reconfigure, resizeViewport } from "../../../systems/calls/entities/renderbuffers.ts";
+import { drainQueue } from "../../../systems/calls/queue/queue.ts";
 import { TIER1_CASES } from "../../support/format_cases.ts";
 
 const newState = (...features) =>

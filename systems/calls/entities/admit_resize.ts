@@ -1,0 +1,38 @@
+import type { Image } from "../../../resources/state/image.ts";
+import type { State } from "../../../resources/state/state.ts";
+import type { TransferCommand } from "../../../resources/work/commands.ts";
+import { migrationCommands } from "../../../resources/work/transfers.ts";
+import { lastingBytes, type Replacement } from "../../resize/resize.ts";
+import { checkExtent } from "../checks/abilities.ts";
+import { refuseOverBudget } from "../queue/budget.ts";
+import { enqueue, keepForCallbacks } from "../queue/queue.ts";
+
+/** Refuses a plan that breaks the device's limits or the budget. Otherwise queues the copies that keep contents. */
+export function admitResize(state: State, action: string, plan: readonly Replacement[]): void {
+  const migrations: TransferCommand[] = [];
+  let total = state.standingBytes;
+  let asked = 0;
+  let migrated = 0;
+  let largestTransient = 0;
+  for (const { old, image } of plan) {
+    checkExtent(state.limits, action, image, !old);
+    total += lastingBytes(image) - lastingBytes(old);
+    asked += lastingBytes(image);
+    if (image.transient && image.bytes > (old?.bytes ?? 0)) largestTransient = Math.max(largestTransient, image.bytes);
+    if (!old || !keepsContents(old, image)) continue;
+    const commands = migrationCommands(old, image);
+    if (commands.length > 0) migrated += old.bytes;
+    for (const migration of commands) migrations.push(migration);
+  }
+  // A copy needs the old image and the new one at once.
+  const base = total + migrated;
+  const peak = Math.max(base, total + largestTransient);
+  if (peak > state.budget) refuseOverBudget(state, action, asked + largestTransient, peak);
+  if (migrations.length > 0) enqueue(state, action, migrations, { base });
+  for (const { old } of plan) if (old) keepForCallbacks(state, old);
+}
+
+function keepsContents(old: Image, image: Image): boolean {
+  return image.declared.usage.onResize !== "clear" && image.bytes > 0 && old.bytes > 0 &&
+    old.format === image.format && old.samples === image.samples;
+}

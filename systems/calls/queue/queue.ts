@@ -1,0 +1,199 @@
+import { refuse, type RenderError } from "../../../resources/api/errors.ts";
+import { MAX_QUEUED_COMMANDS, MAX_WAITING_WRITE_BYTES } from "../../../resources/api/limits.ts";
+import { type Image, imageName, type Slice } from "../../../resources/state/image.ts";
+import type { State } from "../../../resources/state/state.ts";
+import type { Command } from "../../../resources/work/commands.ts";
+import { mayUseUnlisted, replaces } from "../../../resources/work/dependencies.ts";
+import { hasCallback, isRead, isUsersOwn } from "../../../resources/work/traits.ts";
+import { isAnyMinimized } from "../../resize/sizes.ts";
+import { checkImportedUse } from "../checks/abilities.ts";
+import { admitAfter, admitAtEnd, demandAt } from "./budget.ts";
+import { foldClears } from "./fold_clears.ts";
+import { advancesFor, noteHistoryUses } from "./history.ts";
+import { own } from "../own.ts";
+import { noteSurfaceUses } from "./surface_rules.ts";
+
+/** Where a batch goes and what it needs, when that is not the end of the queue and the lasting images. */
+export interface Placement {
+  /** The batch may run right after this command, since nothing later affects it. */
+  readonly after?: { readonly position: number };
+  /** The bytes of lasting images while it runs. */
+  readonly base?: number;
+  /** Transient images that must last until it has run, although it does not use them. */
+  readonly held?: readonly Image[];
+}
+
+/** Queues the commands of one call: all of them, or none and an error. */
+export function enqueue(state: State, action: string, batch: readonly Command[], placement?: Placement): void {
+  const queue = own(state.queue);
+  let isPlain = true;
+  for (let index = 0; index < batch.length; index++) {
+    isPlain &&= batch[index].reads.every(isOfPlainImage) && batch[index].writes.every(isOfPlainImage);
+  }
+  if (!isPlain || state.clock.endedTransients) batch = checkUses(state, action, batch);
+  if (queue.length + batch.length > MAX_QUEUED_COMMANDS) {
+    refuse("OUT_OF_MEMORY", action, `at most ${MAX_QUEUED_COMMANDS} commands can wait; call commit() more often`);
+  }
+  let leader = placement?.after && queue.commands[placement.after.position];
+  if (state.budget !== Infinity && batch.length > 0 && !(leader && admitAfter(state, batch, leader.position))) {
+    leader = undefined;
+    admitAtEnd(state, action, batch, placement?.base ?? state.standingBytes, placement?.held);
+  }
+  enqueueAdmitted(state, batch, leader);
+}
+
+/** Most images are neither imported nor a history, and need no further look. */
+function isOfPlainImage({ image }: Slice): boolean {
+  return !image.imported && !image.history;
+}
+
+/** Refuses what the images of a batch do not allow. Returns it, after the advances of the histories that it uses. */
+function checkUses(state: State, action: string, batch: readonly Command[]): readonly Command[] {
+  let imports = false;
+  for (const { reads, writes } of batch) {
+    imports = checkUsable(state, action, reads) || imports;
+    imports = checkUsable(state, action, writes) || imports;
+  }
+  if (imports) { for (const command of batch) checkImportedUse(state.limits, action, command); }
+  const advances = advancesFor(state, batch);
+  return advances.length > 0 ? [...advances, ...batch] : batch;
+}
+
+/** Queues commands that need no checks, at the end or right after the command at the given position. */
+export function enqueueAdmitted(state: State, batch: readonly Command[], after?: { readonly position: number }): void {
+  const queue = own(state.queue);
+  const leader = after && queue.commands[after.position];
+  queue.length += batch.length;
+  for (let index = 0; index < batch.length; index++) {
+    const command = batch[index];
+    if (leader) (own(leader).followers ??= []).push(command);
+    own(command).position = leader?.position ?? queue.commands.push(command) - 1;
+    if (command.kind === "pass") foldClears(state, command);
+    if (hasCallback(command)) queue.lastCallback = command;
+    queue.hasReads ||= isRead(command);
+    queue.usesBuffers ||= isUsersOwn(command);
+    noteUses(state, command);
+  }
+}
+
+function noteUses(state: State, command: Command): void {
+  const { reads, writes } = command;
+  let usesHistory = false;
+  let usesSurface = false;
+  for (let index = 0; index < reads.length + writes.length; index++) {
+    const slice = index < reads.length ? reads[index] : writes[index - reads.length];
+    const { queued, image } = slice;
+    own(queued).lastUse = command;
+    own(image.queued).lastPosition = Math.max(image.queued.lastPosition, command.position);
+    usesHistory ||= image.history !== undefined;
+    usesSurface ||= image.declared.surface !== undefined;
+    if (index < reads.length) continue;
+    noteWrite(state, slice);
+    if (queued.skippedIn >= 0 && endsSkipping(state, command, slice)) own(queued).skippedIn = -1;
+  }
+  if (usesHistory) noteHistoryUses(state, command);
+  if (usesSurface) noteSurfaceUses(state, command);
+}
+
+/**
+ * Whether a transient whose drawing was skipped counts as drawn once a command has written it. While anything is minimised,
+ * the command must replace all of it, since the rest of its drawing may be skipped too.
+ */
+export function endsSkipping(state: State, command: Command, slice: Slice): boolean {
+  return replaces(command, slice) || !isAnyMinimized(state);
+}
+
+/** Refuses slices that have ended. Returns whether any is of an imported texture. */
+function checkUsable(state: State, action: string, slices: readonly Slice[]): boolean {
+  let imports = false;
+  for (const { image } of slices) {
+    imports ||= image.imported !== undefined;
+    if (image.imported && !image.allocation.storage) {
+      refuse("DEVICE_LOST", action, `the texture imported as ${imageName(image)} went with its device; replace it`);
+    }
+    if (state.clock.endedTransients?.has(image)) {
+      const rule = `transient ${imageName(image)} has ended by the "gpu" stage; queue this before "allocation"`;
+      refuse("INVALID_OPERATION", action, rule);
+    }
+  }
+  return imports;
+}
+
+/** Notes that a slice has contents of this frame. */
+export function noteWrite({ frame }: State, { queued }: Slice): void {
+  own(queued).writtenIn = frame;
+}
+
+/** The queued commands that will run, in the order in which they will. */
+export function queuedCommands({ queue: { commands, length } }: State): readonly Command[] {
+  const ordered = new Array<Command>(length);
+  let count = 0;
+  for (let index = 0; index < commands.length; index++) {
+    const command = commands[index];
+    if (!command.omitted) ordered[count++] = command;
+    if (command.followers) { for (const follower of command.followers) ordered[count++] = follower; }
+  }
+  if (count < length) ordered.length = count;
+  return ordered;
+}
+
+/** The transient images that the queued commands use. */
+export function queuedTransients({ queue }: State): Set<Image> {
+  const used = queue.commands.flatMap(({ reads, writes }) => [...reads, ...writes]).map(({ image }) => image);
+  return new Set(used.filter(({ transient }) => transient));
+}
+
+/** Empties the queue into `consume`, which plans or drops the commands. They may be a `partial` frame. */
+export function drainQueue(
+  state: State,
+  consume: (commands: readonly Command[]) => void,
+  partial: boolean = false,
+): void {
+  const queue = own(state.queue);
+  const commands = queuedCommands(state);
+  for (let index = 0; queue.demand && index < commands.length; index++) {
+    const command = commands[index];
+    own(command).demand = demandAt(state, command.position, queue.commands[command.position] !== command);
+  }
+  queue.commands = [];
+  queue.skipped = [];
+  queue.length = 0;
+  queue.hasReads &&= partial;
+  queue.usesBuffers = false;
+  queue.lastCallback = undefined;
+  queue.bytesUntilSweep = MAX_WAITING_WRITE_BYTES;
+  queue.demand = undefined;
+  consume(commands);
+  for (let index = 0; index < commands.length; index++) {
+    commands[index].reads.forEach(forgetUses);
+    commands[index].writes.forEach(forgetUses);
+  }
+}
+
+/** Notes that no queued command uses a slice. */
+export function forgetUses({ queued, image }: Slice): void {
+  own(queued).lastUse = undefined;
+  own(image.queued).lastPosition = -1;
+}
+
+/** Drops all queued commands, and rejects the reads among them. */
+export function dropQueue(state: State, error: RenderError): void {
+  own(state.queue).surfaces.clear();
+  drainQueue(state, (commands) => {
+    for (const command of commands) if (isRead(command)) command.reject(error);
+  });
+}
+
+/**
+ * Before a texture that was handed out is given up: has the queued callbacks list it, so that it lasts until they have
+ * run. One that is sure to run keeps it for all before it.
+ */
+export function keepForCallbacks({ queue }: State, image: Image): void {
+  for (let position = queue.lastCallback?.position ?? -1; image.queued.exported && position >= 0; position--) {
+    const command = queue.commands[position];
+    if (!mayUseUnlisted(command, image)) continue;
+    own(command).reads = [...command.reads, ...image.slices];
+    own(image.queued).lastPosition = Math.max(image.queued.lastPosition, position);
+    if (!command.pure) return;
+  }
+}
