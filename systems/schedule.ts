@@ -4,23 +4,49 @@ import { cached } from "../resources/platform/cache.ts";
 import type { Image } from "../resources/state/image.ts";
 import { type Opener, openRecord } from "../resources/state/ownership.ts";
 import type { State } from "../resources/state/state.ts";
-import type { Step } from "../resources/work/steps.ts";
+import { NONE } from "../resources/work/commands.ts";
 import { isRead } from "../resources/work/traits.ts";
 import { allocationSystem } from "./allocation/allocation.ts";
 import { newPlan, type Plan } from "./allocation/ledger.ts";
 import { planUpkeep } from "./allocation/upkeep.ts";
 import { attachmentsSystem } from "./attachments/attachments.ts";
-import { showSurfaces } from "./calls/work/present.ts";
 import { drainQueue, dropQueue, queuedTransients } from "./calls/queue/queue.ts";
-import type { Gpu } from "./gpu/gpu.ts";
+import { showSurfaces } from "./calls/work/present.ts";
+import type { Connection } from "./connection/connection.ts";
 import type { Thrown } from "./gpu/run.ts";
-import { isWorthTracing, leavesOut } from "./gpu/tracing/trace.ts";
-import { type Connection, errorFor } from "./connection/connection.ts";
+import { LastFrame } from "./gpu/tracing/last_frame.ts";
+import { errorFor } from "./recovery/aftermath.ts";
 
 /** The stages of a commit, in order. */
 export const STAGES: readonly Stage[] = ["resize", "attachments", "allocation", "gpu"];
 
 const own: Opener<"schedule"> = openRecord;
+
+/** The systems that add what is queued to the plan. They run again after code of the user's that may have queued more. */
+const PLANNING: readonly System[] = [resolveAttachments, dropWithoutDevice, queueSurfaces, followUp, allocate];
+
+/**
+ * A frame, from its first system to its last. Resizing has no turn here: it runs within each call that changes a size, so
+ * that the call can refuse.
+ */
+const FRAME: readonly System[] = [
+  usersSystems("resize"),
+  usersSystems("attachments"),
+  resolveAttachments,
+  usersSystems("allocation"),
+  ...PLANNING,
+  runGpuStage,
+  handOutTexture,
+  submit,
+  recoverFromFailure,
+  keepForTrace,
+  doUpkeep,
+];
+
+/** What `external` runs of a frame that then goes on. */
+const PART: readonly System[] = [dropWithoutDevice, followUp, allocate, submit, recoverFromFailure, keepForTrace];
+
+type System = (commit: Commit) => void;
 
 interface UserSystem {
   readonly stage: Stage;
@@ -28,12 +54,121 @@ interface UserSystem {
   readonly run: () => unknown;
 }
 
-function attempt(run: () => unknown, where: string): Thrown | undefined {
+/** One run through those systems. */
+interface Commit {
+  readonly state: State;
+  readonly connection: Connection;
+  readonly schedule: Schedule;
+  readonly plan: Plan;
+  readonly frame: number;
+  /** More of the frame is still to be queued. */
+  readonly partial: boolean;
+  /** Queues the fetching of a texture that is being handed out. */
+  readonly handOut: (() => void) | undefined;
+  /** What code of the user's threw. No more of that runs, and the frame's work is dropped. */
+  thrown: Thrown | undefined;
+  /** There is no device, and so nothing more to do. */
+  isOver: boolean;
+  /** For `"gpu"` systems: the transients that the plan has let go of. */
+  endedTransients: Set<Image> | undefined;
+}
+
+function runSystems(systems: readonly System[], commit: Commit): void {
+  for (const system of systems) if (!commit.isOver) system(commit);
+}
+
+function attempt(commit: Commit, run: () => unknown, where: string): void {
   try {
-    run();
+    if (!commit.thrown) run();
   } catch (value) {
-    return { value, where };
+    commit.thrown = { value, where };
   }
+}
+
+function usersSystems(stage: Stage): System {
+  return (commit) => {
+    const systems = commit.schedule.systems.get(stage);
+    // A copy, so that a system can add or remove systems.
+    for (const { run, name } of systems ? [...systems] : NONE) {
+      attempt(commit, run, `the system ${name ? `"${name}" ` : ""}before "${stage}"`);
+    }
+  };
+}
+
+function resolveAttachments({ state }: Commit): void {
+  attachmentsSystem(state);
+}
+
+function dropWithoutDevice(commit: Commit): void {
+  const { state, connection: { outage, reporter }, partial } = commit;
+  if (!outage) return;
+  dropQueue(state, outage);
+  if (!partial) reporter.countDropped(own(state.clock).frame++);
+  commit.isOver = true;
+}
+
+/** Queues showing the surfaces that the frame has drawn, and finds those that can live in their canvas's texture. */
+function queueSurfaces({ state, connection, plan, thrown }: Commit): void {
+  for (const command of showSurfaces(state)) {
+    const { image } = command.source;
+    const texture = !thrown && image.queued.offCanvasIn !== state.frame && connection.gpu!.canvasTexture(command);
+    if (texture) (plan.canvases ??= new Map()).set(image, texture);
+  }
+}
+
+function followUp({ connection }: Commit): void {
+  connection.aftermath.followUp();
+}
+
+function allocate(commit: Commit): void {
+  const { state, state: { queue }, plan, frame, partial } = commit;
+  if (!partial && commit.schedule.systems.get("gpu")?.size) {
+    commit.endedTransients ??= new Set([...state.allocation.kept, ...queuedTransients(state)]);
+  }
+  plan.steps.push({ kind: "asked", frame, commands: queue.commands, skipped: queue.skipped });
+  drainQueue(state, (commands) => allocationSystem(plan, commands, partial), partial);
+}
+
+/** Users' `"gpu"` systems see the frame's storage, and so come after its plan. */
+function runGpuStage(commit: Commit): void {
+  if (commit.thrown || !commit.endedTransients) return;
+  const clock = own(commit.state.clock);
+  clock.endedTransients = commit.endedTransients;
+  usersSystems("gpu")(commit);
+  clock.endedTransients = undefined;
+  runSystems(PLANNING, commit);
+}
+
+function handOutTexture(commit: Commit): void {
+  if (commit.thrown || !commit.handOut) return;
+  attempt(commit, commit.handOut, "handing out a texture");
+  runSystems(PLANNING, commit);
+}
+
+function submit(commit: Commit): void {
+  const { state, connection, plan, frame, partial, thrown } = commit;
+  // From here on, what callbacks queue belongs to the next frame.
+  if (!partial) own(state.clock).frame++;
+  commit.thrown = connection.gpu!.run(plan.steps, frame, partial, thrown);
+}
+
+/** Deals with the failures that are known at once. The device's own come later. */
+function recoverFromFailure({ connection, plan: { steps, lost } }: Commit): void {
+  connection.aftermath.recoverAbandoned();
+  if (lost.length === 0) return;
+  const message = "The budget has no room to restore contents that the device failed to carry across a resize";
+  const error = new RenderError("OUT_OF_MEMORY", message);
+  for (const step of steps) if (isRead(step)) step.reject(error);
+  connection.reporter.reportSoon(error, lost);
+}
+
+function keepForTrace({ schedule, plan, frame }: Commit): void {
+  schedule.lastFrame.add(plan.steps, frame);
+}
+
+function doUpkeep({ state, connection }: Commit): void {
+  connection.gpu!.age(state.frame);
+  connection.maintain(planUpkeep);
 }
 
 /** Throws the user's own error again, which gains only a note of where it came from. */
@@ -43,16 +178,12 @@ function rethrow(thrown: Thrown | undefined): void {
   throw thrown.value;
 }
 
-/** Runs the systems, in order, for each commit. */
+/** Decides when the systems run, and keeps one commit from starting inside another. */
 export class Schedule {
-  /** The plans of the last frame that did more than read: one, and one more for each external call. */
-  lastPlans: (readonly Step[])[] = [];
-  /** The same, but of a frame that may have left out all of its work. */
-  lastAskedPlans: (readonly Step[])[] = [];
-  #lastPlansFrame = -1;
+  readonly systems: Map<Stage, Set<UserSystem>> = new Map();
+  lastFrame: LastFrame = new LastFrame();
   readonly #state: State;
   readonly #connection: Connection;
-  readonly #systems = new Map<Stage, Set<UserSystem>>();
   #disposeAfterCommit = false;
   #commitRequested = false;
   #timer: ReturnType<typeof setTimeout> | undefined;
@@ -64,7 +195,7 @@ export class Schedule {
 
   /** Adds a system, and returns what removes it. */
   add(system: UserSystem): () => void {
-    const systems = cached(this.#systems, system.stage, () => new Set()).add(system);
+    const systems = cached(this.systems, system.stage, () => new Set()).add(system);
     return () => void systems.delete(system);
   }
 
@@ -85,22 +216,14 @@ export class Schedule {
     this.#connection.gpu?.scrub(image);
   }
 
-  /** `last` may queue work once the systems have run. */
-  commit(last?: () => void): void {
-    rethrow(this.#exclusively(() => this.#runFrame(last)));
+  /** `handOut` may queue work once users' systems have run. */
+  commit(handOut?: () => void): void {
+    rethrow(this.#run(FRAME, handOut));
   }
 
   /** Runs what is queued. The frame goes on. */
   runPart(): void {
-    const { gpu, outage } = this.#connection;
-    if (!gpu) return dropQueue(this.#state, outage!);
-    rethrow(this.#exclusively(() => {
-      const plan = newPlan(this.#state);
-      this.#allocate(plan, true);
-      const thrown = this.#runPlan(gpu, plan, this.#state.frame, true);
-      this.#keepForTrace(plan, this.#state.frame);
-      return thrown;
-    }));
+    rethrow(this.#run(PART));
   }
 
   /** Commits once the caller's synchronous code has ended, if a read is still waiting then. */
@@ -108,8 +231,8 @@ export class Schedule {
     const { clock, queue } = this.#state;
     const commit = (): void => {
       if (clock.disposed || !queue.hasReads) return;
-      const thrown = this.#exclusively(() => this.#runFrame());
-      if (thrown) this.#connection.report(errorFor(thrown));
+      const thrown = this.#run(FRAME);
+      if (thrown) this.#connection.reporter.report(errorFor(thrown));
     };
     if (clock.committing) {
       // A callback that reads in every frame would never let microtasks end.
@@ -130,114 +253,35 @@ export class Schedule {
     if (clock.committing) return void (this.#disposeAfterCommit = true);
     clock.disposed = true;
     clearTimeout(this.#timer);
-    this.lastPlans = this.lastAskedPlans = [];
-    this.#connection.logUnraised();
+    this.lastFrame = new LastFrame();
+    this.#connection.reporter.logUnraised();
     this.#connection.leave(new RenderError("INVALID_OPERATION", "The world was disposed before the pixels were read"));
   }
 
-  #exclusively(run: () => Thrown | undefined): Thrown | undefined {
-    const clock = own(this.#state.clock);
+  /** Returns what code of the user's threw. */
+  #run(systems: readonly System[], handOut?: () => void): Thrown | undefined {
+    const state = this.#state;
+    const clock = own(state.clock);
     this.checkNotCommitting("commit");
+    const commit: Commit = {
+      state,
+      connection: this.#connection,
+      schedule: this,
+      plan: newPlan(state),
+      frame: state.frame,
+      partial: systems === PART,
+      handOut,
+      thrown: undefined,
+      isOver: false,
+      endedTransients: undefined,
+    };
     clock.committing = true;
     try {
-      return run();
+      runSystems(systems, commit);
     } finally {
       clock.committing = false;
       if (this.#disposeAfterCommit) this.dispose();
     }
-  }
-
-  #runFrame(last?: () => void): Thrown | undefined {
-    const state = this.#state;
-    const connection = this.#connection;
-    const clock = own(state.clock);
-    // The resize system has no turn here: it runs within each call that changes a size, so that the call can refuse.
-    let thrown = this.#runStage("resize") ?? this.#runStage("attachments");
-    attachmentsSystem(state);
-    thrown ??= this.#runStage("allocation");
-    const { gpu } = connection;
-    if (!gpu) {
-      dropQueue(state, connection.outage!);
-      connection.countDropped(clock.frame++);
-      return thrown;
-    }
-
-    const plan = newPlan(state);
-    const endedTransients = !thrown && this.#systems.get("gpu")?.size
-      ? new Set([...state.allocation.kept, ...queuedTransients(state)])
-      : undefined;
-    this.#planQueued(gpu, plan, thrown);
-    if (endedTransients) {
-      clock.endedTransients = endedTransients;
-      thrown = this.#runStage("gpu");
-      clock.endedTransients = undefined;
-      this.#planQueued(gpu, plan, thrown);
-    }
-    if (!thrown && last) {
-      thrown = attempt(last, "handing out a texture");
-      this.#planQueued(gpu, plan, thrown);
-    }
-
-    // From here on, what callbacks queue belongs to the next frame.
-    thrown = this.#runPlan(gpu, plan, clock.frame++, false, thrown);
-    this.#keepForTrace(plan, state.frame - 1);
-    gpu.age(state.frame);
-    connection.maintain(planUpkeep);
-    return thrown;
-  }
-
-  /** Adds what is queued to the frame's plan, and the showing of the surfaces that it draws. */
-  #planQueued(gpu: Gpu, plan: Plan, thrown: Thrown | undefined): void {
-    const state = this.#state;
-    attachmentsSystem(state);
-    const shown = showSurfaces(state);
-    for (let index = 0; index < shown.length && !thrown; index++) {
-      const { image } = shown[index].source;
-      const texture = image.queued.offCanvasIn !== state.frame && gpu.canvasTexture(shown[index]);
-      if (texture) (plan.canvases ??= new Map()).set(image, texture);
-    }
-    this.#allocate(plan, false);
-  }
-
-  #allocate(plan: Plan, partial: boolean): void {
-    const { frame, queue } = this.#state;
-    plan.steps.push({ kind: "asked", frame, commands: queue.commands, skipped: queue.skipped });
-    drainQueue(this.#state, (commands) => {
-      this.#connection.followUp(commands);
-      allocationSystem(plan, commands, partial);
-    }, partial);
-  }
-
-  #runPlan(gpu: Gpu, plan: Plan, frame: number, partial: boolean, thrown?: Thrown): Thrown | undefined {
-    thrown = gpu.run(plan.steps, frame, partial, thrown);
-    this.#connection.recoverAbandoned();
-    if (plan.lost.length > 0) this.#reportLost(plan);
-    return thrown;
-  }
-
-  #keepForTrace({ steps }: Plan, frame: number): void {
-    const hasWork = isWorthTracing(steps);
-    if (!hasWork && frame !== this.#lastPlansFrame && !steps.some(leavesOut)) return;
-    if (frame !== this.#lastPlansFrame) this.lastAskedPlans = [];
-    this.#lastPlansFrame = frame;
-    this.lastAskedPlans.push(steps);
-    if (hasWork) this.lastPlans = this.lastAskedPlans;
-  }
-
-  #reportLost({ steps, lost }: Plan): void {
-    const message = "The budget has no room to restore contents that the device failed to carry across a resize";
-    const error = new RenderError("OUT_OF_MEMORY", message);
-    for (const step of steps) if (isRead(step)) step.reject(error);
-    queueMicrotask(() => this.#connection.report(error, lost));
-  }
-
-  #runStage(stage: Stage): Thrown | undefined {
-    const systems = this.#systems.get(stage);
-    if (!systems) return undefined;
-    // A copy, so that a system can add or remove systems.
-    for (const system of [...systems]) {
-      const thrown = attempt(system.run, `the system ${system.name ? `"${system.name}" ` : ""}before "${stage}"`);
-      if (thrown) return thrown;
-    }
+    return commit.thrown;
   }
 }

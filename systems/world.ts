@@ -15,12 +15,8 @@ import { allEnded, ASYNC_DISPOSE, DISPOSE } from "../resources/platform/runtime.
 import { State } from "../resources/state/state.ts";
 import type { Watcher } from "../resources/state/store.ts";
 import { layoutOf } from "../resources/work/layout.ts";
-import { planTrim, releaseUnreadScratch } from "./allocation/upkeep.ts";
-import { blit } from "./calls/work/blit.ts";
-import { readBuffer, writeBuffer } from "./calls/work/buffers.ts";
+import { planTrim } from "./allocation/upkeep.ts";
 import { checkStatus, checkTarget } from "./calls/checks/handles.ts";
-import { clear } from "./calls/work/clears.ts";
-import { leaveOutCoveredWrites } from "./calls/queue/covered_writes.ts";
 import { begin, type Beginning } from "./calls/entities/creation.ts";
 import {
   checkComponents,
@@ -32,18 +28,22 @@ import {
 } from "./calls/entities/entities.ts";
 import { attach, createFramebuffer } from "./calls/entities/framebuffers.ts";
 import { exportTexture, importTexture, replaceTexture } from "./calls/entities/interop.ts";
-import { generateMipmaps } from "./calls/work/mipmaps.ts";
 import { part, previousOf } from "./calls/entities/parts.ts";
+import { createRenderbuffer, reconfigure, resizeViewport } from "./calls/entities/renderbuffers.ts";
+import { createSurface } from "./calls/entities/surfaces.ts";
+import { blit } from "./calls/work/blit.ts";
+import { readBuffer, writeBuffer } from "./calls/work/buffers.ts";
+import { clear } from "./calls/work/clears.ts";
+import { generateMipmaps } from "./calls/work/mipmaps.ts";
 import { pass } from "./calls/work/passes.ts";
 import { present } from "./calls/work/present.ts";
 import { read } from "./calls/work/reads.ts";
-import { createRenderbuffer, reconfigure, resizeViewport } from "./calls/entities/renderbuffers.ts";
-import { createSurface } from "./calls/entities/surfaces.ts";
 import { encode, queueExternal } from "./calls/work/users_work.ts";
 import { write } from "./calls/work/writes.ts";
-import { isWorthTracing, traceOf } from "./gpu/tracing/trace.ts";
+import { holdBack } from "./connection/back_pressure.ts";
 import { Connection } from "./connection/connection.ts";
 import { paced, yieldIfDue } from "./connection/pacing.ts";
+import { traceOf } from "./gpu/tracing/trace.ts";
 import { Schedule, STAGES } from "./schedule.ts";
 import type * as Options from "../resources/api/options.ts";
 
@@ -345,17 +345,15 @@ export class World extends WorldEvents implements Disposable, AsyncDisposable {
   /** Back-pressure: resolves at once while the device keeps up, and otherwise when it has caught up enough. */
   async ready(): Promise<void> {
     await this.#pause();
-    if (leaveOutCoveredWrites(this.#data)) this.#connection.maintain(releaseUnreadScratch);
-    await this.#connection.catchUp();
-    await this.#connection.gpu?.ready();
-    this.#connection.raise();
+    await holdBack(this.#data, this.#connection);
+    this.#connection.reporter.raise();
   }
 
   /** Resolves when all committed work has run, and any error in it has been reported. */
   async idle(): Promise<void> {
     await this.#pause();
     await this.#connection.gpu?.idle();
-    this.#connection.raise();
+    this.#connection.reporter.raise();
   }
 
   /** Makes a renderbuffer of a texture that someone else owns. The world never pools, pads or destroys it. */
@@ -381,7 +379,7 @@ export class World extends WorldEvents implements Disposable, AsyncDisposable {
     const { sizes: { requiredBytes }, allocation: { paddingBytes, pool }, budget, frame, queue } = this.#data;
     const readback = this.#connection.gpu?.readback;
     return {
-      ...this.#connection.counters,
+      ...this.#connection.reporter.counters,
       requiredBytes,
       paddingBytes,
       pooledBytes: pool.bytes,
@@ -397,9 +395,7 @@ export class World extends WorldEvents implements Disposable, AsyncDisposable {
   /** The commands of the last frame that did more than read, as they ran, with the textures that they used. */
   trace(options: TraceOptions = {}): TraceEntry[] {
     const { full } = check("trace", "options", options, TRACE);
-    const { lastPlans, lastAskedPlans } = this.#schedule;
-    const plans = full ? lastAskedPlans : lastPlans.filter(isWorthTracing);
-    return traceOf(plans.flat(), this.#connection.gpu?.timer?.times, full);
+    return traceOf(this.#schedule.lastFrame.steps(full), this.#connection.gpu?.timer?.times, full);
   }
 
   /** With `timing`: the times of the newest frame whose times have arrived, which they do in any loop that awaits. */

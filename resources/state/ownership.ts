@@ -1,7 +1,7 @@
 // Who may write what. Every record is read-only, and only the system that it names can open it.
 
 /** The systems that write state. */
-export type SystemName = "schedule" | "calls" | "resize" | "allocation" | "gpu" | "recovery";
+export type SystemName = "schedule" | "calls" | "resize" | "allocation" | "gpu" | "connection";
 
 /** A record whose fields `System` alone writes. */
 export interface Owned<System extends SystemName> {

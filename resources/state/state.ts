@@ -125,8 +125,8 @@ export interface ClockState extends Owned<"schedule"> {
   readonly endedTransients: ReadonlySet<Image> | undefined;
 }
 
-/** What recovery knows about the world. */
-export interface LinkState extends Owned<"recovery"> {
+/** What the connection knows about the world. */
+export interface LinkState extends Owned<"connection"> {
   /** What the present device can do. */
   readonly limits: Limits;
 }

@@ -23,7 +23,7 @@ export interface Damage {
 }
 
 /** After a submission is settled: the backups that it made are no longer needed. */
-export function confirm(plan: Plan, { migrating, commands, skippedMigrations }: Entry): void {
+export function releaseConfirmed(plan: Plan, { migrating, commands, skippedMigrations }: Entry): void {
   const sources = migrating
     ? commands.map(({ reads }) => reads[0].image)
     : skippedMigrations.map(({ backup }) => backup).filter(({ origin }) => origin);

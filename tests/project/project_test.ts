@@ -4,6 +4,8 @@ import $ from "dax";
 import { FORMATS } from "../../resources/pixels/formats.ts";
 import { createGL } from "../../systems/gl/gl.ts";
 import { World } from "../../systems/world.ts";
+import { DECLARATION } from "../random/tunable.ts";
+import { OPTIMIZERS, SHRUNK } from "../random/twins/tuning.ts";
 import { inTempFolder, PAGES, ROOT, snippetsOf, USERS_PAGES } from "../support/files.ts";
 
 Deno.test("the core has no dependency, and its imports run one way", async () => {
@@ -27,8 +29,13 @@ Deno.test("the core has no dependency, and its imports run one way", async () =>
   visit("mod.ts", []);
 });
 
-/** A part of `systems/` may import only those before it. */
-const LAYERS = ["gpu", "allocation", "attachments", "resize", "calls", "recovery", "schedule.ts", "world.ts"];
+/** In each of these folders, a part may import only those before it. */
+const LAYERS = {
+  "systems": "gpu allocation attachments resize calls recovery connection schedule.ts world.ts effects gl tools",
+  "systems/calls": "own.ts checks queue entities work",
+  "systems/gl": "base pixels context framebuffers textures calls gl.ts mod.ts",
+  "systems/tools": "display.ts png png.ts inspect inspect.ts testing testing.ts",
+};
 
 async function sourceFiles() {
   const paths = await $`git ls-files --cached --others --exclude-standard resources systems`.cwd(ROOT).lines();
@@ -48,12 +55,37 @@ Deno.test("folders import one way, and only a system's own folder opens its reco
     }
     for (const to of imports.filter((one) => one.startsWith("systems/") && one.split("/")[1] !== part)) {
       assert(!to.endsWith("/own.ts"), `${path} imports ${to}`);
-      const allowed = LAYERS.includes(part)
-        ? LAYERS.slice(0, LAYERS.indexOf(part)).includes(to.split("/")[1])
-        : to === "systems/world.ts" || (part === "effects" && LAYERS.includes(to.split("/")[1]));
-      assert(allowed, `${path} imports ${to}`);
+      assert(!["gl", "tools"].includes(part) || to === "systems/world.ts", `${path} imports ${to}`);
+    }
+    for (const [folder, order] of Object.entries(LAYERS).filter(([folder]) => path.startsWith(`${folder}/`))) {
+      const rankOf = (file) => order.split(" ").indexOf(file.slice(folder.length + 1).split("/")[0]);
+      assert(rankOf(path) >= 0, `${path} has no place in the order of ${folder}`);
+      for (const to of imports.filter((one) => one.startsWith(`${folder}/`))) {
+        assert(rankOf(to) <= rankOf(path), `${path} imports ${to}`);
+      }
     }
   }
+});
+
+Deno.test("one file answers whether an image may move", async () => {
+  const asking = (await sourceFiles()).filter(({ text }) => /\.lossyInShaders|clearedTo = /.test(text));
+  assert.deepEqual(asking.map(({ path }) => path), ["systems/allocation/mobility.ts"]);
+});
+
+Deno.test("the twin runs know every threshold and every optimiser", async () => {
+  const declared = (await sourceFiles()).flatMap(({ text }) => [...text.matchAll(DECLARATION)]);
+  const namesOf = (type) => declared.filter((match) => match[3] === type).map((match) => match[2]).sort();
+  assert.deepEqual(namesOf("Threshold"), Object.keys(SHRUNK).sort());
+  assert.deepEqual(namesOf("Optimizer"), OPTIMIZERS.toSorted());
+});
+
+Deno.test("the manual lists a frame's systems as the schedule does", () => {
+  const source = ROOT.join("systems/schedule.ts").readTextSync();
+  const listOf = (name) =>
+    new RegExp(`const ${name}: .* = \\[([^\\]]*)`).exec(source)[1].match(/[^\s,]+/g)
+      .flatMap((item) => item.startsWith("...") ? listOf(item.slice(3)) : item);
+  const section = ROOT.join("docs/maintainers/architecture.md").readTextSync().split("## A frame")[1].split("\n## ")[0];
+  assert.deepEqual([...section.matchAll(/^\| `(.*?)`/gm)].map(([, name]) => name), listOf("FRAME"));
 });
 
 Deno.test("only the gpu system calls the device", async () => {

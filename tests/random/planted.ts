@@ -39,8 +39,8 @@ export const FOR_THE_MODEL = {
     /pixel/,
   ],
   "a shared texture is cleaned only by a flag": [
-    "systems/connection/connection.ts",
-    "this.gpu!.scrub(image)",
+    "systems/recovery/aftermath.ts",
+    "host.gpu!.scrub(image)",
     "void image",
     /pixel/,
   ],

@@ -5,6 +5,7 @@ import type { Image, Slice } from "../../../resources/state/image.ts";
 import type { Storage } from "../../../resources/state/storage.ts";
 import type { Command } from "../../../resources/work/commands.ts";
 import { isCommand, type Step } from "../../../resources/work/steps.ts";
+import { TRACED } from "../../../resources/work/traced.ts";
 import { isRead, traitsOf } from "../../../resources/work/traits.ts";
 
 /** Whether a plan does more than read. Frames that only read are left out, so that inspecting hides nothing. */
@@ -17,11 +18,6 @@ function isWork(step: Step): boolean {
     (step.kind === "transfer"
       ? !step.history && !step.source.image.origin && step.target.lineage.entity !== undefined
       : !isRead(step));
-}
-
-/** Whether a step tells of work that was skipped. */
-export function leavesOut(step: Step): boolean {
-  return step.kind === "asked" && (step.skipped.length > 0 || step.commands.some(({ plan }) => plan.unused));
 }
 
 /** Describes a plan that has run. `times` has the milliseconds of the commands that were timed. */
@@ -84,7 +80,9 @@ export function traceOf(steps: readonly Step[], times?: WeakMap<Command, number>
       ...(full && { frame, pure: command.pure, omitted, role }),
       ...(full && "buffer" in command && { buffer: command.buffer.label }),
     });
-    if (full) { for (const resolve of resolves) add(resolve, "folded"); }
+    if (!full) return;
+    TRACED.set(entries.at(-1)!, command);
+    for (const resolve of resolves) add(resolve, "folded");
   };
   // What did not run, from the last to the first.
   let waiting: (readonly [Command, TraceEntry["omitted"], before: number])[] = [];

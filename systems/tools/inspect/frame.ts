@@ -1,5 +1,4 @@
 // The last frame as steps by targets, in words that both inspectors share.
-import { Shape } from "../../../resources/api/components.ts";
 import type { Renderbuffer } from "../../../resources/api/entity.ts";
 import type { TraceUse } from "../../../resources/api/stats.ts";
 import { cached } from "../../../resources/platform/cache.ts";
@@ -220,11 +219,7 @@ class Targets {
 /** Describes the last frame through `world.trace`. */
 export function frameOf(world: World): Frame {
   const trace = world.trace({ full: true });
-  // Neither a volume nor a texture of someone else's, which counts no bytes, is ever discarded.
-  const mayDiscard = ({ renderbuffer, allocation }: TraceUse): boolean =>
-    allocation?.bytes !== 0 &&
-    !(renderbuffer !== undefined && world.alive(renderbuffer) && world.get(renderbuffer, Shape)?.dimension === "3d");
-  const { entries, onCanvas, keptLonger } = ownWorkOf(trace, mayDiscard);
+  const { entries, onCanvas, keptLonger } = ownWorkOf(trace);
   const runs = runsOf(entries);
   const hosts = hostsOf(runs);
   const targets = new Targets(onCanvas);

@@ -1,7 +1,12 @@
-// The inspector's reads change the frame that they look at. This works out from a trace what it is without them.
+// The inspector's reads change the frame that they look at. This asks the rules that planned it what it is without them.
 import type { Renderbuffer } from "../../../resources/api/entity.ts";
 import type { TraceEntry, TraceUse } from "../../../resources/api/stats.ts";
 import { sameSize } from "../../../resources/pixels/geometry.ts";
+import type { Slice } from "../../../resources/state/image.ts";
+import type { Command, PassCommand, TransferCommand } from "../../../resources/work/commands.ts";
+import { LaterUses, mayDiscard, mayJoinPass } from "../../../resources/work/dependencies.ts";
+import { TRACED } from "../../../resources/work/traced.ts";
+import { onlyDraws } from "../../../resources/work/traits.ts";
 
 /** The label by which the inspector knows its own reads in a trace. */
 export const READ_LABEL = "Framewright inspector";
@@ -31,35 +36,13 @@ export function keyOf({ renderbuffer, texture }: TraceUse): string {
   return renderbuffer === undefined ? `texture ${texture}` : `${renderbuffer}`;
 }
 
-function isSameSlice(a: TraceUse, b: TraceUse): boolean {
-  return keyOf(a) === keyOf(b) && a.level === b.level && a.layer === b.layer;
+function commandOf(entry: TraceEntry): Command {
+  return TRACED.get(entry)!;
 }
 
 /** Whether a command is one of the inspector's own reads. */
 export function isInspectorsRead({ kind, label }: TraceEntry): boolean {
   return kind === "read" && label === READ_LABEL;
-}
-
-/** Which contents something later looks at, during a sweep from a frame's end. */
-class Needs {
-  readonly #notes = new Map<string, { readonly order: number; readonly needed: boolean }>();
-  #order = 0;
-
-  set(use: TraceUse, needed: boolean): void {
-    this.#notes.set(`${keyOf(use)} ${use.level} ${use.layer}`, { order: this.#order++, needed });
-  }
-
-  /** Asks about one slice, which a note on all levels or all layers covers too. */
-  has(use: TraceUse): boolean {
-    let latest = { order: -1, needed: !use.transient };
-    for (const level of [use.level, undefined]) {
-      for (const layer of [use.layer, undefined]) {
-        const note = this.#notes.get(`${keyOf(use)} ${level} ${layer}`);
-        if (note && note.order > latest.order) latest = note;
-      }
-    }
-    return latest.needed;
-  }
 }
 
 /** The inspector's reads, and the copies, resolves, moves and advances of histories that serve only those. */
@@ -90,26 +73,27 @@ function servingReads(trace: readonly TraceEntry[]): Set<TraceEntry> {
 interface Endings {
   /** The pure commands whose results only the inspector looks at. */
   readonly unused: Set<TraceEntry>;
-  /** The uses after which the frame does not look at those contents again. */
-  readonly last: Set<TraceUse>;
+  /** For each command, the slices whose contents the frame does not look at after it. */
+  readonly last: Map<TraceEntry, Slice[]>;
 }
 
 function endingsOf(own: readonly TraceEntry[]): Endings {
-  const [needs, unused, last] = [new Needs(), new Set<TraceEntry>(), new Set<TraceUse>()];
+  const later = new LaterUses((image) => !image.transient);
+  const endings: Endings = { unused: new Set(), last: new Map() };
   for (const entry of [...own].reverse()) {
-    const { kind, role, omitted, pure, reads, writes } = entry;
+    const { kind, role, omitted } = entry;
     // All up to here had run before anyone inspected.
     if (role === "external") break;
     if (!tookEffect(entry) || (omitted && kind === "pass")) continue;
-    if (pure && writes.every((use) => use.transient && !needs.has(use))) {
-      unused.add(entry);
+    const command = commandOf(entry);
+    if (later.hasNoUseFor(command)) {
+      endings.unused.add(entry);
       continue;
     }
-    for (const use of [...reads, ...writes]) if (!needs.has(use)) last.add(use);
-    for (const use of reads) needs.set(use, true);
-    for (const use of writes) needs.set(use, !use.replaced);
+    endings.last.set(entry, [...command.reads, ...command.writes].filter((slice) => !later.needs(slice)));
+    later.add(command);
   }
-  return { unused, last };
+  return endings;
 }
 
 /** A canvas's texture can only be drawn into, in the last part of a frame, and beside attachments of its own size. */
@@ -118,9 +102,9 @@ function surfacesOnCanvas(own: readonly TraceEntry[]): Set<Renderbuffer | undefi
   const isShowing = ({ kind, role, omitted }: TraceEntry): boolean =>
     kind === "present" && (role === "surface" || omitted === "folded");
   for (const entry of own.filter(tookEffect)) {
-    const { kind, role, reads, writes } = entry;
+    const { role, reads, writes } = entry;
     for (const { renderbuffer } of reads) (isShowing(entry) ? fitting : keptOff).add(renderbuffer);
-    const isDrawn = kind === "pass" || kind === "transfer" || kind === "fill";
+    const isDrawn = onlyDraws(commandOf(entry));
     const sharesSize = writes.length > 1 || role === "resolve";
     for (const { renderbuffer, padded } of writes) {
       (isDrawn && !(padded && sharesSize) ? written : keptOff).add(renderbuffer);
@@ -132,10 +116,21 @@ function surfacesOnCanvas(own: readonly TraceEntry[]): Set<Renderbuffer | undefi
   return new Set([...fitting].filter((surface) => !keptOff.has(surface)));
 }
 
-/** Whether a resolve becomes a part of a pass that it directly follows. */
-function foldsInto(pass: TraceEntry, { role, reads: [source], writes: [target] }: TraceEntry): boolean {
-  return role === "resolve" && sameSize(source.allocation!, target.allocation!) &&
-    pass.writes.some((use) => isSameSlice(use, source)) && !pass.reads.some((use) => keyOf(use) === keyOf(target));
+/** The pass that a resolve would directly follow. */
+interface Host {
+  /** Its place among the entries. */
+  readonly index: number;
+  readonly pass: PassCommand;
+  readonly resolves: TransferCommand[];
+  /** Inspecting has come between the two. */
+  isParted: boolean;
+}
+
+/** Whether a command would have become a part of the pass before it, had inspecting not parted them. */
+function wouldJoin({ pass, resolves, isParted }: Host, entry: TraceEntry): boolean {
+  const command = commandOf(entry);
+  return isParted && command.kind === "transfer" && mayJoinPass(pass, command, resolves) &&
+    sameSize(entry.reads[0].allocation!, entry.writes[0].allocation!);
 }
 
 function keptLonger(trace: readonly TraceEntry[], isOwn: (entry: TraceEntry) => boolean): string[] {
@@ -159,7 +154,7 @@ function keptLonger(trace: readonly TraceEntry[], isOwn: (entry: TraceEntry) => 
 }
 
 /** Takes the inspector's reads out of a full trace, with all that they caused. */
-export function ownWorkOf(trace: readonly TraceEntry[], mayDiscard: (use: TraceUse) => boolean): OwnWork {
+export function ownWorkOf(trace: readonly TraceEntry[]): OwnWork {
   if (!trace.some(isInspectorsRead)) {
     const isInPlace = ({ kind, omitted }: TraceEntry): boolean => kind === "present" && omitted === "folded";
     const onCanvas = new Set(trace.filter(isInPlace).map(({ reads }) => reads[0].renderbuffer));
@@ -171,35 +166,40 @@ export function ownWorkOf(trace: readonly TraceEntry[], mayDiscard: (use: TraceU
   const onCanvas = surfacesOnCanvas(own.filter((entry) => !unused.has(entry)));
 
   const entries: OwnEntry[] = [];
-  /** The place of the pass that a resolve would directly follow, and whether inspecting has come between them. */
-  let [host, parted] = [-1, false];
-  const discardInHost = (source: TraceUse): void => {
-    const pass = entries[host];
-    const stored = pass.writes.find((use) => isSameSlice(use, source) && !use.discarded);
-    if (!stored || !last.has(source) || !mayDiscard(stored)) return;
-    const writes = pass.writes.map((use) => use === stored ? { ...use, discarded: true } : use);
-    entries[host] = { ...pass, writes, slowed: true };
+  let host: Host | undefined;
+  const discardAfter = ({ index, pass }: Host, entry: TraceEntry): void => {
+    const isDropped = (slice: Slice): boolean => mayDiscard(slice.image) && last.get(entry)?.includes(slice) === true;
+    const writes = entries[index].writes.map((use, position) =>
+      !use.discarded && isDropped(pass.writes[position]) ? { ...use, discarded: true } : use
+    );
+    const differs = writes.some((use, position) => use !== entries[index].writes[position]);
+    if (differs) entries[index] = { ...entries[index], writes, slowed: true };
   };
   for (const entry of trace) {
-    const { kind, omitted, reads, writes, gpuMs } = entry;
+    const { kind, omitted, reads, gpuMs } = entry;
+    const command = commandOf(entry);
     if (serving.has(entry) || unused.has(entry)) {
-      const isInHost = omitted === "folded" && entries[host]?.writes.some((use) => isSameSlice(use, reads[0]));
-      if (isInHost) entries[host] = { ...entries[host], slowed: true };
+      if (omitted === "folded" && host?.pass.writes.includes(command.reads[0])) {
+        entries[host.index] = { ...entries[host.index], slowed: true };
+      }
       if (unused.has(entry)) entries.push({ ...entry, omitted: "unused", gpuMs: undefined });
-      parted = true;
+      if (host) host.isParted = true;
     } else if (kind === "present" && tookEffect(entry) && onCanvas.has(reads[0].renderbuffer)) {
-      host = -1;
+      host = undefined;
     } else if (omitted && !(omitted === "folded" && kind === "transfer")) {
       entries.push(entry);
-    } else if (host >= 0 && (omitted || (parted && foldsInto(entries[host], entry)))) {
-      const pass = entries[host];
-      if (gpuMs !== undefined) entries[host] = { ...pass, gpuMs: (pass.gpuMs ?? 0) + gpuMs, slowed: true };
-      discardInHost(reads[0]);
+    } else if (host && (omitted || wouldJoin(host, entry))) {
+      const pass = entries[host.index];
+      if (gpuMs !== undefined) entries[host.index] = { ...pass, gpuMs: (pass.gpuMs ?? 0) + gpuMs, slowed: true };
+      host.resolves.push(command as TransferCommand);
+      discardAfter(host, entry);
       entries.push({ ...entry, omitted: "folded", gpuMs: undefined });
     } else {
-      [host, parted] = [kind === "pass" ? entries.length : -1, false];
+      host = command.kind === "pass"
+        ? { index: entries.length, pass: command, resolves: [], isParted: false }
+        : undefined;
       entries.push(entry);
-      if (kind === "pass") writes.forEach(discardInHost);
+      if (host) discardAfter(host, entry);
     }
   }
   return { entries, onCanvas, keptLonger: keptLonger(trace, (entry) => !serving.has(entry) && !unused.has(entry)) };

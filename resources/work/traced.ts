@@ -1,0 +1,5 @@
+import type { TraceEntry } from "../api/stats.ts";
+import type { Command } from "./commands.ts";
+
+/** The command behind each entry of a full trace, so that the inspector can ask the rules that planned it. */
+export const TRACED: WeakMap<TraceEntry, Command> = new WeakMap();

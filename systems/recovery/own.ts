@@ -1,4 +1,0 @@
-import { type Opener, openRecord } from "../../resources/state/ownership.ts";
-
-/** Opens a record of recovery for writing. Only this folder may import it. */
-export const own: Opener<"recovery"> = openRecord;
