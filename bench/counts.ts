@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { World } from "@framewright/framewright";
-import { device, handWritten, ours, peers } from "./field.ts";
+import { handWritten, ours, peers } from "./field.ts";
 import { type Counts, Meter, pixelOf } from "./meter.ts";
 import {
   CLEAR,
@@ -103,7 +103,7 @@ export async function count(contender: Contender): Promise<ContenderCounts> {
 /** The textures that a chain of 12 transient passes makes, each pass declaring the one before as its input. */
 export async function countChain(): Promise<number> {
   using meter = new Meter();
-  using world = await World.create({ device, width: 640, height: 360 });
+  using world = await World.create({ width: 640, height: 360 });
   const chain = Array.from(
     { length: 12 },
     () => world.renderbuffer({ format: "RGBA16F", lifetime: "transient", sampled: true }),

@@ -1,5 +1,4 @@
 // Times contenders in turns, so that whatever slows the machine slows them all.
-import assert from "node:assert/strict";
 
 /** One contender in a race. */
 export interface Entrant {
@@ -16,8 +15,10 @@ export interface Entrant {
 export interface Race {
   readonly entrants: readonly Entrant[];
   readonly turns: number;
-  /** How long each contender first repeats turn 0 untimed, so that V8 has compiled it. With 0 it runs that once. */
+  /** How long each contender first repeats turn 0 untimed, so that V8 has compiled it. */
   readonly warmUpMs?: number;
+  /** How many turns all first take untimed, where turns differ. */
+  readonly warmUpTurns?: number;
   /** The turns of a drag differ, and its few dear ones count. So this many together make one sample. */
   readonly turnsPerSample?: number;
   /** How many calls a turn makes, if that is many. Garbage is given for each. */
@@ -42,7 +43,10 @@ export interface Cost {
 /** The cost of a turn in each sample, by contender. */
 export type Samples = Record<string, Cost[]>;
 
+const IS_DENO = "Deno" in globalThis;
+
 function heapBytes(): number {
+  if (!IS_DENO) return NaN;
   const { heapUsed, external } = Deno.memoryUsage();
   return heapUsed + external;
 }
@@ -58,7 +62,8 @@ export async function timeTurn({ run, device }: Entrant, turn: number): Promise<
   const thread = performance.now() - start;
   if (result instanceof Promise) await result;
   // In Deno the call itself blocks until the work is done. Its promise takes another 11 ms, which is not waited for.
-  device?.queue.onSubmittedWorkDone();
+  const done = device?.queue.onSubmittedWorkDone();
+  if (!IS_DENO) await done;
   const ms = performance.now() - start;
   // The promises of a turn that returns at once settle after it, and their garbage is its own too.
   for (let tick = 0; tick < 20; tick++) await undefined;
@@ -80,24 +85,28 @@ export async function checkPictures({ entrants, tolerance = 1 }: Race): Promise<
       worst = Math.max(worst, Math.abs(own[index] - first[index]));
       if (index % 4 < 3) brightest = Math.max(brightest, own[index]);
     }
-    assert(own.length === first.length && worst <= step * tolerance, `${name} differs by ${worst}`);
-    assert(brightest > 10 * step, `${name} is blank`);
+    if (own.length !== first.length || !(worst <= step * tolerance)) throw new Error(`${name} differs by ${worst}`);
+    if (!(brightest > 10 * step)) throw new Error(`${name} is blank`);
   }
 }
 
 /** Runs a race. The order changes from turn to turn, so that no contender always follows the same one. */
-export async function runRace({ entrants, turns, warmUpMs, turnsPerSample = 1, calls = 1 }: Race): Promise<Samples> {
+export async function runRace(race: Race): Promise<Samples> {
+  const { entrants, turns, warmUpMs, warmUpTurns = 0, turnsPerSample = 1, calls = 1 } = race;
+  const sharing = entrants.slice(1).find(({ device }) => device && device === entrants[0].device);
+  if (sharing) throw new Error(`${sharing.name} shares the device of ${entrants[0].name}`);
   const samples: Samples = Object.fromEntries(entrants.map(({ name }) => [name, []]));
   for (const entrant of warmUpMs === undefined ? [] : entrants) {
     const end = performance.now() + warmUpMs!;
     do await timeTurn(entrant, 0); while (performance.now() < end);
   }
-  for (let turn = 1; turn <= turns; turn++) {
+  for (let turn = 1; turn <= warmUpTurns + turns; turn++) {
     const order = entrants.map((_, index) => entrants[(index + turn) % entrants.length]);
     if (entrants.length > 2 && Math.floor(turn / entrants.length) % 2 === 1) order.reverse();
     for (const entrant of order) {
       const { ms, thread, garbage } = await timeTurn(entrant, turn);
-      const sample = samples[entrant.name][Math.floor((turn - 1) / turnsPerSample)] ??= {
+      if (turn <= warmUpTurns) continue;
+      const sample = samples[entrant.name][Math.floor((turn - warmUpTurns - 1) / turnsPerSample)] ??= {
         ms: 0,
         thread: 0,
         garbage: 0,

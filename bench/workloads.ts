@@ -1,5 +1,3 @@
-import assert from "node:assert/strict";
-
 /** The colour formats of the workloads. */
 export type ColorFormat = "rgba8unorm" | "rgba16float";
 
@@ -75,7 +73,10 @@ export const JOBS: readonly { size: Size; color: [number, number, number, number
 export async function runJobs({ name, run }: JobRunner): Promise<void> {
   const pixels: number[][] = [];
   await run((job, pixel) => pixels[job] = Array.from(pixel));
-  assert.deepEqual(pixels, JOBS.map(({ color }) => color.map((value) => Math.round(value * 255))), name);
+  const wrong = JOBS.findIndex(({ color }, job) =>
+    `${pixels[job]}` !== `${color.map((value) => Math.round(value * 255))}`
+  );
+  if (wrong >= 0) throw new Error(`${name} left ${pixels[wrong]} in job ${wrong}`);
 }
 
 /** The pixels of a target at a viewport size. */

@@ -42,6 +42,7 @@ const STEPS = [
   [deno, "task", "test:released"],
   [deno, "task", "soak", "--frames", "20000"],
   [deno, "task", "bench", "--check"],
+  [deno, "task", "bench:browser", "--check"],
 ];
 
 const total: Tally = { passed: 0, failed: 0 };

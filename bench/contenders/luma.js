@@ -36,13 +36,15 @@ export async function luma() {
           depthStencilAttachment: spec.depth ? "depth24plus" : null,
         });
       });
-      // `resize` never destroys the old textures. They are kept here and destroyed after the run, or memory would run out.
-      const replaced = [];
+      const texturesOf = ({ colorAttachments, depthStencilAttachment }) =>
+        [...colorAttachments, depthStencilAttachment].filter(Boolean).map(({ texture }) => texture);
       return {
         resize(size) {
           targets.forEach((target, index) => {
-            replaced.push(...target.colorAttachments, target.depthStencilAttachment);
+            const before = texturesOf(target);
             target.resize([...scaled(size, specs[index])]);
+            // `resize` leaves that to its caller.
+            for (const texture of before) if (!texturesOf(target).includes(texture)) texture.destroy();
           });
         },
         frame(draw) {
@@ -62,7 +64,7 @@ export async function luma() {
           device.submit();
         },
         dispose() {
-          for (const view of replaced) view?.texture.destroy();
+          for (const texture of targets.flatMap(texturesOf)) texture.destroy();
           for (const target of targets) target.destroy();
         },
       };

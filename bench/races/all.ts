@@ -1,5 +1,6 @@
 import type { Races } from "../turns.ts";
 import { CALL_RACES } from "./calls.ts";
+import { DRAG_RACES } from "./drags.ts";
 import { FILTER_RACES } from "./filters.ts";
 import { DEMO_RACES } from "./demo.ts";
 import { FRAME_RACES } from "./frames.ts";
@@ -17,6 +18,7 @@ export const RACES: Races = {
   ...READ_RACES,
   ...DEMO_RACES,
   ...PICTURE_RACES,
+  ...DRAG_RACES,
   ...TARGET_RACES,
 };
 

@@ -1,6 +1,7 @@
 // Many small calls in a frame, where what counts is the calling thread.
 import { effect, World } from "@framewright/framewright";
 import { FRAMEWRIGHT } from "../contenders/framewright.ts";
+import { newDevice } from "../devices.ts";
 import type { Entrant, Race, Races } from "../turns.ts";
 import type { Size } from "../workloads.ts";
 import {
@@ -39,14 +40,17 @@ function bufferOf(device: GPUDevice, size: number): GPUBuffer {
   return device.createBuffer({ size, usage: STORAGE | UNIFORM | COPY_SRC | COPY_DST });
 }
 
-function bytesOf(world: World, buffer: GPUBuffer): Entrant["picture"] {
-  return async () => new Uint8Array(await world.readBuffer(buffer));
+function bytesOf(device: GPUDevice, buffer: GPUBuffer): Entrant["picture"] {
+  return async () => {
+    using world = await World.create({ device });
+    return new Uint8Array(await world.readBuffer(buffer));
+  };
 }
 
 /** By hand, each pass has its own part of one buffer, which is written once a frame. */
 async function effects(): Promise<Race> {
   const world = await start();
-  const { device } = world;
+  const device = await newDevice();
   const tint = [1, 0.999, 1, 1];
   const code = fullScreen(
     "textureSample(source, linear, uv) * tint",
@@ -87,8 +91,8 @@ const SCRAMBLE = `@group(0) @binding(0) var<storage, read_write> words: array<u3
 
 async function compute(passes: number, groups: number): Promise<Race> {
   const world = await start();
-  const { device } = world;
-  const [theirs, mine] = [0, 1].map(() => bufferOf(device, groups * 256));
+  const device = await newDevice();
+  const [theirs, mine] = [device, world.device].map((one) => bufferOf(one, groups * 256));
   const pipeline = device.createComputePipeline({
     layout: "auto",
     compute: { module: device.createShaderModule({ code: SCRAMBLE }) },
@@ -114,7 +118,7 @@ async function compute(passes: number, groups: number): Promise<Race> {
     }
   };
   return {
-    entrants: [bare(device, record, bytesOf(world, theirs)), ours(world, queue, bytesOf(world, mine))],
+    entrants: [bare(device, record, bytesOf(device, theirs)), ours(world, queue, bytesOf(world.device, mine))],
     ...TURNS,
     calls: passes,
   };
@@ -123,8 +127,9 @@ async function compute(passes: number, groups: number): Promise<Race> {
 /** A write to a buffer before each copy out of it. By hand, the writes go to one buffer of their own first. */
 async function orderedWrites(): Promise<Race> {
   const world = await start();
-  const { device } = world;
-  const [all, small, theirs, mine] = [CALLS * 16, 16, CALLS * 16, CALLS * 16].map((size) => bufferOf(device, size));
+  const device = await newDevice();
+  const [all, small, theirs] = [CALLS * 16, 16, CALLS * 16].map((size) => bufferOf(device, size));
+  const [mySmall, mine] = [16, CALLS * 16].map((size) => bufferOf(world.device, size));
   const [words, one] = [new Uint32Array(CALLS * 4), new Uint32Array(4)];
   const record = (encoder: GPUCommandEncoder): void => {
     repeat((index) => {
@@ -135,18 +140,21 @@ async function orderedWrites(): Promise<Race> {
     device.queue.writeBuffer(all, 0, words);
   };
   const pair = (index: number): void => {
-    world.writeBuffer(small, 0, one.fill(index));
-    world.encode({}, (encoder) => encoder.copyBufferToBuffer(small, 0, mine, index * 16, 16));
+    world.writeBuffer(mySmall, 0, one.fill(index));
+    world.encode({}, (encoder) => encoder.copyBufferToBuffer(mySmall, 0, mine, index * 16, 16));
   };
   return {
-    entrants: [bare(device, record, bytesOf(world, theirs)), ours(world, () => repeat(pair), bytesOf(world, mine))],
+    entrants: [
+      bare(device, record, bytesOf(device, theirs)),
+      ours(world, () => repeat(pair), bytesOf(world.device, mine)),
+    ],
     ...TURNS,
   };
 }
 
 async function volume(): Promise<Race> {
   const world = await start();
-  const { device } = world;
+  const device = await newDevice();
   const whole = world.renderbuffer({ format: "RGBA8", layers: CALLS, volume: true });
   const layers = Array.from({ length: CALLS }, (_, layer) => world.part(whole, { layer }));
   const texture = textureOf(device, "rgba8unorm", TINY, { size: [...TINY, CALLS], dimension: "3d" });
@@ -171,13 +179,14 @@ async function volume(): Promise<Race> {
 
 async function external(): Promise<Race> {
   const world = await World.create({ width: HD[0], height: HD[1] });
-  const { device } = world;
+  const device = await newDevice();
   const [color, texture] = [world.renderbuffer({ format: "RGBA8" }), textureOf(device, "rgba8unorm", HD)];
   const [view, pipeline] = [texture.createView(), pipelineOf(device, GRADIENT, "rgba8unorm")];
+  const myPipeline = pipelineOf(world.device, GRADIENT, "rgba8unorm");
   const queue = (): void =>
     world.external(
       { writes: [color] },
-      (frame) => submit(device, (encoder) => cover(encoder, frame.view(color), pipeline)),
+      (frame) => submit(world.device, (encoder) => cover(encoder, frame.view(color), myPipeline)),
     );
   const byHand = bare(device, (encoder) => cover(encoder, view, pipeline), () => pictureOfTexture(device, texture));
   return { entrants: [byHand, ours(world, queue, pictureOf(world, color))], ...TURNS, calls: 1 };
@@ -185,9 +194,12 @@ async function external(): Promise<Race> {
 
 async function readBuffer(): Promise<Race> {
   const world = await start();
-  const { device } = world;
-  const buffer = bufferOf(device, 256);
-  world.writeBuffer(buffer, 0, new Uint8Array(256).map((_, index) => index));
+  const device = await newDevice();
+  const [buffer, myBuffer] = [device, world.device].map((one) => {
+    const made = bufferOf(one, 256);
+    one.queue.writeBuffer(made, 0, new Uint8Array(256).map((_, index) => index));
+    return made;
+  });
   const staging = device.createBuffer({ size: 256, usage: GPUBufferUsage.MAP_READ | GPUBufferUsage.COPY_DST });
   let [theirs, mine] = [new ArrayBuffer(0), new ArrayBuffer(0)];
   const byHand = async (): Promise<void> => {
@@ -197,7 +209,7 @@ async function readBuffer(): Promise<Race> {
     staging.unmap();
   };
   const run = async (): Promise<void> => {
-    const read = world.readBuffer(buffer);
+    const read = world.readBuffer(myBuffer);
     world.commit();
     mine = await read;
   };

@@ -4,6 +4,7 @@ import { ADD, BLOOM_LEVELS, BLUR, BRIGHT, TONE_MAP } from "../../examples/scene/
 import { createScene } from "../../examples/scene/scene.ts";
 import { cameraAt, DRAWS, SKY } from "../../examples/scene/stage.ts";
 import { FRAMEWRIGHT } from "../contenders/framewright.ts";
+import { newDevice } from "../devices.ts";
 import type { Entrant, Races } from "../turns.ts";
 import { DRAG_SIZES, type Size } from "../workloads.ts";
 import { BY_HAND, contextOf, cover, fullScreen, groupOf, pictureOfCanvas, pipelineOf, submit } from "./bare.ts";
@@ -116,6 +117,12 @@ export const DEMO_RACES: Races = {
       },
       picture: () => pictureOfCanvas(context.canvas),
     };
-    return { entrants: [byHand(world.device), ours], warmUpMs: 0, turns: SIZES.length, turnsPerSample: SIZES.length };
+    const { length } = SIZES;
+    return {
+      entrants: [byHand(await newDevice()), ours],
+      warmUpTurns: length,
+      turns: 2 * length,
+      turnsPerSample: length,
+    };
   },
 };

@@ -1,5 +1,6 @@
 // Mipmaps, filters, clears and resolves, beside the plainest shader or command that does the same.
 import { type BlitOptions, World } from "@framewright/framewright";
+import { newDevice } from "../devices.ts";
 import type { Race, Races } from "../turns.ts";
 import type { Size } from "../workloads.ts";
 import {
@@ -27,7 +28,7 @@ const TURNS = { warmUpMs: 300, turns: 30 };
 async function mipmaps(format: GPUTextureFormat): Promise<Race> {
   const size: Size = [2048, 2048];
   const world = await World.create({ width: size[0], height: size[1] });
-  const { device } = world;
+  const device = await newDevice();
   const color = world.renderbuffer({ format, levels: "all" });
   world.pass(color, drawGradient);
 
@@ -55,7 +56,7 @@ async function blit(
   ...steps: [Size, GPUTextureFormat, string][]
 ): Promise<Race> {
   const world = await World.create({ width: HD[0], height: HD[1] });
-  const { device } = world;
+  const device = await newDevice();
   const [[width, height], format] = steps[steps.length - 1];
   const [source, target] = [
     world.renderbuffer({ format: from }),
@@ -104,7 +105,7 @@ const DITHER = `let noise = fract(52.9829189 * fract(dot(vec2f(at), vec2f(0.0671
 
 async function copy(samples: 1 | 4): Promise<Race> {
   const world = await World.create({ width: HD[0], height: HD[1] });
-  const { device } = world;
+  const device = await newDevice();
   const [source, target] = [samples, 1].map((samples) => world.renderbuffer({ format: "RGBA8", samples }));
   const [from, to] = [samples, 1].map((sampleCount) => textureOf(device, "rgba8unorm", HD, { sampleCount }));
   const attachment = {
@@ -135,7 +136,7 @@ async function copy(samples: 1 | 4): Promise<Race> {
 
 async function scissoredClear(): Promise<Race> {
   const world = await World.create({ width: HD[0], height: HD[1] });
-  const { device } = world;
+  const device = await newDevice();
   const [color, texture] = [world.renderbuffer({ format: "RGBA8" }), textureOf(device, "rgba8unorm", HD)];
   const pipeline = pipelineOf(device, fullScreen("vec4f(1)"), "rgba8unorm");
   const descriptor: GPURenderPassDescriptor = {

@@ -1,6 +1,7 @@
-// What a game or tool does in every frame, beside the same in bare WebGPU on the same device.
+// What a game or tool does in every frame, beside the same in bare WebGPU.
 import { type DrawCallback, effect, type FormatName, type Renderbuffer, World } from "@framewright/framewright";
 import { FRAMEWRIGHT } from "../contenders/framewright.ts";
+import { newDevice } from "../devices.ts";
 import type { Entrant, Race, Races } from "../turns.ts";
 import type { Size } from "../workloads.ts";
 import {
@@ -58,7 +59,7 @@ function passByHand(
 async function canvas(): Promise<Race> {
   const { threeCanvas } = await import("../contenders/three.js");
   const world = await start();
-  const { device } = world;
+  const device = await newDevice();
   const [bare, direct, presented] = [contextOf(HD, device), contextOf(HD), contextOf(HD)];
   const pipeline = pipelineOf(device, GRADIENT, "rgba8unorm");
   const surface = world.framebuffer({ color: [world.surface(direct)] });
@@ -92,7 +93,7 @@ async function canvas(): Promise<Race> {
 
 async function blit(from: GPUTextureFormat, [width, height]: Size, filter: "nearest" | "linear"): Promise<Race> {
   const world = await start();
-  const { device } = world;
+  const device = await newDevice();
   const [source, target] = [gradientIn(world, from), world.renderbuffer({ format: "RGBA8", size: { width, height } })];
   const byHand = filter === "linear"
     ? passByHand(
@@ -109,7 +110,7 @@ async function blit(from: GPUTextureFormat, [width, height]: Size, filter: "near
 
 async function tint(): Promise<Race> {
   const world = await start();
-  const { device } = world;
+  const device = await newDevice();
   const [source, target] = [gradientIn(world, "RGBA16F"), world.renderbuffer({ format: "RGBA8" })];
   const tint = [0.9, 0.8, 0.7, 1];
   const buffer = device.createBuffer({ size: 16, usage: GPUBufferUsage.UNIFORM | GPUBufferUsage.COPY_DST });
@@ -132,7 +133,7 @@ async function tint(): Promise<Race> {
 
 async function history(): Promise<Race> {
   const world = await start();
-  const { device } = world;
+  const device = await newDevice();
   const code = fullScreen("mix(textureLoad(source, vec2i(position.xy), 0), vec4f(uv.xyx, 1), 0.25)", SOURCE);
   const pipeline = pipelineOf(device, code, "rgba16float");
   const textures = [0, 1].map(() => textureOf(device, "rgba16float", HD));

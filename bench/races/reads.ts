@@ -2,6 +2,7 @@
 import { World } from "@framewright/framewright";
 import { mapAtOnce, noteMapped, takeRange } from "../../systems/gpu/reads/shortcut.ts";
 import { FRAMEWRIGHT } from "../contenders/framewright.ts";
+import { newDevice } from "../devices.ts";
 import type { Entrant, Race, Races } from "../turns.ts";
 import { CLEAR, type Size } from "../workloads.ts";
 import { BY_HAND, FULL_HD, submit, textureOf } from "./bare.ts";
@@ -64,7 +65,8 @@ async function read(format: GPUTextureFormat, size: Size): Promise<Race> {
       picture: () => data,
     };
   };
-  const [byHand, floor] = [false, true].map((shortcut) => readByHand(world.device, format, size, shortcut));
+  const byHand = readByHand(await newDevice(), format, size, false);
+  const floor = readByHand(await newDevice(), format, size, true);
   const values = size[0] * size[1] * 4;
   const others = format === "rgba16float"
     ? [
@@ -77,7 +79,7 @@ async function read(format: GPUTextureFormat, size: Size): Promise<Race> {
 
 async function idle(): Promise<Race> {
   const world = await World.create({ width: SMALL[0], height: SMALL[1] });
-  const { device } = world;
+  const device = await newDevice();
   const target = world.framebuffer({ color: [world.renderbuffer({ format: "RGBA8" })] });
   const clear = clearing(textureOf(device, "rgba8unorm", SMALL));
   const entrants = [

@@ -1,43 +1,12 @@
-// Making, resizing and filling many targets, beside bare WebGPU and four libraries. counts.ts checks their work.
+// Making and filling many targets, beside bare WebGPU and four libraries. counts.ts checks their work.
 import { Size, World } from "@framewright/framewright";
 import { byHand, pooledJobs } from "../contenders/by_hand.ts";
 import { FRAMEWRIGHT, framewright, framewrightJobs } from "../contenders/framewright.ts";
+import { newDevice } from "../devices.ts";
 import type { Entrant, Race, Races } from "../turns.ts";
-import {
-  CLEAR,
-  type Contender,
-  DRAG_SIZES,
-  DRAG_TARGETS,
-  type JobRunner,
-  runJobs,
-  STEADY_SIZE,
-  STEADY_TARGETS,
-} from "../workloads.ts";
+import { CLEAR, type Contender, type JobRunner, runJobs, STEADY_SIZE, STEADY_TARGETS } from "../workloads.ts";
 import { BY_HAND } from "./bare.ts";
-
-/** Every second size of the drag. */
-const SIZES = DRAG_SIZES.filter((_, frame) => frame % 2 === 0);
-
-const newDevice = async (): Promise<GPUDevice> => (await World.create()).device;
-
-async function everyone(): Promise<Contender[]> {
-  const { handWritten, ours, peers } = await import("../field.ts");
-  return [handWritten, ours, ...peers];
-}
-
-async function drag(contenders: readonly Contender[], mode: "resize" | "clear" | "draw", drags: number): Promise<Race> {
-  const entrants: Entrant[] = [];
-  const floor = mode === "resize" ? [] : [byHand("the floor: every size made beforehand", await newDevice(), SIZES)];
-  for (const contender of [...contenders, ...floor]) {
-    const rig = await contender.rig(DRAG_TARGETS, DRAG_SIZES[0]);
-    const run = (turn: number): void => {
-      rig.resize(SIZES[turn % SIZES.length], mode === "resize");
-      if (mode !== "resize") rig.frame(mode === "draw");
-    };
-    entrants.push({ name: contender.name, device: contender.device, run });
-  }
-  return { entrants, warmUpMs: 0, turns: SIZES.length * drags, turnsPerSample: SIZES.length };
-}
+import { everyone } from "./drags.ts";
 
 async function steady(contenders: readonly Contender[], draw: boolean, turns: number): Promise<Race> {
   const entrants: Entrant[] = [];
@@ -49,7 +18,11 @@ async function steady(contenders: readonly Contender[], draw: boolean, turns: nu
 }
 
 function jobs(runners: readonly JobRunner[], turns: number): Race {
-  return { entrants: runners.map((runner) => ({ name: runner.name, run: () => runJobs(runner) })), turns };
+  return {
+    entrants: runners.map((runner) => ({ name: runner.name, run: () => runJobs(runner) })),
+    warmUpTurns: 1,
+    turns,
+  };
 }
 
 /** Adds `count` entities: half are small renderbuffers, and half their framebuffers. */
@@ -100,20 +73,16 @@ async function creating(): Promise<Race> {
 /** The races, by name. */
 export const TARGET_RACES: Races = {
   async "200 passes with a callback"() {
-    const device = await newDevice();
     return {
-      ...await steady([byHand(BY_HAND, device), framewright(device)], true, 150),
+      ...await steady([byHand(BY_HAND, await newDevice()), framewright(await newDevice())], true, 150),
       warmUpMs: 3000,
       calls: STEADY_TARGETS.length,
     };
   },
   "steady, beside libraries": async () => steady(await everyone(), false, 30),
-  "resize step": async () => drag(await everyone(), "resize", 5),
-  "drag with clears": async () => drag(await everyone(), "clear", 1),
-  "drag with draws": async () => drag(await everyone(), "draw", 1),
   async "jobs"() {
-    const device = await newDevice();
-    return jobs([pooledJobs(device, 16), framewrightJobs(device, false), framewrightJobs(device, true)], 3);
+    const [ours, awaited] = [framewrightJobs(await newDevice(), false), framewrightJobs(await newDevice(), true)];
+    return jobs([pooledJobs(await newDevice(), 16), ours, awaited], 3);
   },
   async "jobs, beside three.js"() {
     const { threeJobs } = await import("../contenders/three.js");

@@ -1,6 +1,7 @@
 // Getting pixels to the device, alone and in a video filter.
 import { effect, World } from "@framewright/framewright";
 import { FRAMEWRIGHT } from "../contenders/framewright.ts";
+import { newDevice } from "../devices.ts";
 import type { Entrant, Race, Races } from "../turns.ts";
 import type { Size } from "../workloads.ts";
 import {
@@ -39,7 +40,7 @@ function writeInOrder(device: GPUDevice, size: Size, data: Uint8Array<ArrayBuffe
 async function write(size: Size, channels: 3 | 4): Promise<Race> {
   const [width, height] = size;
   const world = await World.create({ width, height });
-  const { device } = world;
+  const device = await newDevice();
   const [color, texture] = [world.renderbuffer({ format: "RGBA8" }), textureOf(device, "rgba8unorm", size)];
   const data = pixelsOf(size, channels);
   const rgba = channels === 4 ? data : pixelsOf(size, 4);
@@ -59,14 +60,14 @@ async function write(size: Size, channels: 3 | 4): Promise<Race> {
   ];
   if (channels === 4) {
     const { threeUpload } = await import("../contenders/three.js");
-    entrants.push(await threeUpload(size, data), writeInOrder(device, size, data));
+    entrants.push(await threeUpload(size, data), writeInOrder(await newDevice(), size, data));
   }
   return { entrants, ...TURNS };
 }
 
 async function tiles(): Promise<Race> {
   const world = await World.create({ width: 320, height: 320 });
-  const { device } = world;
+  const device = await newDevice();
   const [color, texture] = [world.renderbuffer({ format: "RGBA8" }), textureOf(device, "rgba8unorm", [320, 320])];
   const data = pixelsOf([32, 32], 4);
   const regions = Array.from(
@@ -89,7 +90,7 @@ async function tiles(): Promise<Race> {
 /** One rectangle a frame, of another size each time. */
 async function dirtyRectangles(): Promise<Race> {
   const world = await World.create({ width: FULL_HD[0], height: FULL_HD[1] });
-  const { device } = world;
+  const device = await newDevice();
   const [color, texture] = [world.renderbuffer({ format: "RGBA8" }), textureOf(device, "rgba8unorm", FULL_HD)];
   const data = pixelsOf(FULL_HD, 4);
   const pixelsAt = (turn: number): { width: number; height: number; data: Uint8Array<ArrayBuffer> } => {
@@ -104,7 +105,7 @@ async function dirtyRectangles(): Promise<Race> {
   const run = (turn: number): void => (world.write(color, pixelsAt(turn)), world.commit());
   const entrants = [
     { name: BY_HAND, device, run: byHand, picture: () => pictureOfTexture(device, texture) },
-    { name: FRAMEWRIGHT, device, run, picture: pictureOf(world, color) },
+    { name: FRAMEWRIGHT, device: world.device, run, picture: pictureOf(world, color) },
   ];
   return { entrants, warmUpMs: 300, turns: 200 };
 }
@@ -112,7 +113,7 @@ async function dirtyRectangles(): Promise<Race> {
 /** Each frame is written, shaded and read. */
 async function video(): Promise<Race> {
   const world = await World.create({ width: HD[0], height: HD[1] });
-  const { device } = world;
+  const device = await newDevice();
   const data = pixelsOf(HD, 4);
   const [mine, theirs] = [0, 1].map(() => new Uint8Array(data.length));
 

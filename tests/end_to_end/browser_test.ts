@@ -1,49 +1,14 @@
 import assert from "node:assert/strict";
 import $ from "dax";
 import * as esbuild from "esbuild";
-import { chromium } from "playwright-core";
 import { inspectHtml } from "@framewright/framewright/inspect";
 import { createScene } from "../../examples/scene/scene.ts";
 import { bundle } from "../../scripts/bundle.ts";
-import { exampleFiles, serveFiles } from "../../scripts/serve.ts";
+import { inPage } from "../../scripts/chromium.ts";
+import { exampleFiles } from "../../scripts/serve.ts";
 import { assertIsDemoScene, decodePng, keepPicture, PAGES, ROOT, snippetsOf } from "../support/files.ts";
 import { worldTest } from "../support/harness.ts";
 import { ROWS } from "../tables/reference_rows.ts";
-
-const FLAGS = [
-  "--enable-unsafe-webgpu",
-  "--enable-features=Vulkan",
-  "--enable-blink-features=ColorSpacePredefinedLinearSpaces",
-  "--use-vulkan=swiftshader",
-  "--use-angle=swiftshader",
-  "--use-webgpu-adapter=swiftshader",
-  "--disable-quic",
-  "--disable-background-networking",
-  "--disable-component-update",
-  "--disable-sync",
-];
-
-/** Opens `files` in Chromium. Any error or warning of the page fails the test. */
-async function inPage(files, options, body) {
-  const server = serveFiles(files);
-  const browser = await chromium.launch({
-    executablePath: await $.which(Deno.env.get("CHROMIUM") ?? "chromium"),
-    args: FLAGS,
-  });
-  try {
-    const page = await browser.newPage(options);
-    const problems = [];
-    page.setDefaultTimeout(120_000);
-    page.on("pageerror", (error) => problems.push(error.message));
-    page.on("console", (message) => ["error", "warning"].includes(message.type()) && problems.push(message.text()));
-    await page.goto(`http://127.0.0.1:${server.addr.port}/`);
-    await body(page);
-    assert.deepEqual(problems, []);
-  } finally {
-    await browser.close();
-    await server.shutdown();
-  }
-}
 
 await $`${Deno.execPath()} task --quiet build`.cwd(ROOT);
 const checks = {
