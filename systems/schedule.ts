@@ -2,7 +2,7 @@ import { refuse, RenderError } from "../resources/api/errors.ts";
 import type { Stage } from "../resources/api/options.ts";
 import { cached } from "../resources/platform/cache.ts";
 import type { Image } from "../resources/state/image.ts";
-import { type Opener, openRecord } from "../resources/state/ownership.ts";
+import type { Owned, Writable } from "../resources/state/ownership.ts";
 import type { State } from "../resources/state/state.ts";
 import { NONE } from "../resources/work/commands.ts";
 import { isRead } from "../resources/work/traits.ts";
@@ -20,7 +20,9 @@ import { errorFor } from "./recovery/aftermath.ts";
 /** The stages of a commit, in order. */
 export const STAGES: readonly Stage[] = ["resize", "attachments", "allocation", "gpu"];
 
-const own: Opener<"schedule"> = openRecord;
+function own<Record extends Owned<"schedule">>(record: Record): Writable<Record> {
+  return record as Writable<Record>;
+}
 
 /** The systems that add what is queued to the plan. They run again after code of the user's that may have queued more. */
 const PLANNING: readonly System[] = [resolveAttachments, dropWithoutDevice, queueSurfaces, followUp, allocate];

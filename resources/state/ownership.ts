@@ -18,16 +18,8 @@ type Opened<Value> = Value extends { readonly __full: infer Full } ? Full
   : Value extends readonly (infer Item)[] ? Item[]
   : Value;
 
-/** A record as its owner sees it. */
+/** A record as its owner sees it. Each system's `own` gives that, and is a plain function so that a minifier drops its calls. */
 export type Writable<Record> = { -readonly [Key in keyof Record]: Opened<Record[Key]> };
-
-/** Opens the records of one system, and no others. */
-export type Opener<System extends SystemName> = <Record extends Owned<System>>(record: Record) => Writable<Record>;
-
-/** The body of every {@linkcode Opener}. It changes only the type. */
-export function openRecord<Record>(record: Record): Writable<Record> {
-  return record as Writable<Record>;
-}
 
 /** Hides the members of an object that change it. */
 export function guard<Full>(full: Full): Guarded<Full, keyof Full> {

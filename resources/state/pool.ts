@@ -20,6 +20,9 @@ interface Slot {
   newer: Slot | undefined;
 }
 
+const newSizes = (): Map<number, Slot[]> => new Map();
+const newShelf = (): Slot[] => [];
+
 /** Textures that no image holds. It only keeps them: what enters and leaves is up to the allocation system. */
 export class Pool {
   bytes = 0;
@@ -47,7 +50,7 @@ export class Pool {
   }
 
   add(storage: Storage): void {
-    const shelf = cached(cached(this.#shelves, storage.kind, () => new Map()), sizeKey(storage), () => []);
+    const shelf = cached(cached(this.#shelves, storage.kind, newSizes), sizeKey(storage), newShelf);
     const slot: Slot = { storage, shelf, index: shelf.length, older: this.#newest, newer: undefined };
     shelf.push(slot);
     if (this.#newest) this.#newest.newer = slot;

@@ -20,8 +20,11 @@ export interface PastOf<Image> extends Owned<"allocation"> {
   /** The extent that was placed last, and the texture size it got. */
   readonly extent?: Dimensions;
   readonly size?: Dimensions;
-  /** The texture size before the last growth, kept for a drag that turns back. */
-  readonly outgrown?: Dimensions;
+  /** The frames of its last change of size, and of its last move to a smaller texture. */
+  readonly resizedIn?: number;
+  readonly shrankIn?: number;
+  /** Its present drag goes back and forth. */
+  readonly wavers?: boolean;
   /** The extent at the last growth. */
   readonly grewAt?: Dimensions;
   /** How often each recent size was jumped to. */

@@ -1,5 +1,5 @@
 // The bookkeeping of who holds which texture.
-import { Allocation } from "../../resources/api/components.ts";
+import { Allocation, type AllocationValue } from "../../resources/api/components.ts";
 import type { Renderbuffer } from "../../resources/api/entity.ts";
 import type { Dimensions } from "../../resources/pixels/geometry.ts";
 import type { Optimizer, Threshold } from "../../resources/platform/tuning.ts";
@@ -46,17 +46,16 @@ export function retireStorage(state: State, image: Image): void {
   if (storage || backup) retired.push(image);
 }
 
+/** Sets or removes the `Allocation` of an image's renderbuffer and of its parts. */
 function showAllocation(state: State, image: Image, storage: Storage | undefined): void {
-  const show = (entity: Renderbuffer): void =>
-    storage ? state.store.set(entity, Allocation, storage.summary) : state.store.remove(entity, Allocation);
-  show(image.lineage.entity!);
-  for (const part of partsOf(state, image)) show(part);
+  showAllocationOf(state, image.lineage.entity!, storage?.summary);
+  for (const part of partsOf(state, image)) showAllocationOf(state, part, storage?.summary);
 }
 
-/** Gives a new part the `Allocation` of its whole. */
-export function showAllocationOfPart({ store }: State, part: Renderbuffer, whole: Renderbuffer): void {
-  const allocation = store.get(whole, Allocation);
-  if (allocation) store.set(part, Allocation, allocation);
+/** Sets or removes the `Allocation` of one entity. */
+export function showAllocationOf({ store }: State, entity: Renderbuffer, value: AllocationValue | undefined): void {
+  if (value) store.set(entity, Allocation, value);
+  else store.remove(entity, Allocation);
 }
 
 /** Plans a new texture. */

@@ -4,16 +4,32 @@ import type { Image } from "../../resources/state/image.ts";
 import { sizeKey } from "../../resources/state/pool.ts";
 import type { PastOf } from "../../resources/state/records.ts";
 import type { State } from "../../resources/state/state.ts";
-import { NONE } from "../../resources/work/commands.ts";
 import { own } from "./own.ts";
 
-/** Just over √2, so that a drag to twice the size takes two new textures and ends with little to spare. */
-const GROWTH: Threshold = 1.43;
+type Side = keyof Dimensions;
+
+/** No side grows by more at once. It is just over √2, so a small target takes two new textures to double. */
+const MAX_GROWTH: Threshold = 1.43;
+
+/**
+ * The pixels that a square texture gains on each side when it grows, or as much area for other shapes. Every clear pays
+ * for the padding, and with this much it costs a drag on a software adapter about what the new textures do.
+ */
+const HEADROOM: Threshold = 82;
+
+/** A large texture gains this share of its side instead, so that it does not need a new one every few frames. */
+const HEADROOM_SHARE: Threshold = 1 / 16;
+
+/** A target shrinks by this share of the headroom more before it moves, so that a step back after a growth costs nothing. */
+const SHRINK_LAG: Threshold = 0.1;
+
+/** A texture that is outgrown this soon after a smaller one was chosen shows a drag that goes back and forth. */
+const WAVERING_FRAMES: Threshold = 20;
 
 /** Below this, a side changes so seldom and so coarsely that it needs a spare pixel and says little of the drag. */
 const TINY_SIDE: Threshold = 16;
 
-/** A shrinking target keeps a texture up to this many times its width or height: enough to undo such a drag. */
+/** No target keeps a texture of more than this many times its width or height. */
 const MAX_SLACK: Threshold = 2.5;
 
 /** A larger step in either direction is a jump to an unrelated size, as between batch jobs. */
@@ -66,60 +82,70 @@ export function chooseSize(state: State, image: Image): Dimensions {
   const had = past.size;
   if (!had || recurs(past, image)) return exact;
 
-  if (stepBetween(past.extent!, image) > GROWTH) {
+  if (stepBetween(past.extent!, image) > MAX_GROWTH) {
     return pool.smallestFit(kind, image, areaOf(image) * MAX_BORROWED_AREA) ?? exact;
   }
-  if (contains(had, image)) {
-    const { outgrown } = past;
-    if (outgrown && contains(outgrown, image) && isSnug(outgrown, image) && pool.any(kind, outgrown)) {
-      return outgrown;
-    }
-    return isSnug(had, image) ? had : exact;
-  }
-  // Growing from the old texture, not from the new extent, makes the sizes independent of the drag's speed.
-  const grow = (side: "width" | "height"): number => {
-    const tiny = had[side] < TINY_SIDE;
-    // A side that has not moved since the last growth is not being dragged.
-    if (!tiny && past.grewAt?.[side] === image[side]) return image[side];
-    const roomy = Math.ceil(Math.min(image[side], had[side]) * GROWTH) + Number(tiny);
-    return Math.min(state.limits.maxSize, Math.max(image[side], roomy));
-  };
-  const grown = { width: grow("width"), height: grow("height") };
+  if (contains(had, image)) return isWorthKeeping(had, image) ? had : exact;
+  const grown = withHeadroom(state, had, image);
   return pool.smallestFit(kind, image, areaOf(grown)) ?? grown;
 }
 
-function isSnug(size: Dimensions, extent: Dimensions): boolean {
-  return size.width <= extent.width * MAX_SLACK + 4 && size.height <= extent.height * MAX_SLACK + 4;
+/** The side of a square of the same area. */
+function meanSide(size: Dimensions): number {
+  return Math.sqrt(areaOf(size));
+}
+
+function headroomOf(size: Dimensions): number {
+  return Math.max(HEADROOM, meanSide(size) * HEADROOM_SHARE);
+}
+
+/** Growing from the old texture, and not from the new extent, makes the sizes independent of the drag's speed. */
+function withHeadroom({ limits }: State, had: Dimensions, image: Image): Dimensions {
+  // A side that has not moved since the last growth is not being dragged.
+  const isDragged = (side: Side): boolean => had[side] < TINY_SIDE || image.lineage.past.grewAt?.[side] !== image[side];
+  // Mean sides are whole multiples of the headroom, so that one drag after another has the same peak.
+  const steps = meanSide(had) / headroomOf(had);
+  const ofBoth = steps < 2 ? MAX_GROWTH : (Math.round(steps) + 1) / steps;
+  const growth = Math.min(MAX_GROWTH, isDragged("width") && isDragged("height") ? ofBoth : ofBoth ** 2);
+  const grow = (side: Side): number => {
+    const roomy = Math.ceil(Math.min(image[side], had[side]) * growth) + Number(had[side] < TINY_SIDE);
+    return isDragged(side) ? Math.min(limits.maxSize, Math.max(image[side], roomy)) : image[side];
+  };
+  return { width: grow("width"), height: grow("height") };
+}
+
+/** Whether an image should stay in a texture size that holds it. While its drag wavers, it may soon need all of that. */
+function isWorthKeeping(size: Dimensions, image: Image): boolean {
+  const { wavers, grewAt = size } = image.lineage.past;
+  if (size.width > image.width * MAX_SLACK + 4 || size.height > image.height * MAX_SLACK + 4) return false;
+  const headroom = headroomOf(size);
+  return wavers || meanSide(image) >= Math.min(meanSide(size) - headroom, meanSide(grewAt)) - headroom * SHRINK_LAG;
 }
 
 /**
- * Records that `image` got a texture of `size`. Returns the sizes that its renderbuffer will not come back to, whose
- * pooled textures should go before a new one is made.
+ * Records that `image` got a texture of `size`. Returns the size that its renderbuffer has left and will not come back
+ * to, if any, whose pooled textures should go before a new one is made.
  */
-export function recordSize(image: Image, size: Dimensions): readonly Dimensions[] {
+export function recordSize({ frame }: State, image: Image, size: Dimensions): Dimensions | undefined {
   const past = own(image.lineage.past);
   const had = past.size;
   // As for a transient in every steady frame.
-  if (had && sameSize(had, size) && sameSize(past.extent!, image)) return NONE;
-  const left: Dimensions[] = [];
-  if (had && sizeKey(had) !== sizeKey(size)) {
-    const grewWithHeadroom = sizeKey(size) !== sizeKey(image) && !contains(had, image);
-    if (grewWithHeadroom) {
-      past.grewAt = { width: image.width, height: image.height };
-      if (past.outgrown) left.push(past.outgrown);
-      // One earlier size is kept for the way back, but only if it adds no more than half to the new one.
-      past.outgrown = areaOf(had) * 2 <= areaOf(size) ? had : undefined;
-    }
-    if (had !== past.outgrown && (grewWithHeadroom || isDragged(image))) left.push(had);
-  }
-  past.extent = { width: image.width, height: image.height };
+  if (had && sameSize(had, size) && sameSize(past.extent!, image)) return undefined;
+  const extent = { width: image.width, height: image.height };
+  const grew = had && !contains(had, image) && !sameSize(size, image);
+  const isLeft = had && !sameSize(had, size) && (grew || isDragged(image));
+  if (grew) {
+    past.grewAt = extent;
+    past.wavers ||= frame - past.shrankIn! < WAVERING_FRAMES;
+  } else if (isLeft && contains(had, image)) past.shrankIn = frame;
+  if (!(frame - past.resizedIn! < SETTLE_FRAMES)) past.wavers = false;
+  past.resizedIn = image.allocation.steadySince;
+  past.extent = extent;
   past.size = size;
-  return left.filter((old) => (past.jumps?.get(sizeKey(old)) ?? 0) < RECURRING_VISITS);
+  return isLeft && !(past.jumps?.get(sizeKey(had))! >= RECURRING_VISITS) ? had : undefined;
 }
 
-/** Forgets the padded sizes that a renderbuffer has had, which the next device may be too small for. */
-export function forgetHeadroom(image: Image): void {
-  const past = own(image.lineage.past);
-  past.size &&= past.extent;
-  past.outgrown = past.grewAt = undefined;
+/** Forgets the padded size that a renderbuffer has had, which the next device may be too small for. */
+export function forgetHeadroom({ lineage: { past } }: Image): void {
+  own(past).size &&= past.extent;
 }

@@ -4,7 +4,7 @@ import type { Optimizer } from "../../resources/platform/tuning.ts";
 import { Image, newLineage, scratchImage } from "../../resources/state/image.ts";
 import type { State } from "../../resources/state/state.ts";
 import { newStorage } from "../../resources/state/storage.ts";
-import { type Command, NONE, type TransferCommand } from "../../resources/work/commands.ts";
+import type { Command, TransferCommand } from "../../resources/work/commands.ts";
 import { unbindableSource } from "../../resources/work/traits.ts";
 import { migrationCommands } from "../../resources/work/transfers.ts";
 import { forbidPadding, groupOf, plannedSize } from "./groups.ts";
@@ -78,7 +78,7 @@ export function place(plan: Plan, image: Image, demand: number, memoryless: bool
 function placeInCanvas({ state, steps }: Plan, image: Image, texture: GPUTexture): void {
   const { lastStorage } = image.allocation;
   const storage = lastStorage?.device.texture === texture ? lastStorage : newStorage(image, image, false, texture);
-  recordSize(image, { width: image.width, height: image.height });
+  recordSize(state, image, { width: image.width, height: image.height });
   hold(state, image, storage);
   steps.push({ kind: "bind", image, storage });
 }
@@ -87,7 +87,7 @@ function placeInCanvas({ state, steps }: Plan, image: Image, texture: GPUTexture
 export function placeIn(plan: Plan, image: Image, size: Dimensions, memoryless: boolean = false): void {
   const { state } = plan;
   if (sameSize(size, image)) makeRoom(plan, image);
-  acquire(plan, image, size, recordSize(image, size), memoryless);
+  acquire(plan, image, size, recordSize(state, image, size), memoryless);
   own(state.allocation).unplaced.delete(image);
   const backup = takeBackup(state, image);
   if (!backup) return;
@@ -124,7 +124,7 @@ function acquire(
   plan: Plan,
   image: Image,
   size: Dimensions,
-  abandoned: readonly Dimensions[],
+  abandoned?: Dimensions,
   memoryless: boolean = false,
 ): void {
   const storage = obtain(plan, image, size, abandoned, memoryless);
@@ -141,7 +141,7 @@ export function move(plan: Plan, image: Image, { width, height }: Dimensions, ov
   const backup = new Image(image, image.declared, newLineage(), { internal: true, origin: image });
   hold(state, backup, unhold(state, image));
   plan.steps.push({ kind: "handOver", from: image, to: backup });
-  acquire(plan, image, own(image.lineage.past).size = { width, height }, NONE);
+  acquire(plan, image, own(image.lineage.past).size = { width, height });
   noteCleared(image, clearedTo);
   if (overwritten && !movesExactly(image)) plan.steps.push({ kind: "skipMigration", image, backup });
   else for (const migration of migrationCommands(backup, image)) plan.steps.push({ ...migration, clearedTo });

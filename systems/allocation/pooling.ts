@@ -26,12 +26,12 @@ function cutPool(plan: Plan): void {
   while (pool.bytes > limit) destroy(plan, frame - pool.oldest!.allocation.pooledIn > 1 ? pool.oldest! : pool.newest!);
 }
 
-/** Takes a texture out of the pool, or plans a new one. Pooled ones of the `abandoned` sizes go before that. */
+/** Takes a texture out of the pool, or plans a new one. Pooled ones of the `abandoned` size go before that. */
 export function obtain(
   plan: Plan,
   image: Image,
   size: Dimensions,
-  abandoned: readonly Dimensions[],
+  abandoned: Dimensions | undefined,
   memoryless: boolean,
 ): Storage {
   const { state } = plan;
@@ -47,7 +47,7 @@ export function obtain(
     pool.take(pooled);
     return pooled;
   }
-  for (const old of abandoned) for (let spare; (spare = pool.any(kind, old));) destroy(plan, spare);
+  for (let spare; (spare = abandoned && pool.any(kind, abandoned));) destroy(plan, spare);
   const bytes = image.bytesAt(size.width, size.height);
   while (pool.oldest && state.allocation.heldBytes + bytes > state.budget) destroy(plan, pool.oldest);
   cutPool(plan);

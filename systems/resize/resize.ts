@@ -74,16 +74,21 @@ export function planReshape(
   const resized = !sameSize(old, extent);
   if (!resized && old.format === format && old.samples === samples) return plan;
   const shape = shapeOf(format, extent, samples);
-  const before = old.history;
-  const first = plan.length;
-  if (before) {
-    const { current, previous } = new History((history, side) => successor(state, before[side], shape, history));
-    plan.push({ old, image: current }, { old: before.previous, image: previous });
+  if (old.history) {
+    const { current, previous } = historyAfter(state, old.history, shape);
+    plan.push({ old, image: current }, { old: old.history.previous, image: previous });
+    if (resized) planDependants(state, current, plan);
+    if (resized) planDependants(state, previous, plan);
   } else {
-    plan.push({ old, image: successor(state, old, shape) });
+    const image = successor(state, old, shape);
+    plan.push({ old, image });
+    if (resized) planDependants(state, image, plan);
   }
-  if (resized) { for (const one of plan.slice(first)) planDependants(state, one.image, plan); }
   return plan;
+}
+
+function historyAfter(state: State, before: History, shape: ImageShape): History {
+  return new History((history, side) => successor(state, before[side], shape, history));
 }
 
 /** Plans new extents for what follows a new image, or any of its parts. */

@@ -48,10 +48,10 @@ async function sourceFiles() {
 
 Deno.test("folders import one way, and only a system's own folder opens its records", async () => {
   for (const { path, text, imports, part } of await sourceFiles()) {
-    const opened = [...text.matchAll(/Opener<"(\w+)">/g)].map(([, system]) => system);
+    const opened = [...text.matchAll(/function own<Record extends Owned<"(\w+)">>/g)].map(([, system]) => system);
     for (const system of opened) assert([`systems/${system}/own.ts`, `systems/${system}.ts`].includes(path), path);
     if (opened.length === 0 && path !== "resources/state/ownership.ts") {
-      assert.doesNotMatch(text, /openRecord|\bWritable</, path);
+      assert.doesNotMatch(text, /\bWritable</, path);
     }
     for (const to of imports.filter((one) => one.startsWith("systems/") && one.split("/")[1] !== part)) {
       assert(!to.endsWith("/own.ts"), `${path} imports ${to}`);

@@ -1,5 +1,5 @@
 // The calls that reach a renderbuffer's levels and layers.
-import { Label, PartOf, type PartOfValue } from "../../../resources/api/components.ts";
+import { Allocation, Label, PartOf, type PartOfValue } from "../../../resources/api/components.ts";
 import type { Renderbuffer } from "../../../resources/api/entity.ts";
 import { refuse, refuseValue } from "../../../resources/api/errors.ts";
 import type { RangeOptions } from "../../../resources/api/options.ts";
@@ -8,11 +8,11 @@ import { check } from "../../../resources/arguments/rules.ts";
 import { type FormatInfo, formatInfo, type FormatName, FORMATS, twinOf } from "../../../resources/pixels/formats.ts";
 import { type Image, imageName, newLineage, Part } from "../../../resources/state/image.ts";
 import { Parts, type State } from "../../../resources/state/state.ts";
-import { showAllocationOfPart } from "../../allocation/ledger.ts";
+import { showAllocationOf } from "../../allocation/ledger.ts";
 import { describe } from "../../resize/resize.ts";
 import { checkRenderbuffer, checkWhole } from "../checks/handles.ts";
-import { own } from "../own.ts";
 import { checkSliceAt } from "../checks/regions.ts";
+import { own } from "../own.ts";
 import { spawnFor } from "./renderbuffers.ts";
 
 /** The label of a part of a renderbuffer with this one. */
@@ -84,7 +84,7 @@ function spawnPart(state: State, image: Image, value: PartOfValue): Renderbuffer
   if (!store.get(whole, Parts)?.set(keyOf(value), entity)) store.set(whole, Parts, new Map([[keyOf(value), entity]]));
   own(image.lineage).hidesLevels = false;
   describe(state, view);
-  showAllocationOfPart(state, entity, whole);
+  showAllocationOf(state, entity, store.get(whole, Allocation));
   return entity;
 }
 
