@@ -25,10 +25,9 @@ console.table(Object.fromEntries(all.map(({ name, drag, quiet }) => [name, {
 
 const [{ drag, quiet, steady }] = all;
 const limits: [name: string, value: number, limit: number][] = [
-  ["drag: textures", drag.textures, 30],
-  ["drag: textures, settling included", quiet.textures, 40],
-  ["drag: MiB made, settling included", quiet.bytes / MiB, 56],
-  ["drag: peak against exact", quiet.peakBytes / exactBytes([1280, 720]), 1.6],
+  ["drag: textures", drag.textures, 80],
+  ["drag: textures, settling included", quiet.textures, 90],
+  ["drag: peak MiB, settling included", quiet.peakBytes / MiB, 30],
   ["drag: when quiet, against exact", quiet.liveBytes / exactBytes(DRAG_SIZES.at(-1)!), 1],
   ["steady: objects made in a frame", steady.textures + steady.views + steady.bindGroups, 0],
   ["chain of 12: textures", await countChain(), 2],

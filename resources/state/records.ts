@@ -23,6 +23,8 @@ export interface PastOf<Image> extends Owned<"allocation"> {
   /** The frames of its last change of size, and of its last move to a smaller texture. */
   readonly resizedIn?: number;
   readonly shrankIn?: number;
+  /** The largest texture size that it has left for a smaller one. */
+  readonly largest?: Dimensions;
   /** Its present drag goes back and forth. */
   readonly wavers?: boolean;
   /** The extent at the last growth. */
@@ -129,8 +131,6 @@ export interface StorageOnDevice extends Owned<"gpu"> {
   /** The label that `texture` has now. */
   readonly label: string;
   readonly views: ReadonlyMap<number, GPUTextureView>;
-  /** The plain view of its first slice. Most textures need no other, and a look into the map misses the CPU's cache. */
-  readonly firstView: GPUTextureView | undefined;
   /** The last submit that used it, which must happen before it is destroyed. */
   readonly usedIn: number;
 }

@@ -29,6 +29,6 @@ export function newStorage(
     memoryless,
     foreign: texture !== undefined,
     allocation: { owner: undefined, tenants: new Set(), pooledIn: 0 },
-    device: { texture, label: image.lineage.label, views: new Map(), firstView: undefined, usedIn: -1 },
+    device: { texture, label: image.lineage.label, views: new Map(), usedIn: -1 },
   };
 }

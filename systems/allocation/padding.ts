@@ -86,7 +86,11 @@ export function chooseSize(state: State, image: Image): Dimensions {
     return pool.smallestFit(kind, image, areaOf(image) * MAX_BORROWED_AREA) ?? exact;
   }
   if (contains(had, image)) return isWorthKeeping(had, image) ? had : exact;
-  const grown = withHeadroom(state, had, image);
+  const roomy = withHeadroom(state, had, image);
+  // A drag that comes back is likely to end where it began.
+  const grown = past.largest && contains(past.largest, image) && areaOf(past.largest) < areaOf(roomy)
+    ? past.largest
+    : roomy;
   return pool.smallestFit(kind, image, areaOf(grown)) ?? grown;
 }
 
@@ -102,24 +106,25 @@ function headroomOf(size: Dimensions): number {
 /** Growing from the old texture, and not from the new extent, makes the sizes independent of the drag's speed. */
 function withHeadroom({ limits }: State, had: Dimensions, image: Image): Dimensions {
   // A side that has not moved since the last growth is not being dragged.
-  const isDragged = (side: Side): boolean => had[side] < TINY_SIDE || image.lineage.past.grewAt?.[side] !== image[side];
+  const moves = (side: Side): boolean => had[side] < TINY_SIDE || image.lineage.past.grewAt?.[side] !== image[side];
   // Mean sides are whole multiples of the headroom, so that one drag after another has the same peak.
   const steps = meanSide(had) / headroomOf(had);
   const ofBoth = steps < 2 ? MAX_GROWTH : (Math.round(steps) + 1) / steps;
-  const growth = Math.min(MAX_GROWTH, isDragged("width") && isDragged("height") ? ofBoth : ofBoth ** 2);
+  const growth = Math.min(MAX_GROWTH, moves("width") && moves("height") ? ofBoth : ofBoth ** 2);
   const grow = (side: Side): number => {
-    const roomy = Math.ceil(Math.min(image[side], had[side]) * growth) + Number(had[side] < TINY_SIDE);
-    return isDragged(side) ? Math.min(limits.maxSize, Math.max(image[side], roomy)) : image[side];
+    const roomy = Math.ceil(Math.min(image[side], had[side]) * growth - 1e-6) + Number(had[side] < TINY_SIDE);
+    return moves(side) ? Math.min(limits.maxSize, Math.max(image[side], roomy)) : image[side];
   };
   return { width: grow("width"), height: grow("height") };
 }
 
-/** Whether an image should stay in a texture size that holds it. While its drag wavers, it may soon need all of that. */
+/** Whether an image should stay in a texture size that holds it. Only a drag that goes one way is sure not to need it soon. */
 function isWorthKeeping(size: Dimensions, image: Image): boolean {
   const { wavers, grewAt = size } = image.lineage.past;
   if (size.width > image.width * MAX_SLACK + 4 || size.height > image.height * MAX_SLACK + 4) return false;
+  if (wavers || !isDragged(image)) return true;
   const headroom = headroomOf(size);
-  return wavers || meanSide(image) >= Math.min(meanSide(size) - headroom, meanSide(grewAt)) - headroom * SHRINK_LAG;
+  return meanSide(image) >= Math.min(meanSide(size) - headroom, meanSide(grewAt)) - headroom * SHRINK_LAG;
 }
 
 /**
@@ -137,7 +142,10 @@ export function recordSize({ frame }: State, image: Image, size: Dimensions): Di
   if (grew) {
     past.grewAt = extent;
     past.wavers ||= frame - past.shrankIn! < WAVERING_FRAMES;
-  } else if (isLeft && contains(had, image)) past.shrankIn = frame;
+  } else if (isLeft && contains(had, image)) {
+    past.shrankIn = frame;
+    if (!past.largest || !contains(past.largest, had)) past.largest = had;
+  }
   if (!(frame - past.resizedIn! < SETTLE_FRAMES)) past.wavers = false;
   past.resizedIn = image.allocation.steadySince;
   past.extent = extent;
@@ -148,4 +156,5 @@ export function recordSize({ frame }: State, image: Image, size: Dimensions): Di
 /** Forgets the padded size that a renderbuffer has had, which the next device may be too small for. */
 export function forgetHeadroom({ lineage: { past } }: Image): void {
   own(past).size &&= past.extent;
+  own(past).largest = undefined;
 }

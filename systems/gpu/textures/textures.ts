@@ -62,7 +62,7 @@ export function destroyTexture(counters: Counters, storage: Storage): void {
   const record = own(storage.device);
   if (!record.texture) return;
   record.texture.destroy();
-  record.texture = record.firstView = undefined;
+  record.texture = undefined;
   record.views.clear();
   counters.textures--;
   counters.bytes -= storage.bytes;
@@ -94,8 +94,8 @@ export function viewOf(storage: Storage, view: View, aspect: GPUTextureAspect, a
   const layers = !allLayers ? layer : dimension === image.dimension ? -1 : -2;
   const range = layers * LEVELS + (allLevels ? LEVELS - 1 : level);
   const key = (range * 2 + Number(format.gpu !== image.format.gpu)) * ASPECTS.length +
-    (aspect === "all" ? 0 : ASPECTS.indexOf(aspect));
-  let made = key === 0 ? storage.device.firstView : storage.device.views.get(key);
+    ASPECTS.indexOf(aspect);
+  let made = storage.device.views.get(key);
   if (!made) {
     const texture = textureOf(storage, view);
     const range: GPUTextureViewDescriptor = {
@@ -108,7 +108,6 @@ export function viewOf(storage: Storage, view: View, aspect: GPUTextureAspect, a
       { format: format.gpu, usage: texture.usage & ~(format.srgb ? STORAGE_BINDING : 0) };
     made = texture.createView({ label: image.lineage.label, aspect, ...range, ...twin });
     own(storage.device).views.set(key, made);
-    if (key === 0) own(storage.device).firstView = made;
   }
   return made;
 }

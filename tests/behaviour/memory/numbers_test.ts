@@ -18,11 +18,54 @@ function widthsAt(world, sides) {
   });
 }
 
-worldTest("a small step grows a texture 1.43 times", ({ world }) => {
+worldTest("a small step grows a small texture 1.43 times", ({ world }) => {
   assert.deepEqual(widthsAt(world, [100, 101, 143, 144]), [100, 143, 143, 205]);
 });
 
-worldTest("a shrinking target keeps its texture until that is 2.5 times too large", ({ world }) => {
+worldTest("a larger one grows to the next multiple of 82 that is at least 41 away", ({ world }) => {
+  assert.deepEqual(widthsAt(world, [820, 821, 902, 903]), [820, 902, 902, 984]);
+  assert.deepEqual([860, 862].map((side) => widthsAt(world, [side, side + 1])[1]), [902, 984]);
+});
+
+worldTest("a texture of more than 1,312 pixels a side grows by a sixteenth", ({ world }) => {
+  assert.deepEqual(widthsAt(world, [1600, 1601]), [1600, 1700]);
+});
+
+worldTest("a side that is not being dragged gets no padding, and leaves it to the other", ({ world }) => {
+  const [color] = colorTarget(world, { size: square(820) });
+  const sizes = [820, 821, 903].map((width) => {
+    world.set(color, Size, { width, height: 820 });
+    world.commit();
+    return `${world.get(color, Allocation).width}×${world.get(color, Allocation).height}`;
+  });
+  assert.deepEqual(sizes, ["820×820", "902×902", "1074×820"]);
+});
+
+worldTest("a drag moves to a smaller texture once it is 90 pixels smaller", ({ world }) => {
+  assert.deepEqual(widthsAt(world, [1000, 950, 910, 909, 900]), [1000, 1000, 1000, 909, 909]);
+});
+
+worldTest("a step back after a growth keeps the texture, however large the growth was", ({ world }) => {
+  assert.deepEqual(widthsAt(world, [862, 863, 855, 854]), [862, 984, 984, 854]);
+});
+
+for (const [pause, last] of [[18, 984], [19, 800]]) {
+  worldTest(`a drag that turns ${pause + 1} commits after shrinking then shrinks to ${last}`, ({ world }) => {
+    assert.equal(widthsAt(world, [1000, 909, ...Array(pause).fill(909), 910, 896, 800]).at(-1), last);
+  });
+}
+
+worldTest("a drag that comes back gets no larger a texture than it began with", ({ world }) => {
+  assert.deepEqual(widthsAt(world, [950, 850, ...Array(20).fill(850), 851, 903]).slice(-2), [902, 950]);
+});
+
+worldTest("a drag that wavers makes no more textures, and the next drag follows its size again", ({ world }) => {
+  const wavering = range(60).map((frame) => [1000, 940, 880, 940][frame % 4]);
+  const widths = widthsAt(world, [...wavering, ...Array(50).fill(940), 900, 840]);
+  assert.deepEqual([new Set(widths.slice(8, 60)).size, widths.at(-1)], [1, 840]);
+});
+
+worldTest("a target that shrinks in larger steps keeps its texture until that is 2.5 times too large", ({ world }) => {
   assert.deepEqual(widthsAt(world, [1000, 800, 640, 500, 400, 398]), [1000, 1000, 1000, 1000, 1000, 398]);
 });
 

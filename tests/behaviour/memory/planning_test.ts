@@ -29,10 +29,10 @@ Deno.test("a plan keeps, pads and reuses storage, up to the device's size", () =
   const state = newState();
   const target = createFramebuffer(state, { color: [createRenderbuffer(state, { format: "R8" })] });
   const frameAt = (width) => (resizeViewport(state, width, 100), pass(state, target, {}), planFrame(state));
-  assert.deepEqual(frameAt(800), ["create 800×100", "bind 800×100", "pass"]);
-  assert.deepEqual(frameAt(800), ["pass"]);
-  assert.deepEqual(frameAt(801), ["destroy 800×100", "create 1000×143", "bind 1000×143", "pass"]);
-  assert.deepEqual(frameAt(850), ["bind 1000×143", "pass"]);
+  assert.deepEqual(frameAt(900), ["create 900×100", "bind 900×100", "pass"]);
+  assert.deepEqual(frameAt(900), ["pass"]);
+  assert.deepEqual(frameAt(901), ["destroy 900×100", "create 1000×137", "bind 1000×137", "pass"]);
+  assert.deepEqual(frameAt(950), ["bind 1000×137", "pass"]);
 });
 
 Deno.test("the systems look at no idle entity", () => {
