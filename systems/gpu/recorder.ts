@@ -3,7 +3,7 @@ import type { Limits } from "../../resources/api/limits.ts";
 import type { Counters } from "../../resources/api/stats.ts";
 import type { Aspect } from "../../resources/pixels/formats.ts";
 import { cached } from "../../resources/platform/cache.ts";
-import type { Image, Slice, View } from "../../resources/state/image.ts";
+import type { Slice, View } from "../../resources/state/image.ts";
 import type { Storage } from "../../resources/state/storage.ts";
 import { type Command, NONE } from "../../resources/work/commands.ts";
 import type { Reports, Submission, Suspicion } from "../../resources/work/submission.ts";
@@ -33,8 +33,6 @@ export interface Toolkit {
 const ENCODER = { label: "Framewright frame" };
 
 let recordersMade = 0;
-
-const initializedVolumes = new WeakSet<GPUTexture>();
 
 /**
  * Query sets that must outlive their users. When a pass fails, wgpu keeps its closing timestamp in an encoder that it
@@ -109,7 +107,6 @@ export class Recorder {
 
   /** Notes that a command is about to fill or clean a slice. Returns whether it had contents before. */
   define(slice: Slice): boolean {
-    if (slice.image.isVolume) this.#initializeVolume(slice.image);
     own(slice.device).edgesIn = -1;
     if (slice.device.defined) return true;
     own(slice.device).defined = true;
@@ -157,14 +154,6 @@ export class Recorder {
     return { creations, invalid, outOfMemory, rejected, isolated: this.#isolated, shaders: this.shaders };
   }
 
-  /** It has a submit of its own, so that no dropped frame takes it along. */
-  #initializeVolume(image: Image): void {
-    const texture = this.texture(image);
-    if (initializedVolumes.has(texture)) return;
-    initializedVolumes.add(texture);
-    initializeVolume(this.tools.device, texture, image.format);
-  }
-
   #timed(descriptor: GPUComputePassDescriptor): GPUCommandEncoder {
     this.#timer?.beforePass(this.encoder, descriptor, this.submission.commands.at(-1)!);
     if (descriptor.timestampWrites) (this.#timestamps ??= new Set()).add(descriptor.timestampWrites.querySet);
@@ -195,6 +184,7 @@ export class Recorder {
   #use({ image }: View): Storage {
     const storage = image.device.storage!;
     const { label } = image.lineage;
+    if (image.isVolume) initializeVolume(this.tools.device, textureOf(storage, image), image.format);
     own(storage.device).usedIn = this.id;
     if (storage.device.label !== label && !storage.foreign) relabel(storage, label);
     return storage;

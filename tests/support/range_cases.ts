@@ -199,6 +199,7 @@ export const RANGE_CASES = {
       const texture = make();
       const volume = world.importTexture(texture);
       expectSame(world.get(volume, Shape), { levels: 1, layers: 3, dimension: "3d" });
+      if (round % 2) assertPixels(await world.read(volume, { layer: (round + 2) % 3 }), [0]);
       world.clear(world.part(volume, { layer: round % 3 }), { color: [1, 0, 0, 0] });
       assertPixels(await world.read(allLayers(world, volume)), (_, y) => [y >> 5 === round % 3 ? 255 : 0]);
       world.despawn(volume);

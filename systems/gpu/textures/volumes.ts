@@ -1,14 +1,22 @@
 // wgpu notes only for a whole level of a volume whether it has been zeroed, and gets that wrong for single layers. After
 // a copy into any layer but the first, it zeroes the level later on. After a clear of one layer, it never does.
+// And a copy out of any layer but the first gives whatever the memory held.
 import { type FormatInfo, scalarOf } from "../../../resources/pixels/formats.ts";
 import { BUFFER_USAGE, COPY_SRC, STORAGE_BINDING, TEXTURE_BINDING } from "../../../resources/platform/usages.ts";
 import { catchErrors } from "../device.ts";
 
 const LABEL = "Framewright volume";
 
-/** Has the device zero those levels of a volume that it still means to. Levels that it knows as written stay as they are. */
+const initialized = new WeakSet<GPUTexture>();
+
+/**
+ * Before a volume's first use: has the device zero those levels that it still means to. Levels that it knows as written
+ * stay as they are. That takes a submit of its own, so that no dropped frame takes it along.
+ */
 export function initializeVolume(device: GPUDevice, texture: GPUTexture, format: FormatInfo): void {
-  // If the texture is unusable, the frame that writes it says so.
+  if (initialized.has(texture)) return;
+  initialized.add(texture);
+  // If the texture is unusable, the frame that uses it says so.
   const caught = catchErrors(device, "out-of-memory", "validation");
   const encoder = device.createCommandEncoder();
   const buffer = device.createBuffer({ label: LABEL, size: format.bytes, usage: BUFFER_USAGE.COPY_DST });
