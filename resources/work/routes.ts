@@ -36,8 +36,8 @@ export function routeOf(
 }
 
 /** Whether the filter picks among the samples of a pixel too. */
-export function takesEverySample({ source, target, filter }: TransferCommand): boolean {
-  return (filter === "min" || filter === "max") && source.samples > target.samples;
+function takesEverySample({ source, filter }: TransferCommand): boolean {
+  return (filter === "min" || filter === "max") && source.samples > 1;
 }
 
 /** Whether WebGPU can do this transfer as a resolve, given textures of one size. */
@@ -52,8 +52,10 @@ export function isPlainResolve(command: TransferCommand): boolean {
 }
 
 /** Whether WebGPU can do this transfer as a copy of all planes and samples, given textures of one size. */
-export function isWholeCopy({ source, target, mapping, overwrites }: TransferCommand): boolean {
-  return overwrites.length > 0 && sameSize(source, target) && source.samples === target.samples &&
+export function isWholeCopy(command: TransferCommand): boolean {
+  const { source, target, mapping, overwrites } = command;
+  return overwrites.length > 0 && !takesEverySample(command) && sameSize(source, target) &&
+    source.samples === target.samples &&
     keepsBytes(source, target) &&
     translationOf(mapping) !== undefined;
 }

@@ -65,6 +65,18 @@ const PROGRAMS = {
       ["pass", { target: [0], second: [1], depth: [4] }],
     ],
   },
+  "a filter between multisampled targets gives the same in one pass as in two": {
+    shrunk: ["MAX_TEXELS"],
+    calls: [
+      create(0, { samples: 4 }),
+      ...[1, 2].map((key) => create(key, { samples: 4, size: [20, 20] })),
+      ["pass", { target: [0] }],
+      ["pass", { target: [0] }],
+      ["blit", { source: [0], target: [1], filter: "area" }],
+      ["blit", { source: [1], target: [2], filter: "max" }],
+      ["blit", { source: [0], target: [1], filter: "min" }],
+    ],
+  },
 };
 
 Deno.test("the twins agree where they once did not", (t) =>

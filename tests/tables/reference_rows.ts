@@ -97,10 +97,10 @@ function resolve(finish, options) {
         drawWith(world, smooth, source, { code, multisample: { mask: 1 << index } });
       }
       const into = classOf(options.into) ?? format;
-      const target = make(into, size);
+      const target = make(into, size, { samples: options.samples });
       finish(world, smooth, target);
       const mean = (x, y, channel) => weigh([0, 1, 2, 3].map((index) => [picture.at(x + index, y, channel), 0.25]));
-      await check(into, target, mean, options);
+      await check(into, target, options.combine ? (...at) => options.combine(mean(...at)) : mean, options);
     },
   };
 }
@@ -330,6 +330,11 @@ export const ROWS = {
   },
   "a resolve": resolve((world, from, to) => world.blit(from, to), { byResolve: true }),
   "a resolve that converts": resolve((world, from, to) => world.blit(from, to), { into: "RGBA32F" }),
+  "a max blit between samples": resolve((world, from, to) => world.blit(from, to, { filter: "max" }), {
+    samples: 4,
+    combine: ({ most }) => weigh([[most, 1]]),
+    byResolve: true,
+  }),
   "an effect on samples": resolve((world, a, to) => effect(world, to, { code: shade("a(uv)"), inputs: { a } }), {}),
   "an effect at its own UV": sample(sized(21, 13), "a(uv)", true),
   "an effect at its own UV, in brackets": sample(sized(21, 13), "a( (uv), )", true),

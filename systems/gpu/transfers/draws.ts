@@ -144,7 +144,9 @@ export function drawTransfer(
     exactSrgb: dither && image.format.srgb,
     sampler: route === "sampler" ? "bilinear" : undefined,
   };
-  const perSample = image.samples === 1 || target.samples === 1 ? undefined : limits.compatibility ? "masked" : "each";
+  // The other filters may take two passes, with one sample in between, and so always combine the samples first.
+  const keepsSamples = image.samples > 1 && target.samples > 1 && ["shift", "nearest", "linear"].includes(route);
+  const perSample = !keepsSamples ? undefined : limits.compatibility ? "masked" : "each";
   const axis = route === "lanczos" && texelsPerPixel(mapping.x) === 1 ? "y" : "x";
   const lastSteps = stepsFor(target.format, dither);
   const steps = command.steps.length > 0 ? [...command.steps, ...lastSteps] : lastSteps;
