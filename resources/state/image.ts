@@ -86,11 +86,11 @@ export function isRange({ allLevels, allLayers }: View): boolean {
 
 /** One level of one layer of an image. Uses, cleanliness and taint are tracked for each. */
 export class Slice {
-  readonly image: Image;
-  readonly level: number;
-  readonly layer: number;
+  declare readonly image: Image;
+  declare readonly level: number;
+  declare readonly layer: number;
   readonly queued: SliceQueued = { lastUse: undefined, writtenIn: -1, skippedIn: -1 };
-  readonly device: SliceOnDevice;
+  declare readonly device: SliceOnDevice;
 
   constructor(image: Image, level: number, layer: number) {
     this.image = image;
@@ -102,17 +102,17 @@ export class Slice {
 
 /** A view of one slice, or of a range from it on. A level that the image's size does not have is 0×0. */
 export class Part implements View {
-  readonly image: Image;
-  readonly lineage: Lineage;
-  readonly format: FormatInfo;
-  readonly width: number;
-  readonly height: number;
-  readonly samples: number;
-  readonly slice: Slice;
-  readonly slices: readonly Slice[];
-  readonly allLevels: boolean;
-  readonly allLayers: boolean;
-  readonly dimension: ShapeValue["dimension"];
+  declare readonly image: Image;
+  declare readonly lineage: Lineage;
+  declare readonly format: FormatInfo;
+  declare readonly width: number;
+  declare readonly height: number;
+  declare readonly samples: number;
+  declare readonly slice: Slice;
+  declare readonly slices: readonly Slice[];
+  declare readonly allLevels: boolean;
+  declare readonly allLayers: boolean;
+  declare readonly dimension: ShapeValue["dimension"];
 
   constructor(
     image: Image,
@@ -161,34 +161,34 @@ export interface Descent {
  * what a system knows about it is in that system's record.
  */
 export class Image implements View {
-  readonly format: FormatInfo;
-  readonly width: number;
-  readonly height: number;
-  readonly samples: number;
-  readonly levels: number;
-  readonly layers: number;
-  readonly declared: Declaration;
-  readonly lineage: Lineage;
+  declare readonly format: FormatInfo;
+  declare readonly width: number;
+  declare readonly height: number;
+  declare readonly samples: number;
+  declare readonly levels: number;
+  declare readonly layers: number;
+  declare readonly declared: Declaration;
+  declare readonly lineage: Lineage;
   /** The bytes of exact storage. */
-  readonly bytes: number;
-  readonly kind: string;
-  readonly transient: boolean;
-  readonly imported: GPUTexture | undefined;
-  readonly history: History | undefined;
+  declare readonly bytes: number;
+  declare readonly kind: string;
+  declare readonly transient: boolean;
+  declare readonly imported: GPUTexture | undefined;
+  declare readonly history: History | undefined;
   /** For the backup made when padding is given back: the image whose old texture it holds. */
-  readonly origin: Image | undefined;
+  declare readonly origin: Image | undefined;
   readonly image: Image = this;
-  readonly slice: Slice;
-  readonly slices: readonly Slice[];
-  readonly allLevels: boolean;
-  readonly allLayers: boolean;
-  readonly dimension: ShapeValue["dimension"];
+  declare readonly slice: Slice;
+  declare readonly slices: readonly Slice[];
+  declare readonly allLevels: boolean;
+  declare readonly allLayers: boolean;
+  declare readonly dimension: ShapeValue["dimension"];
   /** For each layer, its levels. It is left out if there is only one slice. */
   readonly #grid: Slice[][] | undefined;
 
-  readonly queued: ImageQueued;
-  readonly sizing: ImageSizing;
-  readonly allocation: ImageAllocation<Image>;
+  declare readonly queued: ImageQueued;
+  declare readonly sizing: ImageSizing;
+  declare readonly allocation: ImageAllocation<Image>;
   readonly device: ImageOnDevice<Image> = { storage: undefined };
 
   constructor(shape: ImageShape, declared: Declaration, lineage: Lineage, descent: Descent) {

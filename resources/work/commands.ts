@@ -327,3 +327,8 @@ export function passCommand(
     omitted: undefined,
   };
 }
+
+/** The images that commands use, once for each slice. */
+export function imagesOf(commands: readonly Command[]): Image[] {
+  return commands.flatMap(({ reads, writes }) => [...reads, ...writes]).map(({ image }) => image);
+}

@@ -1,5 +1,5 @@
 import type { Image } from "../../resources/state/image.ts";
-import { type Command, NONE, type PassCommand } from "../../resources/work/commands.ts";
+import { type Command, imagesOf, NONE, type PassCommand } from "../../resources/work/commands.ts";
 import { replaces } from "../../resources/work/dependencies.ts";
 import { isMigration } from "../../resources/work/steps.ts";
 import { agreeForCallback, agreeInSize, passBesideImmovable } from "./agreement.ts";
@@ -69,7 +69,7 @@ function provideWrites(plan: Plan, command: Command): void {
 
 function keepTransients({ state }: Plan, commands: readonly Command[]): void {
   const allocation = own(state.allocation);
-  for (const { image } of commands.flatMap(({ reads, writes }) => [...reads, ...writes])) {
+  for (const image of imagesOf(commands)) {
     if (!image.transient || !image.allocation.storage || allocation.kept.has(image)) continue;
     allocation.kept.add(image);
     allocation.keptBytes += image.bytes;

@@ -70,10 +70,7 @@ export class Gpu implements Workshop {
   /** Runs the plan of a frame, or of a `partial` one. Returns what was thrown, in it or before it. */
   run(steps: readonly Step[], frame: number, partial: boolean, thrown?: Thrown): Thrown | undefined {
     const reads = this.#reads;
-    for (let index = 0; index < steps.length; index++) {
-      const step = steps[index];
-      if (isRead(step)) reads.push(step);
-    }
+    for (const step of steps) if (isRead(step)) reads.push(step);
     thrown = this.#execute(steps, { frame, partial, reads }, thrown);
     if (partial) return thrown;
     // No read settles before all of its frame is known to have run.

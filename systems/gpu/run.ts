@@ -95,8 +95,7 @@ export class Run {
     this.#part = part;
     this.#isolating = isolating;
     this.#timer = shop.timer?.begin(steps, part.frame);
-    for (let index = 0; index < steps.length; index++) {
-      const step = steps[index];
+    for (const step of steps) {
       if (step.kind === "destroy" || isMigration(step)) this.#maySplit = true;
       else if (step.kind === "preload") this.uploadedBytes += areaOf(step.source.size) * step.image.format.bytes;
       else if ("payload" in step) this.uploadedBytes += step.payload.bytes!.length;
@@ -184,7 +183,7 @@ export class Run {
     );
     const submission = own(recorder.submission);
     this.#claimCreations();
-    if (this.#swaps.length > 0) { for (const history of this.#swaps.splice(0)) submission.swaps.push(history); }
+    while (this.#swaps.length > 0) submission.swaps.push(this.#swaps.shift()!);
     if (!migrating && this.#skippedMigrations.size > 0) this.#claimSkipped(command, submission.skippedMigrations);
     submission.commands.push(command);
     submission.initializedBefore.push(submission.initialized.length);

@@ -34,22 +34,7 @@ export interface Entry extends Omit<Submission, "__owner"> {
 
 /** The entry of a submission. */
 export function entryOf(submission: Submission): Entry {
-  const { frame, partial, reads, commands, initialized, initializedBefore, skippedMigrations, swaps } = submission;
-  return {
-    frame,
-    partial,
-    reads,
-    commands,
-    initialized,
-    initializedBefore,
-    skippedMigrations,
-    swaps,
-    migrating: submission.migrating,
-    atRisk: submission.atRisk as Slice[],
-    answered: false,
-    failure: undefined,
-    settled: deferred(),
-  };
+  return { ...submission, atRisk: submission.atRisk as Slice[], settled: deferred() };
 }
 
 /** Deals with some answered entries, in order. Only if the first has failed can others have. */

@@ -10,16 +10,12 @@ import {
   FORMATS,
   twinOf,
 } from "../../../resources/pixels/formats.ts";
-import { Tree } from "../../../resources/platform/cache.ts";
-import { type Declaration, isShaped, plainDeclaration } from "../../../resources/state/image.ts";
+import { type Declaration, plainDeclaration } from "../../../resources/state/image.ts";
 import { checkLayerCount } from "./abilities.ts";
 import { checkColor } from "./clear_values.ts";
 
 /** The faces of a cube. */
 const FACES = 6;
-
-/** Equal declarations of plain images are one object, since every use of an image looks at that. They are few. */
-const plain = new Tree<Declaration>();
 
 function checkUsage(action: string, options: RenderbufferOptions): UsageValue {
   const { sampled = false, storage = false, lifetime = "persistent", onResize = "clear" } = options;
@@ -83,12 +79,11 @@ export function checkDeclaration(
   const shape = checkLayers(action, options.layers, options.cube, options.volume);
   // Before the image is made, since that has a record for each layer.
   checkLayerCount(limits, action, shape);
-  const declared = {
+  return {
     ...plainDeclaration(checkUsage(action, options)),
     ...shape,
     levels: levels === "all" ? Infinity : levels,
     twin: checkViewFormats(action, format, options.viewFormats),
     clean: checkClean(action, format, options.clean),
   };
-  return isShaped(declared) || declared.clean ? declared : plain.along(declared).value ??= declared;
 }

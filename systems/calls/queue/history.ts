@@ -1,7 +1,7 @@
 // When a history's previous frame catches up with its present one: just before the first use of either in a frame.
-import { type History, type Slice, viewOfSlice } from "../../../resources/state/image.ts";
+import { type History, type Image, viewOfSlice } from "../../../resources/state/image.ts";
 import type { State } from "../../../resources/state/state.ts";
-import { type Command, NONE } from "../../../resources/work/commands.ts";
+import type { Command } from "../../../resources/work/commands.ts";
 import { transferCommand } from "../../../resources/work/transfers.ts";
 import { own } from "../own.ts";
 
@@ -10,22 +10,13 @@ export function previousLabel(label: string | undefined): string | undefined {
   return label && `${label} (previous)`;
 }
 
-/** The commands that advance the histories which a batch uses, and which an earlier frame has written. */
-export function advancesFor({ frame }: State, batch: readonly Command[]): readonly Command[] {
-  let behind: Set<History> | undefined;
-  for (const { reads, writes } of batch) behind = addBehind(addBehind(behind, reads, frame), writes, frame);
-  return behind ? [...behind].flatMap(advanceCommands) : NONE;
-}
-
-function addBehind(
-  behind: Set<History> | undefined,
-  slices: readonly Slice[],
-  frame: number,
-): Set<History> | undefined {
-  for (const { image: { history } } of slices) {
-    if (history?.writtenIn !== undefined && history.writtenIn !== frame) (behind ??= new Set()).add(history);
+/** The commands that advance those histories among the images which an earlier frame has written. */
+export function advancesFor({ frame }: State, images: readonly Image[]): readonly Command[] {
+  const behind = new Set<History>();
+  for (const { history } of images) {
+    if (history?.writtenIn !== undefined && history.writtenIn !== frame) behind.add(history);
   }
-  return behind;
+  return [...behind].flatMap(advanceCommands);
 }
 
 function advanceCommands(history: History): Command[] {

@@ -2,15 +2,15 @@ import { refuse, type RenderError } from "../../../resources/api/errors.ts";
 import { MAX_QUEUED_COMMANDS, MAX_WAITING_WRITE_BYTES } from "../../../resources/api/limits.ts";
 import { type Image, imageName, type Slice } from "../../../resources/state/image.ts";
 import type { State } from "../../../resources/state/state.ts";
-import type { Command } from "../../../resources/work/commands.ts";
+import { type Command, imagesOf, NONE } from "../../../resources/work/commands.ts";
 import { mayUseUnlisted, replaces } from "../../../resources/work/dependencies.ts";
 import { hasCallback, isRead, isUsersOwn } from "../../../resources/work/traits.ts";
 import { isAnyMinimized } from "../../resize/sizes.ts";
 import { checkImportedUse } from "../checks/abilities.ts";
+import { own } from "../own.ts";
 import { admitAfter, admitAtEnd, demandAt } from "./budget.ts";
 import { foldClears } from "./fold_clears.ts";
 import { advancesFor, noteHistoryUses } from "./history.ts";
-import { own } from "../own.ts";
 import { noteSurfaceUses } from "./surface_rules.ts";
 
 /** Where a batch goes and what it needs, when that is not the end of the queue and the lasting images. */
@@ -26,11 +26,7 @@ export interface Placement {
 /** Queues the commands of one call: all of them, or none and an error. */
 export function enqueue(state: State, action: string, batch: readonly Command[], placement?: Placement): void {
   const queue = own(state.queue);
-  let isPlain = true;
-  for (let index = 0; index < batch.length; index++) {
-    isPlain &&= batch[index].reads.every(isOfPlainImage) && batch[index].writes.every(isOfPlainImage);
-  }
-  if (!isPlain || state.clock.endedTransients) batch = checkUses(state, action, batch);
+  if (state.clock.endedTransients || !batch.every(usesPlainImages)) batch = checkUses(state, action, batch);
   if (queue.length + batch.length > MAX_QUEUED_COMMANDS) {
     refuse("OUT_OF_MEMORY", action, `at most ${MAX_QUEUED_COMMANDS} commands can wait; call commit() more often`);
   }
@@ -47,15 +43,18 @@ function isOfPlainImage({ image }: Slice): boolean {
   return !image.imported && !image.history;
 }
 
+function usesPlainImages({ reads, writes }: Command): boolean {
+  return reads.every(isOfPlainImage) && writes.every(isOfPlainImage);
+}
+
 /** Refuses what the images of a batch do not allow. Returns it, after the advances of the histories that it uses. */
 function checkUses(state: State, action: string, batch: readonly Command[]): readonly Command[] {
-  let imports = false;
-  for (const { reads, writes } of batch) {
-    imports = checkUsable(state, action, reads) || imports;
-    imports = checkUsable(state, action, writes) || imports;
+  const images = imagesOf(batch);
+  for (const image of images) checkUsable(state, action, image);
+  if (images.some(({ imported }) => imported)) {
+    for (const command of batch) checkImportedUse(state.limits, action, command);
   }
-  if (imports) { for (const command of batch) checkImportedUse(state.limits, action, command); }
-  const advances = advancesFor(state, batch);
+  const advances = advancesFor(state, images);
   return advances.length > 0 ? [...advances, ...batch] : batch;
 }
 
@@ -103,20 +102,15 @@ export function endsSkipping(state: State, command: Command, slice: Slice): bool
   return replaces(command, slice) || !isAnyMinimized(state);
 }
 
-/** Refuses slices that have ended. Returns whether any is of an imported texture. */
-function checkUsable(state: State, action: string, slices: readonly Slice[]): boolean {
-  let imports = false;
-  for (const { image } of slices) {
-    imports ||= image.imported !== undefined;
-    if (image.imported && !image.allocation.storage) {
-      refuse("DEVICE_LOST", action, `the texture imported as ${imageName(image)} went with its device; replace it`);
-    }
-    if (state.clock.endedTransients?.has(image)) {
-      const rule = `transient ${imageName(image)} has ended by the "gpu" stage; queue this before "allocation"`;
-      refuse("INVALID_OPERATION", action, rule);
-    }
+/** Refuses an image that has ended. */
+function checkUsable(state: State, action: string, image: Image): void {
+  if (image.imported && !image.allocation.storage) {
+    refuse("DEVICE_LOST", action, `the texture imported as ${imageName(image)} went with its device; replace it`);
   }
-  return imports;
+  if (state.clock.endedTransients?.has(image)) {
+    const rule = `transient ${imageName(image)} has ended by the "gpu" stage; queue this before "allocation"`;
+    refuse("INVALID_OPERATION", action, rule);
+  }
 }
 
 /** Notes that a slice has contents of this frame. */
@@ -125,22 +119,18 @@ export function noteWrite({ frame }: State, { queued }: Slice): void {
 }
 
 /** The queued commands that will run, in the order in which they will. */
-export function queuedCommands({ queue: { commands, length } }: State): readonly Command[] {
-  const ordered = new Array<Command>(length);
-  let count = 0;
-  for (let index = 0; index < commands.length; index++) {
-    const command = commands[index];
-    if (!command.omitted) ordered[count++] = command;
-    if (command.followers) { for (const follower of command.followers) ordered[count++] = follower; }
+export function queuedCommands({ queue: { commands } }: State): readonly Command[] {
+  const ordered: Command[] = [];
+  for (const command of commands) {
+    if (!command.omitted) ordered.push(command);
+    if (command.followers) { for (const follower of command.followers) ordered.push(follower); }
   }
-  if (count < length) ordered.length = count;
   return ordered;
 }
 
 /** The transient images that the queued commands use. */
 export function queuedTransients({ queue }: State): Set<Image> {
-  const used = queue.commands.flatMap(({ reads, writes }) => [...reads, ...writes]).map(({ image }) => image);
-  return new Set(used.filter(({ transient }) => transient));
+  return new Set(imagesOf(queue.commands).filter(({ transient }) => transient));
 }
 
 /** Empties the queue into `consume`, which plans or drops the commands. They may be a `partial` frame. */
@@ -151,8 +141,7 @@ export function drainQueue(
 ): void {
   const queue = own(state.queue);
   const commands = queuedCommands(state);
-  for (let index = 0; queue.demand && index < commands.length; index++) {
-    const command = commands[index];
+  for (const command of queue.demand ? commands : NONE) {
     own(command).demand = demandAt(state, command.position, queue.commands[command.position] !== command);
   }
   queue.commands = [];
@@ -164,9 +153,9 @@ export function drainQueue(
   queue.bytesUntilSweep = MAX_WAITING_WRITE_BYTES;
   queue.demand = undefined;
   consume(commands);
-  for (let index = 0; index < commands.length; index++) {
-    commands[index].reads.forEach(forgetUses);
-    commands[index].writes.forEach(forgetUses);
+  for (const { reads, writes } of commands) {
+    reads.forEach(forgetUses);
+    writes.forEach(forgetUses);
   }
 }
 

@@ -89,7 +89,7 @@ export class Canvases {
   readonly #report: (error: RenderError) => void;
   readonly #known = new WeakMap<GPUCanvasContext, Known>();
   /** A window's texture must be presented exactly once, also when the frame is dropped. */
-  #acquired: Known[] = [];
+  readonly #acquired: Known[] = [];
 
   constructor(device: GPUDevice, limits: Limits, report: (error: RenderError) => void) {
     this.#limits = limits;
@@ -152,11 +152,7 @@ export class Canvases {
 
   /** Shows the windows that this frame drew to. */
   finish(): void {
-    const acquired = this.#acquired;
-    if (acquired.length === 0) return;
-    this.#acquired = [];
-    for (let index = 0; index < acquired.length; index++) {
-      const known = acquired[index];
+    for (let known; (known = this.#acquired.pop());) {
       try {
         if (known.picture) known.canvas.present?.();
       } catch (error) {
