@@ -6,6 +6,7 @@ import { createScene } from "../../examples/scene/scene.ts";
 import { bundle } from "../../scripts/bundle.ts";
 import { inPage } from "../../scripts/chromium.ts";
 import { exampleFiles } from "../../scripts/serve.ts";
+import { buildTunable } from "../random/tunable.ts";
 import { assertIsDemoScene, decodePng, keepPicture, PAGES, ROOT, snippetsOf } from "../support/files.ts";
 import { worldTest } from "../support/harness.ts";
 import { ROWS } from "../tables/reference_rows.ts";
@@ -17,6 +18,8 @@ const checks = {
   "/checks.js": (await bundle(new URL("in_browser.ts", import.meta.url), "checks.js")).code,
   "/reference.js": (await bundle(new URL("reference_in_browser.ts", import.meta.url), "reference.js")).code,
   "/model.js": (await bundle(new URL("model_in_browser.ts", import.meta.url), "model.js")).code,
+  "/twins.js": (await bundle(new URL("twins_in_browser.ts", import.meta.url), "twins.js")).code,
+  "/tunable.js": await buildTunable(),
 };
 
 const EVERYWHERE = [
@@ -67,6 +70,14 @@ for (const mode of Object.keys(MODES)) {
       {},
       (page) => page.evaluate(`import("/model.js").then(({ runModel }) => runModel("${mode}", ${seed}, ${runs}))`),
     ));
+}
+
+for (const [sizes, count] of [["small", runs], ["real", runs / 5]]) {
+  Deno.test(`programs at ${sizes} sizes agree with their plain twins in Chromium`, () =>
+    inPage(checks, {}, async (page) => {
+      const run = `import("/twins.js").then(({ runTwins }) => runTwins("${sizes}", ${seed}, ${count}))`;
+      assert(await page.evaluate(run) > count);
+    }));
 }
 
 /** A snippet of the manual as a module that takes all it needs from `snippets_in_browser.ts`. */

@@ -57,3 +57,43 @@ export const FOR_THE_MODEL = {
     /exceed the budget/,
   ],
 };
+
+/** Faults that the source has had, which the twin runs must find. */
+export const FOR_THE_TWINS = {
+  "a resolve is folded into a pass that sees the samples in the other view format": [
+    "resources/work/dependencies.ts",
+    "pass.target.views[pass.writes.indexOf(source.slice)]?.format.gpu === source.format.gpu",
+    "pass.writes.includes(source.slice)",
+    /channel|view format|format/,
+  ],
+  "an image whose only use is a skipped pure pass is never released": [
+    "systems/allocation/allocation.ts",
+    "releaseRetired(plan, isUsed);",
+    "releaseRetired(plan);",
+    /left without a target|exceed the budget/,
+  ],
+  "a surface that is resized before external work loses its picture": [
+    "resources/state/state.ts",
+    "return image.declared.surface !== undefined && queue",
+    "return false && queue",
+    /canvas/,
+  ],
+  "a write is left out although a callback may look at its texture": [
+    "systems/calls/queue/covered_writes.ts",
+    "later.nextUseOf(",
+    "later.nextListing(",
+    /channel/,
+  ],
+  "drawn 24-bit depth moves when padding is given back": [
+    "systems/allocation/mobility.ts",
+    "return movesExactly(image) || !image.padded",
+    "return true || !image.padded",
+    /channel/,
+  ],
+  "the buffer for copies of edges is destroyed while a frame still uses it": [
+    "systems/gpu/bindings/ring.ts",
+    "outgrown.push(this.#pages.pop()!.buffer);",
+    "this.#pages.pop()!.buffer.destroy();",
+    /has been destroyed/,
+  ],
+};

@@ -4,7 +4,7 @@ import { cached } from "../../../resources/platform/cache.ts";
 import { OPTIMIZERS, SHRUNK } from "./tuning.ts";
 
 /** More than a few families of programs make. */
-const MAX_KEPT_OBJECTS = 3000;
+const MAX_KEPT_OBJECTS = 1500;
 
 /** Has a device give the object that it made before for an equal descriptor. Every new world would compile its own. */
 function keepPipelines(device) {

@@ -12,7 +12,7 @@ const percent = (min, max) => fc.integer({ min, max });
 /** A scale of the viewport or of another target, or hundredths of the program's first viewport. */
 export const size = fc.oneof(
   { arbitrary: fc.constant({ scale: 1 }), weight: 12 },
-  { arbitrary: fc.constant({ scale: 0.5 }), weight: 3 },
+  { arbitrary: fc.constant({ scale: 0.5 }), weight: 5 },
   { arbitrary: fc.record({ scale: fc.constantFrom(1, 0.5), of: fc.nat(7) }), weight: 1 },
   { arbitrary: fc.constant([100, 100]), weight: 1 },
   { arbitrary: fc.tuple(percent(5, 130), percent(5, 130)), weight: 2 },
@@ -53,12 +53,11 @@ function reshape(twins, make) {
     target.format = classOf(twins.get(target, "Format")) ?? target.format;
     target.options.samples = twins.get(target, "Samples");
     if (!imported) target.held.clear();
-    if (onResize === "clear") target.slack = [0, 0, 0, 0];
+    // A canvas shows the last picture that the frame drew, of whatever size.
+    if (onResize === "clear" && !target.options.canvases) target.slack = [0, 0, 0, 0];
     else if (onResize === "rescale" || target.format.lossy) {
       target.takeIn([target.format.lossy ? target.moved : target.slack]);
     }
-    // A canvas shows the last picture that the frame drew, of whatever size.
-    if (target.options.canvases) twins.written.delete(target);
   }
   return results;
 }
@@ -104,7 +103,6 @@ async function fail(twins, { how, by, calls }) {
   if (by) drag(twins, by);
   const { tuned, plain, targets } = twins;
   const [slacks, { submits }] = [targets.map(({ slack }) => slack), tuned.world.stats()];
-  const victim = tuned.world.renderbuffer({ format: "R8", size: { width: 1, height: 1 }, lifetime: "transient" });
   const spy = how === "memory" && spyOn(tuned.world.device);
   twins.active = [tuned];
   try {
@@ -114,7 +112,7 @@ async function fail(twins, { how, by, calls }) {
     const draw = how === "throws" ? () => expect(false, "injected") : invalidDraw;
     if (spy) spy.refuse = ({ width, size }) => (width ?? size[0]) > 1;
     // Under a budget with no room for it, nothing fails.
-    if (!twins.call(({ world }) => world.pass(victim, draw)) || spy) {
+    if (!twins.call(({ world }) => world.pass(twins.victim, draw)) || spy) {
       targets.forEach((one) => twins.written.has(one) && one.doubt());
     }
     tuned.world.commit();
@@ -127,7 +125,6 @@ async function fail(twins, { how, by, calls }) {
   plain.world.commit();
   const ranInPart = tuned.world.stats().submits - submits > (how === "throws" ? 0 : 1);
   await tuned.world.idle();
-  tuned.world.despawn(victim);
   const lost = tuned.events.splice(0).flatMap(({ lost }) => lost);
   targets.forEach((target, index) => {
     const handles = [target.handles.get(tuned)];
@@ -276,4 +273,12 @@ export function readAll(twins) {
       }
     }
   }
+}
+
+/** Despawns every target, which must leave no texture behind. */
+export function tearDown(twins) {
+  for (const target of [...twins.targets]) despawn(twins, target);
+  twins.commit();
+  twins.call(({ world }) => world.trim());
+  for (const { world } of twins.active) expect(world.stats().textures === 0, "a texture is left without a target");
 }

@@ -30,7 +30,11 @@ const [HELD, PLAIN, SMOOTH, SHAPED, DEPTH] = [0, 1, 2, 3, 4].map((key) => [key, 
 function castOf(family) {
   const [colors, depths] = [namesOf("unorm", "float", "integer"), namesOf("depth", "stencil")];
   const format = fc.constant(["RGBA8", "RGBA16F", "RGBA8", "SRGB8_ALPHA8"][family % 4]);
-  const [samples, shape, twin] = [seldom(fc.constant(4)), fc.constantFrom(...SHAPES), yes(3)];
+  const [samples, shape, twin] = [
+    seldom(fc.constant(4)),
+    fc.constantFrom(...SHAPES),
+    fc.constant(family % 4 > 1 || undefined),
+  ];
   const other = (name) => ({ format: fc.constant(name), samples, shape: seldom(shape), storage: yes(1) });
   return fc.tuple(...[
     { format, storage: yes(2) },
@@ -69,7 +73,14 @@ const STORIES = [
   [work("pass", { target: SMOOTH, resolve: PLAIN }), work("read", { source: [-1, 0] })],
   [work("pass", { target: SMOOTH }), work("blit", { source: [2, 8], target: [1, 8], ...WHOLE })],
   [work("pass", { target: PLAIN, depth: DEPTH }), work("pass", { target: HELD, depth: DEPTH, clear: undefined })],
-  [work("effect", { target: SHAPED, inputs: [[5, 0], PLAIN], how: "wide" })],
+  [callOf(CHANGES, "step"), work("effect", { target: SMOOTH, inputs: [[5, 0], PLAIN, HELD], how: "wide" })],
+  [
+    callOf(CHANGES, "step"),
+    work("pass", { target: DEPTH }),
+    callOf(CHANGES, "commit"),
+    callOf(CHANGES, "trim"),
+    work("read", { source: DEPTH, region: undefined, stencil: undefined }),
+  ],
 ];
 
 const usage = fc.record({
@@ -120,14 +131,20 @@ function programOf(sizes, cast, calls, stories) {
     shrunk: sizes === "small" ? fc.oneof(fc.constant(names), fc.subarray(names)) : fc.constant([]),
     off: seldom(fc.subarray(OPTIMIZERS, { maxLength: 2 }), 6),
     creates: fc.tuple(...cast.map((_, key) => fc.option(createAs(key), { freq: 5 }))),
+    // Most programs start in a drag, so that their targets are padded.
+    start: fc.option(fc.tuple(callOf(CHANGES, "drag", { frames: 2, calls: 1 })), { freq: 3 }),
     runs: fc.array(run, { minLength: 12, maxLength: 40, size: "max" }),
     replacesAt: seldom(fc.nat(30), 40),
-  }).map(({ size, bytesPerPixel, shrunk, off, creates, runs, replacesAt }) => ({
+  }).map(({ size, bytesPerPixel, shrunk, off, creates, start, runs, replacesAt }) => ({
     size,
     budget: bytesPerPixel && bytesPerPixel * size.width * size.height,
     shrunk,
     off,
-    calls: [...creates, ...replacesAt === undefined ? runs : runs.toSpliced(replacesAt, 0, [["replaceDevice", {}]])]
+    calls: [
+      ...creates,
+      start,
+      ...replacesAt === undefined ? runs : runs.toSpliced(replacesAt, 0, [["replaceDevice", {}]]),
+    ]
       .flatMap((calls) => calls ?? []),
   }));
 }

@@ -1,5 +1,6 @@
 // Runs programs as they are written and with nothing to optimise, and compares the two. It works in Deno and in a browser.
-import { CHANGES, readAll } from "./changes.ts";
+import { expect, expectSame } from "../../support/expect.ts";
+import { CHANGES, readAll, tearDown } from "./changes.ts";
 import { Twins } from "./twins.ts";
 import { WORK } from "./work.ts";
 
@@ -23,6 +24,7 @@ export async function runTwins(bench, program, seen = new Tally()) {
     }
     readAll(twins);
     await twins.settle();
+    tearDown(twins);
   } finally {
     twins.dispose();
   }
@@ -91,5 +93,22 @@ export async function checkTwins(benches, programs, { shrinks = true } = {}) {
   const message = `The twins differ after ${seen.get("programs") ?? 0} programs: ${error.message}\n${
     showProgram(program)
   }`;
-  throw new Error(message, { cause: error });
+  throw Object.assign(new Error(message, { cause: error }), { program });
+}
+
+/** What any few hundred programs must reach, or they prove less than they seem to. */
+export const TO_REACH = [
+  ..."clear pass resolve effect blit mipmaps write compute encode external writeBuffer readBuffer".split(" "),
+  ...["pass on a held texture", "effect on several inputs", "canvas", "presented", "held texture", "padded frame"],
+  ...["over budget", "failure: throws", "failure: invalid", "failure: memory", "exact picture", "close picture"],
+];
+
+/** Throws unless all of these came up, and nearly all pictures could be compared. */
+export function assertReached(seen, expected) {
+  expectSame(["never reached", expected.filter((what) => !seen.has(what))], ["never reached", []]);
+  const [exact, close, unsure] = ["exact", "close", "unsure"].map((how) => seen.get(`${how} picture`) ?? 0);
+  expect(
+    unsure < (exact + close) / 10 && exact > close / 2,
+    `${exact} pictures were exact, ${close} close, ${unsure} unsure`,
+  );
 }

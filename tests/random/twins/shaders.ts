@@ -24,7 +24,7 @@ const SEEN = {
 
 const recipes = new Map();
 
-/** Draws a triangle, whose edges cover some samples only, over attachments of these scalars. */
+/** Draws a triangle, whose edges cover some samples only and whose depth slopes a little, over attachments of these scalars. */
 export function drawRecipe(scalars, sees, hasStencil) {
   return cached(recipes, `${scalars} ${sees} ${hasStencil}`, () => {
     const [declaration, seen] = SEEN[sees];
@@ -40,7 +40,7 @@ export function drawRecipe(scalars, sees, hasStencil) {
       ${declaration}
       @vertex fn vertex(@builtin(vertex_index) index: u32) -> @builtin(position) vec4f {
         let corner = vec2f(f32(index & 1), f32(index >> 1)) * (2.1 + call.id % 3) - 1;
-        return vec4f(corner * select(1.0, -1.0, call.id % 2 == 0), call.depth, 1);
+        return vec4f(corner * select(1.0, -1.0, call.id % 2 == 0), call.depth + f32(index) / 131072, 1);
       }
       ${scalars.length > 0 ? fragment : ""}`;
     return { code, depthStencil: hasStencil ? { stencilFront: face, stencilBack: face } : undefined };

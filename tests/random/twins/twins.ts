@@ -48,7 +48,9 @@ export class Twins {
     const options = { device: bench.devices[0], ...size };
     const tuned = new Twin(bench.tuned, await bench.tuned.World.create({ ...options, budget }));
     const plain = new Twin(bench.plain, await bench.plain.World.create(options));
-    return Object.assign(new Twins(), { bench, tuned, plain, active: [tuned, plain], budget, size, seen });
+    // What the passes that are made to fail draw into.
+    const victim = tuned.world.renderbuffer({ format: "R8", size: { width: 1, height: 1 }, lifetime: "transient" });
+    return Object.assign(new Twins(), { bench, tuned, plain, victim, active: [tuned, plain], budget, size, seen });
   }
 
   nextId() {
