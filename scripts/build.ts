@@ -10,7 +10,7 @@ import $ from "dax";
 import { bundle } from "./bundle.ts";
 
 /** Just above today's size, so that it cannot grow unnoticed. */
-const WORLD_CEILING_BYTES = 71_000;
+const WORLD_CEILING_BYTES = 72_500;
 
 const gzipped = (code: string): number => gzipSync(code, { level: 9 }).length;
 

@@ -36,6 +36,8 @@ export async function bundle(entry: URL, name: string): Promise<{ code: string; 
       minify: true,
       sourcemap: "linked",
       write: false,
+      // Babylon.js, in the benchmark, imports some files that it also declares to have no effect.
+      logOverride: { "ignored-bare-import": "silent" },
       plugins: [denoImports],
     });
     const text = (suffix: string): string => outputFiles.find(({ path }) => path.endsWith(suffix))!.text;

@@ -1,9 +1,10 @@
 // Takes each release's manual and examples from git, and type-checks and runs them against today's source.
 import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
 import $ from "dax";
 import { inTempFolder, ROOT } from "../support/files.ts";
 
-const RELEASES = ["6448fe3", "078d065"];
+const RELEASES = ["6448fe3", "078d065", "c0b744d"];
 const TODAYS = ["mod.ts", "resources", "systems", "scripts"];
 
 const deno = (folder, ...args) => $`${Deno.execPath()} ${args}`.cwd(folder).env({ NO_COLOR: "1" });
@@ -23,6 +24,31 @@ async function namesIn(folder, path) {
   ).map(({ name }) => name);
 }
 
+/** Stores a picture of each kind of values with `--update`. Otherwise checks them, and that other values do not pass. */
+const PICTURES = `
+  import assert from "node:assert/strict";
+  import { World } from "@framewright/framewright";
+  import { assertPicture } from "@framewright/framewright/testing";
+  using world = await World.create({ width: 37, height: 21 });
+  for (const format of ["RGBA8", "RGBA16F", "R32F", "RGB10_A2", "RG16I", "RGBA32UI", "DEPTH_COMPONENT32F", "STENCIL_INDEX8"]) {
+    const target = world.renderbuffer({ format });
+    const { data } = await world.read(target);
+    world.write(target, data.map((_, index) => data instanceof Float32Array ? index % 97 / 97 : index % 97 % 4));
+    const pixels = await world.read(target);
+    await assertPicture(pixels, \`stored/\${format}.png\`);
+    if (Deno.args.includes("--update")) continue;
+    pixels.data[5] += 1;
+    await assert.rejects(assertPicture(pixels, \`stored/\${format}.png\`), /differ/);
+  }`;
+
+/** How many textures a drag makes, and of which size, is tuning and no promise. */
+async function forgetCounts(folder) {
+  const file = folder.join("tests/examples_test.ts");
+  await file.writeText(
+    (await file.readText()).replace(/in \d+×\d+, \d+ textures made/, "in \\d+×\\d+, \\d+ textures made"),
+  );
+}
+
 for (const release of RELEASES) {
   Deno.test(`programs written for ${release} keep working`, (t) =>
     inTempFolder(async (folder) => {
@@ -37,6 +63,11 @@ for (const release of RELEASES) {
         }
         assert.deepEqual(Object.keys(released.tasks).filter((task) => !(task in today.tasks)), []);
       });
+
+      const storesPictures = "./testing" in released.exports;
+      await folder.join("pictures.js").writeText(PICTURES);
+      if (storesPictures) await deno(folder, "run", "-A", "pictures.js", "--update");
+      await forgetCounts(folder);
 
       // The examples in its doc comments are part of its manual.
       const sources = await $`git grep -l ${"```ts"} ${release} -- mod.ts resources systems`.cwd(ROOT).lines();
@@ -61,6 +92,12 @@ for (const release of RELEASES) {
         imports: { ...today.imports, ...released.imports },
       });
 
+      if (storesPictures) {
+        await t.step("the pictures that it stored open whole", async () => {
+          assert(Buffer.from(await folder.join("stored/R32F.png").readBytes()).includes("fwVL"));
+          await deno(folder, "run", "-A", "pictures.js");
+        });
+      }
       await t.step("its snippets type-check and run", () => assertPass(folder, 15, "--doc", "README.md", "docs/"));
       await t.step("its examples type-check", async () => {
         // The examples for three.js and Node have dependencies of their own.
