@@ -69,7 +69,10 @@ export function enqueueAdmitted(state: State, batch: readonly Command[], after?:
     own(command).position = leader?.position ?? queue.commands.push(command) - 1;
     if (command.kind === "pass") foldClears(state, command);
     if (hasCallback(command)) queue.lastCallback = command;
-    queue.hasReads ||= isRead(command);
+    if (isRead(command)) {
+      queue.hasReads = true;
+      queue.afterLastRead = command.trailing;
+    }
     queue.usesBuffers ||= isUsersOwn(command);
     noteUses(state, command);
   }
@@ -116,6 +119,12 @@ function checkUsable(state: State, action: string, image: Image): void {
 /** Notes that a slice has contents of this frame. */
 export function noteWrite({ frame }: State, { queued }: Slice): void {
   own(queued).writtenIn = frame;
+}
+
+/** The promise of a read of nothing, which resolves right after the reads before it have settled. */
+export function afterEarlierReads<Result>({ queue }: State, result: Result): Promise<Result> {
+  const resolvers = queue.afterLastRead?.resolvers;
+  return resolvers ? new Promise((resolve) => resolvers.push(() => resolve(result))) : Promise.resolve(result);
 }
 
 /** The queued commands that will run, in the order in which they will. */

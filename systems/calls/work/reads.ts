@@ -12,9 +12,9 @@ import { Destination } from "../../../resources/work/destination.ts";
 import { transferCommand } from "../../../resources/work/transfers.ts";
 import { followSize } from "../../allocation/groups.ts";
 import { checkRenderbuffer } from "../checks/handles.ts";
-import { earliestRead } from "../queue/early_work.ts";
-import { enqueue } from "../queue/queue.ts";
 import { checkData, checkPictures, checkRegion, copiesDirectly, type Plane } from "../checks/regions.ts";
+import { earliestRead } from "../queue/early_work.ts";
+import { afterEarlierReads, enqueue } from "../queue/queue.ts";
 
 /** A scratch image for all of `image` resolved, and the command that fills it. */
 export function resolved(image: View): [Image, Command] {
@@ -46,7 +46,7 @@ export function read(state: State, renderbuffer: Renderbuffer, region: ReadOptio
   const format = view.format.name;
   if (plane.pieces.length === 0) {
     const data = array ?? new (arrayTypeOf(carrier))(0);
-    return Promise.resolve({ width, height, channels: carrier.channels, data, format, aspect });
+    return afterEarlierReads(state, { width, height, channels: carrier.channels, data, format, aspect });
   }
   const batch: Command[] = [];
   const pieces = plane.pieces.map((piece) => readable(piece, plane, batch));

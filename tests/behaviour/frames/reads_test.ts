@@ -230,3 +230,14 @@ worldTest(
     assertPixels(await world.read(color), bytes(GREEN));
   },
 );
+
+worldTest("reads of nothing keep their place among the others", async ({ world, device }) => {
+  const color = world.renderbuffer({ format: "RGBA8" });
+  const buffer = device.createBuffer({ size: 4, usage: GPUBufferUsage.COPY_SRC });
+  const [full, empty] = [() => world.read(color), () => world.read(color, { width: 0 })];
+  const settled = [];
+  const reads = [empty, full, empty, () => (world.commit(), world.readBuffer(buffer, 0, 0)), full, empty, full];
+  await Promise.all(reads.map((read, index) => read().then(() => settled.push(index))));
+  assert.deepEqual(settled, [0, 1, 2, 3, 4, 5, 6]);
+  assert.equal((await empty()).data.length, 0);
+});
