@@ -1,7 +1,7 @@
 // Which of WebGPU's ways does a transfer. All of them give the same pixels, within the manual's tolerance.
 import type { Limits } from "../api/limits.ts";
 import { type FormatInfo, twinOf } from "../pixels/formats.ts";
-import { type Axis, sameSize, translationOf } from "../pixels/geometry.ts";
+import { type Axis, sameSize, texelsPerPixel, translationOf } from "../pixels/geometry.ts";
 import { COPY_DST, COPY_SRC, TEXTURE_BINDING } from "../platform/usages.ts";
 import type { View } from "../state/image.ts";
 import type { OutputStep } from "../wgsl/output.ts";
@@ -38,6 +38,13 @@ export function routeOf(
 /** Whether the filter picks among the samples of a pixel too. */
 function takesEverySample({ source, filter }: TransferCommand): boolean {
   return (filter === "min" || filter === "max") && source.samples > 1;
+}
+
+/** Whether a transfer makes one value of a pixel's samples even for a target that has as many, as two passes would have to. */
+export function combinesSamples(command: TransferCommand): boolean {
+  const { filter, mapping: { x, y } } = command;
+  const isScaled = texelsPerPixel(x) !== 1 || texelsPerPixel(y) !== 1;
+  return takesEverySample(command) || (isScaled && filter !== "nearest" && filter !== "linear");
 }
 
 /** Whether WebGPU can do this transfer as a resolve, given textures of one size. */

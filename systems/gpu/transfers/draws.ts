@@ -13,7 +13,7 @@ import type { View } from "../../../resources/state/image.ts";
 import { stepsFor } from "../../../resources/wgsl/output.ts";
 import { type SourceKind, valuesOf } from "../../../resources/wgsl/source.ts";
 import type { TransferCommand } from "../../../resources/work/commands.ts";
-import type { Route } from "../../../resources/work/routes.ts";
+import { combinesSamples, type Route } from "../../../resources/work/routes.ts";
 import { layersUnder } from "../../../resources/work/transfers.ts";
 import type { Recorder } from "../recorder.ts";
 import { textureSize } from "../textures/contents.ts";
@@ -144,8 +144,7 @@ export function drawTransfer(
     exactSrgb: dither && image.format.srgb,
     sampler: route === "sampler" ? "bilinear" : undefined,
   };
-  // The other filters may take two passes, with one sample in between, and so always combine the samples first.
-  const keepsSamples = image.samples > 1 && target.samples > 1 && ["shift", "nearest", "linear"].includes(route);
+  const keepsSamples = image.samples > 1 && target.samples > 1 && !combinesSamples(command);
   const perSample = !keepsSamples ? undefined : limits.compatibility ? "masked" : "each";
   const axis = route === "lanczos" && texelsPerPixel(mapping.x) === 1 ? "y" : "x";
   const lastSteps = stepsFor(target.format, dither);

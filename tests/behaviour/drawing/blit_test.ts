@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { storedDepth } from "../../support/depth.ts";
 import { colorTarget, worldTest } from "../../support/harness.ts";
-import { assertPixels, BLUE, bytes, CLEAN, gradient, GREEN, image, RED } from "../../support/pixels.ts";
+import { assertPixels, BLUE, bytes, CLEAN, drawCode, gradient, GREEN, image, RED } from "../../support/pixels.ts";
 
 function gradientTarget(world, options) {
   const [color, target] = colorTarget(world, options);
@@ -191,3 +191,18 @@ worldTest("a blit from a vast rectangle filters what the source has of it", asyn
   world.blit(source, target, options);
   assertPixels(await world.read(target), [511.5]);
 });
+
+for (const filter of ["area", "lanczos"]) {
+  worldTest(`${filter} keeps samples apart in a flip, and combines them where it scales`, async ({ world }) => {
+    const make = (options) => world.renderbuffer({ format: "R32F", samples: 4, ...options });
+    const [source, flipped, halved] = [make(), make(), make({ size: { scale: 0.5 } })];
+    const code = "@fragment fn fragment(@builtin(sample_index) i: u32) -> @location(0) vec4f { return vec4f(f32(i)); }";
+    world.pass(source, drawCode(world, source, code));
+    for (const [target, greatest] of [[flipped, 3], [halved, 1.5]]) {
+      const most = make({ samples: 1 });
+      world.blit(source, target, { filter, flipY: true });
+      world.blit(target, most, { filter: "max" });
+      assertPixels(await world.read(most), [greatest]);
+    }
+  });
+}
