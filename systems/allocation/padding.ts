@@ -20,6 +20,9 @@ const HEADROOM: Threshold = 82;
 /** A large texture gains this share of its side instead, so that it does not need a new one every few frames. */
 const HEADROOM_SHARE: Threshold = 1 / 16;
 
+/** In a fast drag, the headroom lasts for this many of its steps. */
+const HEADROOM_STEPS: Threshold = 5;
+
 /** A target shrinks by this share of the headroom more before it moves, so that a step back after a growth costs nothing. */
 const SHRINK_LAG: Threshold = 0.1;
 
@@ -99,21 +102,25 @@ function meanSide(size: Dimensions): number {
   return Math.sqrt(areaOf(size));
 }
 
-function headroomOf(size: Dimensions): number {
-  return Math.max(HEADROOM, meanSide(size) * HEADROOM_SHARE);
+/** The headroom of a texture size, at the speed with which an image has come to its extent. */
+function headroomOf(size: Dimensions, image: Image): number {
+  const step = Math.abs(meanSide(image) - meanSide(image.lineage.past.extent!));
+  return Math.max(HEADROOM, meanSide(size) * HEADROOM_SHARE, step * HEADROOM_STEPS);
 }
 
-/** Growing from the old texture, and not from the new extent, makes the sizes independent of the drag's speed. */
+/** It grows from the old texture, and not from the new extent, so that slow drags of any speed get the same sizes. */
 function withHeadroom({ limits }: State, had: Dimensions, image: Image): Dimensions {
   // A side that has not moved since the last growth is not being dragged.
   const moves = (side: Side): boolean => had[side] < TINY_SIDE || image.lineage.past.grewAt?.[side] !== image[side];
   // Mean sides are whole multiples of the headroom, so that one drag after another has the same peak.
-  const steps = meanSide(had) / headroomOf(had);
+  const steps = meanSide(had) / headroomOf(had, image);
   const ofBoth = steps < 2 ? MAX_GROWTH : (Math.round(steps) + 1) / steps;
   const growth = Math.min(MAX_GROWTH, moves("width") && moves("height") ? ofBoth : ofBoth ** 2);
   const grow = (side: Side): number => {
     const roomy = Math.ceil(Math.min(image[side], had[side]) * growth - 1e-6) + Number(had[side] < TINY_SIDE);
-    return moves(side) ? Math.min(limits.maxSize, Math.max(image[side], roomy)) : image[side];
+    // A drag that wavers will want a side's old length again.
+    const least = image.lineage.past.wavers ? Math.max(image[side], had[side]) : image[side];
+    return moves(side) ? Math.min(limits.maxSize, Math.max(least, roomy)) : least;
   };
   return { width: grow("width"), height: grow("height") };
 }
@@ -123,7 +130,7 @@ function isWorthKeeping(size: Dimensions, image: Image): boolean {
   const { wavers, grewAt = size } = image.lineage.past;
   if (size.width > image.width * MAX_SLACK + 4 || size.height > image.height * MAX_SLACK + 4) return false;
   if (wavers || !isDragged(image)) return true;
-  const headroom = headroomOf(size);
+  const headroom = headroomOf(size, image);
   return meanSide(image) >= Math.min(meanSide(size) - headroom, meanSide(grewAt)) - headroom * SHRINK_LAG;
 }
 
@@ -140,8 +147,10 @@ export function recordSize({ frame }: State, image: Image, size: Dimensions): Di
   const grew = had && !contains(had, image) && !sameSize(size, image);
   const isLeft = had && !sameSize(had, size) && (grew || isDragged(image));
   if (grew) {
-    past.grewAt = extent;
     past.wavers ||= frame - past.shrankIn! < WAVERING_FRAMES;
+    // One side has grown while the drag shortens the other.
+    if (!contains(size, had) && past.grewAt && !contains(image, past.grewAt)) past.shrankIn = frame;
+    past.grewAt = extent;
   } else if (isLeft && contains(had, image)) {
     past.shrankIn = frame;
     if (!past.largest || !contains(past.largest, had)) past.largest = had;
@@ -153,8 +162,7 @@ export function recordSize({ frame }: State, image: Image, size: Dimensions): Di
   return isLeft && !(past.jumps?.get(sizeKey(had))! >= RECURRING_VISITS) ? had : undefined;
 }
 
-/** Forgets the padded size that a renderbuffer has had, which the next device may be too small for. */
+/** Forgets the texture sizes that a renderbuffer has had, which the next device may be too small for. */
 export function forgetHeadroom({ lineage: { past } }: Image): void {
-  own(past).size &&= past.extent;
-  own(past).largest = undefined;
+  own(past).size = own(past).largest = undefined;
 }

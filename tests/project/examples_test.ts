@@ -15,7 +15,7 @@ const picture = async (path) => decodePng(await path.readBytes());
 Deno.test("the demo writes its pictures and its inspector page, and says what it allocated", () =>
   inTempFolder(async (folder) => {
     const output = await task("demo", folder.toString()).text();
-    assert.match(output, /demo-1280x720.png +in 1312×739, 0 textures made/);
+    assert.match(output, /demo-1120x630.png +in 1200×675, 0 textures made/);
     assert.match(output, /scene colour +RGBA16F ×4 +transient/);
     for (const [width, height] of [[960, 540], [1280, 720], [720, 720]]) {
       const png = await picture(folder.join(`demo-${width}x${height}.png`));

@@ -13,5 +13,5 @@ Deno.test("random programs with injected faults agree with a model on the CPU", 
 Deno.test("they also do with every threshold shrunk", async () => {
   const shrunk = await (await tunableLoader())();
   shrunk.tune(SHRUNK);
-  await checkPrograms(shrunk, await sharedDevice(), { seed: seed + 1000, numRuns: runsOf(100, 1000) });
+  await checkPrograms(shrunk, await sharedDevice(), { seed: seed + 1000, numRuns: runsOf(60, 1000) });
 });

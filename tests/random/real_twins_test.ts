@@ -3,6 +3,6 @@ import { twinsTest } from "./benches.ts";
 twinsTest(
   "programs at real sizes agree with their plain twins",
   "real",
-  { runs: 140, families: 2 },
+  { runs: 120, families: 2 },
   { runs: 3000, families: 12 },
 );

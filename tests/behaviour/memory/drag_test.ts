@@ -100,3 +100,29 @@ worldTest("a drag goes on within the limits of a smaller device", async ({ world
     assertPixels(await world.read(color), bytes(RED));
   }
 });
+
+worldTest(
+  "so does one whose last frame was too large for that device",
+  { width: 9000, height: 4 },
+  async ({ world }) => {
+    const color = world.renderbuffer({ format: "RGBA8" });
+    world.commit();
+    world.resize(8100, 4);
+    world.clear(color, { color: GREEN });
+    world.replaceDevice(await plainDevice());
+    world.resize(8110, 4);
+    world.clear(color, { color: RED });
+    assertPixels(await world.read(color), bytes(RED));
+  },
+);
+
+worldTest("a drag in circles soon makes no more textures", ({ world, spy }) => {
+  world.renderbuffer({ format: "R8" });
+  for (let frame = 0; frame < 240; frame++) {
+    if (frame === 120) spy.reset();
+    const angle = frame * Math.PI / 30;
+    world.resize(Math.round(700 + 200 * Math.cos(angle)), Math.round(700 + 200 * Math.sin(angle)));
+    world.commit();
+  }
+  assert.equal(spy.made.textures, 0);
+});

@@ -22,8 +22,20 @@ worldTest("a small step grows a small texture 1.43 times", ({ world }) => {
   assert.deepEqual(widthsAt(world, [100, 101, 143, 144]), [100, 143, 143, 205]);
 });
 
+/** The sides of a slow drag through some others, in steps of at most ten pixels. */
+function slowly(first, ...stops) {
+  const sides = [first];
+  for (const stop of stops) {
+    do sides.push(sides.at(-1) + Math.max(-10, Math.min(10, stop - sides.at(-1)))); while (sides.at(-1) !== stop);
+  }
+  return sides;
+}
+
+/** The widths of the textures that a renderbuffer has in turn. */
+const texturesAt = (world, sides) => widthsAt(world, sides).filter((width, index, all) => width !== all[index - 1]);
+
 worldTest("a larger one grows to the next multiple of 82 that is at least 41 away", ({ world }) => {
-  assert.deepEqual(widthsAt(world, [820, 821, 902, 903]), [820, 902, 902, 984]);
+  assert.deepEqual([902, 903].map((side) => texturesAt(world, slowly(820, side))), [[820, 902], [820, 902, 984]]);
   assert.deepEqual([860, 862].map((side) => widthsAt(world, [side, side + 1])[1]), [902, 984]);
 });
 
@@ -31,38 +43,43 @@ worldTest("a texture of more than 1,312 pixels a side grows by a sixteenth", ({ 
   assert.deepEqual(widthsAt(world, [1600, 1601]), [1600, 1700]);
 });
 
+worldTest("a fast drag gets headroom for five of its steps, in both directions", ({ world }) => {
+  assert.deepEqual(texturesAt(world, [1000, 1040, 1080, 1120, 1160, 1200]), [1000, 1200]);
+  assert.deepEqual(texturesAt(world, [1001, 961, 921, 881, 841, 801, 761]), [1001, 761]);
+});
+
 worldTest("a side that is not being dragged gets no padding, and leaves it to the other", ({ world }) => {
   const [color] = colorTarget(world, { size: square(820) });
-  const sizes = [820, 821, 903].map((width) => {
+  const sizes = slowly(820, 903).map((width) => {
     world.set(color, Size, { width, height: 820 });
     world.commit();
     return `${world.get(color, Allocation).width}×${world.get(color, Allocation).height}`;
   });
-  assert.deepEqual(sizes, ["820×820", "902×902", "1074×820"]);
+  assert.deepEqual([...new Set(sizes)], ["820×820", "902×902", "1074×820"]);
 });
 
 worldTest("a drag moves to a smaller texture once it is 90 pixels smaller", ({ world }) => {
-  assert.deepEqual(widthsAt(world, [1000, 950, 910, 909, 900]), [1000, 1000, 1000, 909, 909]);
+  assert.deepEqual(texturesAt(world, slowly(1000, 910, 909, 850)), [1000, 909]);
 });
 
 worldTest("a step back after a growth keeps the texture, however large the growth was", ({ world }) => {
   assert.deepEqual(widthsAt(world, [862, 863, 855, 854]), [862, 984, 984, 854]);
 });
 
-for (const [pause, last] of [[18, 984], [19, 800]]) {
+for (const [pause, last] of [[18, 984], [19, 890]]) {
   worldTest(`a drag that turns ${pause + 1} commits after shrinking then shrinks to ${last}`, ({ world }) => {
-    assert.equal(widthsAt(world, [1000, 909, ...Array(pause).fill(909), 910, 896, 800]).at(-1), last);
+    assert.equal(widthsAt(world, slowly(1000, 909, ...Array(pause).fill(909), 910, 880)).at(-1), last);
   });
 }
 
 worldTest("a drag that comes back gets no larger a texture than it began with", ({ world }) => {
-  assert.deepEqual(widthsAt(world, [950, 850, ...Array(20).fill(850), 851, 903]).slice(-2), [902, 950]);
+  assert.deepEqual(texturesAt(world, slowly(950, 850, ...Array(20).fill(850), 950)), [950, 850, 902, 950]);
 });
 
 worldTest("a drag that wavers makes no more textures, and the next drag follows its size again", ({ world }) => {
-  const wavering = range(60).map((frame) => [1000, 940, 880, 940][frame % 4]);
-  const widths = widthsAt(world, [...wavering, ...Array(50).fill(940), 900, 840]);
-  assert.deepEqual([new Set(widths.slice(8, 60)).size, widths.at(-1)], [1, 840]);
+  const wavering = slowly(1000, 880, 1000, 880, 1000, 880, 1000, 940);
+  const textures = texturesAt(world, [...wavering, ...Array(50).fill(940), ...slowly(940, 840)]);
+  assert.deepEqual(textures, [1000, 900, 984, 1000, 940, 840]);
 });
 
 worldTest("a target that shrinks in larger steps keeps its texture until that is 2.5 times too large", ({ world }) => {

@@ -49,7 +49,10 @@ function dragPipeline(world, spy, from, to, frames, render) {
   // The larger a drag, the more steps it takes, and the smaller the share of its padding.
   const meanSide = Math.sqrt(Math.max(from[0] * from[1], to[0] * to[1]));
   assert(made.textures <= 30 + meanSide / 12, `${label} made ${made.textures} textures`);
-  assert(peakInDrag <= largest * (1 + 110 / meanSide) ** 2, `${label} peaked at ${peakInDrag / largest} in the drag`);
+  assert(
+    peakInDrag <= largest * (1 + Math.max(110, 7 * meanSide / frames) / meanSide) ** 2,
+    `${label} peaked at ${peakInDrag / largest} in the drag`,
+  );
   assert(spy.peakBytes <= largest * 1.75, `${label} peaked at ${spy.peakBytes / largest} of exact`);
   assert.equal(spy.bytes, world.stats().requiredBytes, `${label} is exact after 120 quiet frames`);
   return made;

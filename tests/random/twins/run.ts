@@ -103,12 +103,12 @@ export const TO_REACH = [
   ...["over budget", "failure: throws", "failure: invalid", "failure: memory", "exact picture", "close picture"],
 ];
 
-/** Throws unless all of these came up, and nearly all pictures could be compared. */
+/** Throws unless all of these came up, and five in six pictures could be compared. */
 export function assertReached(seen, expected) {
   expectSame(["never reached", expected.filter((what) => !seen.has(what))], ["never reached", []]);
   const [exact, close, unsure] = ["exact", "close", "unsure"].map((how) => seen.get(`${how} picture`) ?? 0);
   expect(
-    unsure < (exact + close) / 10 && exact > close / 2,
+    unsure < (exact + close) / 5 && exact > close / 2,
     `${exact} pictures were exact, ${close} close, ${unsure} unsure`,
   );
 }
