@@ -244,6 +244,18 @@ const FRAMES = {
     const flat = transient(world, "flat");
     return () => world.pass(target, { resolve: [flat] }, draw);
   }],
+  "a resolve in another view format": [/^2 resolve [^|]*\|[^|]*\|[^|]*$/m, (world) => {
+    const viewFormats = ["SRGB8_ALPHA8"];
+    const depth = transient(world, "z", { format: "DEPTH_COMPONENT16", samples: 4 });
+    const both = [transient(world, "smooth", { samples: 4, viewFormats }), transient(world, "flat", { viewFormats })];
+    const target = world.framebuffer({ color: [both[0]], depth });
+    const [from, to] = both.map((one) => world.part(one, { format: viewFormats[0] }));
+    return () => (world.pass(target, draw), world.blit(from, to));
+  }],
+  "two resolves of one attachment": [/folded[^]*3 resolve \| smooth \| b$/, (world) => {
+    const [smooth, a, b] = [transient(world, "smooth", { samples: 4 }), transient(world, "a"), transient(world, "b")];
+    return () => (world.pass(smooth, { resolve: [a] }, draw), world.blit(smooth, b));
+  }],
   "a resolve that comes later": [/3 resolve \| smooth \| flat$/, (world) => {
     const [smooth, flat] = [transient(world, "smooth", { samples: 4 }), transient(world, "flat")];
     return () => (world.pass(smooth, draw), world.pass(flat, draw), world.blit(smooth, flat));

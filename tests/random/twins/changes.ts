@@ -243,6 +243,8 @@ export const CHANGES = {
   ready: [3, {}, async (twins) => {
     if (twins.hasReads) twins.commit();
     await Promise.all(twins.active.map(({ world }) => world.ready()));
+    // A browser has by now taken the pictures that the plain twin has presented.
+    if (!globalThis.Deno) twins.presented.length = 0;
   }],
   settle: [1, {}, (twins) => twins.settle()],
   fail: [1, { how: fc.constantFrom("throws", "invalid", "memory"), by: seldom(step, 1), calls: percent(1, 4) }, fail],

@@ -209,7 +209,7 @@ export const WORK = {
       return { target, handleIn, scalar: target.scalar, dimension: isWhole && twins.get(target, "Shape")?.dimension };
     });
     const blends = args.finish === "blend" && !/32F/.test(output.target.format.name);
-    const most = { operation: "max", dstFactor: "one" };
+    const most = { operation: "max", srcFactor: "one", dstFactor: "one" };
     const options = {
       code: effectCode(inputs, args.how),
       uniforms: { shift: twins.nextId() % 16 / 16 },
