@@ -126,3 +126,24 @@ worldTest("a drag in circles soon makes no more textures", ({ world, spy }) => {
   }
   assert.equal(spy.made.textures, 0);
 });
+
+worldTest("a drag on a smaller device does not go back to a size that only the old one allowed", async ({ world }) => {
+  const color = world.renderbuffer({ format: "R8" });
+  const drag = (...widths) => widths.forEach((width) => (world.resize(width, 400), world.commit()));
+  drag(8300, 8150, 8000, 7850, 7700, 7550, 7400, 7250, 7100, 6950);
+  await world.replaceDevice(await plainDevice());
+  drag(7900, 7910);
+  assertPixels(await world.read(color, { x: 7900 }), [0]);
+});
+
+worldTest("24-bit depth that external work writes beside an exact target never has to move", ({ world, spy }) => {
+  const writes = [{ format: "RGBA8", sampled: true }, { format: "DEPTH_COMPONENT24" }].map((one) =>
+    world.renderbuffer(one)
+  );
+  for (const width of [100, 102, 104]) {
+    world.resize(width, 60);
+    world.external({ writes }, () => {});
+    world.commit();
+  }
+  assert.deepEqual([spy.made.textures, spy.made.copies], [6, 0]);
+});
