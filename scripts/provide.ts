@@ -8,6 +8,7 @@
 import $ from "dax";
 import { tmpdir } from "node:os";
 import { appliesTo, type Need, NEEDS } from "./needs.ts";
+import { run } from "./run.ts";
 
 /** Returns whether apt was there to do it. */
 async function install(packages: readonly string[]): Promise<boolean> {
@@ -46,4 +47,4 @@ for (const name of Deno.args.slice(0, split)) {
   await provide(NEEDS[name]);
 }
 const args = Deno.args.slice(split + 1);
-if (args.length > 0) Deno.exit((await $`${Deno.execPath()} ${args}`.stdin("inherit").noThrow()).code);
+if (args.length > 0) Deno.exit((await run([Deno.execPath(), ...args])).code);

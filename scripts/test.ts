@@ -7,7 +7,7 @@
  * @module
  */
 import { availableParallelism } from "node:os";
-import $ from "dax";
+import { run } from "./run.ts";
 import { showSeconds, type Tally, tallyOf } from "./tally.ts";
 
 /** The files that take longest start first, so that none of them is left running alone. */
@@ -36,15 +36,14 @@ const failedFiles: string[] = [];
 async function runFiles(): Promise<void> {
   for (let file; (file = waiting.shift());) {
     const start = performance.now();
-    const { code, combined } = await $`${Deno.execPath()} test -A --no-check ${flags} ${file}`.env({ NO_COLOR: "1" })
-      .captureCombined().quiet().noThrow();
-    const { passed, failed } = tallyOf(combined, code);
+    const { code, output } = await run([Deno.execPath(), "test", "-A", "--no-check", ...flags, file], true);
+    const { passed, failed } = tallyOf(output, code);
     total.passed += passed;
     total.failed += failed;
     if (failed > 0) failedFiles.push(file);
-    const remarks = combined.match(/^.* \.\.\. ignored.*\n|^Skipping .*\n/gm)?.join("") ?? "";
+    const remarks = output.match(/^.* \.\.\. ignored.*\n|^Skipping .*\n/gm)?.join("") ?? "";
     const outcome = failed > 0 ? "FAILED" : `${passed} passed`;
-    console.log(`${failed > 0 ? combined : remarks}${file}: ${outcome} (${showSeconds(start)})`);
+    console.log(`${failed > 0 ? output : remarks}${file}: ${outcome} (${showSeconds(start)})`);
   }
 }
 

@@ -3,7 +3,7 @@ import * as fc from "fast-check";
 import { PartOf } from "@framewright/framewright";
 import { GL_CONSTANTS as GL } from "../../systems/gl/base/constants.ts";
 import { withWorld } from "../support/harness.ts";
-import { isLong, seed } from "../support/seeds.ts";
+import { isLong } from "../support/seeds.ts";
 import { ALL_FORMATS, UPLOADS } from "./formats.ts";
 import { openMesa } from "./mesa.ts";
 import { pixelPrograms, runPixelProgram } from "./pixel_programs.ts";
@@ -12,6 +12,8 @@ import { contextOn } from "./screens.ts";
 import { CALL_NAMES, runStateProgram, statePrograms } from "./state_programs.ts";
 import { runTextureProgram, STEP_NAMES, textureProgramsFor } from "./texture_programs.ts";
 
+// The long runs keep the quick ones' seed, since a program of seed 2 crashes Mesa 22 itself.
+const seed = Number(Deno.env.get("SEED") ?? 1);
 const COUNTS = isLong ? { state: 2000, pixels: 500, eachUpload: 5 } : { state: 200, pixels: 30, eachUpload: 1 };
 
 let mesa;
