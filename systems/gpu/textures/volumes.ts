@@ -29,7 +29,7 @@ export function initializeVolume(device: GPUDevice, texture: GPUTexture, format:
   caught();
 }
 
-/** Records a dispatch of no workgroups, which counts as a use of the level. */
+/** Records a dispatch that does nothing, which counts as a use of the level. */
 function bindLevel(
   device: GPUDevice,
   encoder: GPUCommandEncoder,
@@ -47,6 +47,6 @@ function bindLevel(
   const pass = encoder.beginComputePass();
   pass.setPipeline(pipeline);
   pass.setBindGroup(0, device.createBindGroup({ layout: pipeline.getBindGroupLayout(0), entries }));
-  pass.dispatchWorkgroups(0);
+  pass.dispatchWorkgroups(1);
   pass.end();
 }
