@@ -77,6 +77,16 @@ const PROGRAMS = {
       ["blit", { source: [0], target: [1], filter: "min" }],
     ],
   },
+  "a surface is shown right after its last use, which is as long as the budget counts it": {
+    size: { width: 24, height: 8 },
+    budget: 8448,
+    off: ["READS_EARLY"],
+    calls: [
+      create(1, { format: "RGBA16F", kind: "surface" }),
+      create(2, { format: "RGBA16F", samples: 4 }),
+      ["clear", { target: [1] }],
+    ],
+  },
 };
 
 Deno.test("the twins agree where they once did not", (t) =>

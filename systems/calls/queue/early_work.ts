@@ -8,7 +8,7 @@ import { lastUseOf } from "../../../resources/work/dependencies.ts";
 const READS_EARLY: Optimizer = true;
 const WRITES_BUFFERS_EARLY: Optimizer = true;
 
-/** The command right after which a slice can be read or shown. A transient then need not keep its texture until later. */
+/** The command right after which a slice can be read. A transient then need not keep its texture until later. */
 export function earliestRead({ queue }: State, slice: Slice): Command | undefined {
   return READS_EARLY && slice.image.transient ? lastUseOf(queue, slice) : undefined;
 }

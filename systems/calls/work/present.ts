@@ -8,13 +8,13 @@ import { areaOf, showSize } from "../../../resources/pixels/geometry.ts";
 import { imageName, type View } from "../../../resources/state/image.ts";
 import type { State } from "../../../resources/state/state.ts";
 import { type Command, NONE, type PresentCommand, withUses } from "../../../resources/work/commands.ts";
+import { lastUseOf } from "../../../resources/work/dependencies.ts";
 import { checkPicture } from "../checks/handles.ts";
-import { earliestRead } from "../queue/early_work.ts";
+import { checkContext } from "../entities/surfaces.ts";
 import { own } from "../own.ts";
 import { enqueueAdmitted } from "../queue/queue.ts";
-import { resolved } from "./reads.ts";
 import { enqueueUnlessSkipped } from "../queue/skipping.ts";
-import { checkContext } from "../entities/surfaces.ts";
+import { resolved } from "./reads.ts";
 
 function presentCommand(
   source: View,
@@ -34,7 +34,8 @@ export function showSurfaces(state: State): readonly PresentCommand[] {
   const commands: PresentCommand[] = [];
   surfaces.forEach((source, context) => {
     const command = presentCommand(source, context, {}, true);
-    enqueueAdmitted(state, [command], earliestRead(state, source.slice));
+    // The budget counts a surface only up to its last use.
+    enqueueAdmitted(state, [command], lastUseOf(state.queue, source.slice));
     commands.push(command);
   });
   surfaces.clear();
