@@ -38,7 +38,7 @@ const PICTURES = `
     await assertPicture(pixels, \`stored/\${format}.png\`);
     if (Deno.args.includes("--update")) continue;
     pixels.data[5] += 1;
-    await assert.rejects(assertPicture(pixels, \`stored/\${format}.png\`), /differ/);
+    await assert.rejects(assertPicture(pixels, \`stored/\${format}.png\`), /received 1 of 777/);
   }`;
 
 /** How many textures a drag makes, and of which size, is tuning and no promise. */
