@@ -72,6 +72,21 @@ const readTransients: Case = (world, count) => {
   };
 };
 
+/** A compute recipe and an effect, whose code has something long. Each is new, so that no cache has it. */
+function wgslCase(long: (count: number) => string): Case {
+  return (world, count) => {
+    const [color] = target(world);
+    const text = `${long(count)} // ${performance.now()}\n`;
+    const code = `${text} @group(0) @binding(0) var image: texture_storage_2d<rgba8unorm, write>;
+      @compute @workgroup_size(1) fn main() {}`;
+    return () => {
+      world.compute({}, (_, frame) => void frame.pipeline({ code }));
+      effect(world, color, { code: `${text} fn shade(uv: vec2f) -> vec4f { return vec4f(); }` });
+      world.commit();
+    };
+  };
+}
+
 /** Each case has its smaller count, and may have a budget. */
 const CASES: Record<string, [count: number, run: Case, budget?: number]> = {
   "renderbuffer, framebuffer, despawn": [
@@ -274,6 +289,8 @@ const CASES: Record<string, [count: number, run: Case, budget?: number]> = {
     clearAll(world, distinct(world, count, TRANSIENT));
     return async () => (await inspectHtml(world), inspectText(world));
   }],
+  "WGSL: characters of a comment": [40_000, wgslCase((count) => `/* ${"x ".repeat(count / 2)} */`)],
+  "WGSL: numbers in a table": [2000, wgslCase((count) => `const table = array(${"1.5, ".repeat(count)});`)],
   "GL: objects and clears": [100, (world, count) => () => {
     const gl = createGL(world);
     const names = gl.genRenderbuffers(count);

@@ -5,12 +5,14 @@ import type { Image } from "../resources/state/image.ts";
 import type { Owned, Writable } from "../resources/state/ownership.ts";
 import type { State } from "../resources/state/state.ts";
 import { NONE } from "../resources/work/commands.ts";
+import type { Asked } from "../resources/work/steps.ts";
+import { DROPPED } from "../resources/work/traced.ts";
 import { isRead } from "../resources/work/traits.ts";
 import { allocationSystem } from "./allocation/allocation.ts";
 import { newPlan, type Plan } from "./allocation/ledger.ts";
 import { planUpkeep } from "./allocation/upkeep.ts";
 import { attachmentsSystem } from "./attachments/attachments.ts";
-import { drainQueue, dropQueue, queuedTransients } from "./calls/queue/queue.ts";
+import { drainQueue, dropQueue, queuedCommands, queuedTransients } from "./calls/queue/queue.ts";
 import { showSurfaces } from "./calls/work/present.ts";
 import type { Connection } from "./connection/connection.ts";
 import type { Thrown } from "./gpu/run.ts";
@@ -69,6 +71,8 @@ interface Commit {
   readonly handOut: (() => void) | undefined;
   /** What code of the user's threw. No more of that runs, and the frame's work is dropped. */
   thrown: Thrown | undefined;
+  /** The images that are clean because of that. */
+  lost: readonly Image[];
   /** There is no device, and so nothing more to do. */
   isOver: boolean;
   /** For `"gpu"` systems: the transients that the plan has let go of. */
@@ -101,9 +105,17 @@ function resolveAttachments({ state }: Commit): void {
   attachmentsSystem(state);
 }
 
+/** The step that tells the trace what is queued. */
+function askedOf({ state: { queue }, frame }: Commit): Asked {
+  return { kind: "asked", frame, commands: queue.commands, skipped: queue.skipped };
+}
+
 function dropWithoutDevice(commit: Commit): void {
   const { state, connection: { outage, reporter }, partial } = commit;
   if (!outage) return;
+  const dropped = queuedCommands(state);
+  for (const command of dropped) DROPPED.add(command);
+  commit.schedule.lastFrame.add([askedOf(commit), ...dropped], commit.frame);
   dropQueue(state, outage);
   if (!partial) reporter.countDropped(own(state.clock).frame++);
   commit.isOver = true;
@@ -123,11 +135,11 @@ function followUp({ connection }: Commit): void {
 }
 
 function allocate(commit: Commit): void {
-  const { state, state: { queue }, plan, frame, partial } = commit;
+  const { state, plan, partial } = commit;
   if (!partial && commit.schedule.systems.get("gpu")?.size) {
     commit.endedTransients ??= new Set([...state.allocation.kept, ...queuedTransients(state)]);
   }
-  plan.steps.push({ kind: "asked", frame, commands: queue.commands, skipped: queue.skipped });
+  plan.steps.push(askedOf(commit));
   drainQueue(state, (commands) => allocationSystem(plan, commands, partial), partial);
 }
 
@@ -155,8 +167,9 @@ function submit(commit: Commit): void {
 }
 
 /** Deals with the failures that are known at once. The device's own come later. */
-function recoverFromFailure({ connection, plan: { steps, lost } }: Commit): void {
-  connection.aftermath.recoverAbandoned();
+function recoverFromFailure(commit: Commit): void {
+  const { connection, plan: { steps, lost } } = commit;
+  commit.lost = connection.aftermath.recoverAbandoned();
   if (lost.length === 0) return;
   const message = "The budget has no room to restore contents that the device failed to carry across a resize";
   const error = new RenderError("OUT_OF_MEMORY", message);
@@ -174,8 +187,10 @@ function doUpkeep({ state, connection }: Commit): void {
 }
 
 /** Throws the user's own error again, which gains only a note of where it came from. */
-function rethrow(thrown: Thrown | undefined): void {
+function rethrow({ thrown, lost, connection }: Commit): void {
   if (!thrown) return;
+  // The throw tells of itself, but not of what it has cost.
+  if (lost.length > 0) connection.reporter.reportSoon(errorFor(thrown), lost);
   if (thrown.value instanceof Error) Reflect.set(thrown.value, "thrownIn", thrown.where);
   throw thrown.value;
 }
@@ -233,8 +248,8 @@ export class Schedule {
     const { clock, queue } = this.#state;
     const commit = (): void => {
       if (clock.disposed || !queue.hasReads) return;
-      const thrown = this.#run(FRAME);
-      if (thrown) this.#connection.reporter.report(errorFor(thrown));
+      const { thrown, lost } = this.#run(FRAME);
+      if (thrown) this.#connection.reporter.report(errorFor(thrown), lost);
     };
     if (clock.committing) {
       // A callback that reads in every frame would never let microtasks end.
@@ -256,12 +271,11 @@ export class Schedule {
     clock.disposed = true;
     clearTimeout(this.#timer);
     this.lastFrame = new LastFrame();
-    this.#connection.reporter.logUnraised();
+    this.#connection.reporter.close();
     this.#connection.leave(new RenderError("INVALID_OPERATION", "The world was disposed before the pixels were read"));
   }
 
-  /** Returns what code of the user's threw. */
-  #run(systems: readonly System[], handOut?: () => void): Thrown | undefined {
+  #run(systems: readonly System[], handOut?: () => void): Commit {
     const state = this.#state;
     const clock = own(state.clock);
     this.checkNotCommitting("commit");
@@ -274,6 +288,7 @@ export class Schedule {
       partial: systems === PART,
       handOut,
       thrown: undefined,
+      lost: NONE,
       isOver: false,
       endedTransients: undefined,
     };
@@ -284,6 +299,6 @@ export class Schedule {
       clock.committing = false;
       if (this.#disposeAfterCommit) this.dispose();
     }
-    return commit.thrown;
+    return commit;
   }
 }

@@ -42,7 +42,7 @@ import { encode, queueExternal } from "./calls/work/users_work.ts";
 import { write } from "./calls/work/writes.ts";
 import { holdBack } from "./connection/back_pressure.ts";
 import { Connection } from "./connection/connection.ts";
-import { paced, yieldIfDue } from "./connection/pacing.ts";
+import { ReadOrder, yieldIfDue } from "./connection/pacing.ts";
 import { traceOf } from "./gpu/tracing/trace.ts";
 import { Schedule, STAGES } from "./schedule.ts";
 import type * as Options from "../resources/api/options.ts";
@@ -58,6 +58,7 @@ export class World extends WorldEvents implements Disposable, AsyncDisposable {
   readonly #data: State;
   readonly #connection: Connection;
   readonly #schedule: Schedule;
+  readonly #reads = new ReadOrder();
 
   static {
     stateOf = (world) => world.#state;
@@ -94,7 +95,7 @@ export class World extends WorldEvents implements Disposable, AsyncDisposable {
 
   #awaitCommit<Result>(result: Promise<Result>): Promise<Result> {
     this.#schedule.requestCommit();
-    return paced(result);
+    return this.#reads.add(result);
   }
 
   get #state(): State {
@@ -435,6 +436,7 @@ export class World extends WorldEvents implements Disposable, AsyncDisposable {
   async [ASYNC_DISPOSE](): Promise<void> {
     this.#connection.gpu?.drain();
     this.dispose();
+    await this.#reads.last;
     await allEnded();
   }
 }

@@ -29,8 +29,8 @@ const [canvas, inset, button, status] = ["#main", "#inset", "button", "p"].map((
 
 /** A hidden canvas has no area, which to the world is a minimised window. */
 const pixelsOf = ({ clientWidth, clientHeight }: Element): { width: number; height: number } => ({
-  width: Math.floor(clientWidth * page.devicePixelRatio),
-  height: Math.floor(clientHeight * page.devicePixelRatio),
+  width: clientWidth * page.devicePixelRatio,
+  height: clientHeight * page.devicePixelRatio,
 });
 
 try {

@@ -45,7 +45,8 @@ export function show(value: unknown, depth: number = 2): string {
     return `[${items.join(", ")}${value.length > ITEMS_SHOWN ? ", …" : ""}]`;
   }
   const type = value.constructor?.name ?? "Object";
-  if (type !== "Object") return type;
+  const { buffer = value } = value as { buffer?: unknown };
+  if (type !== "Object") return (buffer as ArrayBuffer)?.detached ? `a detached ${type}` : type;
   const fields = Object.entries(value).slice(0, ITEMS_SHOWN).map(([key, item]) => `${key}: ${show(item, depth - 1)}`);
   return `{ ${fields.join(", ")} }`;
 }

@@ -72,6 +72,8 @@ export class WorldEvents extends EventTarget {
   override addEventListener(type: string, listener: unknown, options?: boolean | AddEventListenerOptions): void {
     const settings = checkListener("add a listener", type, listener, options);
     super.addEventListener(type, listener as EventListener, settings);
+    // Browsers remove a listener whose signal has aborted without a call of `removeEventListener`.
+    for (const [other, { signal }] of this.#errorListeners) if (signal?.aborted) this.#errorListeners.delete(other);
     if (type === "error" && listener && !this.#errorListeners.has(listener)) {
       this.#errorListeners.set(listener, settings);
     }

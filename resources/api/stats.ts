@@ -96,6 +96,8 @@ export interface TraceEntry {
   readonly writes: readonly TraceUse[];
   /** With `timing`, once the times have arrived: the milliseconds that its passes took on the device. */
   readonly gpuMs?: number;
+  /** Present if it was dropped with its frame. Where the device drops it, that is known once the error has been told. */
+  readonly dropped?: true;
   /** In full: the number of commits before its frame. */
   readonly frame?: number;
   /** In full: whether it need not run if nothing looks at its writes. */

@@ -66,7 +66,7 @@ export const WORLD: Rule = fields<Options.WorldOptions>({
   powerPreference: oneOf("low-power", "high-performance"),
   requiredFeatures: matching(
     "a list of names",
-    (names) => typeof names === "object" && Symbol.iterator in Object(names),
+    (names) => typeof names === "object" && Symbol.iterator in Object(names) && !ArrayBuffer.isView(names),
   ),
   timing: BOOLEAN,
   strict: BOOLEAN,

@@ -150,9 +150,13 @@ export function toJson(value: unknown, leftOut?: unknown): string {
   });
 }
 
-/** The bytes of a typed array or a buffer, if the value is one. They are not copied. */
+/** The bytes of a typed array or a buffer, if the value is one that still has its memory. They are not copied. */
 export function asBytes(data: unknown): Uint8Array | undefined {
-  if (ArrayBuffer.isView(data)) return new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
-  const isShared = typeof SharedArrayBuffer === "function" && data instanceof SharedArrayBuffer;
-  return data instanceof ArrayBuffer || isShared ? new Uint8Array(data) : undefined;
+  try {
+    if (ArrayBuffer.isView(data)) return new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
+    const isShared = typeof SharedArrayBuffer === "function" && data instanceof SharedArrayBuffer;
+    return data instanceof ArrayBuffer || isShared ? new Uint8Array(data) : undefined;
+  } catch {
+    return undefined;
+  }
 }

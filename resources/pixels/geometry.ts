@@ -68,6 +68,24 @@ export function intersect(a: Rect, b: Rect): Rect {
   return { x, y, width, height: Math.max(0, Math.min(a.y + a.height, b.y + b.height) - y) };
 }
 
+/**
+ * An image's last column and then its last row, each with up to `texels` of the padding beyond it in a larger texture.
+ * The row includes what lies beyond the column.
+ */
+export function edgesOf(
+  { width, height }: Dimensions,
+  texture: Dimensions,
+  texels: number,
+): { edge: Rect; beyond: Rect }[] {
+  const [right, below] = [texture.width - width, texture.height - height].map((room) => Math.min(room, texels));
+  const column = { x: width - 1, y: 0, width: 1, height };
+  const row = { x: 0, y: height - 1, width: width + right, height: 1 };
+  return [
+    { edge: column, beyond: { ...column, x: width, width: right } },
+    { edge: row, beyond: { ...row, y: height, height: below } },
+  ].filter(({ beyond }) => areaOf(beyond) > 0);
+}
+
 /** Writes a size as `640×360`. */
 export function showSize(size: Dimensions): string {
   return `${size.width}×${size.height}`;

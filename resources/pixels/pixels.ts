@@ -73,6 +73,12 @@ export function fitsFormat(format: FormatInfo, data: unknown): data is PixelArra
     (type.name === "Uint8Array" && data instanceof Uint8ClampedArray);
 }
 
+/** A typed array as its own kind alone, on the same memory. A subclass may have changed what `slice` and `subarray` do. */
+export function plainArray<Data extends ArrayBufferView & ArrayLike<number>>(data: Data): Data {
+  const Plain = Reflect.get(globalThis, Reflect.get(data, Symbol.toStringTag) as string);
+  return data.constructor === Plain || !data.length ? data : new Plain(data.buffer, data.byteOffset, data.length);
+}
+
 /** Whether the stored bytes are what a read gives. */
 export function readsAsStored(format: FormatInfo): boolean {
   return !isHalf(format) && !isPacked(format) && !format.bgra && !format.hiddenAlpha;

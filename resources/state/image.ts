@@ -96,7 +96,7 @@ export class Slice {
     this.image = image;
     this.level = level;
     this.layer = layer;
-    this.device = { defined: image.imported !== undefined, definedIn: -1, edgesIn: -1 };
+    this.device = { defined: image.imported !== undefined, definedIn: -1, edgesIn: -1, edgeTexels: 0 };
   }
 }
 

@@ -113,6 +113,8 @@ export interface SliceOnDevice extends Owned<"gpu"> {
   readonly definedIn: number;
   /** The submit in which its padding was made to repeat its edges, unless it has been written since. */
   readonly edgesIn: number;
+  /** How many texels of padding those were. */
+  readonly edgeTexels: number;
 }
 
 /** What the allocation system knows about a texture. */

@@ -10,7 +10,7 @@ import {
 } from "../api/entity.ts";
 import { type Limits, MAX_WAITING_WRITE_BYTES } from "../api/limits.ts";
 import type { Dimensions } from "../pixels/geometry.ts";
-import { type Command, NONE, type Target, type TrailingReads } from "../work/commands.ts";
+import { type Command, NONE, type Target } from "../work/commands.ts";
 import type { Skipped } from "../work/steps.ts";
 import { Image, type View } from "./image.ts";
 import { guard, type Guarded, type Owned } from "./ownership.ts";
@@ -49,8 +49,6 @@ export interface QueueState extends Owned<"calls"> {
   readonly length: number;
   /** A read waits for this frame to end. */
   readonly hasReads: boolean;
-  /** What waits for the read that was queued last, in any frame. */
-  readonly afterLastRead: TrailingReads | undefined;
   /** The callback of external work is running, so nothing before it still waits. */
   readonly isExternal: boolean;
   /** Some command may use a buffer of the user's. */
@@ -150,7 +148,6 @@ export class State {
     commands: [],
     length: 0,
     hasReads: false,
-    afterLastRead: undefined,
     isExternal: false,
     usesBuffers: false,
     lastCallback: undefined,

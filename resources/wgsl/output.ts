@@ -45,9 +45,13 @@ function ditherTo(top: number, isSrgb: boolean): string {
     value = vec4f(${isSrgb ? decoded("code") : "code"}, value.a);`;
 }
 
+/** The alpha that stands for none while colour is weighed by it. It is below the 1e-30 that counts as some. */
+export const TRACE_OF_ALPHA = "0x1p-101";
+
 const STEPS = {
-  // An alpha that a filter has made too large still divides, or the colour beside an edge would be too bright.
-  straighten: "value = vec4f(select(vec3f(), value.rgb / value.a, value.a > 1e-30), value.a);",
+  // An alpha that a filter has made too large or negative still divides, or the colour beside an edge would be wrong.
+  straighten: `let alpha = abs(value.a);
+    value = vec4f(select(vec3f(), value.rgb / value.a, alpha > ${TRACE_OF_ALPHA} / 2), select(0, value.a, alpha > 1e-30));`,
   toDisplayP3: `value = vec4f(${TO_DISPLAY_P3} * value.rgb, value.a);`,
   unpremultiply: "let alpha = saturate(value.a); value = select(vec4f(), vec4f(value.rgb / alpha, alpha), alpha > 0);",
   encodeSrgb: mirrored(encoded("size")),

@@ -1,7 +1,7 @@
 // How a shader reads an image. Blits, mipmaps, resizes, presenting and effects are all put together from this.
 import type { ShapeValue } from "../api/components.ts";
 import { type Aspect, type FormatInfo, scalarOf } from "../pixels/formats.ts";
-import { nearestSrgb } from "./output.ts";
+import { nearestSrgb, TRACE_OF_ALPHA } from "./output.ts";
 
 /** What the WGSL that reads an image depends on. */
 export interface SourceKind {
@@ -62,6 +62,9 @@ export function textureUv(uv: string, scale: string): string {
   return `min(${uv}, vec2f(1)) * ${scale}`;
 }
 
+/** How many texels beyond its UV a user's shader can sample: an offset of up to seven, and the neighbour of that. */
+export const USERS_REACH = 8;
+
 /**
  * WGSL for `fn padded_uv(uv: vec2f, uv_scale: vec2f, texture_size: vec2u) -> vec2f`. It scales a UV into a
  * `sampled: "padded"` renderbuffer and clamps it half a texel inside, so that no filter shows the padding.
@@ -69,11 +72,12 @@ export function textureUv(uv: string, scale: string): string {
  */
 export const PADDED_UV_WGSL: string = /* @__PURE__ */ paddedUvCode();
 
+/** The least UV is a trace inside the first centre, since a sampler that repeats would find the padding before that. */
 function paddedUvCode(): string {
   return `
 fn padded_uv(uv: vec2f, uv_scale: vec2f, texture_size: vec2u) -> vec2f {
   let half_texel = 0.5 / vec2f(texture_size);
-  return max(half_texel, min(${textureUv("uv", "uv_scale")}, uv_scale - half_texel));
+  return max(half_texel * 1.000001, min(${textureUv("uv", "uv_scale")}, uv_scale - half_texel));
 }
 `;
 }
@@ -101,7 +105,11 @@ function channelsOf({ values, bindsAsDepth, opaque, premultiplies, exactSrgb }: 
   if (values === "depth") return `vec4f(value${bindsAsDepth ? "" : ".r"}, 0, 0, 1)`;
   if (values !== "f32") return "value";
   const color = exactSrgb ? nearestSrgb("value.rgb") : "value.rgb";
-  if (premultiplies) return `vec4f(select(${color} * value.a, vec3f(), value.a == 0), value.a)`;
+  if (premultiplies) {
+    // Colour under no alpha gets a trace of it, so that it stays where nothing else shows. A huge one would then show.
+    const hidden = `vec4f(select(vec3f(), ${color}, abs(value.rgb) <= vec3f(65504)), 1) * ${TRACE_OF_ALPHA}`;
+    return `select(vec4f(${color} * value.a, value.a), ${hidden}, abs(value.a) <= 1e-30)`;
+  }
   return `vec4f(${color}, ${opaque ? "1" : "value.a"})`;
 }
 

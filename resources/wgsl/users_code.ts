@@ -1,66 +1,68 @@
-// The little that is read out of users' WGSL.
+// What a pipeline needs to know of users' WGSL.
+import { evaluatorOf } from "./constants.ts";
+import { type Attribute, attributesAt, parseModule, resultOf, withoutAlias } from "./declarations.ts";
 
-/** The code with spaces for its comments, so that all else stays in place. Block comments nest, and one that never ends leaves its opening. */
-export function withoutComments(code: string): string {
-  let depth = 0;
-  let kept = "";
-  let inLine = false;
-  let openedAt = 0;
-  for (const token of code.split(/(\/\/|\/\*|\*\/|\n)/)) {
-    if (token === "\n") {
-      inLine = false;
-      kept += token;
-      continue;
+/** What a fragment function writes. */
+export interface Outputs {
+  /** One that only the compiler can work out is NaN. */
+  readonly locations: readonly number[];
+  readonly hasDepth: boolean;
+}
+
+/** For each place, as `"group binding"`: whether each variable there is a texture to store to, or only some. */
+export type Stores = ReadonlyMap<string, "always" | "maybe">;
+
+/** The place of a variable whose group or binding only the compiler can work out. */
+const ANYWHERE = "";
+
+function argumentsOf(attributes: readonly Attribute[], wanted: string): (readonly string[])[] {
+  return attributes.filter(([name]) => name === wanted).map(([, args]) => args);
+}
+
+/** The outputs of each `@fragment` function, by name. */
+export function fragmentOutputs(code: string): Map<string, Outputs> {
+  const module = parseModule(code);
+  const evaluate = evaluatorOf(module);
+  const outputs = new Map<string, Outputs>();
+  for (const declaration of module.declarations) {
+    if (argumentsOf(declaration.attributes, "fragment").length === 0) continue;
+    const [attributes, [type]] = resultOf(module, declaration);
+    const members = module.byName.get(type)?.rest ?? [];
+    for (let at = 0; at < members.length; at++) {
+      if (members[at] !== "@") continue;
+      const [more, end] = attributesAt(members, at);
+      for (const attribute of more) attributes.push(attribute);
+      at = end;
     }
-    const wasHidden = inLine || depth > 0;
-    if (token === "/*" && !inLine) openedAt = depth++ === 0 ? kept.length : openedAt;
-    else if (token === "*/" && depth > 0) depth--;
-    else if (token === "//" && depth === 0) inLine = true;
-    kept += wasHidden || inLine || depth > 0 ? " ".repeat(token.length) : token;
-  }
-  return depth > 0 ? `${kept.slice(0, openedAt)}/*` : kept;
-}
-
-/** The value of a sum of whole numbers and constants, or NaN for any other expression. */
-function sumOf(bare: string, expression: string, depth: number = 0): number {
-  return expression.replace(/\b[iu]32\b|[\s(),]/g, "").split("+").reduce((sum, term) => {
-    if (/^\d/.test(term)) return sum + Number(term.replace(/[iu]$/, ""));
-    const value = /^\w+$/.test(term) && new RegExp(`\\bconst\\s+${term}\\b[^=]*=([^;]*)`).exec(bare)?.[1];
-    return value && depth < 8 ? sum + sumOf(bare, value, depth + 1) : NaN;
-  }, 0);
-}
-
-/**
- * For each `@fragment` function, by name, the locations that it writes. One that only the compiler can work out is NaN.
- */
-export function fragmentOutputs(code: string): Map<string, number[]> {
-  const bare = withoutComments(code);
-  const declared = (pattern: RegExp): Map<string, string> =>
-    new Map(Array.from(bare.matchAll(pattern), ([, name, text]) => [name, text]));
-  const types = new Map([
-    ...declared(/\balias\s+([^\s=]+)\s*=([^;]*)/g),
-    ...declared(/\bstruct\s+([^\s{]+)\s*\{([^}]*)/g),
-  ]);
-  const outputs = new Map<string, number[]>();
-  for (const [name, header] of declared(/@\s*fragment\b[^{;]*?\bfn\s+([^\s(]+)([^{]*)/g)) {
-    let result = header.split("->")[1] ?? "";
-    for (let step = 0; step < types.size; step++) result = types.get(result.trim()) ?? result;
-    const locations = result.matchAll(/@\s*location\s*\(((?:[^()]|\([^()]*\))*)/g);
-    outputs.set(name, Array.from(locations, ([, expression]) => sumOf(bare, expression)));
+    outputs.set(declaration.name, {
+      locations: argumentsOf(attributes, "location").map((args) => evaluate(args)),
+      hasDepth: argumentsOf(attributes, "builtin").some(([name]) => name === "frag_depth"),
+    });
   }
   return outputs;
 }
 
-/** The places, as `"group binding"`, at which the code declares nothing but storage textures that it can write. */
-export function writtenTextures(code: string): Set<string> {
-  const bare = withoutComments(code);
-  const [written, others] = [new Set<string>(), new Set<string>()];
-  for (const [, attributes, type] of bare.matchAll(/([^;}]*)\bvar\b([^;]*)/g)) {
-    const place = ["group", "binding"].map((name) =>
-      sumOf(bare, new RegExp(`@\\s*${name}\\s*\\(([^)]*)`).exec(attributes)?.[1] ?? "")
-    );
-    (/texture_storage\w+\s*<[^>]*write/.test(type) ? written : others).add(place.join(" "));
+/** Where the code declares storage textures that it can write. */
+export function storesOf(code: string): Stores {
+  const stores = new Map<string, "always" | "maybe">();
+  if (!code.includes("texture_storage")) return stores;
+  const module = parseModule(code);
+  const evaluate = evaluatorOf(module);
+  const others = new Set<string>();
+  for (const { keyword, attributes, rest } of module.declarations) {
+    if (keyword.text !== "var" || attributes.length === 0) continue;
+    const numbers = ["group", "binding"].map((name) => evaluate(argumentsOf(attributes, name)[0] ?? []));
+    const place = numbers.includes(NaN) ? ANYWHERE : numbers.join(" ");
+    const type = withoutAlias(module, rest.slice(1));
+    const isStorage = type[0]?.startsWith("texture_storage") && !module.byName.has(type[0]);
+    if (isStorage && !type.includes("read")) stores.set(place, "always");
+    else others.add(place);
   }
-  for (const place of others) written.delete(place);
-  return written;
+  for (const place of stores.keys()) if (others.has(place) || others.has(ANYWHERE)) stores.set(place, "maybe");
+  return stores;
+}
+
+/** Whether the code stores to what is bound at a place. */
+export function storingAt(stores: Stores, group: number, binding: number): "always" | "maybe" | undefined {
+  return stores.get(`${group} ${binding}`) ?? (stores.has(ANYWHERE) ? "maybe" : undefined);
 }

@@ -71,6 +71,8 @@ export interface Drawing {
   /** The depth-stencil view is among those, and so is attached read-only and not written. */
   readonly readOnly: boolean;
   readonly queries: PassQueries | undefined;
+  /** The callback is an effect's, which stores nothing and samples only through its own functions. */
+  readonly isEffect: boolean;
 }
 
 /** A render pass. */
@@ -168,42 +170,22 @@ export interface UploadCommand extends Uses {
   readonly write: Write;
 }
 
-/** The reads of nothing that were asked for after a read, until that has settled. They need no command of their own. */
-export interface TrailingReads {
-  resolvers: (() => void)[] | undefined;
-}
-
 /** The promise of a read. */
 export interface Pending<Result> {
-  /** It is greater for each later call. A read may run before earlier ones, but must settle after them. */
-  readonly order: number;
-  readonly trailing: TrailingReads;
   readonly isRejected: () => boolean;
   readonly resolve: (result: Result) => void;
   readonly reject: (error: RenderError) => void;
 }
 
-let readsMade = 0;
-
 /** A promise, and what a read needs to settle it. */
 export function pending<Result>(): [Promise<Result>, Pending<Result>] {
-  const { promise, resolve: succeed, reject: fail } = deferred<Result>();
-  const trailing: TrailingReads = { resolvers: [] };
+  const { promise, resolve, reject: fail } = deferred<Result>();
   let rejected = false;
-  const release = (): void => {
-    trailing.resolvers?.forEach((resolveOne) => resolveOne());
-    trailing.resolvers = undefined;
-  };
-  const resolve = (result: Result): void => {
-    succeed(result);
-    release();
-  };
   const reject = (error: RenderError): void => {
     rejected = true;
     fail(error);
-    release();
   };
-  return [promise, { order: readsMade++, trailing, isRejected: () => rejected, resolve, reject }];
+  return [promise, { isRejected: () => rejected, resolve, reject }];
 }
 
 /** A rectangle of one picture. */

@@ -13,6 +13,18 @@ export function mayUseUnlisted(command: Command, image: Image): boolean {
   return image.isShared && hasCallback(command);
 }
 
+/** Whether a command has a callback that does with what it lists as the user pleases. */
+export function runsUsersCode(command: Command): boolean {
+  return command.kind === "pass" ? command.drawing?.isEffect === false : hasCallback(command);
+}
+
+/** Those of a command's `reads` that its callback may write all the same: by a shader's stores, or outside a pass by anything. */
+export function mayAlsoWrite(command: Command): readonly Slice[] {
+  if (command.reads.length === 0 || !runsUsersCode(command)) return NONE;
+  const isPass = command.kind !== "encode" || command.records === "dispatches";
+  return command.reads.filter(({ image }) => !image.isReadOnly && (!isPass || image.declared.usage.storage));
+}
+
 /** Whether a command replaces all of a slice, so that the slice's earlier contents do not matter to it. */
 export function replaces({ overwrites }: Command, slice: Slice): boolean {
   return overwrites.includes(slice);

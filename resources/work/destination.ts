@@ -1,5 +1,5 @@
 // Reads that are in flight together may have been given the same array. The latest has it, and the others get copies.
-import type { PixelArray } from "../pixels/pixels.ts";
+import { type PixelArray, plainArray } from "../pixels/pixels.ts";
 import { cached } from "../platform/cache.ts";
 
 /** The reads that wait for one buffer, a range that holds all their bytes, and the latest read that has filled its own. */
@@ -43,11 +43,12 @@ export class Destination {
   /** Has `write` fill an array, and returns that. */
   fill(write: (data: PixelArray) => void): PixelArray {
     const claims = this.#claims;
-    // Node's buffers have a `slice` of their own, which does not copy.
-    const data = claims.waiting.delete(this) ? this.array : Uint8Array.prototype.slice.call(this.array);
+    const own = plainArray(this.array);
+    const data = claims.waiting.delete(this) ? own : own.slice();
     write(data);
-    if (data !== this.array && this.#order > claims.filledBy) this.array.set(data);
+    if (data !== own && this.#order > claims.filledBy) own.set(data);
     claims.filledBy = Math.max(claims.filledBy, this.#order);
-    return data;
+    // A copy has the class of the caller's array too.
+    return data === own ? this.array : Object.setPrototypeOf(data, Object.getPrototypeOf(this.array));
   }
 }

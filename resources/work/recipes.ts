@@ -3,8 +3,9 @@ import { refuse, refuseValue } from "../api/errors.ts";
 import type { Recipe } from "../api/frame.ts";
 import type { Limits } from "../api/limits.ts";
 import type { Layout } from "../api/options.ts";
-import { ALL_CHANNELS } from "../pixels/formats.ts";
+import { ALL_CHANNELS, formatInfo } from "../pixels/formats.ts";
 import { fragmentOutputs } from "../wgsl/users_code.ts";
+import { blendFor } from "./blending.ts";
 
 /** WebGPU needs a fragment stage wherever there are colour attachments. */
 const NO_COLOR = "@fragment fn fragment() {}";
@@ -30,17 +31,11 @@ function writtenPoints(
 ): boolean[] {
   const isKnown = locations && !locations.includes(NaN);
   if (locations && !isKnown && locations.length < targets.filter(Boolean).length) {
-    refuse("INVALID_OPERATION", action, "the code leaves an attachment out, so each @location must be a plain number");
+    const rule =
+      "the code leaves an attachment out, so each @location must be arithmetic on whole numbers and constants";
+    refuse("INVALID_OPERATION", action, rule);
   }
   return targets.map((_, index) => !isKnown || locations.includes(index));
-}
-
-/** How a colour target is written, with the defaults filled in. */
-function stateOf({ blend, writeMask }: GPUColorTargetState): string {
-  const sides = blend ? [blend.color, blend.alpha] : [];
-  return `${writeMask} ${
-    sides.map(({ operation = "add", srcFactor = "one", dstFactor = "zero" }) => [operation, srcFactor, dstFactor])
-  }`;
 }
 
 /** A recipe's fragment stage, if it has one, with its code in place of its module. */
@@ -48,7 +43,7 @@ export function fragmentFor(
   action: string,
   recipe: Recipe,
   layout: Layout,
-  { compatibility }: Limits,
+  limits: Limits,
 ): (Omit<GPUFragmentState, "module"> & { readonly code: string }) | undefined {
   const { fragment } = recipe;
   const code = fragment === null ? NO_COLOR : fragment?.code ?? recipe.code;
@@ -65,13 +60,20 @@ export function fragmentFor(
   }
   // Unless it is clear which function is meant, the device refuses the pipeline.
   const [only, another] = functions.values();
-  const locations = fragment?.entryPoint ? functions.get(fragment.entryPoint) : another ? undefined : only;
-  const written = writtenPoints(action, locations, layout.targets);
+  const outputs = fragment?.entryPoint ? functions.get(fragment.entryPoint) : another ? undefined : only;
+  if (outputs?.hasDepth && !layout.depthStencil?.format.includes("depth")) {
+    refuse("INVALID_OPERATION", action, "the code gives @builtin(frag_depth), and the pass has no depth attachment");
+  }
+  const written = writtenPoints(action, outputs?.locations, layout.targets);
   const targets = layout.targets.map((one, index) => {
     const writeMask = written[index] ? (one?.writeMask ?? ALL_CHANNELS) & (masks[index] ?? ALL_CHANNELS) : 0;
-    return one && { format: one.format, blend: blends[index], writeMask };
+    const blend = one && writeMask ? blendFor(action, limits, formatInfo(one.format), blends[index]) : undefined;
+    return one && { format: one.format, blend, writeMask };
   });
-  if (compatibility && new Set(targets.flatMap((one) => one ? stateOf(one) : [])).size > 1) {
+  if (
+    limits.compatibility &&
+    new Set(targets.flatMap((one) => one ? JSON.stringify([one.writeMask, one.blend]) : [])).size > 1
+  ) {
     const rule =
       "in compatibility mode all attachments share one blend and one writeMask, and the code must write all or none";
     refuse("INVALID_OPERATION", action, rule);
@@ -79,7 +81,10 @@ export function fragmentFor(
   return { ...fragment, code, targets };
 }
 
-/** A recipe's depth and stencil state. What is not attached, or is attached read-only, stays untouched whatever it says. */
+/**
+ * A recipe's depth and stencil state. As in OpenGL, a plane that is not attached passes every test, and only triangles
+ * have a bias. What is attached read-only stays untouched, whatever the recipe says.
+ */
 export function depthStencilFor(
   recipe: Recipe,
   { depthStencil }: Layout,
@@ -87,8 +92,19 @@ export function depthStencilFor(
 ): GPUDepthStencilState | undefined {
   if (!depthStencil) return undefined;
   const state = { ...depthStencil, ...recipe.depthStencil };
-  if (readOnly || !depthStencil.depthWriteEnabled) state.depthWriteEnabled = false;
-  if (depthStencil.depthCompare === "always") state.depthCompare = "always";
-  if (readOnly || depthStencil.stencilWriteMask === 0) state.stencilWriteMask = 0;
+  const hasDepth = depthStencil.depthWriteEnabled;
+  const hasStencil = depthStencil.format.includes("stencil") && depthStencil.stencilWriteMask !== 0;
+  if (readOnly || !hasDepth) state.depthWriteEnabled = false;
+  if (readOnly || !hasStencil) state.stencilWriteMask = 0;
+  if (!hasDepth) state.depthCompare = "always";
+  if (!hasStencil) state.stencilFront = state.stencilBack = undefined;
+  if (!hasDepth || recipe.primitive?.topology?.startsWith("triangle") === false) {
+    state.depthBias = state.depthBiasSlopeScale = state.depthBiasClamp = 0;
+  }
   return state;
+}
+
+/** A recipe's multisample state. As in OpenGL, alpha to coverage does nothing with one sample. */
+export function multisampleFor(recipe: Recipe, { multisample: { count } }: Layout): GPUMultisampleState {
+  return { ...recipe.multisample, count, ...(count === 1 && { alphaToCoverageEnabled: false }) };
 }

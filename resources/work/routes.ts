@@ -47,8 +47,13 @@ export function combinesSamples(command: TransferCommand): boolean {
   return takesEverySample(command) || (isScaled && filter !== "nearest" && filter !== "linear");
 }
 
-/** Whether WebGPU can do this transfer as a resolve, given textures of one size. */
+/** Whether WebGPU can do this transfer as a resolve, given textures of one size. They need one format too, whatever their views have. */
 export function isPlainResolve(command: TransferCommand): boolean {
+  return resolvesViews(command) && command.source.image.format.gpu === command.target.image.format.gpu;
+}
+
+/** The same, as far as the views go. */
+export function resolvesViews(command: TransferCommand): boolean {
   const { source, target, mapping: { rect, x, y }, steps } = command;
   if (command.dither || takesEverySample(command)) return false;
   // Mesa 22 resolves into the first layer, whichever is asked for.

@@ -22,7 +22,9 @@ export interface Submission extends FramePart, Owned<"gpu"> {
   readonly initialized: readonly Slice[];
   /** Other slices that are to be cleaned if it fails. */
   readonly atRisk: readonly Slice[];
-  /** For each command, how many of those came before it. */
+  /** For a command, the storage textures that its callback has bound in a way that may write them. */
+  readonly stores: Map<Command, Slice[]> | undefined;
+  /** For each command, how many of the `initialized` came before it. */
   readonly initializedBefore: readonly number[];
   /** The slices whose old contents were left elsewhere, because it replaces them. */
   readonly skippedMigrations: readonly SkippedMigration[];
@@ -40,6 +42,7 @@ export function newSubmission({ frame, partial, reads }: FramePart, migrating: b
     commands: [],
     initialized: [],
     atRisk: [],
+    stores: undefined,
     initializedBefore: [],
     skippedMigrations: [],
     swaps: [],

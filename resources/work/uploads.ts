@@ -9,12 +9,12 @@ const PRELOADS_WRITES: Optimizer = true;
 /** From this size on, pixels go straight to a pooled texture. That saves copying them, and costs a texture. */
 const MIN_PRELOADED_BYTES: Threshold = 2 ** 18;
 
-/** A larger upload gets a buffer of its own, so that no copy of it stays behind. */
+/** A larger upload goes straight to a buffer that is soon given back, so that no copy of it stays behind. */
 const MAX_RING_UPLOAD_BYTES: Threshold = 2 ** 20;
 
 /**
  * A `"preload"` puts them into a scratch image at the call. Otherwise a copy of them waits for the commit, and then goes
- * through the `"ring"` or a `"buffer"` of its own.
+ * through the `"ring"` or a `"buffer"` for large data.
  */
 export type UploadRoute = "preload" | "ring" | "buffer";
 

@@ -3,6 +3,7 @@ import { type Command, imagesOf, NONE, type PassCommand } from "../../resources/
 import { replaces } from "../../resources/work/dependencies.ts";
 import { isMigration } from "../../resources/work/steps.ts";
 import { agreeForCallback, agreeInSize, passBesideImmovable } from "./agreement.ts";
+import { forgetDepthEdges, planDepthEdges } from "./depth_edges.ts";
 import { foldResolve } from "./fold_resolves.ts";
 import { trySwap } from "./history.ts";
 import { keepAsBackup, type Plan, release } from "./ledger.ts";
@@ -27,7 +28,10 @@ export function allocationSystem(plan: Plan, queued: readonly Command[], partial
   for (const image of allocation.restoring) if (isUsed(image) || allocation.unplaced.has(image)) place(plan, image, 0);
   for (let index = 0; index < commands.length;) {
     const end = index + planCommand(plan, commands, index);
-    while (index < end) releaseEnded(plan, commands[index++]);
+    for (; index < end; index++) {
+      forgetDepthEdges(plan, commands[index]);
+      releaseEnded(plan, commands[index]);
+    }
   }
   if (allocation.retired.length > 0) own(allocation).retired = [];
   if (partial) keepTransients(plan, commands);
@@ -44,6 +48,7 @@ function planCommand(plan: Plan, commands: readonly Command[], index: number): n
   if (command.kind === "transfer") provideTarget(plan, command);
   else provideWrites(plan, command);
   if (command.kind === "encode") { for (const views of command.attachable) agreeForCallback(plan, views); }
+  planDepthEdges(plan, command);
   addCommand(plan, command);
   noteContents(command);
   return 1;
@@ -54,6 +59,7 @@ function planPass(plan: Plan, pass: PassCommand, commands: readonly Command[], i
   if (transientAttachments) placeMemoryless(plan, pass, commands, index);
   provideWrites(plan, pass);
   const agrees = agreeInSize(plan, pass);
+  planDepthEdges(plan, pass);
   let count = 1;
   while (agrees && foldResolve(plan, pass, commands[index + count])) count++;
   if (transientAttachments) backWithMemory(plan, pass, agrees ? pass.plan.discards : NONE);

@@ -3,7 +3,7 @@ import { Allocation, type AllocationValue } from "../../resources/api/components
 import type { Renderbuffer } from "../../resources/api/entity.ts";
 import type { Dimensions } from "../../resources/pixels/geometry.ts";
 import type { Optimizer, Threshold } from "../../resources/platform/tuning.ts";
-import type { Image } from "../../resources/state/image.ts";
+import type { Image, Slice } from "../../resources/state/image.ts";
 import type { Backup } from "../../resources/state/records.ts";
 import { partsOf, type State } from "../../resources/state/state.ts";
 import { newStorage, type Storage } from "../../resources/state/storage.ts";
@@ -22,11 +22,13 @@ export interface Plan {
   readonly lost: Image[];
   /** The surfaces that can be drawn straight into their canvas's texture. */
   canvases: Map<Image, GPUTexture> | undefined;
+  /** The slices of depth and stencil whose edges are repeated, each with the storage in which that is so. */
+  edged: Map<Slice, Storage> | undefined;
 }
 
 /** An empty plan. */
 export function newPlan(state: State): Plan {
-  return { state, steps: [], lost: [], canvases: undefined };
+  return { state, steps: [], lost: [], canvases: undefined, edged: undefined };
 }
 
 /** Notes a new image. If it lasts, the next commit gives it storage. An imported one has it at once. */

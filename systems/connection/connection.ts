@@ -1,4 +1,5 @@
 import { refuse, RenderError, show } from "../../resources/api/errors.ts";
+import { underway } from "../../resources/platform/runtime.ts";
 import { imageName } from "../../resources/state/image.ts";
 import { nameOf, type State } from "../../resources/state/state.ts";
 import { newPlan, type Plan } from "../allocation/ledger.ts";
@@ -67,10 +68,14 @@ export class Connection {
     return capable;
   }
 
-  /** Settles every read with `error`, destroys all that was made on the device, and the device if it is ours. */
-  leave(error: RenderError): void {
+  /**
+   * Settles every read with `error`, destroys all that was made on the device, and the device if it is ours. What has
+   * failed there is still told, unless the device `isLost`, which is reason enough for any failure.
+   */
+  leave(error: RenderError, isLost: boolean = false): void {
     this.#stopWaiting();
-    this.aftermath.journal.close();
+    const { gpu, reporter, aftermath: { journal } } = this;
+    if (gpu) underway(journal.close(isLost ? undefined : (failure) => reporter.reportAfterLeaving(failure)));
     dropQueue(this.#state, error);
     this.maintain(planReset);
     for (const image of this.#state.images) bind(image, undefined);
@@ -105,7 +110,7 @@ export class Connection {
   #lose(device: GPUDevice, error: RenderError): void {
     if (device !== this.device || !this.gpu) return;
     const owned = this.#ownsDevice;
-    this.leave(error);
+    this.leave(error, true);
     this.reporter.report(error, this.#state.images.filter((image) => !image.transient), "devicelost");
     // A listener may have disposed of the world, or given it a device.
     if (!owned || this.outage !== error) return;

@@ -19,9 +19,21 @@ export function yieldIfDue(): Promise<void> | undefined {
   );
 }
 
-/** The same result, after a turn of the event loop if one is due. A rejection that nobody awaits ends no process. */
-export function paced<Value>(promise: Promise<Value>): Promise<Value> {
-  const result = promise.finally(yieldIfDue);
-  result.catch(() => {});
-  return result;
+/** Hands out the results of a world's reads in the order of their calls, whichever runs or fails first. */
+export class ReadOrder {
+  /** Resolves once the last of them has been handed out. */
+  last: Promise<void> | undefined;
+
+  /** The same result in its turn, after a turn of the event loop if one is due. A rejection that nobody awaits ends no process. */
+  add<Value>(read: Promise<Value>): Promise<Value> {
+    const earlier = this.last;
+    const result = read.finally(async () => {
+      await earlier;
+      await yieldIfDue();
+    });
+    this.last = result.then(ignore, ignore);
+    return result;
+  }
 }
+
+function ignore(): void {}

@@ -13,9 +13,12 @@ export class Reporter {
   readonly #store: Store;
   readonly #events: EventTarget;
   readonly #isStrict: boolean;
-  /** For a strict world: the first late failure that has rejected no wait yet, and the first that nobody has heard. */
+  /** For a strict world: the first late failure that has rejected no wait yet, and the same if no listener has heard it. */
   #unraised: RenderError | undefined;
   #unheard: RenderError | undefined;
+  /** The last message that such a world has logged since then. */
+  #logged: string | undefined;
+  #isClosed = false;
   /** The frames that were counted as dropped last. A frame in several submits can fail several times. */
   #dropped: number[] = [];
 
@@ -23,7 +26,7 @@ export class Reporter {
     this.#store = store;
     this.#events = events;
     this.#isStrict = isStrict;
-    if (isStrict) redirectLog(events, (error) => this.#unheard ??= error);
+    if (isStrict) redirectLog(events, (error) => this.#logUnlessRaised(error));
   }
 
   /** Fires `error`, and then the event for its `cause` if that has one. */
@@ -45,6 +48,12 @@ export class Reporter {
     queueMicrotask(() => this.report(error, lost));
   }
 
+  /** Tells of a failure on a device that the world has left. The listeners of a disposed world may not expect one. */
+  reportAfterLeaving(error: RenderError): void {
+    if (this.#isClosed) console.error(error);
+    else this.report(error);
+  }
+
   /** Fires `devicerestored`. */
   reportRestored(): void {
     this.#events.dispatchEvent(new Event("devicerestored"));
@@ -60,12 +69,23 @@ export class Reporter {
   /** In a strict world, throws the first late failure since the last time. */
   raise(): void {
     const error = this.#unraised;
-    this.#unraised = this.#unheard = undefined;
+    this.#unraised = this.#unheard = this.#logged = undefined;
     if (error) throw error;
   }
 
   /** At disposal: logs a failure that no wait is left to tell of. */
-  logUnraised(): void {
+  close(): void {
+    this.#isClosed = true;
     if (this.#unheard) console.error(this.#unheard);
+  }
+
+  /** A wait rejects with only the first failure, so those that are no repeat of it go to the console after all. */
+  #logUnlessRaised(error: RenderError): void {
+    const { message } = error;
+    if (error === this.#unraised && !this.#isClosed) this.#unheard = error;
+    else if (error === this.#unraised || (message !== this.#unraised?.message && message !== this.#logged)) {
+      this.#logged = message;
+      console.error(error);
+    }
   }
 }

@@ -3,7 +3,7 @@ import { refuse, refuseValue } from "../../resources/api/errors.ts";
 import { isBuffer } from "../../resources/arguments/descriptors.ts";
 import { check, number } from "../../resources/arguments/rules.ts";
 import { BUFFER_USAGE } from "../../resources/platform/usages.ts";
-import { withoutComments } from "../../resources/wgsl/users_code.ts";
+import type { WgslModule } from "../../resources/wgsl/declarations.ts";
 
 /** A buffer as an effect's code declares it. */
 export interface DeclaredBuffer {
@@ -14,32 +14,23 @@ export interface DeclaredBuffer {
 }
 
 /** The declarations of these buffers, in the same order. Refuses code that declares others, or these in another way. */
-export function checkDeclaredBuffers(action: string, code: string, names: readonly string[]): DeclaredBuffer[] {
-  const declarations = withoutComments(code).matchAll(/(\)\s*)?\bvar\s*<\s*(storage|uniform)\b([^>]*)>\s*([^\s:]+)/g);
+export function checkDeclaredBuffers(action: string, module: WgslModule, names: readonly string[]): DeclaredBuffer[] {
   const found = new Map<string, DeclaredBuffer>();
-  for (const { 1: attribute, 2: space, 3: access, 4: name, index } of declarations) {
+  for (const { keyword, attributes, template: [space, , access = ""], name } of module.declarations) {
+    if (keyword.text !== "var" || (space !== "storage" && space !== "uniform")) continue;
     const fail = (rule: string): never => refuse("INVALID_VALUE", action, `code declares the buffer "${name}"${rule}`);
     if (!names.includes(name)) {
-      if (attribute) continue;
+      if (attributes.length > 0) continue;
       fail(", and buffers has no such key");
     }
-    if (attribute) fail(" with a group or a binding; leave those out");
+    if (attributes.length > 0) fail(" with a group or a binding; leave those out");
     if (access.includes("write")) fail(" as writable, and an effect only reads; write it in world.compute");
-    found.set(name, { name, space: space as DeclaredBuffer["space"], index });
+    found.set(name, { name, space, index: keyword.at });
   }
   return names.map((name) => {
     const rule = `code must declare var<storage> ${name} or var<uniform> ${name}, since buffers has that key`;
     return found.get(name) ?? refuse("INVALID_VALUE", action, rule);
   });
-}
-
-/** The code with a binding for each of its buffers, from `first` on. Its lines keep their numbers. */
-export function withBindings(code: string, buffers: readonly DeclaredBuffer[], first: number): string {
-  const fromLast = buffers.map(({ index }, offset) => [index, first + offset]).sort(([a], [b]) => b - a);
-  return fromLast.reduce(
-    (text, [at, binding]) => `${text.slice(0, at)}@group(0) @binding(${binding}) ${text.slice(at)}`,
-    code,
-  );
 }
 
 /** A copy of a buffer or a range that the device can bind as it is declared. */
@@ -66,6 +57,9 @@ export function checkBufferBinding(
   }
   if (offset % alignment! !== 0) {
     refuseValue("INVALID_VALUE", action, `buffers.${name}.offset must be a multiple of ${alignment}`, offset);
+  }
+  if (space === "storage" && size % 4 !== 0) {
+    refuseValue("INVALID_VALUE", action, `buffers.${name}.size must be a multiple of 4`, size);
   }
   return { buffer, offset, size: check(action, `buffers.${name}.size`, size, number(0, most)) };
 }

@@ -3,7 +3,8 @@ import type { Renderbuffer } from "../../resources/api/entity.ts";
 import type { DrawCallback } from "../../resources/api/frame.ts";
 import type { CallbackFrame } from "../gpu/callbacks/callback_frame.ts";
 import { textureSize } from "../gpu/textures/contents.ts";
-import { BINDINGS, type Compiled } from "./compile.ts";
+import type { Compiled } from "./compile.ts";
+import { BINDINGS } from "./shader.ts";
 import { FLOATS_PER_INPUT } from "./uniforms.ts";
 
 /** Draws with these inputs, floats and buffers. It fills in the floats that only the inputs' textures tell. */

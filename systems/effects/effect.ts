@@ -5,18 +5,21 @@ import { check, number } from "../../resources/arguments/rules.ts";
 import { cached } from "../../resources/platform/cache.ts";
 import type { Image } from "../../resources/state/image.ts";
 import { Backing, type State } from "../../resources/state/state.ts";
+import { checkPlainBlend } from "../../resources/work/blending.ts";
 import { NONE } from "../../resources/work/commands.ts";
 import { checkTarget } from "../calls/checks/handles.ts";
 import { checkDrawing, queuePass } from "../calls/work/passes.ts";
 import { stateOf, World } from "../world.ts";
-import { checkBufferBinding, type DeclaredBuffer } from "./buffers.ts";
+import { checkBufferBinding } from "./buffers.ts";
 import { type Compiled, compiledFor } from "./compile.ts";
 import { drawEffect } from "./draw.ts";
 import { EFFECT, type EffectOptions, NOTHING } from "./options.ts";
+import { BINDINGS } from "./shader.ts";
 import { pack } from "./uniforms.ts";
 
 /** Every device has room for this many. */
 const MIN_UNIFORM_FLOATS = 4096;
+const MIN_INPUTS = 16;
 
 /** In compatibility mode, one draw sees a texture in one way. */
 function checkOneViewEach({ store }: State, action: string, inputs: readonly [string, Renderbuffer][]): void {
@@ -32,21 +35,22 @@ function checkOneViewEach({ store }: State, action: string, inputs: readonly [st
   }
 }
 
-/** Refuses more uniforms or storage buffers than a fragment shader can have. */
-function checkFits(action: string, world: World, floats: number, buffers: readonly DeclaredBuffer[]): void {
+/** Refuses more inputs, buffers or uniforms than a fragment shader can have. */
+function checkFits(action: string, world: World, inputs: number, { blank, buffers }: Compiled): void {
   const limits = world.device.limits as GPUSupportedLimits & { maxStorageBuffersInFragmentStage?: number };
-  const most = world.limits.compatibility
-    ? limits.maxStorageBuffersInFragmentStage
-    : limits.maxStorageBuffersPerShaderStage;
-  check(
-    action,
-    "the number of storage buffers",
-    buffers.filter(({ space }) => space === "storage").length,
-    number(0, most),
-  );
-  if (floats * 4 <= limits.maxUniformBufferBindingSize!) return;
+  const storage = buffers.filter(({ space }) => space === "storage").length;
+  const { maxStorageBuffersInFragmentStage: inFragments, maxStorageBuffersPerShaderStage: inStage } = limits;
+  const counts = [
+    ["inputs", inputs, limits.maxSampledTexturesPerShaderStage],
+    ["storage buffers", storage, world.limits.compatibility ? inFragments : inStage],
+    // The effect's own uniforms take one.
+    ["uniform buffers", buffers.length - storage, limits.maxUniformBuffersPerShaderStage! - 1],
+    ["inputs and buffers", inputs + buffers.length, limits.maxBindingsPerBindGroup! - BINDINGS.inputs],
+  ] as const;
+  for (const [what, count, most] of counts) check(action, `the number of ${what}`, count, number(0, most));
+  if (blank.length * 4 <= limits.maxUniformBufferBindingSize!) return;
   const rule = `uniforms may have ${limits.maxUniformBufferBindingSize} bytes; put long lists into buffers`;
-  refuseValue("INVALID_VALUE", action, rule, floats * 4);
+  refuseValue("INVALID_VALUE", action, rule, blank.length * 4);
 }
 
 /** The colour renderbuffer that an effect shades. */
@@ -68,17 +72,6 @@ function checkOutput(state: State, action: string, target: Framebuffer | Renderb
     "shade gives floats, so the target must be normalised or float colour",
     name,
   );
-}
-
-/** The ranges of an effect's buffers, if it has any and they fit the device. */
-function checkRanges(
-  world: World,
-  action: string,
-  { blank, buffers }: Compiled,
-  given: EffectOptions["buffers"],
-): readonly GPUBufferBinding[] {
-  checkFits(action, world, blank.length, buffers);
-  return buffers.map((one) => checkBufferBinding(action, world.device.limits, one, given![one.name]));
 }
 
 /**
@@ -118,12 +111,19 @@ export function effect<Inputs, Uniforms, Buffers = Record<string, unknown>>(
   if (checked.label === undefined) action = `run an effect into ${output.name}`;
   const compiled = compiledFor(state, action, output.views[0], checked);
   if (state.limits.compatibility) checkOneViewEach(state, action, Object.entries(inputs));
-  const isSmall = compiled.blank.length <= MIN_UNIFORM_FLOATS && compiled.buffers.length === 0;
-  const ranges = isSmall ? NONE : checkRanges(world, action, compiled, checked.buffers);
-  const floats = compiled.blank.slice();
+  if (blend) checkPlainBlend(action, state.limits, output.views[0].format, blend);
+  const { blank, buffers } = compiled;
+  const reads = Object.values(inputs);
+  if (blank.length > MIN_UNIFORM_FLOATS || buffers.length > 0 || reads.length > MIN_INPUTS) {
+    checkFits(action, world, reads.length, compiled);
+  }
+  const ranges = buffers.length === 0
+    ? NONE
+    : buffers.map((one) => checkBufferBinding(action, world.device.limits, one, checked.buffers![one.name]));
+  const floats = blank.slice();
   pack(uniforms, compiled.offsets, floats);
   const label = checked.label ?? state.store.get(target, Label) ?? output.label;
-  const reads = Object.values(inputs);
-  const drawing = checkDrawing(state, action, output, reads, drawEffect(compiled, label, reads, floats, ranges));
+  const draw = drawEffect(compiled, label, reads, floats, ranges);
+  const drawing = checkDrawing(state, action, output, reads, draw, undefined, true);
   queuePass(state, action, output, label, compiled.clears, drawing, true);
 }

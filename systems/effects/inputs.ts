@@ -93,10 +93,12 @@ function filterBody(own: string, { values, dimension, sampler, shaped }: InputKi
 
 /**
  * The WGSL of one input, and the functions that it gives the user. It reads the uniform `<own>size`: its extent, and the
- * part of its texture that it fills. `atOwnUv` says that `name` is only ever called with the pixel's own UV.
+ * part of its texture that it fills. `atOwnUv` says that `name` is only ever called with the pixel's own UV, and `spell`
+ * gives what a function is called in the shader.
  */
 export function inputCode(
   name: string,
+  spell: (name: string) => string,
   own: string,
   binding: number,
   kind: InputKind,
@@ -112,24 +114,29 @@ export function inputCode(
   const value = atOwnUv && kind.aligned && !isCube && !isVolume
     ? `${own}fetch(vec2i(uv * ${size}), 0, 0)`
     : `${own}filter(uv, 0, 0)`;
+  // It stands in for a sampler, which would blend two levels.
+  const atLevel = (layer: string): string =>
+    kind.exactSrgb
+      ? `fw_blend(${own}filter(uv, ${layer}, floor(level)), ${own}filter(uv, ${layer}, floor(level) + 1), level - floor(level))`
+      : `${own}filter(uv, ${layer}, level)`;
   const functions = Object.entries({
     "": `(${place}) -> ${type} { return ${value}; }`,
     _size: `() -> vec2f { return ${size}; }`,
     _load: !isCube && `(pixel: vec2i) -> ${type} { return ${own}fetch(${pixel}, 0, 0); }`,
-    _at: kind.shaped && `(${place}, layer: i32, level: f32) -> ${type} { return ${own}filter(uv, layer, level); }`,
+    _at: kind.shaped && `(${place}, layer: i32, level: f32) -> ${type} { return ${atLevel("layer")}; }`,
     _sample: kind.multisampled && `(pixel: vec2i, index: i32) -> ${type} { return ${own}texel(${pixel}, 0, index); }`,
     ...(isVolume && {
       _size: `() -> vec3f { return vec3f(textureDimensions(${own}texture)); }`,
       _load: `(voxel: vec3i) -> ${type} {
         let at = clamp(voxel, vec3i(), vec3i(textureDimensions(${own}texture)) - 1); return ${own}fetch(at.xy, at.z, 0);
       }`,
-      _at: `(${place}, level: f32) -> ${type} { return ${own}filter(uv, 0, level); }`,
+      _at: `(${place}, level: f32) -> ${type} { return ${atLevel("0")}; }`,
     }),
   }).filter(([, code]) => code);
   const code = `${sourceCode(own, `@group(0) @binding(${binding})`, kind, "mean")}
     fn ${own}filter(${place}, layer: i32, level: f32) -> ${type} { ${
     (isVolume ? volumeFilterBody : filterBody)(own, kind)
   } }
-    ${functions.map(([suffix, rest]) => `fn ${name}${suffix}${rest}`).join("\n")}`;
+    ${functions.map(([suffix, rest]) => `fn ${spell(name + suffix)}${rest}`).join("\n")}`;
   return { code, functions: functions.map(([suffix]) => name + suffix) };
 }

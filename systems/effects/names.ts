@@ -1,5 +1,7 @@
 // Which names an effect's inputs and uniforms may have.
 import { refuse, refuseValue } from "../../resources/api/errors.ts";
+import { tokenize } from "../../resources/wgsl/tokens.ts";
+import { usesOf } from "./scopes.ts";
 
 /** What the names of an effect's own WGSL start with. */
 export const PREFIX = "fw_";
@@ -21,9 +23,12 @@ const RESERVED = new Set(
   yield`.split(/\s+/),
 );
 
-/** What an effect's own WGSL declares or calls, and an input would hide. */
+/** What an input's functions may not be named, since nearly all code needs it. */
 const NEEDED =
   /^(shade|uniforms?|private|sampler|min|max|clamp|floor|round|select|bitcast|[fiu]32|vec[234][fiu]?|mat4x4f|texture([A-Z]\w+|_(2d|cube|depth|multisampled)\w*))$/;
+
+/** What a name of the user's starts with where it would hide one that the effect's own WGSL uses. */
+export const ASIDE = `${PREFIX}your_`;
 
 /** Refuses what is no name in WGSL. `what` is `"an input"` or `"a uniform"`. */
 export function checkIdentifier(action: string, what: string, name: string): void {
@@ -35,23 +40,22 @@ export function checkIdentifier(action: string, what: string, name: string): voi
   if (rule) refuseValue("INVALID_VALUE", action, `the name of ${what} ${rule}`, name);
 }
 
-/**
- * Refuses names that clash: those `declared` in the user's code, the `functions` of each input, and those that the
- * `added` WGSL relies on.
- */
+/** The names that WGSL declares itself and that some added code uses. */
+export function predeclaredIn(added: string): Set<string> {
+  const tokens = tokenize(added);
+  const names = usesOf(tokens).filter(({ local }) => local === undefined).map(({ index }) => tokens[index].text);
+  return new Set(names.filter((name) => name !== "shade"));
+}
+
+/** Refuses names that clash: those `declared` in the user's code, and the `functions` of each input. */
 export function checkScope(
   action: string,
-  declared: ReadonlySet<string>,
+  declared: ReadonlyMap<string, unknown>,
   functions: ReadonlyMap<string, readonly string[]>,
-  added: string,
 ): void {
-  const own = [...declared].find((name) => name === "uniforms" || name.startsWith(PREFIX));
+  const own = [...declared.keys()].find((name) => name === "uniforms" || name.startsWith(PREFIX));
   if (own) {
     refuseValue("INVALID_VALUE", action, `code must not declare uniforms, or a name that starts with ${PREFIX}`, own);
-  }
-  const hidden = added.match(/\w+/g)!.find((name) => name !== "shade" && declared.has(name) && NEEDED.test(name));
-  if (hidden) {
-    refuse("INVALID_VALUE", action, `code declares "${hidden}", which hides WGSL's own from the effect; rename it`);
   }
   const owners = new Map<string, string>();
   for (const [input, names] of functions) {

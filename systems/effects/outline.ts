@@ -1,45 +1,88 @@
 // Reads an effect's code: for mistakes that the compiler would blame on the WGSL that is added, and for how it samples.
 import { refuse } from "../../resources/api/errors.ts";
-import { withoutComments } from "../../resources/wgsl/users_code.ts";
+import {
+  attributesAt,
+  parseModule,
+  resultOf,
+  type WgslModule,
+  withoutAlias,
+} from "../../resources/wgsl/declarations.ts";
+import type { Token } from "../../resources/wgsl/tokens.ts";
+import { type NameUse, usesOf } from "./scopes.ts";
 
 const SIGNATURE = "fn shade(uv: vec2f) -> vec4f";
 
-/** Refuses code that does not fit into an effect. Returns the names that it declares outside any function. */
-export function checkOutline(action: string, code: string): Set<string> {
-  const bare = withoutComments(code);
-  const fail = (index: number, rule: string): never =>
-    refuse("INVALID_VALUE", action, `WGSL line ${bare.slice(0, index).split("\n").length}: ${rule}`);
-  if (bare.endsWith("/*")) fail(bare.length, "this comment is never closed");
-
-  const open: number[] = [];
-  let outside = "";
-  for (const { 0: piece, index } of bare.matchAll(/[{}]|[^{}]+/g)) {
-    if (piece === "{") open.push(index);
-    else if (piece !== "}") outside += open.length === 0 ? ` ${piece}` : "";
-    else if (open.pop() === undefined) fail(index, "this } closes nothing");
-  }
-  if (open.length > 0) fail(open.at(-1)!, "this { is never closed");
-  const declarations = outside.matchAll(
-    /\b(?:fn|const|var|override|struct|alias)(?:\s*<[^>]*>\s*|\s+)([\p{XID_Continue}]+)/gu,
-  );
-  const declared = new Set(Array.from(declarations, ([, name]) => name));
-
-  const header = /\bfn\s+shade\s*(\([^{]*)/.exec(bare) ??
-    refuse("INVALID_VALUE", action, `code must have ${SIGNATURE}`);
-  const types = /^\([^:]+:([^,]+),?\)->(.+)$/.exec(header[1].replace(/\s/g, ""));
-  // What an alias stands for is left to the compiler.
-  const isVector = (type: string, length: number): boolean =>
-    type === `vec${length}f` || declared.has(type) ||
-    (type.startsWith(`vec${length}<`) && (type.endsWith("<f32>") || declared.has(type.slice(5, -1))));
-  if (!types || !isVector(types[1], 2) || !isVector(types[2], 4)) fail(header.index, `it must be ${SIGNATURE}`);
-  return declared;
+/** An effect's code, taken apart. */
+export interface Outline extends WgslModule {
+  /** The uses of names that no local declaration answers. */
+  readonly globals: readonly Token[];
+  /** The functions that are somewhere called with anything but the UV that `shade` was given. */
+  readonly calledElsewhere: ReadonlySet<string>;
 }
 
-/** Whether the function `name` is called nowhere but in `shade`, and there only with the UV that `shade` was given. */
-export function isCalledAtOwnUv(code: string, name: string): boolean {
-  const bare = withoutComments(code);
-  const [, uv, body = ""] = /\bfn\s+shade\s*\(\s*(\w+)\s*:((?:(?!\bfn\b)[^])*)/.exec(bare) ?? [];
-  const count = (text: string, pattern: string): number => text.split(new RegExp(`(?<!\\w)${pattern}`)).length - 1;
-  return count(body, `(?:let|const|var(?:\\s*<[^>]*>)?)\\s*${uv}\\b`) === 0 &&
-    count(body, `${name}\\s*\\(\\s*(?:${uv}|\\(\\s*${uv}\\s*\\))[\\s,]*\\)`) === count(bare, `${name}\\s*\\(`);
+function isVector(module: WgslModule, given: readonly string[], length: number): boolean {
+  const [name, ...template] = withoutAlias(module, given);
+  if (module.byName.has(name)) return false;
+  const [scalar] = withoutAlias(module, template.filter((text) => !"<(".includes(text)));
+  return name === `vec${length}f` || (name === `vec${length}` && scalar === "f32");
+}
+
+/** Whether `shade` takes one `vec2f`, and gives a `vec4f`. */
+function hasSignature(module: WgslModule): boolean {
+  const shade = module.byName.get("shade")!;
+  const parameters = shade.rest.slice(0, shade.rest.indexOf("->"));
+  const type = parameters.slice(attributesAt(parameters, 1)[1] + 2);
+  return !type.includes(":") && isVector(module, type, 2) && isVector(module, resultOf(module, shade)[1], 4);
+}
+
+/** Whether the name at `index` is called with nothing but the local that is declared at `uv`, in any number of brackets. */
+function isCalledWith(
+  tokens: readonly Token[],
+  locals: ReadonlyMap<number, number>,
+  index: number,
+  uv: number,
+): boolean {
+  let at = index + 1;
+  while (tokens[at]?.text === "(") at++;
+  if (at === index + 1 || locals.get(at) !== uv) return false;
+  for (let open = at - index - 1; open > 0; open--) {
+    if (tokens[++at]?.text === ",") at++;
+    if (tokens[at]?.text !== ")") return false;
+  }
+  return true;
+}
+
+function calledElsewhereIn({ tokens, byName }: WgslModule, uses: readonly NameUse[]): Set<string> {
+  const locals = new Map(uses.flatMap(({ index, local }) => local === undefined ? [] : [[index, local]]));
+  const shade = tokens.indexOf(byName.get("shade")!.keyword);
+  const uv = tokens.findIndex(({ text }, index) => index > shade && text === ":") - 1;
+  const others = uses.filter(({ index, local }) => local === undefined && !isCalledWith(tokens, locals, index, uv));
+  return new Set(others.map(({ index }) => tokens[index].text));
+}
+
+/** Refuses code that does not fit into an effect. */
+export function checkOutline(action: string, code: string): Outline {
+  const module = parseModule(code);
+  const { tokens, byName } = module;
+  const fail = ({ at }: Token, rule: string): never =>
+    refuse("INVALID_VALUE", action, `WGSL line ${code.slice(0, at).split("\n").length}: ${rule}`);
+  if (tokens.at(-1)?.text === "/*") fail(tokens.at(-1)!, "this comment is never closed");
+  const open: Token[] = [];
+  for (const token of tokens) {
+    if (token.text === "{") open.push(token);
+    else if (token.text === "}" && !open.pop()) fail(token, "this } closes nothing");
+  }
+  if (open.length > 0) fail(open.at(-1)!, "this { is never closed");
+
+  const shade = byName.get("shade");
+  if (shade?.keyword.text !== "fn") {
+    // Whatever stands before it has swallowed it.
+    const named = tokens.find(({ text }, index) => text === "fn" && tokens[index + 1]?.text === "shade");
+    if (named) fail(named, "what comes before fn shade has not ended; is a ; missing?");
+    refuse("INVALID_VALUE", action, `code must have ${SIGNATURE}`);
+  }
+  if (!hasSignature(module)) fail(shade.keyword, `it must be ${SIGNATURE}`);
+  const uses = usesOf(tokens);
+  const globals = uses.filter(({ local }) => local === undefined).map(({ index }) => tokens[index]);
+  return { ...module, globals, calledElsewhere: calledElsewhereIn(module, uses) };
 }

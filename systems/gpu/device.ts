@@ -1,6 +1,7 @@
 // Getting a device, checking it, and hearing from it.
 import { messageOf, refuse, refuseValue, RenderError } from "../../resources/api/errors.ts";
 import { type Limits, MAX_COLOR_ATTACHMENTS } from "../../resources/api/limits.ts";
+import { cached } from "../../resources/platform/cache.ts";
 
 /** What the formats need, and what users' own pipelines most often want. */
 const USEFUL_FEATURES = [
@@ -112,10 +113,21 @@ export function limitsOf(device: GPUDevice, action: string): Limits {
   });
 }
 
-/** Calls back when a device is lost. The result lets go of the callback, which a shared device would keep for ever. */
-export function watchLoss(device: GPUDevice, onLost: ((why: string) => void) | undefined): () => void {
-  device.lost.then(({ message, reason }) => onLost?.(message || reason));
-  return () => void (onLost = undefined);
+/** A promise never lets go of its callbacks, so each device has one, which many short-lived worlds can share. */
+const lossWatchers = new WeakMap<GPUDevice, Set<(why: string) => void>>();
+
+/** Calls back when a device is lost, or soon if it is already. The result stops that. */
+export function watchLoss(device: GPUDevice, onLost: (why: string) => void): () => void {
+  const watchers = cached(lossWatchers, device, () => {
+    const all = new Set<(why: string) => void>();
+    device.lost.then(({ message, reason }) => {
+      lossWatchers.delete(device);
+      for (const watcher of all) watcher(message || reason);
+    });
+    return all;
+  });
+  watchers.add(onLost);
+  return () => void watchers.delete(onLost);
 }
 
 const orNothing = (error: GPUError | null): GPUError | undefined => error ?? undefined;
@@ -210,4 +222,10 @@ export function watchQueue(device: GPUDevice): () => Promise<GPUError | undefine
 /** Whether the runtime has `copyExternalImageToTexture`, which Deno has not. */
 export function takesWebImages({ queue }: GPUDevice): boolean {
   return "copyExternalImageToTexture" in queue;
+}
+
+/** The same bytes in memory that the queue takes. Browsers refuse a buffer that can change its size. */
+export function forQueue(bytes: Uint8Array): Uint8Array<ArrayBuffer> {
+  const { resizable, growable } = bytes.buffer as { resizable?: boolean; growable?: boolean };
+  return (resizable || growable ? bytes.slice() : bytes) as Uint8Array<ArrayBuffer>;
 }

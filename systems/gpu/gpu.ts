@@ -14,7 +14,7 @@ import { Rings } from "./bindings/ring.ts";
 import { Programs } from "./callbacks/programs.ts";
 import { Canvases } from "./canvases/canvases.ts";
 import { canHold, encodeBlank } from "./canvases/present.ts";
-import { catchErrors, withDevice } from "./device.ts";
+import { catchErrors, forQueue, withDevice } from "./device.ts";
 import { Maker } from "./maker.ts";
 import { Readback } from "./reads/readback.ts";
 import { Recorder, type Toolkit } from "./recorder.ts";
@@ -32,6 +32,9 @@ const ISOLATION_FRAMES: Threshold = 60;
 /** Back-pressure waits for the device after this many submits that no read has waited for. */
 const MAX_UNAWAITED_SUBMITS: Threshold = 256;
 
+/** The runtime keeps each write to a buffer until the next submit, so back-pressure makes one after this many. */
+const MAX_UNSENT_WRITES: Threshold = 256;
+
 /** The gpu system: runs storage plans on one device. */
 export class Gpu implements Workshop {
   readonly host: GpuHost;
@@ -42,6 +45,7 @@ export class Gpu implements Workshop {
   /** The frame being queued. */
   #frame = 0;
   #isolateUntil = 0;
+  #unsentWrites = 0;
   #unawaitedSubmits = 0;
   /** The bytes that were uploaded in those submits. The runtime keeps a copy of them until it has waited. */
   #unawaitedBytes = 0;
@@ -90,11 +94,12 @@ export class Gpu implements Workshop {
   writeBuffer(buffer: GPUBuffer, offset: number, bytes: Uint8Array): void {
     const { device } = this.tools;
     this.#unawaitedBytes += bytes.length;
+    this.#unsentWrites++;
     const caught = catchErrors(device, "validation");
     try {
-      withDevice("write to a buffer", () => device.queue.writeBuffer(buffer, offset, bytes as Uint8Array<ArrayBuffer>));
+      withDevice("write to a buffer", () => device.queue.writeBuffer(buffer, offset, forQueue(bytes)));
     } finally {
-      caught().then((error) =>
+      underway(caught()).then((error) =>
         error && this.host.report(new RenderError("INVALID_OPERATION", `Cannot write to a buffer: ${error.message}`))
       );
     }
@@ -129,6 +134,11 @@ export class Gpu implements Workshop {
 
   /** Waits while the device is far behind. */
   async ready(): Promise<void> {
+    if (this.#unsentWrites >= MAX_UNSENT_WRITES) {
+      this.tools.device.queue.submit([]);
+      this.#unsentWrites = 0;
+      this.#unawaitedSubmits++;
+    }
     if (this.#unawaitedSubmits >= MAX_UNAWAITED_SUBMITS || this.#unawaitedBytes >= MAX_WAITING_WRITE_BYTES) {
       await this.idle();
     }
@@ -183,6 +193,7 @@ export class Gpu implements Workshop {
     thrown = run.execute(thrown);
     this.#confirmed = run.confirmed ?? this.#confirmed;
     this.#unawaitedSubmits += run.submits;
+    if (run.submits > 0) this.#unsentWrites = 0;
     this.#unawaitedBytes += run.uploadedBytes;
     this.canvases.finish();
     return thrown;

@@ -115,6 +115,12 @@ export class Recorder {
     return false;
   }
 
+  /** Notes that a command's callback may store to these slices, whichever way it has listed them. */
+  noteStore(command: Command, slices: readonly Slice[]): void {
+    const stored = cached(own(this.submission).stores ??= new Map(), command, (): Slice[] => []);
+    for (const slice of slices) stored.push(slice);
+  }
+
   /** Notes that `backup` has what `slice` had. If only this submit gives it that, it is no use once this one fails. */
   backUp(slice: Slice, backup: Slice): void {
     if (slice.device.definedIn === this.id) own(this.submission).initialized.push(backup);

@@ -6,6 +6,7 @@ import { areaOf } from "../../resources/pixels/geometry.ts";
 import type { Threshold } from "../../resources/platform/tuning.ts";
 import type { History, Slice } from "../../resources/state/image.ts";
 import type { Storage } from "../../resources/state/storage.ts";
+import { USERS_REACH } from "../../resources/wgsl/source.ts";
 import { type Command, type EncodeCommand, NONE, type PassCommand } from "../../resources/work/commands.ts";
 import {
   isCommand,
@@ -217,8 +218,8 @@ export class Run {
         encodePass(recorder, command, this.#discardsOf(command), host.name);
         break;
       case "encode":
-        prepareToBind(recorder, command.reads);
-        prepareToBind(recorder, command.writes);
+        prepareToBind(recorder, command.reads, USERS_REACH);
+        prepareToBind(recorder, command.writes, USERS_REACH);
         for (const slice of command.writes) recorder.define(slice);
         if (command.records === "nothing") return this.#runExternal(recorder.submission, command);
         if (command.records === "dispatches") encodeComputePass(recorder, command, host.name);
@@ -277,6 +278,7 @@ export class Run {
       recorded.initialized.splice(0).forEach(forgetContents);
       dropped.commands = recorded.commands.splice(0);
       dropped.atRisk = recorded.atRisk.splice(0);
+      dropped.stores = recorded.stores;
       dropped.skippedMigrations = recorded.skippedMigrations.splice(0);
     }
     for (const skipped of this.#skippedMigrations.values()) dropped.skippedMigrations.push(skipped);

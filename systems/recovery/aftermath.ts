@@ -11,14 +11,13 @@ import type { Gpu } from "../gpu/gpu.ts";
 import type { Thrown } from "../gpu/run.ts";
 import { type Entry, entryOf, Journal } from "./journal.ts";
 import { type Damage, recover, releaseConfirmed } from "./recovery.ts";
-import type { Taint } from "./taint.ts";
+import { type Taint, unfold } from "./taint.ts";
 
 /** What dealing with a failure needs from the world's connection. */
 export interface AftermathHost {
   readonly gpu: Gpu | undefined;
   readonly reporter: {
     report(error: RenderError, lost: readonly Image[]): void;
-    reportSoon(error: RenderError, lost: readonly Image[]): void;
     countDropped(frame: number): void;
   };
   /** Runs a plan at once. */
@@ -33,6 +32,12 @@ export function errorFor({ value, where }: Thrown): RenderError {
 
 function wasUnpadding({ forgotten, commands, skippedMigrations }: Entry): boolean {
   return forgotten || skippedMigrations.length > 0 || commands.some(({ reads }) => reads[0]?.image.origin);
+}
+
+/** The transients that the rest of a frame counts on, and whose drawing went with the work before an external call. */
+function undrawnTransients({ allocation }: State, { commands }: Entry): Image[] {
+  return commands.slice(0, -1).flatMap(unfold).flatMap(({ writes }) => writes)
+    .filter(({ image, device }) => allocation.kept.has(image) && !device.defined).map(({ image }) => image);
 }
 
 /** The submissions that one device has yet to answer for, and the failures that the present frame must follow. */
@@ -58,16 +63,15 @@ export class Aftermath {
     this.#abandoned = { entry: { ...entryOf(submission), failure }, after: this.journal.last };
   }
 
-  /** Deals with that work, once its plan has ended. */
-  recoverAbandoned(): void {
-    if (!this.#abandoned) return;
+  /** Deals with that work, once its plan has ended. Returns the images that are clean because of it. */
+  recoverAbandoned(): readonly Image[] {
+    if (!this.#abandoned) return NONE;
     const { entry, after } = this.#abandoned;
     this.#abandoned = undefined;
     // The frame's swaps came before the passes that were dropped, although those after the throw were recorded later.
     const migrations = this.journal.after(after).map((later) => ({ ...later, swaps: NONE }));
     const { reports } = this.#recover([entry], migrations, false);
-    // The throw tells of itself.
-    for (const [error, lost] of reports) if (lost.length > 0) this.#host.reporter.reportSoon(error, lost);
+    return [...reports.values(), entry.partial ? undrawnTransients(this.#state, entry) : NONE].flat();
   }
 
   /** Rejects the queued reads that depend on a failed part of their frame. */

@@ -42,7 +42,7 @@ export type Settle = (answered: readonly Entry[], unanswered: readonly Entry[]) 
 
 /** The submissions that the device has not yet confirmed, in order. */
 export class Journal {
-  readonly #settle: Settle;
+  #settle: Settle;
   #first: Entry | undefined;
   #last: Entry | undefined;
   #oldestRemembered: Entry | undefined;
@@ -51,7 +51,6 @@ export class Journal {
   /** After a failure: how far the answers have come, and the entry whose answer is waited for. */
   #gathering: { reached: Entry; readonly until: Entry } | undefined;
   #started = false;
-  #closed = false;
 
   /** Nothing is settled before `start` is. */
   constructor(start: Promise<void>, settle: Settle) {
@@ -105,9 +104,12 @@ export class Journal {
     }
   }
 
-  /** Ignores all outcomes from now on, because the device is gone. */
-  close(): void {
-    this.#closed = true;
+  /** Once the world has left the device: repairs nothing more, and only has `tell` told of the failures still to come. */
+  async close(tell?: (error: RenderError) => void): Promise<void> {
+    this.#settle = (answered) => {
+      for (const { failure, cause } of answered) if (failure && !cause) tell?.(failure.error);
+    };
+    await this.#last?.settled.promise;
   }
 
   #advance(): void {
@@ -117,7 +119,7 @@ export class Journal {
       const answered = [this.#shift()];
       while (answered.at(-1) !== last) answered.push(this.#shift());
       try {
-        if (!this.#closed) this.#settle(answered, answered[0].failure ? this.after(undefined) : NONE);
+        this.#settle(answered, answered[0].failure ? this.after(undefined) : NONE);
       } finally {
         for (const { settled } of answered) settled.resolve();
       }

@@ -4,6 +4,7 @@ import type { History, Image, Slice } from "../../resources/state/image.ts";
 import type { Backup } from "../../resources/state/records.ts";
 import { type Command, NONE, type TransferCommand } from "../../resources/work/commands.ts";
 import { isMigration } from "../../resources/work/steps.ts";
+import { DROPPED } from "../../resources/work/traced.ts";
 import { hasCallback, traitsOf } from "../../resources/work/traits.ts";
 import { doubtContents } from "../allocation/repair.ts";
 import { advanceAgain } from "../calls/queue/history.ts";
@@ -11,9 +12,15 @@ import { forgetContents } from "../gpu/textures/contents.ts";
 import type { Entry } from "./journal.ts";
 
 /** A pass and the resolves folded into it, as the separate commands that they were. */
-function unfold(command: Command): Command[] {
+export function unfold(command: Command): Command[] {
   const resolves = command.plan.resolves?.filter((resolve) => resolve !== undefined) ?? [];
   return [command, ...resolves.sort((a, b) => a.position - b.position)];
+}
+
+/** What a command writes, with what its callback may have stored to in a submission. */
+function writesOf(command: Command, entry: Entry | undefined): readonly Slice[] {
+  const stored = entry?.stores?.get(command);
+  return stored ? [...command.writes, ...stored] : command.writes;
 }
 
 /** Why a slice may show what never was its own, and the backup that has its contents, if any does. */
@@ -60,8 +67,9 @@ export class Taint {
       this.spoil(image.slice, error, { image: backup, kept: backup });
     }
     for (const command of commands.flatMap(unfold)) {
+      DROPPED.add(command);
       if (isMigration(command)) this.#dropMigration(command, error);
-      else for (const slice of command.writes) this.#stale.set(slice, error);
+      else for (const slice of writesOf(command, entry)) this.#stale.set(slice, error);
       command.writes.forEach(doubtContents);
       if (command.kind !== "transfer" || !command.history) continue;
       advanceAgain(command.history, frame);
@@ -134,7 +142,8 @@ export class Taint {
   }
 
   #follow(command: Command, entry?: Entry): void {
-    const { reads, writes, overwrites } = command;
+    const { reads, overwrites } = command;
+    const writes = writesOf(command, entry);
     const torn = entry?.frame === this.#torn?.frame ? this.#torn : undefined;
     let stale = hasCallback(command) ? torn?.lacksBuffers : undefined;
     let garbage: Spoilage | undefined;

@@ -6,9 +6,13 @@ import type { View } from "../../resources/state/image.ts";
 import { Followers, type State } from "../../resources/state/state.ts";
 import { own } from "./own.ts";
 
-/** Rounds down, but lets 100 × 0.29, which is 28.999999999999996, be 29. */
+/**
+ * Rounds down, but forgives the error of a 32-bit float, as which browsers give a device pixel ratio. So 900 × 0.9, which
+ * is then 809.99998, is 810.
+ */
 export function floorForgivingly(value: number): number {
-  return Math.floor(value + 1e-7);
+  const nearest = Math.round(value);
+  return Math.abs(value - nearest) <= Math.abs(value) * 2 ** -23 + 1e-7 ? nearest : Math.floor(value);
 }
 
 /** The pixels of a relative size, beside something of size `base`. */

@@ -3,7 +3,7 @@ import { refuseValue } from "../../resources/api/errors.ts";
 import { check, integer } from "../../resources/arguments/rules.ts";
 import { FORMATS } from "../../resources/pixels/formats.ts";
 import { areaOf } from "../../resources/pixels/geometry.ts";
-import { isHalfArray, type Pixels } from "../../resources/pixels/pixels.ts";
+import { isHalfArray, type Pixels, plainArray } from "../../resources/pixels/pixels.ts";
 
 /** The values that become black and white. */
 export type Range = readonly [black: number, white: number];
@@ -75,7 +75,7 @@ export function curveOf(pixels: Pixels): Curve {
 
 /** Divides colour by alpha. An sRGB format was multiplied as linear light, and is divided so. */
 function unpremultiply(pixels: Pixels, opaque: number): Pixels {
-  const data = pixels.data.slice();
+  const data = plainArray(pixels.data).slice();
   const unit = unitOf(pixels, 0);
   const isEncoded = FORMATS.get(pixels.format)?.srgb;
   for (let i = 0; i < data.length; i++) {

@@ -154,11 +154,19 @@ export function weigh(taps) {
   return { value: least === most ? least : sum, least, most };
 }
 
+/** One value, which nothing has been mixed into. */
+export const exactly = (value) => weigh([[value, 1]]);
+
+export const isFiltered = ({ kind }) => kind === "unorm" || kind === "float";
+export const isIn = ({ x, y, width, height }, u, v) => u >= x && u < x + width && v >= y && v < y + height;
+
 /** What a filter makes of a rectangle of a picture, at another size. */
 export function resample(picture, { width, height }, options = {}) {
   const { filter = "nearest", from = { x: 0, y: 0, ...picture }, flipX, flipY, alpha } = options;
   const columns = tapsAlong(filter, from.x, from.width, width, flipX, picture.width);
   const rows = tapsAlong(filter, from.y, from.height, height, flipY, picture.height);
+  // Where nothing shows, colour is filtered by itself.
+  const hidden = alpha === "straight" && resample(picture, { width, height }, { ...options, alpha: undefined });
   const around = (taps, length) => range(Math.max(0, taps[0][0] - 1), Math.min(length, taps.at(-1)[0] + 2));
   return (x, y, channel) => {
     const taps = [];
@@ -173,13 +181,12 @@ export function resample(picture, { width, height }, options = {}) {
     }
     // Where next to nothing covers a pixel, its colour has few digits.
     if (isWeighted && Math.abs(cover) < 0.05) {
-      return taps.length === 0 ? weigh([[0, 1]]) : weigh([[Infinity, 1], [-Infinity, 1]]);
+      return taps.length === 0 ? hidden(x, y, channel) : weigh([[Infinity, 1], [-Infinity, 1]]);
     }
-    if (isWeighted && cover < 0) return weigh([[0, 1]]);
     const result = weigh(isWeighted ? taps.map(([value, weight]) => [value, weight / cover]) : taps);
     if (filter === "min" || filter === "max") return weigh([[filter === "min" ? result.least : result.most, 1]]);
     // Dividing by alpha magnifies what was rounded before.
-    if (isWeighted) result.gain = 4 / cover;
+    if (isWeighted) result.gain = 4 / Math.abs(cover);
     // A sampler's weights are coarse, so the texels beside those count a little too.
     result.nearby = () =>
       around(rows[y], picture.height).flatMap((v) =>
@@ -194,9 +201,9 @@ function toleranceOf(
   format,
   { value, least, most, nearby, gain = 0 },
   channel,
-  { bySampler, byResolve, overshoots, source = format },
+  { bySampler, byResolve, overshoots, source = format, slack = 0 },
 ) {
-  const rounding = format.step(clamp(value, format.least, format.most), channel) * (byResolve ? 1 : 0.5001);
+  const rounding = format.step(clamp(value, format.least, format.most), channel) * ((byResolve ? 1 : 0.5001) + slack);
   const arithmetic = Math.max(-least, most) * 2 ** -18 * (Number(least !== most) + gain);
   const curve = source.srgb && (source !== format || overshoots) ? source.step(most, channel) / 4 * (1 + gain) : 0;
   if (!bySampler) return rounding + arithmetic + curve;

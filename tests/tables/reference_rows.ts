@@ -1,16 +1,25 @@
 // The reference table: every way that pixels move or are filtered. It runs in Deno and in a browser.
 import { Allocation, effect, Extent, PADDED_UV_WGSL, Shape, Size } from "@framewright/framewright";
 import { expect, sweep } from "../support/expect.ts";
-import { assertAgrees, CLASSES, classOf, DATA, pictureOf, pixelsOf, resample, weigh } from "./reference.ts";
+import {
+  assertAgrees,
+  CLASSES,
+  classOf,
+  DATA,
+  isFiltered,
+  isIn,
+  pictureOf,
+  pixelsOf,
+  resample,
+  weigh,
+} from "./reference.ts";
 
-const isFiltered = ({ kind }) => kind === "unorm" || kind === "float";
 const isSampled = (format) => isFiltered(format) || format.kind === "depth";
 const shade = (value) => `fn shade(uv: vec2f) -> vec4f { return ${value}; }`;
-const isIn = ({ x, y, width, height }, u, v) => u >= x && u < x + width && v >= y && v < y + height;
 const sized = (width, height) => ({ width, height });
 
 /** A vertex stage that covers the target, for recipes. */
-const COVER = `struct In { @builtin(position) at: vec4f, @location(0) uv: vec2f }
+export const COVER = `struct In { @builtin(position) at: vec4f, @location(0) uv: vec2f }
   @vertex fn vertex(@builtin(vertex_index) i: u32) -> In {
     let uv = vec2f(f32(i & 1), f32(i >> 1)) * 2;
     return In(vec4f(uv.x * 2 - 1, 1 - uv.y * 2, 0, 1), uv);
@@ -414,7 +423,7 @@ function poison(world, format, renderbuffer, samples) {
 }
 
 /** A renderbuffer of this size, whose texture is full of the worst value and, if `padded`, larger. */
-function makeIn(world, padded, format, { width, height }, options) {
+export function makeIn(world, padded, format, { width, height }, options) {
   const size = padded ? sized(Math.max(1, width - 1), Math.max(1, height - 1)) : sized(width, height);
   const renderbuffer = world.renderbuffer({ format: format.name, size, sampled: "padded", ...options });
   world.commit();

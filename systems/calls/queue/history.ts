@@ -2,6 +2,7 @@
 import { type History, type Image, viewOfSlice } from "../../../resources/state/image.ts";
 import type { State } from "../../../resources/state/state.ts";
 import type { Command } from "../../../resources/work/commands.ts";
+import { mayAlsoWrite } from "../../../resources/work/dependencies.ts";
 import { transferCommand } from "../../../resources/work/transfers.ts";
 import { own } from "../own.ts";
 
@@ -29,7 +30,9 @@ function advanceCommands(history: History): Command[] {
 /** Notes what a queued command does to histories. */
 export function noteHistoryUses({ frame }: State, command: Command): void {
   if (command.kind === "transfer" && command.history) own(command.history).writtenIn = undefined;
-  for (const { image } of command.writes) if (image.history?.current === image) own(image.history).writtenIn = frame;
+  for (const { image } of [...command.writes, ...mayAlsoWrite(command)]) {
+    if (image.history?.current === image) own(image.history).writtenIn = frame;
+  }
 }
 
 /** Makes a history catch up again, because its advance in `frame` was dropped. */

@@ -3,7 +3,7 @@ import { MAX_QUEUED_COMMANDS, MAX_WAITING_WRITE_BYTES } from "../../../resources
 import { type Image, imageName, type Slice } from "../../../resources/state/image.ts";
 import type { State } from "../../../resources/state/state.ts";
 import { type Command, imagesOf, NONE } from "../../../resources/work/commands.ts";
-import { mayUseUnlisted, replaces } from "../../../resources/work/dependencies.ts";
+import { mayAlsoWrite, mayUseUnlisted, replaces } from "../../../resources/work/dependencies.ts";
 import { hasCallback, isRead, isUsersOwn } from "../../../resources/work/traits.ts";
 import { isAnyMinimized } from "../../resize/sizes.ts";
 import { checkImportedUse } from "../checks/abilities.ts";
@@ -69,10 +69,7 @@ export function enqueueAdmitted(state: State, batch: readonly Command[], after?:
     own(command).position = leader?.position ?? queue.commands.push(command) - 1;
     if (command.kind === "pass") foldClears(state, command);
     if (hasCallback(command)) queue.lastCallback = command;
-    if (isRead(command)) {
-      queue.hasReads = true;
-      queue.afterLastRead = command.trailing;
-    }
+    queue.hasReads ||= isRead(command);
     queue.usesBuffers ||= isUsersOwn(command);
     noteUses(state, command);
   }
@@ -93,6 +90,7 @@ function noteUses(state: State, command: Command): void {
     noteWrite(state, slice);
     if (queued.skippedIn >= 0 && endsSkipping(state, command, slice)) own(queued).skippedIn = -1;
   }
+  for (const slice of mayAlsoWrite(command)) noteWrite(state, slice);
   if (usesHistory) noteHistoryUses(state, command);
   if (usesSurface) noteSurfaceUses(state, command);
 }
@@ -119,12 +117,6 @@ function checkUsable(state: State, action: string, image: Image): void {
 /** Notes that a slice has contents of this frame. */
 export function noteWrite({ frame }: State, { queued }: Slice): void {
   own(queued).writtenIn = frame;
-}
-
-/** The promise of a read of nothing, which resolves right after the reads before it have settled. */
-export function afterEarlierReads<Result>({ queue }: State, result: Result): Promise<Result> {
-  const resolvers = queue.afterLastRead?.resolvers;
-  return resolvers ? new Promise((resolve) => resolvers.push(() => resolve(result))) : Promise.resolve(result);
 }
 
 /** The queued commands that will run, in the order in which they will. */

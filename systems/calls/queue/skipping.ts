@@ -3,6 +3,7 @@ import type { Threshold } from "../../../resources/platform/tuning.ts";
 import type { Slice, View } from "../../../resources/state/image.ts";
 import type { State } from "../../../resources/state/state.ts";
 import type { Command } from "../../../resources/work/commands.ts";
+import { mayAlsoWrite } from "../../../resources/work/dependencies.ts";
 import type { Skipped } from "../../../resources/work/steps.ts";
 import { isMinimized } from "../../resize/sizes.ts";
 import { own } from "../own.ts";
@@ -27,7 +28,11 @@ export function skip(state: State, batch: readonly Command[], reason: Skipped[1]
   queue.skippedIn = state.frame;
   for (const command of batch) {
     if (queue.skipped.length < MAX_TRACED) queue.skipped.push([command, reason, queue.commands.length]);
-    for (const { image, queued } of command.writes) if (image.transient) own(queued).skippedIn = state.frame;
+    // What nothing else has drawn was listed to be stored to, if for anything.
+    const stored = mayAlsoWrite(command).filter(({ queued }) => queued.writtenIn !== state.frame);
+    for (const { image, queued } of [...command.writes, ...stored]) {
+      if (image.transient) own(queued).skippedIn = state.frame;
+    }
   }
 }
 

@@ -4,6 +4,7 @@ import { type FormatInfo, twinOf } from "../../../resources/pixels/formats.ts";
 import type { CanvasSettings } from "../../../resources/state/image.ts";
 import type { State } from "../../../resources/state/state.ts";
 import type { Command } from "../../../resources/work/commands.ts";
+import { isPlainResolve } from "../../../resources/work/routes.ts";
 import { onlyDraws, traitsOf } from "../../../resources/work/traits.ts";
 import { mayMove } from "../../allocation/mobility.ts";
 import { own } from "../own.ts";
@@ -41,7 +42,9 @@ export function noteSurfaceUses(state: State, command: Command): void {
     own(state.queue).surfaces.set(image.declared.surface.context, image);
     // Beside an attachment that may not move, it may have to be copied into a stand-in.
     const isOnlyDrawn = onlyDraws(command) && traitsOf(command).attached(command).every(({ image }) => mayMove(image));
-    if (!isOnlyDrawn) own(image.queued).offCanvasIn = state.frame;
+    // A canvas's texture is never sRGB itself, so the device cannot resolve an sRGB one into it.
+    const isResolved = image.format.srgb && command.kind === "transfer" && isPlainResolve(command);
+    if (!isOnlyDrawn || isResolved) own(image.queued).offCanvasIn = state.frame;
   }
 }
 

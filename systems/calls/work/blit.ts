@@ -26,6 +26,7 @@ import { roomBetween } from "../queue/budget.ts";
 import { checkTarget, checkWritable } from "../checks/handles.ts";
 import { enqueueUnlessSkipped } from "../queue/skipping.ts";
 import { tieResolve } from "../queue/texture_sizes.ts";
+import { withResolveApart } from "./resolves.ts";
 
 /** One image that a blit reads, one that it writes, and the planes between them. */
 interface Pair {
@@ -108,7 +109,7 @@ export function blit(
     const copy = copies.get(from);
     const how = { aspects, filter, alpha, dither, room: roomBetween(state, from, to) };
     return resamplingCommands(copy?.target ?? from, to, copy ? relativeTo(mapping, copy.part) : mapping, how);
-  });
+  }).flatMap((transfer) => withResolveApart(state.limits, transfer));
   if (!enqueueUnlessSkipped(state, action, [...copies.values(), ...transfers], target.views)) return;
   for (const transfer of transfers) {
     if (needsOneTextureSize(transfer)) tieSizes(transfer.target.image, transfer.source.image);

@@ -7,7 +7,7 @@ import type { State } from "../../../resources/state/state.ts";
 import { NONE, pending, withUses } from "../../../resources/work/commands.ts";
 import { bufferName } from "../../../resources/work/traits.ts";
 import { mayWriteBufferNow } from "../queue/early_work.ts";
-import { afterEarlierReads, enqueue } from "../queue/queue.ts";
+import { enqueue } from "../queue/queue.ts";
 
 /** Refuses anything but a range of a buffer that has this usage, and that WebGPU can copy. */
 function checkRange(
@@ -74,7 +74,7 @@ export function readBuffer(
   check(action, "offset", offset, integer(0, buffer.size));
   size = size === undefined ? buffer.size - offset : check(action, "size", size, integer());
   checkRange(action, buffer, "COPY_SRC", offset, size);
-  if (size === 0) return afterEarlierReads(state, new ArrayBuffer(0));
+  if (size === 0) return Promise.resolve(new ArrayBuffer(0));
   const [promise, settle] = pending<ArrayBuffer>();
   enqueue(state, action, [withUses({ ...settle, kind: "readBuffer", buffer, offset, size }, NONE, NONE)]);
   return promise;

@@ -15,6 +15,7 @@ import { checkPicture, checkRenderbuffer, checkTarget, checkWritable } from "../
 import { checkClears } from "../checks/clear_values.ts";
 import { own } from "../own.ts";
 import { enqueueUnlessSkipped, skip } from "../queue/skipping.ts";
+import { withResolveApart } from "./resolves.ts";
 import { passCommands } from "./stand_ins.ts";
 import { tieResolve } from "../queue/texture_sizes.ts";
 
@@ -112,6 +113,7 @@ export function checkDrawing(
   reads: readonly Renderbuffer[] | undefined,
   draw: DrawCallback | undefined,
   queries?: PassQueries,
+  isEffect: boolean = false,
 ): Drawing | undefined {
   const bindings = checkViews(state, action, reads);
   let readOnly = false;
@@ -125,7 +127,7 @@ export function checkDrawing(
     }
     checkSampled(state.limits, action, view);
   }
-  return draw || queries || readOnly ? { draw: draw ?? drawNothing, bindings, readOnly, queries } : undefined;
+  return draw || queries || readOnly ? { draw: draw ?? drawNothing, bindings, readOnly, queries, isEffect } : undefined;
 }
 
 /** Implements `world.pass`. */
@@ -177,7 +179,9 @@ export function queuePass(
 function addResolves(state: State, batch: Command[], resolves: readonly [View, View][]): Command[] {
   const skipped: Command[] = [];
   for (const [source, into] of resolves) {
-    (isMinimized(state, [into]) ? skipped : batch).push(transferCommand(source, into));
+    (isMinimized(state, [into]) ? skipped : batch).push(
+      ...withResolveApart(state.limits, transferCommand(source, into)),
+    );
   }
   return skipped;
 }

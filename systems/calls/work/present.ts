@@ -14,7 +14,7 @@ import { checkContext } from "../entities/surfaces.ts";
 import { own } from "../own.ts";
 import { enqueueAdmitted } from "../queue/queue.ts";
 import { enqueueUnlessSkipped } from "../queue/skipping.ts";
-import { resolved } from "./reads.ts";
+import { resolved } from "./resolves.ts";
 
 function presentCommand(
   source: View,

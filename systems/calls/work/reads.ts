@@ -5,7 +5,7 @@ import { check } from "../../../resources/arguments/rules.ts";
 import { sameSize, translate, whole } from "../../../resources/pixels/geometry.ts";
 import { arrayTypeOf, type Pixels } from "../../../resources/pixels/pixels.ts";
 import { COPY_SRC } from "../../../resources/platform/usages.ts";
-import { type Image, imageName, scratchImage, type View } from "../../../resources/state/image.ts";
+import { imageName, scratchImage } from "../../../resources/state/image.ts";
 import type { State } from "../../../resources/state/state.ts";
 import { type Command, NONE, pending, type Piece, withUses } from "../../../resources/work/commands.ts";
 import { Destination } from "../../../resources/work/destination.ts";
@@ -14,13 +14,8 @@ import { followSize } from "../../allocation/groups.ts";
 import { checkRenderbuffer } from "../checks/handles.ts";
 import { checkData, checkPictures, checkRegion, copiesDirectly, type Plane } from "../checks/regions.ts";
 import { earliestRead } from "../queue/early_work.ts";
-import { afterEarlierReads, enqueue } from "../queue/queue.ts";
-
-/** A scratch image for all of `image` resolved, and the command that fills it. */
-export function resolved(image: View): [Image, Command] {
-  const scratch = followSize(scratchImage(image.format, image), image.image);
-  return [scratch, transferCommand(image, scratch)];
-}
+import { enqueue } from "../queue/queue.ts";
+import { resolved } from "./resolves.ts";
 
 /** A piece that can be copied to a buffer. The commands that it needs are added to `batch`. */
 function readable({ view, rect }: Piece, { aspect, carrier }: Plane, batch: Command[]): Piece {
@@ -46,7 +41,7 @@ export function read(state: State, renderbuffer: Renderbuffer, region: ReadOptio
   const format = view.format.name;
   if (plane.pieces.length === 0) {
     const data = array ?? new (arrayTypeOf(carrier))(0);
-    return afterEarlierReads(state, { width, height, channels: carrier.channels, data, format, aspect });
+    return Promise.resolve({ width, height, channels: carrier.channels, data, format, aspect });
   }
   const batch: Command[] = [];
   const pieces = plane.pieces.map((piece) => readable(piece, plane, batch));

@@ -6,7 +6,7 @@ import { check, integer } from "../../../resources/arguments/rules.ts";
 import { type Aspect, type FormatInfo, formatInfo, integerRange } from "../../../resources/pixels/formats.ts";
 import { areaOf, sameSize, showSize, translate, whole } from "../../../resources/pixels/geometry.ts";
 import { type RgbPixels, sizeOfWebImage } from "../../../resources/pixels/pictures.ts";
-import { encodeRows, fitsFormat, type PixelArray, type Pixels } from "../../../resources/pixels/pixels.ts";
+import { encodeRows, fitsFormat, type PixelArray, type Pixels, plainArray } from "../../../resources/pixels/pixels.ts";
 import { COPY_DST } from "../../../resources/platform/usages.ts";
 import { imageName, scratchImage, type View } from "../../../resources/state/image.ts";
 import type { State } from "../../../resources/state/state.ts";
@@ -99,7 +99,7 @@ function pixelWrites(
       pixels.channels,
     );
   }
-  const data = checkData(action, view, plane, pixels ? pixels.data : given, channels);
+  const data = plainArray(checkData(action, view, plane, pixels ? pixels.data : given, channels));
   if (aspect === "depth" || carrier.bits[0] === 10) checkValues(action, data, plane, channels);
   // Within a commit the pool is ahead of the device, and a budget is better spent on targets.
   const mayPreload = preloader.gpu !== undefined && !state.clock.committing && state.budget === Infinity;

@@ -1,6 +1,6 @@
 // What happens to the arguments of a call before it runs.
 import { refuseValue, show } from "../../../resources/api/errors.ts";
-import { isList } from "./arguments.ts";
+import { isList, toList } from "./arguments.ts";
 
 const NUMBERS = {
   enum: (value: number): number => value >>> 0,
@@ -47,7 +47,7 @@ export function screenArguments(call: string, takes: readonly Argument[], values
   takes.forEach(({ type, list }, index) => {
     const value = values[index];
     if (typeof value === "number" || !(type in NUMBERS) || (list && isNumberArray(value))) return;
-    for (const item of !list ? [value] : isList(value) ? Array.from(value) : []) {
+    for (const item of !list ? [value] : isList(value) ? toList(call, "it", value) : []) {
       if (numberOf(item) !== undefined) continue;
       const rule = `argument ${index + 1} must be ${list ? "a list of numbers" : "a number"}`;
       refuseValue(type === "enum" ? "INVALID_ENUM" : "INVALID_VALUE", `call ${call}`, rule, item);

@@ -1,7 +1,7 @@
 // The `format` and `type` of pixels in a program's arrays.
 import { refuse, refuseValue } from "../../../resources/api/errors.ts";
 import type { Aspect, FormatInfo } from "../../../resources/pixels/formats.ts";
-import type { PixelArray } from "../../../resources/pixels/pixels.ts";
+import { type PixelArray, plainArray } from "../../../resources/pixels/pixels.ts";
 import { GL_CONSTANTS as GL } from "../base/constants.ts";
 import { type EnumName, type EnumTable, lookUp, showEnum } from "../base/enums.ts";
 
@@ -123,7 +123,7 @@ export function checkPixelArray(action: string, type: number, view: unknown): Pi
   if (!ArrayBuffer.isView(view)) refuseValue("INVALID_VALUE", action, "pixels must be a typed array", view);
   const { array } = lookUp(PIXEL_TYPES, type)!;
   if (view instanceof array || (type === GL.UNSIGNED_BYTE && view as unknown instanceof Uint8ClampedArray)) {
-    return view as PixelArray;
+    return plainArray(view as PixelArray);
   }
   refuseValue("INVALID_OPERATION", action, `${showEnum(type)} needs a ${array.name}`, view);
 }

@@ -10,6 +10,9 @@ const PAGE_BYTES: Threshold = 2 ** 16;
 /** A page that goes unused, or mostly so, for one to two of these periods is destroyed. */
 const PAGE_IDLE_FRAMES: Threshold = 128;
 
+/** The period of the pages of large uploads, which a loop that writes in every frame or two still keeps. */
+const LARGE_PAGE_IDLE_FRAMES: Threshold = 4;
+
 const USAGE = BUFFER_USAGE.UNIFORM | BUFFER_USAGE.STORAGE | BUFFER_USAGE.COPY_SRC | BUFFER_USAGE.COPY_DST;
 
 interface Page {
@@ -54,6 +57,13 @@ class Ring {
       for (let index = 0; index < data.length; index++) floats[place.offset / 4 + index] = data[index];
     }
     if (length < place.size) bytes.fill(0, place.offset + length, place.offset + place.size);
+    return place;
+  }
+
+  /** The same for bytes that go to the device at once, and so need no copy here. */
+  send(bytes: Uint8Array<ArrayBuffer>): Required<GPUBufferBinding> {
+    const place = this.#reserve(bytes.length);
+    this.#make.device.queue.writeBuffer(place.buffer, place.offset, bytes);
     return place;
   }
 
@@ -135,33 +145,33 @@ export class Rings {
   readonly uniforms: Ring;
   readonly writes: Ring;
   readonly edges: Ring;
+  readonly large: Ring;
+  readonly #all: readonly Ring[];
 
   constructor(make: Maker) {
     this.uniforms = new Ring(make);
     this.writes = new Ring(make);
     this.edges = new Ring(make);
+    this.large = new Ring(make);
+    this.#all = [this.uniforms, this.writes, this.edges, this.large];
   }
 
   /** The size of their buffers. */
   get bytes(): number {
-    return this.uniforms.bytes + this.writes.bytes + this.edges.bytes;
+    return this.#all.reduce((sum, { bytes }) => sum + bytes, 0);
   }
 
   flush(): void {
-    this.#each("flush");
+    for (const ring of this.#all) ring.flush();
   }
 
   age(frame: number): void {
-    if (frame % PAGE_IDLE_FRAMES === 0) this.#each("age");
+    for (const ring of this.#all) {
+      if (frame % (ring === this.large ? LARGE_PAGE_IDLE_FRAMES : PAGE_IDLE_FRAMES) === 0) ring.age();
+    }
   }
 
   clear(): void {
-    this.#each("clear");
-  }
-
-  #each(method: "flush" | "age" | "clear"): void {
-    this.uniforms[method]();
-    this.writes[method]();
-    this.edges[method]();
+    for (const ring of this.#all) ring.clear();
   }
 }

@@ -5,13 +5,16 @@ import { ENTRIES, isBuffer, isEntry } from "../../../resources/arguments/descrip
 import { asBytes, check, integer } from "../../../resources/arguments/rules.ts";
 import type { Threshold } from "../../../resources/platform/tuning.ts";
 import { imageName, type View } from "../../../resources/state/image.ts";
+import { storingAt } from "../../../resources/wgsl/users_code.ts";
 import { storageBindingFault } from "../../../resources/work/bindings.ts";
 import type { Command, EncodeCommand, PassCommand } from "../../../resources/work/commands.ts";
+import { mayAlsoWrite } from "../../../resources/work/dependencies.ts";
 import type { Suspicion } from "../../../resources/work/submission.ts";
 import { commandName } from "../../../resources/work/traits.ts";
 import { BIND } from "../bindings/bind_groups.ts";
 import type { Recorder } from "../recorder.ts";
 import { textureSize } from "../textures/contents.ts";
+import { forgetEdges } from "../textures/edges.ts";
 import type { Program } from "./programs.ts";
 
 /** Names a handle that a callback used without declaring it. */
@@ -19,6 +22,9 @@ export type Namer = (handle: unknown) => string;
 
 /** More bindings than this are worth an index. */
 const SEARCHED_BINDINGS: Threshold = 8;
+
+/** Every device makes buffers of this size. */
+const MIN_BUFFER_LIMIT = 2 ** 28;
 
 function isNumbers(data: unknown): data is readonly number[] {
   if (!Array.isArray(data)) return false;
@@ -48,8 +54,12 @@ export class CallbackFrame implements Omit<Frame, "pipeline"> {
   }
 
   view(renderbuffer: Renderbuffer, aspect?: "depth" | "stencil"): GPUTextureView {
-    const recorder = CallbackFrame.#open(this);
-    const image = this.declared(renderbuffer);
+    CallbackFrame.#open(this);
+    return this.#view(this.#mayStore(this.declared(renderbuffer)), aspect);
+  }
+
+  #view(image: View, aspect: BindingEntry["aspect"]): GPUTextureView {
+    const recorder = this.recorder!;
     if (aspect !== undefined && !image.format.aspects.includes(aspect)) {
       refuseValue("INVALID_OPERATION", `view ${imageName(image)}`, `${image.format.name} has no such aspect`, aspect);
     }
@@ -61,7 +71,7 @@ export class CallbackFrame implements Omit<Frame, "pipeline"> {
   }
 
   texture(renderbuffer: Renderbuffer): GPUTexture {
-    return CallbackFrame.#open(this).texture(this.declared(renderbuffer));
+    return CallbackFrame.#open(this).texture(this.#mayStore(this.declared(renderbuffer)));
   }
 
   uvScale(renderbuffer: Renderbuffer): [number, number] {
@@ -92,6 +102,10 @@ export class CallbackFrame implements Omit<Frame, "pipeline"> {
     if (!values?.length) {
       refuseValue("INVALID_VALUE", "make uniforms", "data must be some numbers, a typed array or an ArrayBuffer", data);
     }
+    const bytes = values.length * (Array.isArray(values) ? 4 : 1);
+    if (bytes > MIN_BUFFER_LIMIT) {
+      check("make uniforms", "their bytes", bytes, integer(0, recorder.tools.device.limits.maxBufferSize));
+    }
     const binding = ring.add(values);
     // A callback that submits by itself cannot wait for its data to be written.
     if (recorder.externalError) ring.write();
@@ -115,19 +129,28 @@ export class CallbackFrame implements Omit<Frame, "pipeline"> {
       const binding = isStated ? item.binding : index;
       const resource = isStated ? item.resource : item;
       if (binding !== index) (bindings ??= [...entries.keys()])[index] = binding;
-      if (typeof resource === "number" && this.#program?.written.size) {
-        this.#checkListedAsWritten(layout, binding, resource);
-      }
-      resources[index] = this.#resource(binding, resource, isStated ? item.aspect : undefined);
+      resources[index] = this.#resource(layout, binding, resource, isStated ? item.aspect : undefined);
     }
     return bindGroups.get(layout, resources, this.#command.label, bindings);
   }
 
-  /** A write that the world does not know of would be lost to histories, resizes and skipped work. */
-  #checkListedAsWritten(layout: GPUBindGroupLayout, binding: number, renderbuffer: Renderbuffer): void {
-    const [command, view, { written, groups }] = [this.#command, this.declared(renderbuffer), this.#program!];
-    if (command.kind === "pass" || command.written.includes(view)) return;
-    if (!written.has(`${groups.indexOf(layout)} ${binding}`)) return;
+  /** Notes that the callback has a view in a way that lets it store to that, if it is a storage texture. */
+  #mayStore(view: View): View {
+    if (view.image.declared.usage.storage && !view.image.isReadOnly) {
+      this.recorder!.noteStore(this.#command, view.slices);
+    }
+    return view;
+  }
+
+  /** Follows what the code stores to a binding. A compute pass must have listed that in its `writes`. */
+  #followStores(layout: GPUBindGroupLayout, binding: number, view: View): void {
+    const [command, program] = [this.#command, this.#program];
+    if (!program?.stores.size && !view.image.declared.usage.storage) return;
+    const group = program?.groups.indexOf(layout) ?? -1;
+    // Nothing is known of a pipeline or a layout of the user's own.
+    const storing = group < 0 ? "maybe" : storingAt(program!.stores, group, binding);
+    if (storing) this.#mayStore(view);
+    if (storing !== "always" || command.kind === "pass" || command.written.includes(view)) return;
     refuse(
       "INVALID_OPERATION",
       `bind ${imageName(view)} in ${commandName(command)}`,
@@ -135,8 +158,17 @@ export class CallbackFrame implements Omit<Frame, "pipeline"> {
     );
   }
 
-  #resource(binding: number, resource: Bindable, aspect?: BindingEntry["aspect"]): GPUBindingResource {
-    if (typeof resource === "number") return this.view(resource, aspect);
+  #resource(
+    layout: GPUBindGroupLayout,
+    binding: number,
+    resource: Bindable,
+    aspect?: BindingEntry["aspect"],
+  ): GPUBindingResource {
+    if (typeof resource === "number") {
+      const view = this.declared(resource);
+      this.#followStores(layout, binding, view);
+      return this.#view(view, aspect);
+    }
     if (aspect === undefined) return isBuffer(resource) ? { buffer: resource } : resource;
     refuseValue("INVALID_VALUE", BIND, `binding ${binding} is no renderbuffer, and so takes no aspect`, aspect);
   }
@@ -205,5 +237,6 @@ export function runCallback(
     );
   } finally {
     frame.recorder = undefined;
+    mayAlsoWrite(command).forEach(forgetEdges);
   }
 }

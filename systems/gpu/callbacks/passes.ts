@@ -1,5 +1,6 @@
 import { sameSize } from "../../../resources/pixels/geometry.ts";
 import type { Slice, View } from "../../../resources/state/image.ts";
+import { USERS_REACH } from "../../../resources/wgsl/source.ts";
 import type { EncodeCommand, PassCommand } from "../../../resources/work/commands.ts";
 import type { Recorder } from "../recorder.ts";
 import { addResolve, colorAttachment, depthStencilAttachment } from "../textures/attachments.ts";
@@ -10,7 +11,7 @@ import { type Namer, runCallback } from "./callback_frame.ts";
 /** Records a pass of the user's. `discards` are the attachments that need not be stored. */
 export function encodePass(recorder: Recorder, command: PassCommand, discards: readonly Slice[], name: Namer): void {
   const { target, clears, plan: { resolves }, drawing } = command;
-  prepareToBind(recorder, command.reads);
+  prepareToBind(recorder, command.reads, drawing?.isEffect ? 1 : USERS_REACH);
   for (let position = 0; position < target.views.length; position++) {
     if (!clears[position]?.color) prepareToLoad(recorder, target.views[position]);
   }

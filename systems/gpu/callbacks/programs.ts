@@ -5,10 +5,10 @@ import { COMPUTE_RECIPE, RECIPE, SAMPLER_DESCRIPTOR } from "../../../resources/a
 import { check, type Rule, toJson } from "../../../resources/arguments/rules.ts";
 import { BoundedCache, BoundedTree, cached, Tree } from "../../../resources/platform/cache.ts";
 import type { Threshold } from "../../../resources/platform/tuning.ts";
-import { writtenTextures } from "../../../resources/wgsl/users_code.ts";
+import { type Stores, storesOf } from "../../../resources/wgsl/users_code.ts";
 import type { Target } from "../../../resources/work/commands.ts";
 import { alongLayout, layoutOf } from "../../../resources/work/layout.ts";
-import { depthStencilFor, fragmentFor } from "../../../resources/work/recipes.ts";
+import { depthStencilFor, fragmentFor, multisampleFor } from "../../../resources/work/recipes.ts";
 import { catchErrors, withDevice } from "../device.ts";
 import type { Maker } from "../maker.ts";
 
@@ -28,8 +28,8 @@ export interface Program {
   fault: Fault | undefined;
   /** Its bind group layouts, as far as they were asked for. */
   readonly groups: GPUBindGroupLayout[];
-  /** Where it binds textures to write them, as `"group binding"`. */
-  readonly written: ReadonlySet<string>;
+  /** Where it binds textures to write them. */
+  readonly stores: Stores;
 }
 
 /** A copy of a recipe as it was when first seen, and its pipelines by layout. */
@@ -96,7 +96,7 @@ export class Programs {
           fragment: fragment && { ...fragment, module: fragmentModule },
           primitive: recipe.primitive ?? undefined,
           depthStencil: depthStencilFor(recipe, layout, readOnly),
-          multisample: { ...recipe.multisample, ...layout.multisample },
+          multisample: multisampleFor(recipe, layout),
         }),
     );
   }
@@ -175,8 +175,8 @@ export class Programs {
     } finally {
       refusal = caught();
     }
-    const written = code.includes("texture_storage") ? writtenTextures(code) : new Set<string>();
-    const program: Program = { pipeline, groups: [], written, fault: undefined };
+    // Only a compute or a fragment stage can store.
+    const program: Program = { pipeline, groups: [], stores: storesOf(fragmentCode ?? code), fault: undefined };
     program.fault = Promise.all([main.fault, fragment.fault, refusal]).then(([inMain, inFragment, inPipeline]) => {
       const message = inMain ?? (inFragment && `fragment.code: ${inFragment}`) ?? inPipeline?.message;
       if (message === undefined) program.fault = undefined;

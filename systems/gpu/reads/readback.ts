@@ -136,13 +136,13 @@ export class Readback {
       batch.chunks.map(({ buffer, used }) => this.staging.read(buffer, used)),
     );
     await batch.confirmed;
-    // Reads resolve in order, though a later map may have taken the shortcut and an earlier one not.
+    // Arrays are filled in order, though a later map may have taken the shortcut and an earlier one not.
     await earlier;
     if (!this.#mapping.delete(batch)) return;
     try {
       for (const map of maps) if (map.status === "rejected") throw map.reason;
       batch.chunks.forEach((chunk, index) => chunk.range = (maps[index] as PromiseFulfilledResult<ArrayBuffer>).value);
-      for (const [command, bands] of [...batch.reads].sort(([a], [b]) => a.order - b.order)) deliver(command, bands);
+      for (const [command, bands] of batch.reads) deliver(command, bands);
       for (const { buffer } of batch.chunks) this.staging.giveBack(buffer);
     } catch (cause) {
       const code = cause instanceof RangeError ? "OUT_OF_MEMORY" : "DEVICE_LOST";

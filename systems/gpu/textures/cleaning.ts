@@ -22,13 +22,13 @@ export function ensureDefined(recorder: Recorder, slice: Slice): void {
   pass.end();
 }
 
-/** Makes slices ready for users' shaders. */
-export function prepareToBind(recorder: Recorder, slices: readonly Slice[]): void {
+/** Makes slices ready for shaders that sample up to `reach` texels beyond a UV. */
+export function prepareToBind(recorder: Recorder, slices: readonly Slice[], reach: number): void {
   for (const slice of slices) {
     ensureDefined(recorder, slice);
     // The callback may reach it through a view of its own, so its texture must count as used.
     if (slice.image.isShared) recorder.texture(slice.image);
-    if (slice.image.declared.usage.sampled) repeatEdges(recorder, slice);
+    if (slice.image.declared.usage.sampled) repeatEdges(recorder, slice, reach);
   }
 }
 

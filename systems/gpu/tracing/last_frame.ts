@@ -1,5 +1,9 @@
+import type { Threshold } from "../../../resources/platform/tuning.ts";
 import type { Step } from "../../../resources/work/steps.ts";
 import { isWorthTracing } from "./trace.ts";
+
+/** A frame keeps its latest plans only, since a loop of external calls need never commit. */
+export const MAX_PLANS_KEPT: Threshold = 256;
 
 /** Whether a step tells of work that was skipped. */
 function leavesOut(step: Step): boolean {
@@ -22,7 +26,7 @@ export class LastFrame {
       this.#asked = [];
       this.#frame = frame;
     }
-    this.#asked.push(steps);
+    if (this.#asked.push(steps) > MAX_PLANS_KEPT) this.#asked.shift();
     if (hasWork) this.#worked = this.#asked;
   }
 

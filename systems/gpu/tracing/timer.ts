@@ -6,6 +6,7 @@ import type { Step } from "../../../resources/work/steps.ts";
 import { isDenoDevice } from "../device.ts";
 import type { Maker } from "../maker.ts";
 import type { Staging } from "../reads/staging.ts";
+import { MAX_PLANS_KEPT } from "./last_frame.ts";
 import { measureTick } from "./ticks.ts";
 import { isWorthTracing } from "./trace.ts";
 
@@ -55,6 +56,8 @@ export class Timer {
   /** How many failures the device has reported. The times of a frame that was under way then are not trusted. */
   #failures = 0;
   #frame = -1;
+  /** How many plans that frame has had. */
+  #plans = 0;
   #open: Command[] = [];
   #pages: Page[] = [];
   /** Settles when the device has accepted the frame of those pages. It is absent until that frame has ended. */
@@ -78,10 +81,13 @@ export class Timer {
   /** Starts on a plan, if that will be the one that `trace()` shows. */
   begin(steps: readonly Step[], frame: number): Timer | undefined {
     if (!isWorthTracing(steps)) return undefined;
-    if (frame !== this.#frame) this.forget();
+    this.#plans = frame === this.#frame ? this.#plans + 1 : 1;
+    // A frame of more plans than the trace keeps is not timed, since each plan takes a buffer until the frame ends.
+    const isTimed = this.#plans <= MAX_PLANS_KEPT;
+    if (frame !== this.#frame || !isTimed) this.forget();
     this.#frame = frame;
     this.#confirmed = undefined;
-    return this;
+    return isTimed ? this : undefined;
   }
 
   /** Adds timestamps to a pass that is about to begin, or around it. */

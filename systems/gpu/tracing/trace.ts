@@ -5,7 +5,7 @@ import type { Image, Slice } from "../../../resources/state/image.ts";
 import type { Storage } from "../../../resources/state/storage.ts";
 import type { Command } from "../../../resources/work/commands.ts";
 import { isCommand, type Step } from "../../../resources/work/steps.ts";
-import { TRACED } from "../../../resources/work/traced.ts";
+import { DROPPED, TRACED } from "../../../resources/work/traced.ts";
 import { isRead, traitsOf } from "../../../resources/work/traits.ts";
 
 /** Whether a plan does more than read. Frames that only read are left out, so that inspecting hides nothing. */
@@ -77,6 +77,7 @@ export function traceOf(steps: readonly Step[], times?: WeakMap<Command, number>
         ? writes.map(writeOf)
         : usesOf([...writes, ...resolves.flatMap(({ writes }) => writes)]),
       ...(times?.has(command) && { gpuMs: times.get(command) }),
+      ...(DROPPED.has(command) && { dropped: true }),
       ...(full && { frame, pure: command.pure, omitted, role }),
       ...(full && "buffer" in command && { buffer: command.buffer.label }),
     });

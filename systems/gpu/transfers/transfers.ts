@@ -1,7 +1,7 @@
 import { refuse } from "../../../resources/api/errors.ts";
 import { type Dimensions, sameSize, translate, translationOf, whole } from "../../../resources/pixels/geometry.ts";
 import { inStoredBands, rowPitch } from "../../../resources/pixels/pixels.ts";
-import { BUFFER_USAGE, COPY_DST } from "../../../resources/platform/usages.ts";
+import { COPY_DST } from "../../../resources/platform/usages.ts";
 import { type Image, imageName, type View } from "../../../resources/state/image.ts";
 import type {
   BufferCommand,
@@ -11,6 +11,7 @@ import type {
   UploadSource,
 } from "../../../resources/work/commands.ts";
 import { routeOf } from "../../../resources/work/routes.ts";
+import { forQueue } from "../device.ts";
 import { own } from "../own.ts";
 import type { Recorder } from "../recorder.ts";
 import { beginOn } from "../textures/attachments.ts";
@@ -77,28 +78,17 @@ export function encodeFill(recorder: Recorder, { target: image, rect, value, mas
 /** Records an upload. It goes through a buffer, since `writeTexture` would overtake the commands before it. */
 export function encodeUpload(recorder: Recorder, command: UploadCommand): void {
   const { target: image, rect } = command;
-  const { device } = recorder.tools;
+  const { device, rings } = recorder.tools;
   const rows = command.payload.bytes!;
   own(command.payload).bytes = undefined;
   prepareForCopy(recorder, image, rect);
   const bytesPerRow = rowPitch(image.format, rect.width);
-  if (command.write.route === "ring") {
-    const { buffer, offset } = recorder.tools.rings.writes.add(rows);
-    const to = recorder.location(image, rect.x, rect.y);
-    return recorder.encoder.copyBufferToTexture({ buffer, offset, bytesPerRow }, to, [rect.width, rect.height]);
-  }
   const band = Math.floor(device.limits.maxBufferSize! / bytesPerRow);
   for (let y = 0; y < rect.height; y += band) {
     const bytes = rows.subarray(y * bytesPerRow, (y + band) * bytesPerRow);
-    const usage = BUFFER_USAGE.COPY_SRC | BUFFER_USAGE.COPY_DST;
-    const buffer = recorder.tools.make.buffer("upload", bytes.length, usage);
-    recorder.temporaries.push(buffer);
-    device.queue.writeBuffer(buffer, 0, bytes);
-    recorder.encoder.copyBufferToTexture(
-      { buffer, bytesPerRow },
-      recorder.location(image, rect.x, rect.y + y),
-      [rect.width, bytes.length / bytesPerRow],
-    );
+    const { buffer, offset } = command.write.route === "ring" ? rings.writes.add(bytes) : rings.large.send(bytes);
+    const to = recorder.location(image, rect.x, rect.y + y);
+    recorder.encoder.copyBufferToTexture({ buffer, offset, bytesPerRow }, to, [rect.width, bytes.length / bytesPerRow]);
   }
 }
 
@@ -118,7 +108,7 @@ export function preload(device: GPUDevice, image: Image, source: UploadSource): 
     const bytesPerRow = width * format.bytes;
     inStoredBands(format, source.size, source.data, source.channels, (bytes, y) => {
       const size = [width, bytes.length / bytesPerRow];
-      device.queue.writeTexture({ texture, origin: [0, y] }, bytes as Uint8Array<ArrayBuffer>, { bytesPerRow }, size);
+      device.queue.writeTexture({ texture, origin: [0, y] }, forQueue(bytes), { bytesPerRow }, size);
     });
   }
   own(image.slice.device).defined = true;

@@ -54,7 +54,7 @@ export interface Step {
   readonly name: string;
   /** What kind of work it is, and why it did not run by itself. */
   readonly note: string;
-  readonly fate: "ran" | "folded" | "skipped";
+  readonly fate: "ran" | "folded" | "skipped" | "dropped";
   readonly cells: readonly Cell[];
   readonly ms?: number;
   /** Inspecting has added to that time. */
@@ -97,7 +97,7 @@ function likenessOf(entry: OwnEntry): string | undefined {
   const isWhole = ({ level, layer }: TraceUse): boolean => level === undefined && layer === undefined;
   if (["pass", "compute", "encode"].includes(kind) && [...reads, ...writes].every(isWhole)) return undefined;
   const keys = [reads, writes].map((uses) => [...new Set(uses.map(keyOf))]);
-  return JSON.stringify([kindOf(entry), label, omitted, buffer, keys]);
+  return JSON.stringify([kindOf(entry), label, omitted, buffer, keys, entry.dropped]);
 }
 
 function runsOf(entries: readonly OwnEntry[]): OwnEntry[][] {
@@ -224,16 +224,18 @@ export function frameOf(world: World): Frame {
   const hosts = hostsOf(runs);
   const targets = new Targets(onCanvas);
   const steps = runs.map((run, index): Step => {
-    const [{ label, buffer, omitted, pure }] = run;
+    const [{ label, buffer, omitted, pure, dropped }] = run;
     const kind = kindOf(run[0]);
-    const why = omitted === "folded"
+    const why = dropped
+      ? "dropped with its frame"
+      : omitted === "folded"
       ? `folded into step ${hosts.get(index)! + 1}`
       : omitted && SKIPPED[omitted === "unused" && !pure ? "covered" : omitted];
     const times = run.flatMap(({ gpuMs }) => gpuMs ?? []);
     return {
       name: `${label || buffer || kind}${run.length > 1 ? ` ×${run.length}` : ""}`,
       note: [(label || buffer) && (kind === "pass" ? "" : kind), why].filter(Boolean).join(", "),
-      fate: !omitted ? "ran" : omitted === "folded" ? "folded" : "skipped",
+      fate: dropped ? "dropped" : !omitted ? "ran" : omitted === "folded" ? "folded" : "skipped",
       cells: targets.cellsOf(run, index),
       ms: times.length > 0 ? times.reduce((sum, ms) => sum + ms) : undefined,
       slowed: run.some(({ slowed }) => slowed),

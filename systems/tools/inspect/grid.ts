@@ -30,7 +30,7 @@ export const GRID_STYLE: Markup = new Markup(`
   .step:hover, .step:has(:target) { background: #ffffff14 }
   .step:hover .head, .step:has(:target) .head { background: #333a4b }
   .skipped .head a, .folded .head a { color: #9aa3b5; font-style: italic }
-  .skipped .head small { color: #e8c170 } .skipped .cell, .folded .cell { opacity: 0.6 }
+  .skipped .head small, .dropped .head small { color: #e8c170 } .skipped .cell, .folded .cell, .dropped .cell { opacity: 0.6 }
   .cell, .span { position: absolute; left: calc(var(--head) + var(--x) * var(--column)) }
   .cell { top: 0; width: var(--column); height: 100%; display: flex; justify-content: center; align-items: center }
   .cell sup { position: absolute; top: -5px; right: 0; padding: 0 2px; border-radius: 3px; font-size: 10px; line-height: 12px }

@@ -45,7 +45,7 @@ export function timeOf({ ms, slowed }: Pick<Step, "ms" | "slowed">): string {
 /** How many steps there are, what became of them, and their time together. */
 export function totalOf({ number, steps }: Frame): string {
   if (number === undefined) return "No frame has done more than read.";
-  const fates = (["ran", "folded", "skipped"] as const).flatMap((fate) => {
+  const fates = (["ran", "folded", "skipped", "dropped"] as const).flatMap((fate) => {
     const count = steps.filter((step) => step.fate === fate).length;
     return count > 0 ? `${count} ${fate}` : [];
   });

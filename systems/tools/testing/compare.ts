@@ -1,6 +1,6 @@
 // Measures how far each pixel is from the stored one, and draws where.
 import { areaOf } from "../../../resources/pixels/geometry.ts";
-import type { Pixels } from "../../../resources/pixels/pixels.ts";
+import { type Pixels, plainArray } from "../../../resources/pixels/pixels.ts";
 import { curveOf, isFloat, toDisplay } from "../display.ts";
 import type { Picture } from "../png/encode.ts";
 
@@ -75,7 +75,7 @@ export function showWorst(actual: Pixels, stored: Pixels, { distances, worst }: 
   // Nine digits tell any two 32-bit floats apart.
   const brief = (value: number): number => Number.isInteger(value) ? value : Number(value.toPrecision(9));
   const [is, was] = [actual, stored].map(({ data }) =>
-    Array.from(data.subarray(worst * channels, (worst + 1) * channels), brief).join(", ")
+    Array.from(plainArray(data).subarray(worst * channels, (worst + 1) * channels), brief).join(", ")
   );
   const steps = Number.isInteger(distances[worst]) ? distances[worst] : Number(distances[worst].toPrecision(4));
   return `The worst, at x ${worst % width}, y ${Math.floor(worst / width)}, is off by ${steps}: [${is}] for [${was}]`;

@@ -328,7 +328,7 @@ Deno.test("a bad effect, recipe or write is refused with its cause", (t) =>
       [() => run({ code: "// {\nfn shade(uv: vec2f) -> vec4f {\n{}" }), /line 2: this \{ is never closed/],
       [() => run({ code: `${shade("vec4f()")}\n}` }), /line 2: this \} closes nothing/],
       [() => run({ code: `${shade("vec4f()")}\n/* a /* b */\n` }), /line 2: this comment is never closed/],
-      [() => run({ inputs: { a: source }, code: `const min = 1; ${shade("vec4f()")}` }), /code declares "min"/],
+      [() => run({ code: `const a = 1\n${shade("vec4f()")}` }), /line 2: what comes before fn shade has not ended/],
       [() => run({ inputs: { uniform: source } }), /"uniform" of the input "uniform" clashes/],
       [() => run({ inputs: { private: source } }), /"private" of the input "private" clashes/],
       [() => run({ inputs: { "my-scene": source } }), /an input must be a WGSL identifier: received "my-scene"/],

@@ -159,3 +159,19 @@ worldTest("a gpu system cannot use a transient whose storage is already planned 
   world.pass(target, { clear: { color: RED } });
   assertRefused(() => world.commit(), "INVALID_OPERATION", /has ended by the "gpu" stage/);
 });
+
+worldTest("a size is right for a device pixel ratio that is a 32-bit float", ({ world }) => {
+  for (const percent of [30, 67, 90, 110, 115, 133, 170, 230]) {
+    const ratio = Math.fround(percent / 100);
+    world.resize(900, 1000);
+    for (const round of ["down", "up"]) {
+      const scaled = world.renderbuffer({ format: "R8", size: { scale: ratio, round } });
+      assert.deepEqual(world.get(scaled, Extent), { width: 9 * percent, height: 10 * percent });
+      world.despawn(scaled);
+    }
+    world.resize(900 * ratio, 1000 * ratio);
+    assert.deepEqual(world.viewport, { width: 9 * percent, height: 10 * percent });
+  }
+  world.resize(8191.99, 0.999);
+  assert.deepEqual(world.viewport, { width: 0, height: 0 });
+});

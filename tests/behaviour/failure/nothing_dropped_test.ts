@@ -44,8 +44,8 @@ worldTest("an attachment that a recipe does not write is left alone", async ({ w
       assertPixels(await world.read(one), written.includes(index) ? [255, 255, 255, 255] : before[index], 0, code);
     }
   }
-  const code = WHITE.replace("@location(0)", "@location(1 - 1)");
-  assertRefused(() => draw(world, target, { code }), "INVALID_OPERATION", /plain number/);
+  const code = WHITE.replace("@location(0)", "@location(vec2(0, 1).x)");
+  assertRefused(() => draw(world, target, { code }), "INVALID_OPERATION", /arithmetic on whole numbers/);
   draw(world, color[0], { code });
   assertPixels(await world.read(color[0]), [255, 255, 255, 255]);
 });

@@ -59,6 +59,7 @@ for (const ending of ["an invalid submit", "an invalid sampler", "a throw"]) {
     ONE,
     async ({ world, device, errors }) => {
       const color = await holding(world, 1);
+      const { writeTexture } = device.queue;
       const run = () =>
         world.external({ writes: [color] }, (frame) => {
           if (ending === "an invalid submit") submitInvalid(device, frame.texture(color));
@@ -72,7 +73,7 @@ for (const ending of ["an invalid submit", "an invalid sampler", "a throw"]) {
       await world.idle();
       assert.deepEqual(takeErrors(errors, "INVALID_OPERATION")[0].lost, [color]);
       assertPixels(await world.read(color), [0]);
-      assert(!Object.hasOwn(device.queue, "writeTexture"));
+      assert.equal(device.queue.writeTexture, writeTexture);
     },
   );
 }

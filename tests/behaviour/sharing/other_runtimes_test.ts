@@ -87,7 +87,7 @@ Deno.test("it runs on the JavaScript of the first browsers with WebGPU", async (
     for (const name of ["Float16Array", "setImmediate", "GPUTextureUsage", "GPUBufferUsage", "Iterator"]) delete globalThis[name];
     for (const [owner, name] of [[Promise, "withResolvers"], [Math, "f16round"], [Map, "groupBy"], [Object, "groupBy"]]) delete owner[name];
     const real = Symbol;
-    globalThis.Symbol = Object.assign((name) => real(name), { for: real.for, iterator: real.iterator });
+    globalThis.Symbol = Object.assign((name) => real(name), { for: real.for, iterator: real.iterator, toStringTag: real.toStringTag });
     const { Label, World } = await import(${LIBRARY});
     const world = await World.create({ device: gpu, width: 4, height: 1 });
     const color = world.renderbuffer({ format: "RGBA16F" });

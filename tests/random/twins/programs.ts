@@ -70,9 +70,15 @@ const STORIES = [
     callOf(CHANGES, "ready"),
   ],
   [work("pass", { target: SMOOTH, sees: "held", source: HELD, resolve: HELD })],
-  [work("pass", { target: SMOOTH, resolve: PLAIN }), work("read", { source: [-1, 0] })],
+  [work("pass", { target: SMOOTH, resolve: PLAIN }), work("read", { source: [-1, 0] }), work("present")],
   [work("pass", { target: SMOOTH }), work("blit", { source: [2, 8], target: [1, 8], ...WHOLE })],
   [work("pass", { target: PLAIN, depth: DEPTH }), work("pass", { target: HELD, depth: DEPTH, clear: undefined })],
+  [
+    callOf(CHANGES, "step"),
+    work("write", { target: [7, 0] }),
+    work("gather", { source: 7 }),
+    work("gather", { source: 4 }),
+  ],
   [callOf(CHANGES, "step"), work("effect", { target: SMOOTH, inputs: [[5, 0], PLAIN, HELD], how: "wide" })],
   [
     callOf(CHANGES, "step"),

@@ -98,7 +98,7 @@ export async function checkTwins(benches, programs, { shrinks = true } = {}) {
 
 /** What any few hundred programs must reach, or they prove less than they seem to. */
 export const TO_REACH = [
-  ..."clear pass resolve effect blit mipmaps write compute encode external writeBuffer readBuffer".split(" "),
+  ..."clear pass resolve effect blit mipmaps write compute encode external writeBuffer readBuffer gather".split(" "),
   ...["pass on a held texture", "effect on several inputs", "canvas", "presented", "held texture", "padded frame"],
   ...["over budget", "failure: throws", "failure: invalid", "failure: memory", "exact picture", "close picture"],
 ];

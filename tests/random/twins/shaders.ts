@@ -90,3 +90,18 @@ export function effectCode(inputs, how) {
     return (${[...terms, "fract(vec4f(uv, uv.yx) * 0.9 + uniforms.shift)"].join(" + ")}) / ${terms.length + 1};
   }`;
 }
+
+/** Compares four texels of depth, two further on than a pixel's own, and so also beyond the right and the lower edge. */
+export const GATHER = {
+  code: `${PADDED_UV_WGSL}
+    @group(0) @binding(0) var depth: texture_depth_2d;
+    @group(0) @binding(1) var less: sampler_comparison;
+    @group(0) @binding(2) var<uniform> call: vec4f;
+    @vertex fn vertex(@builtin(vertex_index) index: u32) -> @builtin(position) vec4f {
+      return vec4f(vec2f(f32(index & 1), f32(index >> 1)) * 4 - 1, 0, 1);
+    }
+    @fragment fn fragment(@builtin(position) at: vec4f) -> @location(0) vec4f {
+      let corner = max(call.xy - 1 - floor(at.xy), vec2f(0.75)) / call.xy;
+      return textureGatherCompare(depth, less, padded_uv(corner, call.zw, textureDimensions(depth)), 0.50018, vec2i(2));
+    }`,
+};

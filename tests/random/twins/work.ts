@@ -1,6 +1,6 @@
 // The calls that do work. Each has the arbitraries of its arguments, and makes its call in both twins.
 import * as fc from "fast-check";
-import { depthOf, drawRecipe, effectCode, storeRecipe } from "./shaders.ts";
+import { depthOf, drawRecipe, effectCode, GATHER, storeRecipe } from "./shaders.ts";
 import { Picture } from "./targets.ts";
 
 /** A target's key, or -1 for the one that was written last. */
@@ -259,6 +259,27 @@ export const WORK = {
       : source.moved;
     const replaces = !args.from && !args.to && !args.scissor && source !== to.target;
     twins.work("blit", [to], [slack], replaces, (twin) => twin.world.blit(from.in(twin), to.in(twin), options));
+  }],
+
+  gather: [1, { source: key, target: place }, (twins, args) => {
+    const source = twins.pick(
+      args.source,
+      (one) => one.format.kind === "depth" && samplesOf(one) === 1 && !one.isShaped,
+    );
+    const to = twins.pickPicture(args.target, (one) => one.isFloat);
+    if (!source || !to) return;
+    const { width, height } = twins.get(source, "Extent");
+    // No depth that the programs make is near the one that is compared with.
+    const slack = source.slack.map(() => source.slack[0] > 2 ** -18 ? Infinity : 0);
+    twins.work("gather", [to], [slack], false, (twin) => {
+      const depth = source.handles.get(twin);
+      twin.world.pass(to.in(twin), { reads: [depth] }, (pass, frame) => {
+        const uniforms = frame.uniforms([width, height, ...frame.uvScale(depth)]);
+        pass.setPipeline(frame.pipeline(GATHER));
+        pass.setBindGroup(0, frame.bindGroup(0, [depth, frame.sampler({ compare: "less" }), uniforms]));
+        pass.draw(3);
+      });
+    });
   }],
 
   mipmaps: [1, { target: key, filter: fc.constantFrom("area", "area", "max") }, (twins, args) => {
