@@ -22,7 +22,11 @@ const denoImports: esbuild.Plugin = {
 };
 
 /** Bundles a module for browsers, minified. Returns its code and source map, for files named after `name`. */
-export async function bundle(entry: URL, name: string): Promise<{ code: string; map: string }> {
+export async function bundle(
+  entry: URL,
+  name: string,
+  options: esbuild.BuildOptions = {},
+): Promise<{ code: string; map: string }> {
   try {
     const { outputFiles } = await esbuild.build({
       entryPoints: [fileURLToPath(entry)],
@@ -38,7 +42,8 @@ export async function bundle(entry: URL, name: string): Promise<{ code: string; 
       write: false,
       // Babylon.js, in the benchmark, imports some files that it also declares to have no effect.
       logOverride: { "ignored-bare-import": "silent" },
-      plugins: [denoImports],
+      ...options,
+      plugins: [...options.plugins ?? [], denoImports],
     });
     const text = (suffix: string): string => outputFiles.find(({ path }) => path.endsWith(suffix))!.text;
     return { code: text(".js"), map: text(".map") };

@@ -11,7 +11,16 @@ import { run } from "./run.ts";
 import { showSeconds, type Tally, tallyOf } from "./tally.ts";
 
 /** The files that take longest start first, so that none of them is left running alone. */
-const SLOW = [/twins/, /planted/, /reference_test/, /examples_test/, /mesa_test/, /model_test/, /failure_test/];
+const SLOW = [
+  /twins/,
+  /planted/,
+  /together/,
+  /reference_test/,
+  /examples_test/,
+  /mesa_test/,
+  /model_test/,
+  /failure_test/,
+];
 
 /** The one more fills the time in which the others wait. Beyond eight, the longest file decides. */
 const PROCESSES = Math.min(availableParallelism() + 1, 8);

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import $ from "dax";
-import { decode } from "fast-png";
+
+export { decodePng } from "./outside.ts";
 
 export const ROOT = $.path(import.meta.dirname).join("../..").resolve();
 
@@ -10,11 +11,6 @@ const pagesIn = (folder) =>
 
 export const USERS_PAGES = ["README.md", ...pagesIn("docs")];
 export const PAGES = [...USERS_PAGES, ...pagesIn("docs/maintainers")];
-
-export function decodePng(bytes) {
-  const { width, height, channels, data } = decode(bytes);
-  return { width, height, channels, data };
-}
 
 export async function inTempFolder(body) {
   const folder = $.path(await Deno.makeTempDir({ prefix: "framewright-" }));

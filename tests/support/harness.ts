@@ -33,6 +33,7 @@ export async function withWorld(options, body) {
       if (world.device === device) assert.equal(world.stats().bytes, spy.bytes, "stats() agrees with the device");
     }
     assert.deepEqual(errors.map((event) => event.error.message), [], "no unexpected errors");
+    assert.deepEqual([...spy.forbidden], [], "the device was given nothing that the specification forbids");
     assert.deepEqual([spy.live.size, spy.buffers.size], [0, 0], "nothing is alive after disposal");
   } finally {
     device.removeEventListener("uncapturederror", uncaptured);

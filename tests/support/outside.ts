@@ -1,5 +1,10 @@
 // What others see of the world's work, without asking the world.
-import { decodePng } from "./files.ts";
+import { decode } from "fast-png";
+
+export function decodePng(bytes) {
+  const { width, height, channels, data } = decode(bytes);
+  return { width, height, channels, data };
+}
 
 export function canvasOf(width, height) {
   const canvas = new OffscreenCanvas(width, height);

@@ -1,4 +1,5 @@
-// Wraps a real device to count what is made on it, and to inject faults.
+// Wraps a real device to count what is made on it, to hold it to the specification, and to inject faults.
+import { FAULTS } from "./specification.ts";
 
 function bytesPerTexel(format) {
   const special = { stencil8: 1, depth16unorm: 2, "depth32float-stencil8": 8 }[format];
@@ -14,6 +15,8 @@ export function spyOn(device) {
     bytes: 0,
     peakBytes: 0,
     made: {},
+    /** What the device was given that the specification forbids. */
+    forbidden: new Set(),
     /** The descriptors of render passes, once this is set to an array. */
     passes: undefined,
     /** Called for each new texture. Returning true makes the device refuse it as out of memory. */
@@ -44,6 +47,12 @@ export function spyOn(device) {
   };
   const count = (object, name, kind, lasting) =>
     wrap(object, name, (original, ...args) => (spy.made[kind]++, original(...args)), lasting);
+
+  const validate = (object, name, lasting) =>
+    wrap(object, name, (original, ...args) => {
+      for (const fault of FAULTS[name](device, ...args)) spy.forbidden.add(fault);
+      return original(...args);
+    }, lasting);
 
   const scopes = [];
   wrap(device, "pushErrorScope", (push, filter) => (scopes.push({ filter }), push(filter)), true);
@@ -93,6 +102,7 @@ export function spyOn(device) {
     const encoder = create(descriptor);
     spy.made.encoders++;
     count(encoder, "copyTextureToTexture", "copies");
+    validate(encoder, "beginRenderPass");
     if (spy.passes) wrap(encoder, "beginRenderPass", (begin, pass) => (spy.passes.push(pass), begin(pass)));
     return encoder;
   }, true);
@@ -100,5 +110,7 @@ export function spyOn(device) {
   count(device, "createRenderPipeline", "pipelines", true);
   count(device, "createComputePipeline", "pipelines", true);
   count(device.queue, "submit", "submits", true);
+  validate(device, "createRenderPipeline", true);
+  for (const name of ["writeTexture", "writeBuffer"]) validate(device.queue, name, true);
   return spy;
 }
