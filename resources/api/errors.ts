@@ -13,11 +13,15 @@ export class RenderError extends Error {
   override readonly name = "RenderError";
   /** The kind of fault, for programs. The message is for people. */
   readonly code: ErrorCode;
+  /** For an error in your WGSL: its line in your `code`, counted from 1. */
+  declare readonly line?: number;
 
   /** Makes an error of the given kind. */
-  constructor(code: ErrorCode, message: string, options?: ErrorOptions) {
+  constructor(code: ErrorCode, message: string, options?: ErrorOptions & { readonly line?: number }) {
     super(message, options);
     this.code = code;
+    // Safari gives every error a line of JavaScript.
+    if (options?.line || "line" in this) this.line = options?.line;
   }
 }
 

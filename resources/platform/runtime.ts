@@ -34,6 +34,15 @@ export function underway<Value>(promise: Promise<Value>): Promise<Value> {
   return promise;
 }
 
+/** Deno hardly looks at its own sleeps unless the event loop rests, so a busy loop would pile up its maps. */
+const MAX_UNDERWAY = 1024;
+
+/** Calls back from the event loop, after a rest if the runtime needs one to catch up. */
+export function afterTurn(callback: () => void): void {
+  if (unsettled.size > MAX_UNDERWAY && denoVersion()) setTimeout(callback);
+  else inNextTask(callback);
+}
+
 /** Resolves when all that is under way now has ended, and the callbacks of {@linkcode inNextTask} have run. */
 export async function allEnded(): Promise<void> {
   await Promise.allSettled([...unsettled]);

@@ -34,20 +34,25 @@ const FUNCTIONS = new Map<string, Operation>([
  * is so wherever one would matter: beyond 31 bits, for a fraction, and for a negative number outside a sum or a product.
  */
 export function evaluatorOf(module: WgslModule): (expression: readonly string[]) => number {
-  const constants = new Map<string, number>();
+  const constants = new Map<string, readonly [value: number, isFloat: boolean]>();
   let [depth, hasFloats] = [0, false];
 
-  const constantOf = (name: string): number =>
-    cached(constants, name, () => {
+  const constantOf = (name: string): number => {
+    const hadFloats = hasFloats;
+    const [value, isFloat] = cached(constants, name, () => {
       const { keyword, rest } = module.byName.get(name) ?? {};
-      return keyword?.text === "const" ? evaluate(rest!.slice(rest!.indexOf("=") + 1)) : NaN;
+      return [keyword?.text === "const" ? evaluate(rest!.slice(rest!.indexOf("=") + 1)) : NaN, hasFloats] as const;
     });
+    hasFloats = hadFloats || isFloat;
+    return value;
+  };
 
   function evaluate(texts: readonly string[]): number {
     let at = 0;
+    hasFloats = false;
 
     const call = (name: string): number => {
-      const args: number[] = [];
+      const [args, hadFloats] = [[] as number[], hasFloats];
       while (at < texts.length && texts[at] !== ")") {
         args.push(expression(0));
         if (texts[at] === ",") at++;
@@ -55,6 +60,7 @@ export function evaluatorOf(module: WgslModule): (expression: readonly string[])
       }
       at++;
       const [type] = withoutAlias(module, [name]);
+      if (type === "i32" || type === "u32") hasFloats = hadFloats;
       const isKnown = !module.byName.has(type) && (name === "(" || args.every((value) => value >= 0));
       return isKnown ? FUNCTIONS.get(type)?.(args[0], args[1], args[2]) ?? NaN : NaN;
     };
@@ -67,7 +73,8 @@ export function evaluatorOf(module: WgslModule): (expression: readonly string[])
       if (!/^\.?\d/.test(text)) return constantOf(text);
       const isWhole = /^(\d+|0x[\da-f]+)[iu]?$/i.test(text);
       hasFloats ||= !isWhole;
-      return Number(text.replace(isWhole ? /[iu]$/ : /[fh]$/, ""));
+      const value = Number(text.replace(isWhole ? /[iu]$/ : /[fh]$/, ""));
+      return value < 2 ** 31 ? value : NaN;
     };
 
     function expression(above: number): number {

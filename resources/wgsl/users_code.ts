@@ -1,6 +1,7 @@
 // What a pipeline needs to know of users' WGSL.
 import { evaluatorOf } from "./constants.ts";
 import { type Attribute, attributesAt, parseModule, resultOf, withoutAlias } from "./declarations.ts";
+import { tokenize } from "./tokens.ts";
 
 /** What a fragment function writes. */
 export interface Outputs {
@@ -17,6 +18,13 @@ const ANYWHERE = "";
 
 function argumentsOf(attributes: readonly Attribute[], wanted: string): (readonly string[])[] {
   return attributes.filter(([name]) => name === wanted).map(([, args]) => args);
+}
+
+/** Whether code has `@fragment` anywhere, or a comment that never ends and may have swallowed it. */
+export function mayHaveFragment(code: string): boolean {
+  return tokenize(code).some(({ text }, at, all) =>
+    text === "/*" || (text === "fragment" && all[at - 1]?.text === "@")
+  );
 }
 
 /** The outputs of each `@fragment` function, by name. */
@@ -66,3 +74,9 @@ export function storesOf(code: string): Stores {
 export function storingAt(stores: Stores, group: number, binding: number): "always" | "maybe" | undefined {
   return stores.get(`${group} ${binding}`) ?? (stores.has(ANYWHERE) ? "maybe" : undefined);
 }
+
+/** What stands between an effect's own code and the WGSL that is added to it. */
+export const END_OF_USERS_CODE = "\n// fw_added";
+
+/** What a name of the user's starts with where it would hide one that the added WGSL uses. */
+export const ASIDE = "fw_your_";

@@ -4,7 +4,7 @@ import type { Recipe } from "../api/frame.ts";
 import type { Limits } from "../api/limits.ts";
 import type { Layout } from "../api/options.ts";
 import { ALL_CHANNELS, formatInfo } from "../pixels/formats.ts";
-import { fragmentOutputs } from "../wgsl/users_code.ts";
+import { fragmentOutputs, mayHaveFragment } from "../wgsl/users_code.ts";
 import { blendFor } from "./blending.ts";
 
 /** WebGPU needs a fragment stage wherever there are colour attachments. */
@@ -54,7 +54,8 @@ export function fragmentFor(
   if (!hasColor && (fragment === null || (functions.size === 0 && !fragment?.entryPoint && !fragment?.code))) {
     return undefined;
   }
-  if (functions.size === 0) {
+  // Where a slip of syntax hides the function, the compiler says what it is.
+  if (functions.size === 0 && !mayHaveFragment(code)) {
     const need = hasColor ? "the pass has colour attachments" : "there is a fragment";
     refuse("INVALID_OPERATION", action, `${need}, and the code has no @fragment function; fragment: null does without`);
   }

@@ -71,7 +71,7 @@ export interface ExplainedRefusal extends Refusal {
 }
 
 /** An error that one command is to blame for, if it turns out that there is one. */
-export type Suspicion = Promise<{ command: Command; message: string } | undefined>;
+export type Suspicion = Promise<{ command: Command; message: string; line?: number } | undefined>;
 
 /** Everything that the device will say about one submission. */
 export interface Reports {

@@ -1,5 +1,5 @@
 // Lets the event loop turn in loops that await nothing but the world.
-import { inNextTask } from "../../resources/platform/runtime.ts";
+import { afterTurn } from "../../resources/platform/runtime.ts";
 
 /** Timers and a lost device wait at most this long. A turn costs about a tenth of a millisecond. */
 const MAX_BUSY_MS = 3;
@@ -11,7 +11,7 @@ let turning: Promise<void> | undefined;
 export function yieldIfDue(): Promise<void> | undefined {
   if (turning || performance.now() - turnedAt < MAX_BUSY_MS) return turning;
   return turning = new Promise((resolve) =>
-    inNextTask(() => {
+    afterTurn(() => {
       turnedAt = performance.now();
       turning = undefined;
       resolve();

@@ -1,13 +1,15 @@
 // Puts a whole shader around an effect's code.
+import { refuse } from "../../resources/api/errors.ts";
 import type { Recipe } from "../../resources/api/frame.ts";
 import { storedColor } from "../../resources/pixels/formats.ts";
 import { BoundedCache, BoundedTree, cached } from "../../resources/platform/cache.ts";
 import type { Threshold } from "../../resources/platform/tuning.ts";
 import type { View } from "../../resources/state/image.ts";
 import type { State } from "../../resources/state/state.ts";
+import { ASIDE, END_OF_USERS_CODE } from "../../resources/wgsl/users_code.ts";
 import type { PassCommand } from "../../resources/work/commands.ts";
 import { checkDeclaredBuffers, type DeclaredBuffer } from "./buffers.ts";
-import { ASIDE, checkIdentifier, checkScope, predeclaredIn, PREFIX } from "./names.ts";
+import { checkIdentifier, checkScope, predeclaredIn, PREFIX } from "./names.ts";
 import type { EffectOptions } from "./options.ts";
 import { checkOutline } from "./outline.ts";
 import { addedCode, BINDINGS } from "./shader.ts";
@@ -45,7 +47,11 @@ function compile(action: string, code: string, signature: Signature): Compiled {
   const { inputs, uniforms, blend, format } = signature;
   const outline = checkOutline(action, code);
   const buffers = checkDeclaredBuffers(action, outline, signature.buffers);
-  for (const [name] of inputs) checkIdentifier(action, "an input", name);
+  for (const [name] of inputs) {
+    checkIdentifier(action, "an input", name);
+    if (!buffers.some(({ space }) => space === name)) continue;
+    refuse("INVALID_VALUE", action, `the input "${name}" clashes with var<${name}> in code; rename it`);
+  }
   let floats = inputs.length * FLOATS_PER_INPUT;
   const offsets = uniforms.map(([name, length, isList]) => {
     checkIdentifier(action, "a uniform", name);
@@ -70,7 +76,7 @@ function compile(action: string, code: string, signature: Signature): Compiled {
   ]);
   const recipe = {
     // The user's code comes first, so that its lines keep their numbers.
-    code: own + added,
+    code: own + END_OF_USERS_CODE + added,
     vertex: { entryPoint: `${PREFIX}vertex` },
     fragment: { entryPoint: `${PREFIX}fragment` },
     blend,

@@ -27,9 +27,6 @@ const RESERVED = new Set(
 const NEEDED =
   /^(shade|uniforms?|private|sampler|min|max|clamp|floor|round|select|bitcast|[fiu]32|vec[234][fiu]?|mat4x4f|texture([A-Z]\w+|_(2d|cube|depth|multisampled)\w*))$/;
 
-/** What a name of the user's starts with where it would hide one that the effect's own WGSL uses. */
-export const ASIDE = `${PREFIX}your_`;
-
 /** Refuses what is no name in WGSL. `what` is `"an input"` or `"a uniform"`. */
 export function checkIdentifier(action: string, what: string, name: string): void {
   const rule = !/^(\p{XID_Start}|_(?=[^_]))\p{XID_Continue}*$/u.test(name)

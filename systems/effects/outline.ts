@@ -1,5 +1,5 @@
 // Reads an effect's code: for mistakes that the compiler would blame on the WGSL that is added, and for how it samples.
-import { refuse } from "../../resources/api/errors.ts";
+import { refuse, RenderError } from "../../resources/api/errors.ts";
 import {
   attributesAt,
   parseModule,
@@ -64,8 +64,12 @@ function calledElsewhereIn({ tokens, byName }: WgslModule, uses: readonly NameUs
 export function checkOutline(action: string, code: string): Outline {
   const module = parseModule(code);
   const { tokens, byName } = module;
-  const fail = ({ at }: Token, rule: string): never =>
-    refuse("INVALID_VALUE", action, `WGSL line ${code.slice(0, at).split("\n").length}: ${rule}`);
+  const fail = ({ at }: Token, rule: string): never => {
+    const line = code.slice(0, at).split("\n").length;
+    throw new RenderError("INVALID_VALUE", `Cannot ${action}: WGSL line ${line}: ${rule}`, { line });
+  };
+  const odd = tokens.find(({ text }) => !/^[!-~\p{XID_Continue}]/u.test(text));
+  if (odd) fail(odd, `WGSL has no character U+${odd.text.codePointAt(0)!.toString(16).toUpperCase().padStart(4, "0")}`);
   if (tokens.at(-1)?.text === "/*") fail(tokens.at(-1)!, "this comment is never closed");
   const open: Token[] = [];
   for (const token of tokens) {
@@ -81,6 +85,7 @@ export function checkOutline(action: string, code: string): Outline {
     if (named) fail(named, "what comes before fn shade has not ended; is a ; missing?");
     refuse("INVALID_VALUE", action, `code must have ${SIGNATURE}`);
   }
+  if (!"};".includes(tokens.at(-1)!.text)) fail(tokens.at(-1)!, "the last declaration has not ended; is a ; missing?");
   if (!hasSignature(module)) fail(shade.keyword, `it must be ${SIGNATURE}`);
   const uses = usesOf(tokens);
   const globals = uses.filter(({ local }) => local === undefined).map(({ index }) => tokens[index]);

@@ -45,7 +45,9 @@ export async function judge(submission: Submission, reports: Reports): Promise<F
   const where = culprit ? commandName(culprit.command) : blame(submission.commands, message);
   const outcome = dropped ? "dropped the frame for an error" : "reported an error";
   return {
-    error: new RenderError("INVALID_OPERATION", `The device ${outcome} in ${where}: ${message}`),
+    error: new RenderError("INVALID_OPERATION", `The device ${outcome} in ${where}: ${message}`, {
+      line: shader?.line,
+    }),
     dropped,
     refusals,
   };

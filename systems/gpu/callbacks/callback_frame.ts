@@ -15,7 +15,7 @@ import { BIND } from "../bindings/bind_groups.ts";
 import type { Recorder } from "../recorder.ts";
 import { textureSize } from "../textures/contents.ts";
 import { forgetEdges } from "../textures/edges.ts";
-import type { Program } from "./programs.ts";
+import type { Fault, Program } from "./programs.ts";
 
 /** Names a handle that a callback used without declaring it. */
 export type Namer = (handle: unknown) => string;
@@ -150,11 +150,12 @@ export class CallbackFrame implements Omit<Frame, "pipeline"> {
     // Nothing is known of a pipeline or a layout of the user's own.
     const storing = group < 0 ? "maybe" : storingAt(program!.stores, group, binding);
     if (storing) this.#mayStore(view);
-    if (storing !== "always" || command.kind === "pass" || command.written.includes(view)) return;
+    const { isReadOnly } = view.image;
+    if (storing !== "always" || (command.kind === "pass" ? !isReadOnly : command.written.includes(view))) return;
     refuse(
       "INVALID_OPERATION",
       `bind ${imageName(view)} in ${commandName(command)}`,
-      "the code writes it, so it must be listed in writes",
+      `the code writes it, ${isReadOnly ? "and a previous frame is read-only" : "so it must be listed in writes"}`,
     );
   }
 
@@ -211,9 +212,9 @@ export class CallbackFrame implements Omit<Frame, "pipeline"> {
   }
 }
 
-async function suspicionOf(command: Command, fault: Promise<string | undefined>): Suspicion {
-  const message = await fault;
-  return message === undefined ? undefined : { command, message };
+async function suspicionOf(command: Command, fault: Fault): Suspicion {
+  const found = await fault;
+  return found && { ...found, command };
 }
 
 /** Calls a command's callback with a frame that ends when it returns. An external one has no encoder. */

@@ -5,7 +5,7 @@ import { COMPUTE_RECIPE, RECIPE, SAMPLER_DESCRIPTOR } from "../../../resources/a
 import { check, type Rule, toJson } from "../../../resources/arguments/rules.ts";
 import { BoundedCache, BoundedTree, cached, Tree } from "../../../resources/platform/cache.ts";
 import type { Threshold } from "../../../resources/platform/tuning.ts";
-import { type Stores, storesOf } from "../../../resources/wgsl/users_code.ts";
+import { ASIDE, END_OF_USERS_CODE, type Stores, storesOf } from "../../../resources/wgsl/users_code.ts";
 import type { Target } from "../../../resources/work/commands.ts";
 import { alongLayout, layoutOf } from "../../../resources/work/layout.ts";
 import { depthStencilFor, fragmentFor, multisampleFor } from "../../../resources/work/recipes.ts";
@@ -19,7 +19,7 @@ const LAYOUTS_OF_A_RECIPE: Threshold = 16;
 const EXCERPT_LENGTH = 120;
 
 /** What the device will say is wrong, if anything. */
-type Fault = Promise<string | undefined>;
+export type Fault = Promise<{ readonly message: string; readonly line?: number } | undefined>;
 
 /** A recipe's pipeline for one layout. */
 export interface Program {
@@ -40,14 +40,18 @@ interface Prepared {
   readonly programs: Tree<Program>;
 }
 
-async function explain(module: GPUShaderModule, code: string, error: GPUError): Promise<string> {
+async function explain(module: GPUShaderModule, code: string, error: GPUError): Fault {
   const { messages } = await module.getCompilationInfo().catch(() => ({ messages: [] as GPUCompilationMessage[] }));
-  const first = messages.find(({ type }) => type === "error");
-  if (!first?.lineNum) return error.message;
-  const line = code.split("\n")[first.lineNum - 1]?.trim().slice(0, EXCERPT_LENGTH);
-  return `WGSL line ${first.lineNum}: ${first.message.trim()}${
-    line && !first.message.includes(line) ? `\n  ${line}` : ""
-  }`;
+  const { lineNum: line, message } = messages.find(({ type }) => type === "error") ?? { lineNum: 0, message: "" };
+  if (!line) return { message: error.message };
+  const excerpt = code.split(END_OF_USERS_CODE)[0].split("\n")[line - 1]?.trim().slice(0, EXCERPT_LENGTH);
+  if (excerpt === undefined && code.includes(END_OF_USERS_CODE)) {
+    return {
+      message: `the code does not fit the WGSL that an effect adds, as when it uses a @binding of its own: ${message}`,
+    };
+  }
+  const shown = excerpt && !message.includes(excerpt) ? `\n  ${excerpt}` : "";
+  return { message: `WGSL line ${line}: ${message.trim()}${shown}`.replaceAll(ASIDE, ""), line };
 }
 
 /** A shader module, and what the compiler will say of it. */
@@ -178,9 +182,10 @@ export class Programs {
     // Only a compute or a fragment stage can store.
     const program: Program = { pipeline, groups: [], stores: storesOf(fragmentCode ?? code), fault: undefined };
     program.fault = Promise.all([main.fault, fragment.fault, refusal]).then(([inMain, inFragment, inPipeline]) => {
-      const message = inMain ?? (inFragment && `fragment.code: ${inFragment}`) ?? inPipeline?.message;
-      if (message === undefined) program.fault = undefined;
-      return message && `${label ? `the recipe "${label}": ` : ""}${message}`;
+      const found = inMain ?? inFragment ?? (inPipeline && { message: inPipeline.message });
+      if (!found) return program.fault = undefined;
+      const where = `${label ? `the recipe "${label}": ` : ""}${!inMain && inFragment ? "fragment.code: " : ""}`;
+      return { ...found, message: where + found.message };
     });
     return program;
   }

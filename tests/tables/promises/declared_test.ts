@@ -187,3 +187,16 @@ Deno.test("a storage renderbuffer that a recipe only samples is not lost with a 
     errors.length = 0;
     assertPixels(await world.read(source), bytes(RED));
   }));
+
+Deno.test("a fragment shader cannot store to a history's previous frame", () =>
+  withWorld({}, ({ world }) => {
+    const history = world.renderbuffer({ format: "RGBA8", lifetime: "history", storage: true, sampled: true });
+    const code = `${COVER} @group(0) @binding(0) var image: texture_storage_2d<rgba8unorm, write>;
+      @fragment fn fragment() -> @location(0) vec4f { textureStore(image, vec2i(), vec4f(1)); return vec4f(); }`;
+    const reads = [world.previous(history)];
+    world.pass(world.renderbuffer({ format: "R8" }), { reads }, (_, frame) => {
+      frame.pipeline({ code });
+      frame.bindGroup(0, reads);
+    });
+    assert.throws(() => world.commit(), /a previous frame is read-only/);
+  }));

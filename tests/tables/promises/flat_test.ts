@@ -5,6 +5,7 @@ import { runInNewContext } from "node:vm";
 import { World } from "@framewright/framewright";
 import { sharedDevice } from "../../support/harness.ts";
 import { isLong } from "../../support/seeds.ts";
+import { wrap } from "../../support/waits.ts";
 import { callsOn } from "../calls.ts";
 import { classOf } from "../reference.ts";
 import { runCase, Stage } from "./cases.ts";
@@ -42,7 +43,7 @@ async function assertFlat(world, step) {
   assert.fail(`each call adds these bytes: ${growth.join(", ")}`);
 }
 
-const SELF_SUBMITTING = ["read", "readBuffer", "external", "texture", "trim", "inspectHtml"];
+const SELF_SUBMITTING = ["read", "readBuffer", "external", "texture", "trim", "idle", "inspectHtml"];
 
 /** For each way to repeat a call, what follows it. The spy keeps records of its own, so these worlds have none. */
 async function inEachMode(name, body) {
@@ -103,7 +104,7 @@ const UNDO = {
 };
 
 /** These are meant to be called once, or keep what they are given. */
-const ONCE = ["despawn", "replaceDevice", "defineComponent"];
+const ONCE = ["despawn", "replaceDevice", "defineComponent", "createGL"];
 
 Deno.test("so does each call with all of its options", { ignore: !isLong }, async (t) => {
   using listing = await World.create({ device: await sharedDevice() });
@@ -133,6 +134,17 @@ Deno.test("a listener that its signal removes, and a world on a shared device, l
     controller.abort();
   });
   await assertFlat(world, async () => (await World.create({ device: world.device })).dispose());
+});
+
+Deno.test("the sleeping promises of a loop of waits do not pile up", async () => {
+  await using world = await World.create({ device: await sharedDevice() });
+  let [asleep, most] = [0, 0];
+  using _ = wrap(GPUBuffer.prototype, "mapAsync", (map, ...args) => {
+    most = Math.max(most, ++asleep);
+    return map(...args).finally(() => asleep--);
+  });
+  for (let count = 0; count < 4000; count++) await world.idle();
+  assert(most < 2000, `${most} were asleep`);
 });
 
 Deno.test("writes to a buffer never pile up for want of a submit", async () => {

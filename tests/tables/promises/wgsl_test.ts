@@ -51,6 +51,7 @@ const SPELLINGS = [
   (n) => `min ( max ( ${n} , A - 2 ) , Б , )`,
   (n) => `- ( - ${n} )`,
   (n) => `( ${n} | 8 ) & 7`,
+  (n) => `i32 ( ${n}.0 ) + A / Б`,
   (n) => `i32 ( ${2 * n}.0 / 2 + 0e+0 ) + A * 0`,
 ];
 
@@ -222,3 +223,47 @@ worldTest(
     return world.idle().then(() => assert.equal(errors.splice(0).length, texts.length));
   },
 );
+
+const SHADE = "fn shade(uv: vec2f) -> vec4f { return vec4f(1); }";
+const FRAGMENT = "@fragment fn fragment() -> @location(0) vec4f { return vec4f(1); }";
+
+worldTest("a slip of syntax in a recipe gets the compiler's message and its line", ONE, async ({ world, errors }) => {
+  const target = world.renderbuffer({ format: "RGBA8" });
+  for (const slip of ["const a = 1", "fn open() {", "}"]) {
+    world.pass(target, (_, frame) => void frame.pipeline({ code: `\n${slip} ${FRAGMENT}` }));
+    await assert.rejects(world.read(target), { message: /WGSL line 2/, line: 2 }, slip);
+  }
+  errors.length = 0;
+});
+
+worldTest("an effect's errors speak of the code that it was given", ONE, async ({ world, errors, device }) => {
+  const [target, source] = [0, 1].map(() => world.renderbuffer({ format: "RGBA8", sampled: true }));
+  const failure = async (code, more) => (effect(world, target, { code, ...more }), await world.read(target));
+  await assert.rejects(failure(`${SHADE}\nconst a = 1`), { message: /^Cannot .*is a ; missing/, line: 2 });
+  await assert.rejects(failure(`\ufeff${SHADE}`), { message: /U\+FEFF/, line: 1 });
+  await assert.rejects(
+    failure("fn min(a: f32) -> f32 { return a; }\nfn shade(uv: vec2f) -> vec4f { return vec4f(min(1, 2)); }", {
+      inputs: { source },
+    }),
+    ({ message, line }) => line === 2 && !message.includes("fw_"),
+  );
+  await assert.rejects(
+    failure(
+      `@group(0) @binding(0) var own: texture_2d<f32>; ${SHADE.replace("vec4f(1)", "textureLoad(own, vec2i(), 0)")}`,
+    ),
+    ({ message, line = 1 }) => line === 1 && !/WGSL line [2-9]/.test(message),
+  );
+  const buffers = { list: device.createBuffer({ size: 4, usage: GPUBufferUsage.STORAGE }) };
+  await assert.rejects(
+    failure(`var<storage> list: f32; ${SHADE}`, { inputs: { storage: source }, buffers }),
+    /clashes/,
+  );
+  errors.length = 0;
+});
+
+worldTest("a location beyond 31 bits is never guessed", ONE, ({ world }) => {
+  const color = [0, 1].map(() => world.renderbuffer({ format: "RGBA8" }));
+  const code = COVER + FRAGMENT.replace("(0)", "(0xFFFFFFFFu >> 31)");
+  world.pass(world.framebuffer({ color }), (_, frame) => void frame.pipeline({ code }));
+  assert.throws(() => world.commit(), /each @location must be/);
+});

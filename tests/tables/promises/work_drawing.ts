@@ -192,7 +192,9 @@ export const DRAWING = {
           if (refusal) throw refusal;
           // A point at a corner may or may not reach a pixel.
           if (options.primitive?.topology === "point-list") return;
-          assertAgrees(format, pixels, (...at) => exactly(valueAt(...at)), { slack: options.blend ? 4 : 2 });
+          // A difference has the rounding of its terms, which are at most one.
+          const expected = (...at) => ({ ...exactly(valueAt(...at)), ...options.blend && { least: 0, most: 1 } });
+          assertAgrees(format, pixels, expected, { slack: options.blend ? 4 : 2 });
         },
       };
     },
