@@ -31,9 +31,11 @@ export type { PixelSource, RgbPixels, WebImage } from "./resources/pixels/pictur
 export {
   Allocation,
   Attachments,
+  Capacity,
   Extent,
   Format,
   Label,
+  Owner,
   PartOf,
   Samples,
   Shape,
@@ -55,7 +57,7 @@ export type {
 export { defineComponent } from "./resources/api/entity.ts";
 export type { AnyComponent, Component, Entity, Framebuffer, MadeAs, Renderbuffer } from "./resources/api/entity.ts";
 export { type ErrorCode, RenderError } from "./resources/api/errors.ts";
-export type { RenderErrorEvent, WorldEventMap, WorldEvents } from "./resources/api/events.ts";
+export type { RenderErrorEvent, RenderWarningEvent, WorldEventMap, WorldEvents } from "./resources/api/events.ts";
 export type { Aspect, FormatName, GLFormatName } from "./resources/pixels/formats.ts";
 export { PADDED_UV_WGSL } from "./resources/wgsl/source.ts";
 export type {

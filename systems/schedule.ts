@@ -6,15 +6,19 @@ import type { Owned, Writable } from "../resources/state/ownership.ts";
 import type { State } from "../resources/state/state.ts";
 import { NONE } from "../resources/work/commands.ts";
 import type { Asked } from "../resources/work/steps.ts";
+import { type Job, type Loss, OF_JOBS } from "../resources/work/submission.ts";
 import { DROPPED } from "../resources/work/traced.ts";
 import { isRead } from "../resources/work/traits.ts";
 import { allocationSystem } from "./allocation/allocation.ts";
 import { newPlan, type Plan } from "./allocation/ledger.ts";
-import { planUpkeep } from "./allocation/upkeep.ts";
+import { planTrim, planUpkeep } from "./allocation/upkeep.ts";
 import { attachmentsSystem } from "./attachments/attachments.ts";
 import { drainQueue, dropQueue, queuedCommands, queuedTransients } from "./calls/queue/queue.ts";
+import { takeDoubts } from "./calls/queue/warnings.ts";
 import { showSurfaces } from "./calls/work/present.ts";
 import type { Connection } from "./connection/connection.ts";
+import { ReadOrder } from "./connection/pacing.ts";
+import { QuietTimer } from "./connection/quiet_timer.ts";
 import type { Thrown } from "./gpu/run.ts";
 import { LastFrame } from "./gpu/tracing/last_frame.ts";
 import { errorFor } from "./recovery/aftermath.ts";
@@ -22,12 +26,22 @@ import { errorFor } from "./recovery/aftermath.ts";
 /** The stages of a commit, in order. */
 export const STAGES: readonly Stage[] = ["resize", "attachments", "allocation", "gpu"];
 
+/** How many frames a job ends before it starts, if their callbacks go on queueing work. */
+const MAX_FRAMES_ENDED = 4;
+
 function own<Record extends Owned<"schedule">>(record: Record): Writable<Record> {
   return record as Writable<Record>;
 }
 
 /** The systems that add what is queued to the plan. They run again after code of the user's that may have queued more. */
-const PLANNING: readonly System[] = [resolveAttachments, dropWithoutDevice, queueSurfaces, followUp, allocate];
+const PLANNING: readonly System[] = [
+  resolveAttachments,
+  dropWithoutDevice,
+  failSkippedJob,
+  queueSurfaces,
+  followUp,
+  allocate,
+];
 
 /**
  * A frame, from its first system to its last. Resizing has no turn here: it runs within each call that changes a size, so
@@ -43,12 +57,13 @@ const FRAME: readonly System[] = [
   handOutTexture,
   submit,
   recoverFromFailure,
+  warn,
   keepForTrace,
   doUpkeep,
 ];
 
 /** What `external` runs of a frame that then goes on. */
-const PART: readonly System[] = [dropWithoutDevice, followUp, allocate, submit, recoverFromFailure, keepForTrace];
+const PART: readonly System[] = [dropWithoutDevice, followUp, allocate, submit, recoverFromFailure, warn, keepForTrace];
 
 type System = (commit: Commit) => void;
 
@@ -71,8 +86,8 @@ interface Commit {
   readonly handOut: (() => void) | undefined;
   /** What code of the user's threw. No more of that runs, and the frame's work is dropped. */
   thrown: Thrown | undefined;
-  /** The images that are clean because of that. */
-  lost: readonly Image[];
+  /** What that has cost. */
+  loss: Loss | undefined;
   /** There is no device, and so nothing more to do. */
   isOver: boolean;
   /** For `"gpu"` systems: the transients that the plan has let go of. */
@@ -117,8 +132,17 @@ function dropWithoutDevice(commit: Commit): void {
   for (const command of dropped) DROPPED.add(command);
   commit.schedule.lastFrame.add([askedOf(commit), ...dropped], commit.frame);
   dropQueue(state, outage);
+  state.clock.job?.fail(outage);
   if (!partial) reporter.countDropped(own(state.clock).frame++);
   commit.isOver = true;
+}
+
+/** A job whose drawing was skipped would give its caller the picture of an earlier one. */
+function failSkippedJob(commit: Commit): void {
+  const { state: { clock, queue }, frame } = commit;
+  if (!clock.job || queue.skippedIn !== frame) return;
+  const rule = "its drawing was skipped, since the viewport or a surface has no area";
+  attempt(commit, () => refuse("INVALID_OPERATION", "finish a job", rule), "the job");
 }
 
 /** Queues showing the surfaces that the frame has drawn, and finds those that can live in their canvas's texture. */
@@ -163,18 +187,23 @@ function submit(commit: Commit): void {
   const { state, connection, plan, frame, partial, thrown } = commit;
   // From here on, what callbacks queue belongs to the next frame.
   if (!partial) own(state.clock).frame++;
-  commit.thrown = connection.gpu!.run(plan.steps, frame, partial, thrown);
+  commit.thrown = connection.gpu!.run(plan.steps, frame, partial, thrown, state.clock.job);
 }
 
 /** Deals with the failures that are known at once. The device's own come later. */
 function recoverFromFailure(commit: Commit): void {
   const { connection, plan: { steps, lost } } = commit;
-  commit.lost = connection.aftermath.recoverAbandoned();
+  commit.loss = connection.aftermath.recoverAbandoned();
   if (lost.length === 0) return;
   const message = "The budget has no room to restore contents that the device failed to carry across a resize";
   const error = new RenderError("OUT_OF_MEMORY", message);
   for (const step of steps) if (isRead(step)) step.reject(error);
-  connection.reporter.reportSoon(error, lost);
+  connection.reporter.reportSoon(error, { lost });
+}
+
+/** Warns of doubtful pixels, once it is known that no failure explains them. */
+function warn({ state, connection: { gpu, reporter } }: Commit): void {
+  if (state.queue.doubts.length > 0) gpu!.confirmed.then(takeDoubts(state, (...warning) => reporter.warn(...warning)));
 }
 
 function keepForTrace({ schedule, plan, frame }: Commit): void {
@@ -187,10 +216,10 @@ function doUpkeep({ state, connection }: Commit): void {
 }
 
 /** Throws the user's own error again, which gains only a note of where it came from. */
-function rethrow({ thrown, lost, connection }: Commit): void {
+function rethrow({ thrown, loss, connection }: Commit): void {
   if (!thrown) return;
   // The throw tells of itself, but not of what it has cost.
-  if (lost.length > 0) connection.reporter.reportSoon(errorFor(thrown), lost);
+  if (loss && (loss.lost.length > 0 || OF_JOBS.has(loss.error))) connection.reporter.reportSoon(loss.error, loss);
   if (thrown.value instanceof Error) Reflect.set(thrown.value, "thrownIn", thrown.where);
   throw thrown.value;
 }
@@ -199,15 +228,22 @@ function rethrow({ thrown, lost, connection }: Commit): void {
 export class Schedule {
   readonly systems: Map<Stage, Set<UserSystem>> = new Map();
   lastFrame: LastFrame = new LastFrame();
+  readonly reads: ReadOrder = new ReadOrder();
+  /** What is to happen at disposal. */
+  onDispose: (() => void) | undefined;
   readonly #state: State;
   readonly #connection: Connection;
+  readonly #quiet: QuietTimer | undefined;
+  /** The last frame of which a part was run. */
+  #partIn = -1;
   #disposeAfterCommit = false;
   #commitRequested = false;
   #timer: ReturnType<typeof setTimeout> | undefined;
 
-  constructor(state: State, connection: Connection) {
+  constructor(state: State, connection: Connection, trimAfter: number | undefined) {
     this.#state = state;
     this.#connection = connection;
+    if (trimAfter !== undefined) this.#quiet = new QuietTimer(trimAfter, () => this.trim());
   }
 
   /** Adds a system, and returns what removes it. */
@@ -218,8 +254,10 @@ export class Schedule {
 
   /** Refuses a call that would change storage under the frame being committed. */
   checkNotCommitting(action: string): void {
-    if (this.#state.clock.committing) {
-      refuse("INVALID_OPERATION", action, "a commit is running; call it outside callbacks and systems");
+    const { committing, job } = this.#state.clock;
+    if (committing) refuse("INVALID_OPERATION", action, "a commit is running; call it outside callbacks and systems");
+    if (job) {
+      refuse("INVALID_OPERATION", action, "a job is running, which is one frame; call it before or after the job");
     }
   }
 
@@ -235,12 +273,52 @@ export class Schedule {
 
   /** `handOut` may queue work once users' systems have run. */
   commit(handOut?: () => void): void {
+    this.checkNotCommitting("commit");
     rethrow(this.#run(FRAME, handOut));
   }
 
   /** Runs what is queued. The frame goes on. */
   runPart(): void {
+    this.#partIn = this.#state.frame;
     rethrow(this.#run(PART));
+  }
+
+  /** Ends a frame that has begun. What its callbacks queue begins another, unless they do that in every frame. */
+  endFrame(): void {
+    const { queue, clock } = this.#state;
+    for (let count = 0; count < MAX_FRAMES_ENDED && !clock.disposed; count++) {
+      if (queue.length === 0 && queue.skippedIn !== clock.frame && this.#partIn !== clock.frame) return;
+      const { thrown, loss } = this.#run(FRAME);
+      if (thrown) this.#connection.reporter.reportSoon(errorFor(thrown), loss);
+    }
+  }
+
+  /** Calls `run` and commits its work as a job's. It throws what either throws. `end` comes last in any case. */
+  runJob(job: Job, name: string, run: () => void, end: () => void): void {
+    const { queue, clock } = this.#state;
+    own(clock).job = job;
+    try {
+      let thrown: Thrown | undefined;
+      try {
+        run();
+      } catch (value) {
+        // What it has queued is dropped as that of any frame is, since storage must still change hands.
+        if (queue.length === 0 && queue.skippedIn !== clock.frame) throw value;
+        thrown = { value, where: name };
+      }
+      rethrow(this.#run(FRAME, undefined, thrown));
+    } finally {
+      own(clock).job = undefined;
+      end();
+      if (this.#disposeAfterCommit) this.dispose();
+    }
+  }
+
+  /** Gives back pool and padding. */
+  trim(): void {
+    this.checkNotCommitting("trim");
+    this.#connection.maintain(planTrim);
+    this.#connection.gpu?.trim();
   }
 
   /** Commits once the caller's synchronous code has ended, if a read is still waiting then. */
@@ -248,8 +326,8 @@ export class Schedule {
     const { clock, queue } = this.#state;
     const commit = (): void => {
       if (clock.disposed || !queue.hasReads) return;
-      const { thrown, lost } = this.#run(FRAME);
-      if (thrown) this.#connection.reporter.report(errorFor(thrown), lost);
+      const { thrown, loss } = this.#run(FRAME);
+      if (thrown) this.#connection.reporter.report(errorFor(thrown), loss);
     };
     if (clock.committing) {
       // A callback that reads in every frame would never let microtasks end.
@@ -267,18 +345,19 @@ export class Schedule {
   dispose(): void {
     const clock = own(this.#state.clock);
     if (clock.disposed) return;
-    if (clock.committing) return void (this.#disposeAfterCommit = true);
+    if (clock.committing || clock.job) return void (this.#disposeAfterCommit = true);
     clock.disposed = true;
     clearTimeout(this.#timer);
+    this.#quiet?.stop();
+    this.onDispose?.();
     this.lastFrame = new LastFrame();
     this.#connection.reporter.close();
     this.#connection.leave(new RenderError("INVALID_OPERATION", "The world was disposed before the pixels were read"));
   }
 
-  #run(systems: readonly System[], handOut?: () => void): Commit {
+  #run(systems: readonly System[], handOut?: () => void, thrown?: Thrown): Commit {
     const state = this.#state;
     const clock = own(state.clock);
-    this.checkNotCommitting("commit");
     const commit: Commit = {
       state,
       connection: this.#connection,
@@ -287,8 +366,8 @@ export class Schedule {
       frame: state.frame,
       partial: systems === PART,
       handOut,
-      thrown: undefined,
-      lost: NONE,
+      thrown,
+      loss: undefined,
       isOver: false,
       endedTransients: undefined,
     };
@@ -297,6 +376,7 @@ export class Schedule {
       runSystems(systems, commit);
     } finally {
       clock.committing = false;
+      this.#quiet?.restart(this.reads.last);
       if (this.#disposeAfterCommit) this.dispose();
     }
     return commit;

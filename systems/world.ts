@@ -15,19 +15,13 @@ import { allEnded, ASYNC_DISPOSE, DISPOSE } from "../resources/platform/runtime.
 import { State } from "../resources/state/state.ts";
 import type { Watcher } from "../resources/state/store.ts";
 import { layoutOf } from "../resources/work/layout.ts";
-import { planTrim } from "./allocation/upkeep.ts";
 import { checkStatus, checkTarget } from "./calls/checks/handles.ts";
 import { begin, type Beginning } from "./calls/entities/creation.ts";
-import {
-  checkComponents,
-  checkLookup,
-  despawn,
-  removeComponent,
-  setComponent,
-  watch,
-} from "./calls/entities/entities.ts";
+import { despawn } from "./calls/entities/despawning.ts";
+import { checkComponents, checkLookup, removeComponent, setComponent, watch } from "./calls/entities/entities.ts";
 import { attach, createFramebuffer } from "./calls/entities/framebuffers.ts";
 import { exportTexture, importTexture, replaceTexture } from "./calls/entities/interop.ts";
+import { spawn } from "./calls/entities/owners.ts";
 import { part, previousOf } from "./calls/entities/parts.ts";
 import { createRenderbuffer, reconfigure, resizeViewport } from "./calls/entities/renderbuffers.ts";
 import { createSurface } from "./calls/entities/surfaces.ts";
@@ -42,8 +36,9 @@ import { encode, queueExternal } from "./calls/work/users_work.ts";
 import { write } from "./calls/work/writes.ts";
 import { holdBack } from "./connection/back_pressure.ts";
 import { Connection } from "./connection/connection.ts";
-import { ReadOrder, yieldIfDue } from "./connection/pacing.ts";
+import { yieldIfDue } from "./connection/pacing.ts";
 import { traceOf } from "./gpu/tracing/trace.ts";
+import { Jobs } from "./jobs.ts";
 import { Schedule, STAGES } from "./schedule.ts";
 import type * as Options from "../resources/api/options.ts";
 
@@ -58,7 +53,7 @@ export class World extends WorldEvents implements Disposable, AsyncDisposable {
   readonly #data: State;
   readonly #connection: Connection;
   readonly #schedule: Schedule;
-  readonly #reads = new ReadOrder();
+  readonly #jobs: Jobs;
 
   static {
     stateOf = (world) => world.#state;
@@ -76,10 +71,12 @@ export class World extends WorldEvents implements Disposable, AsyncDisposable {
     if (!(beginning?.state instanceof State)) {
       refuse("INVALID_OPERATION", "construct a world", "use await World.create()");
     }
-    const { state, device, owned, wishes } = beginning;
+    const { state, device, owned, wishes, trimAfter } = beginning;
     this.#data = state;
     this.#connection = new Connection(state, this, device, owned, wishes);
-    this.#schedule = new Schedule(state, this.#connection);
+    this.#schedule = new Schedule(state, this.#connection, trimAfter);
+    this.#jobs = new Jobs(state, this.#connection, this.#schedule);
+    this.#schedule.onDispose = () => this.#jobs.abandonAll();
   }
 
   #checkLive(): void {
@@ -95,7 +92,7 @@ export class World extends WorldEvents implements Disposable, AsyncDisposable {
 
   #awaitCommit<Result>(result: Promise<Result>): Promise<Result> {
     this.#schedule.requestCommit();
-    return this.#reads.add(result);
+    return this.#schedule.reads.add(result);
   }
 
   get #state(): State {
@@ -135,13 +132,16 @@ export class World extends WorldEvents implements Disposable, AsyncDisposable {
     return createFramebuffer(this.#state, options);
   }
 
-  /** Makes an entity with no components, to hold your own. */
-  spawn(): Entity {
-    this.#state.store.reserve(1, "spawn an entity");
-    return this.#data.store.spawn();
+  /** Makes an entity that has an owner. */
+  spawn(options: Options.SpawnOptions): Entity;
+  /** Makes an entity, to hold components of your own or to own others. */
+  spawn(): Entity;
+  spawn(options: Options.SpawnOptions = {}, index?: unknown): Entity {
+    // As the callback of `map`, it is given an item and its index.
+    return spawn(this.#state, index === undefined ? options : {});
   }
 
-  /** Removes an entity. A renderbuffer is detached everywhere, and those that followed its size keep theirs. */
+  /** Removes an entity, and all that it owns. A renderbuffer is detached everywhere, and those that followed its size keep theirs. */
   despawn(entity: Entity): void {
     despawn(this.#state, entity);
   }
@@ -343,6 +343,19 @@ export class World extends WorldEvents implements Disposable, AsyncDisposable {
     this.#schedule.commit();
   }
 
+  /**
+   * Runs one caller's work as a frame of its own, at once or in its turn, and despawns what `run` has made. It gives
+   * what `run` returns once the device has answered, and a failure rejects this job alone. `run` must be synchronous.
+   */
+  job<Result>(run: () => Result): Promise<Awaited<Result>>;
+  /** The same, with a name. */
+  job<Result>(options: Options.JobOptions, run: () => Result): Promise<Awaited<Result>>;
+  job<Result>(options: Options.JobOptions | (() => Result), run?: () => Result): Promise<Awaited<Result>> {
+    this.#checkLive();
+    if (typeof options === "function" && run === undefined) return this.#jobs.add({}, options);
+    return this.#jobs.add(options as Options.JobOptions, run!);
+  }
+
   /** Back-pressure: resolves at once while the device keeps up, and otherwise when it has caught up enough. */
   async ready(): Promise<void> {
     await this.#pause();
@@ -350,9 +363,10 @@ export class World extends WorldEvents implements Disposable, AsyncDisposable {
     this.#connection.reporter.raise();
   }
 
-  /** Resolves when all committed work has run, and any error in it has been reported. */
+  /** Resolves when all jobs and all committed work have run, and any error in them has been reported. */
   async idle(): Promise<void> {
     await this.#pause();
+    if (this.#jobs.ended) await this.#jobs.ended;
     await this.#connection.gpu?.idle();
     this.#connection.reporter.raise();
   }
@@ -407,9 +421,7 @@ export class World extends WorldEvents implements Disposable, AsyncDisposable {
   /** Gives back pooled storage and padding now. Contents are kept. */
   trim(): void {
     this.#checkLive();
-    this.#schedule.checkNotCommitting("trim");
-    this.#connection.maintain(planTrim);
-    this.#connection.gpu?.trim();
+    this.#schedule.trim();
   }
 
   /**
@@ -436,7 +448,8 @@ export class World extends WorldEvents implements Disposable, AsyncDisposable {
   async [ASYNC_DISPOSE](): Promise<void> {
     this.#connection.gpu?.drain();
     this.dispose();
-    await this.#reads.last;
+    await this.#schedule.reads.last;
+    await this.#jobs.ended;
     await allEnded();
   }
 }

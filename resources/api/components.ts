@@ -1,6 +1,6 @@
 import type { FormatName } from "../pixels/formats.ts";
 import type { Dimensions } from "../pixels/geometry.ts";
-import { type Component, defineComponent, type Renderbuffer } from "./entity.ts";
+import { type Component, defineComponent, type Entity, type Renderbuffer } from "./entity.ts";
 
 /** A size as a multiple of the viewport's, or of another renderbuffer's. */
 export interface RelativeSize {
@@ -96,6 +96,9 @@ export const Format: Component<FormatName> = defineComponent("Format");
 /** The size that a renderbuffer asks for, in pixels or relative to something else. */
 export const Size: Component<Dimensions | RelativeSize> = defineComponent("Size");
 
+/** The size up to which a renderbuffer is resized without a new texture. Setting or removing it keeps the contents. */
+export const Capacity: Component<Dimensions | RelativeSize> = defineComponent("Capacity");
+
 /** A renderbuffer's samples per pixel. It reads as 1 or 4: setting 0 gives 1, and 2 or 3 give 4. */
 export const Samples: Component<number> = defineComponent("Samples");
 
@@ -104,6 +107,9 @@ export const Attachments: Component<AttachmentsValue, AttachmentsInput> = define
 
 /** The name of an entity in messages, in the inspector and on the device's objects. */
 export const Label: Component<string> = defineComponent("Label");
+
+/** Read-only: the entity with which this one is despawned. */
+export const Owner: Component<Entity, never> = defineComponent("Owner");
 
 /** Read-only: how a renderbuffer is used. */
 export const Usage: Component<UsageValue, never> = defineComponent("Usage");

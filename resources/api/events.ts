@@ -7,12 +7,35 @@ export class RenderErrorEvent extends Event {
   readonly error: RenderError;
   /** The renderbuffers that are clean again because of it, and need redrawing. */
   readonly lost: readonly Renderbuffer[];
+  /** The renderbuffers that the dropped work was to write, whether or not they are `lost`. */
+  readonly dropped: readonly Renderbuffer[];
 
   /** Makes an event of the given type. */
-  constructor(type: string, error: RenderError, lost: readonly Renderbuffer[] = []) {
+  constructor(
+    type: string,
+    error: RenderError,
+    lost: readonly Renderbuffer[] = [],
+    dropped: readonly Renderbuffer[] = [],
+  ) {
     super(type);
     this.error = error;
     this.lost = lost;
+    this.dropped = dropped;
+  }
+}
+
+/** Tells of pixels that are most likely not what the program meant, although nothing has failed. */
+export class RenderWarningEvent extends Event {
+  /** What happened, and what to do. */
+  readonly message: string;
+  /** The renderbuffer that gave those pixels. */
+  readonly renderbuffer: Renderbuffer;
+
+  /** Makes a `warning` event. */
+  constructor(message: string, renderbuffer: Renderbuffer) {
+    super("warning");
+    this.message = message;
+    this.renderbuffer = renderbuffer;
   }
 }
 
@@ -26,6 +49,8 @@ export interface WorldEventMap {
   devicelost: RenderErrorEvent;
   /** `world.device` is a new device: rebuild pipelines and redraw. */
   devicerestored: Event;
+  /** A renderbuffer gave clean or old pixels where new ones were likely meant. It is logged if nobody listens. */
+  warning: RenderWarningEvent;
 }
 
 /** Returns the options as an object of the world's own, which the caller cannot change later. */
@@ -52,10 +77,12 @@ export function redirectLog(world: EventTarget, log: (error: RenderError) => voi
   loggers.set(world, log);
 }
 
-/** An `EventTarget` with a world's event types, which logs the errors that nobody listens for. */
+/** An `EventTarget` with a world's event types, which logs the errors and warnings that nobody listens for. */
 export class WorldEvents extends EventTarget {
-  /** `EventTarget` does not tell whether anyone listens, so error listeners are noted here as well. */
-  readonly #errorListeners = new Map<unknown, AddEventListenerOptions>();
+  /** `EventTarget` does not tell whether anyone listens, so the listeners of what is logged are noted here as well. */
+  readonly #listeners = new Map(
+    ["error", "warning"].map((type) => [type, new Map<unknown, AddEventListenerOptions>()]),
+  );
 
   /** Listens to one of the world's events. */
   override addEventListener<Type extends keyof WorldEventMap>(
@@ -72,11 +99,11 @@ export class WorldEvents extends EventTarget {
   override addEventListener(type: string, listener: unknown, options?: boolean | AddEventListenerOptions): void {
     const settings = checkListener("add a listener", type, listener, options);
     super.addEventListener(type, listener as EventListener, settings);
+    const listeners = this.#listeners.get(type);
+    if (!listeners) return;
     // Browsers remove a listener whose signal has aborted without a call of `removeEventListener`.
-    for (const [other, { signal }] of this.#errorListeners) if (signal?.aborted) this.#errorListeners.delete(other);
-    if (type === "error" && listener && !this.#errorListeners.has(listener)) {
-      this.#errorListeners.set(listener, settings);
-    }
+    for (const [other, { signal }] of listeners) if (signal?.aborted) listeners.delete(other);
+    if (listener && !listeners.has(listener)) listeners.set(listener, settings);
   }
 
   /** Stops listening to one of the world's events. */
@@ -97,20 +124,26 @@ export class WorldEvents extends EventTarget {
       listener as EventListener,
       checkListener("remove a listener", type, listener, options),
     );
-    if (type === "error") this.#errorListeners.delete(listener);
+    this.#listeners.get(type)?.delete(listener);
   }
 
-  /** Dispatches an event, and logs it if it is an error that nobody hears. */
+  /** Dispatches an event, and logs it if it is an error or a warning that nobody hears. */
   override dispatchEvent(event: Event): boolean {
     if (!(event instanceof Event)) refuseValue("INVALID_VALUE", "dispatch an event", "expected an Event", event);
-    if (event.type === "error" && event instanceof RenderErrorEvent) {
-      let heard = false;
-      for (const [listener, { once, signal }] of this.#errorListeners) {
-        heard ||= !signal?.aborted;
-        if (once || signal?.aborted) this.#errorListeners.delete(listener);
-      }
-      if (!heard) (loggers.get(this) ?? console.error)(event.error);
+    if (event.type === "error" && event instanceof RenderErrorEvent && !this.#willHear("error")) {
+      (loggers.get(this) ?? console.error)(event.error);
     }
+    if (event instanceof RenderWarningEvent && !this.#willHear("warning")) console.warn(event.message);
     return super.dispatchEvent(event);
+  }
+
+  #willHear(type: string): boolean {
+    const listeners = this.#listeners.get(type)!;
+    let heard = false;
+    for (const [listener, { once, signal }] of listeners) {
+      heard ||= !signal?.aborted;
+      if (once || signal?.aborted) listeners.delete(listener);
+    }
+    return heard;
   }
 }

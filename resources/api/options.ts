@@ -1,7 +1,7 @@
 import type { Aspect, FormatName } from "../pixels/formats.ts";
 import type { Dimensions, Rect } from "../pixels/geometry.ts";
 import type { AttachmentsInput, RelativeSize, UsageValue } from "./components.ts";
-import type { Renderbuffer } from "./entity.ts";
+import type { Entity, Renderbuffer } from "./entity.ts";
 
 /** Options of `World.create`. */
 export interface WorldOptions {
@@ -21,6 +21,20 @@ export interface WorldOptions {
   readonly strict?: boolean;
   /** Measures each pass on the device, for `timings()` and `trace()`. It needs the feature `"timestamp-query"`. */
   readonly timing?: boolean;
+  /** Calls `trim()` this many milliseconds after the last commit and its reads have settled. It keeps no process alive. */
+  readonly trimAfter?: number;
+}
+
+/** Options of `world.job`. */
+export interface JobOptions {
+  /** Its name in messages and tools. */
+  readonly label?: string;
+}
+
+/** Options of `world.spawn`, and of every other call that makes an entity. */
+export interface SpawnOptions {
+  /** Despawning this entity despawns the new one too. Inside a job it is that job by default, and `null` is none. */
+  readonly owner?: Entity | null;
 }
 
 /** The components that decide a renderbuffer's storage. */
@@ -34,7 +48,9 @@ export interface StorageOptions {
 }
 
 /** Options of `world.renderbuffer`. */
-export interface RenderbufferOptions extends StorageOptions, Partial<UsageValue> {
+export interface RenderbufferOptions extends StorageOptions, Partial<UsageValue>, SpawnOptions {
+  /** Its texture is at least this large from the start, so that no size within this allocates. */
+  readonly capacity?: Dimensions | RelativeSize;
   /** A number of mip levels, or `"all"` for a full chain that follows the size. */
   readonly levels?: number | "all";
   /** Makes it a 2D array or, with `cube`, a cube array of this many faces. */
@@ -78,7 +94,7 @@ export interface RangeOptions extends Omit<PartOptions, "level" | "layer"> {
 }
 
 /** Options of `world.framebuffer`. */
-export interface FramebufferOptions extends AttachmentsInput {
+export interface FramebufferOptions extends AttachmentsInput, SpawnOptions {
   /** Its name in messages and tools. */
   readonly label?: string;
 }
@@ -203,7 +219,7 @@ export interface ReadOptions<Data = never> extends Region {
 }
 
 /** Options of `world.surface`. */
-export interface SurfaceOptions {
+export interface SurfaceOptions extends SpawnOptions {
   /** The size that the canvas is given. It follows the viewport by default. One with no area is a minimised window's. */
   readonly size?: Dimensions | RelativeSize;
   /** The canvas's own format, which is the default, its sRGB twin, or `"rgba16float"`. */
@@ -227,7 +243,7 @@ export interface PresentOptions {
 }
 
 /** Options of `world.importTexture`. */
-export interface ImportOptions {
+export interface ImportOptions extends SpawnOptions {
   /** Binds its layers as a cube, or a cube array. */
   readonly cube?: boolean;
   /** Binds all levels of a texture with one layer. So does taking a part of it, or generating its mipmaps. */

@@ -33,7 +33,8 @@ export function isRelative(size: unknown): size is RelativeSize {
   return typeof size === "object" && size !== null && ("scale" in size || "of" in size);
 }
 
-const SIZE: Rule = (size) => isRelative(size) ? RELATIVE(size) : DIMENSIONS(sizeOfPicture(size) ?? size);
+/** A size in pixels, or a relative one. */
+export const SIZE: Rule = (size) => isRelative(size) ? RELATIVE(size) : DIMENSIONS(sizeOfPicture(size) ?? size);
 
 /** The channels of a colour, or what was given as one. */
 export function channelsIn(color: Options.AnyColor): Options.Color {
@@ -70,7 +71,15 @@ export const WORLD: Rule = fields<Options.WorldOptions>({
   ),
   timing: BOOLEAN,
   strict: BOOLEAN,
+  // A timer takes a longer delay for none.
+  trimAfter: number(0, 2 ** 31 - 1),
 });
+
+/** Of `world.job`. */
+export const JOB: Rule = fields<Options.JobOptions>({ label: STRING });
+
+/** Of `world.spawn`. */
+export const SPAWN: Rule = fields<Options.SpawnOptions>({ owner: LATER });
 
 const STORAGE = { format: LATER, size: SIZE, samples: WHOLE };
 
@@ -80,6 +89,7 @@ export const CHANGES: Rule = fields<Options.StorageOptions>(STORAGE);
 /** Of `world.renderbuffer`. */
 export const RENDERBUFFER: Rule = fields<Options.RenderbufferOptions>({
   ...STORAGE,
+  capacity: SIZE,
   sampled: oneOf(false, true, "padded"),
   storage: BOOLEAN,
   lifetime: oneOf("persistent", "transient", "history"),
@@ -91,6 +101,7 @@ export const RENDERBUFFER: Rule = fields<Options.RenderbufferOptions>({
   volume: BOOLEAN,
   viewFormats: list(LATER),
   clean: fields<Options.CleanValues>(CLEAN),
+  owner: LATER,
 });
 
 /** Of `world.surface`. */
@@ -99,6 +110,7 @@ export const SURFACE: Rule = fields<Options.SurfaceOptions>({
   format: LATER,
   alphaMode: oneOf("opaque", "premultiplied"),
   label: STRING,
+  owner: LATER,
 });
 
 /** Of `world.importTexture`. */
@@ -107,6 +119,7 @@ export const IMPORT: Rule = fields<Options.ImportOptions>({
   cube: BOOLEAN,
   levels: oneOf("all"),
   viewFormats: list(LATER),
+  owner: LATER,
 });
 
 /** Of `world.part`. */
@@ -123,7 +136,7 @@ const POINTS = { color: list(LATER, MAX_COLOR_ATTACHMENTS), depth: LATER, stenci
 export const ATTACHMENTS: Rule = fields<AttachmentsInput>(POINTS);
 
 /** Of `world.framebuffer`. */
-export const FRAMEBUFFER: Rule = fields<Options.FramebufferOptions>({ ...POINTS, label: STRING });
+export const FRAMEBUFFER: Rule = fields<Options.FramebufferOptions>({ ...POINTS, label: STRING, owner: LATER });
 
 function querySet(type: GPUQueryType): Rule {
   return matching(`a query set of type "${type}"`, (set) => (set as GPUQuerySet)?.type === type);

@@ -40,6 +40,11 @@ export function contains(outer: Dimensions, inner: Dimensions): boolean {
   return outer.width >= inner.width && outer.height >= inner.height;
 }
 
+/** The least size that holds both. */
+export function union(a: Dimensions, b: Dimensions): Dimensions {
+  return { width: Math.max(a.width, b.width), height: Math.max(a.height, b.height) };
+}
+
 /** The number of pixels. */
 export function areaOf(size: Dimensions): number {
   return size.width * size.height;

@@ -65,3 +65,12 @@ export function inNextTask(callback: () => void): void {
   };
   port2.postMessage(0);
 }
+
+/** `setTimeout`, for a timer that keeps no process alive. */
+export function setIdleTimeout(callback: () => void, ms: number): ReturnType<typeof setTimeout> {
+  const timer = setTimeout(callback, ms);
+  // Deno gave numbers before it gave what Node does.
+  if (typeof timer === "number") (globalThis as { Deno?: { unrefTimer?(id: number): void } }).Deno?.unrefTimer?.(timer);
+  else (timer as { unref?(): void }).unref?.();
+  return timer;
+}

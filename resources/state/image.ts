@@ -1,7 +1,7 @@
 import type { PartOfValue, ShapeValue, UsageValue } from "../api/components.ts";
 import { slotOf } from "../api/entity.ts";
 import type { ClearValue, FormatInfo } from "../pixels/formats.ts";
-import { areaOf, type Dimensions, fullChain, levelSize, sameSize } from "../pixels/geometry.ts";
+import { areaOf, type Dimensions, fullChain, levelSize, sameSize, union } from "../pixels/geometry.ts";
 import type { Owned } from "./ownership.ts";
 import type {
   ImageAllocation,
@@ -9,6 +9,7 @@ import type {
   ImageQueued,
   ImageSizing,
   LineageOf,
+  SizeGroupOf,
   SliceOnDevice,
   SliceQueued,
 } from "./records.ts";
@@ -21,6 +22,9 @@ export interface ImageShape extends Dimensions {
 
 /** A renderbuffer's handle, label and past sizes. */
 export type Lineage = LineageOf<Image>;
+
+/** Images that need textures of one size. */
+export type SizeGroup = SizeGroupOf<Image>;
 
 /** The canvas that a surface is. */
 export interface CanvasSettings {
@@ -151,6 +155,7 @@ export interface Descent {
   readonly exact?: boolean;
   /** It is the world's own, and belongs to no entity. */
   readonly internal?: boolean;
+  readonly capacity?: Dimensions;
   readonly history?: History;
   readonly origin?: Image;
 }
@@ -169,7 +174,10 @@ export class Image implements View {
   declare readonly layers: number;
   declare readonly declared: Declaration;
   declare readonly lineage: Lineage;
-  /** The bytes of exact storage. */
+  declare readonly capacity: Dimensions | undefined;
+  /** The smallest texture that it can have: its extent, or with a capacity what holds both. That is its exact storage. */
+  declare readonly least: Dimensions;
+  /** The bytes of that. */
   declare readonly bytes: number;
   declare readonly kind: string;
   declare readonly transient: boolean;
@@ -193,7 +201,7 @@ export class Image implements View {
 
   constructor(shape: ImageShape, declared: Declaration, lineage: Lineage, descent: Descent) {
     const { usage } = declared;
-    const { resizedIn = -Infinity, internal = false } = descent;
+    const { resizedIn = -Infinity, internal = false, capacity } = descent;
     this.format = shape.format;
     this.width = shape.width;
     this.height = shape.height;
@@ -207,7 +215,9 @@ export class Image implements View {
     this.allLayers = declared.dimension !== "2d";
     this.declared = declared;
     this.lineage = lineage;
-    this.bytes = this.bytesAt(shape.width, shape.height);
+    this.capacity = capacity;
+    this.least = capacity ? union(shape, capacity) : this;
+    this.bytes = this.bytesAt(this.least.width, this.least.height);
     this.kind = kindOf(this);
     this.transient = usage.lifetime === "transient";
     this.imported = declared.imported;
@@ -229,10 +239,12 @@ export class Image implements View {
         exact: exact || (!internal && resizedIn === -Infinity),
         size: undefined,
         bytesPerPixel: this.bytesAt(1, 1),
+        reserving: capacity && [this],
       },
       clearedTo: undefined,
       steadySince: resizedIn,
       refusals: 0,
+      staysLeast: false,
     };
   }
 
@@ -240,6 +252,17 @@ export class Image implements View {
   get padded(): boolean {
     const { storage } = this.allocation;
     return storage !== undefined && !sameSize(storage, this);
+  }
+
+  /** Whether that is larger than it must be. */
+  get hasHeadroom(): boolean {
+    const { storage } = this.allocation;
+    return storage !== undefined && !sameSize(storage, this.least);
+  }
+
+  /** Whether it has a texture only from its first use in a frame to its last. */
+  get borrowsStorage(): boolean {
+    return this.transient && !this.capacity;
   }
 
   /** Whether a command that waits for a commit uses it. */
@@ -320,7 +343,16 @@ function kindOf({ format, samples, levels, declared }: Image): string {
 
 /** A lineage that has no entity yet, or never will. */
 export function newLineage(label: string = ""): Lineage {
-  return { entity: undefined, label, past: {}, hidesLevels: false };
+  return {
+    entity: undefined,
+    label,
+    past: {},
+    hidesLevels: false,
+    drawnIn: -1,
+    skippedIn: -1,
+    droppedIn: -1,
+    hasWarned: false,
+  };
 }
 
 /** The declaration of the world's own images. */

@@ -1,6 +1,6 @@
 // What each system knows about an image, a slice or a texture. `Image` is a parameter, since images hold these.
 import type { AllocationValue } from "../api/components.ts";
-import type { Renderbuffer } from "../api/entity.ts";
+import type { Entity, Renderbuffer } from "../api/entity.ts";
 import type { ClearValue } from "../pixels/formats.ts";
 import type { Dimensions } from "../pixels/geometry.ts";
 import type { Owned } from "./ownership.ts";
@@ -13,6 +13,11 @@ export interface LineageOf<Image> extends Owned<"calls"> {
   readonly past: PastOf<Image>;
   /** Binding it reaches only its first level. So it is for an imported texture, until its levels are asked for. */
   readonly hidesLevels: boolean;
+  /** The last frames in which drawing into it was queued, was skipped, and turned out to be dropped. Each is -1 at first. */
+  readonly drawnIn: number;
+  readonly skippedIn: number;
+  readonly droppedIn: number;
+  readonly hasWarned: boolean;
 }
 
 /** A renderbuffer's past sizes, from which the padding policy predicts. */
@@ -36,14 +41,16 @@ export interface PastOf<Image> extends Owned<"allocation"> {
 }
 
 /** Images that meet in a pass and so need textures of one size. Groups are merged as a union-find. */
-export interface SizeGroup extends Owned<"allocation"> {
-  readonly parent: SizeGroup | undefined;
+export interface SizeGroupOf<Image> extends Owned<"allocation"> {
+  readonly parent: SizeGroupOf<Image> | undefined;
   /** Some member may not be padded. */
   readonly exact: boolean;
   /** The texture size that the first member to be placed chose. */
   readonly size: Dimensions | undefined;
   /** What one more pixel costs across the members. */
   readonly bytesPerPixel: number;
+  /** The members that have a capacity. */
+  readonly reserving: readonly Image[] | undefined;
 }
 
 /** What the calls know about an image. */
@@ -79,13 +86,15 @@ export interface ImageAllocation<Image> extends Owned<"allocation"> {
   readonly lastStorage: StorageOf<Image> | undefined;
   /** Holds the contents that a failed resize should have migrated into this image. */
   readonly backup: Backup<Image> | undefined;
-  readonly group: SizeGroup;
+  readonly group: SizeGroupOf<Image>;
   /** As far as has been planned, it holds nothing but these clear values. Planes that are left out are clean. */
   readonly clearedTo: ClearValue | undefined;
   /** The frame from which its size counts as unchanged. */
   readonly steadySince: number;
   /** How often the device has refused it a texture. */
   readonly refusals: number;
+  /** It could not give padding back, and so takes none for the sake of a capacity beside it. */
+  readonly staysLeast: boolean;
 }
 
 /** What the gpu system knows about an image. */
@@ -125,6 +134,8 @@ export interface StorageAllocation<Image> extends Owned<"allocation"> {
   readonly tenants: ReadonlySet<Image>;
   /** The frame in which it was last given back to the pool. */
   readonly pooledIn: number;
+  /** The job that it was made for. */
+  readonly madeFor: Entity | undefined;
 }
 
 /** What the gpu system knows about a texture. */
@@ -135,6 +146,8 @@ export interface StorageOnDevice extends Owned<"gpu"> {
   readonly views: ReadonlyMap<number, GPUTextureView>;
   /** The last submit that used it, which must happen before it is destroyed. */
   readonly usedIn: number;
+  /** The device has said that it made the texture. */
+  readonly isConfirmed: boolean;
 }
 
 /** A texture, and what the systems know about it. */

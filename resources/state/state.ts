@@ -12,10 +12,12 @@ import { type Limits, MAX_WAITING_WRITE_BYTES } from "../api/limits.ts";
 import type { Dimensions } from "../pixels/geometry.ts";
 import { type Command, NONE, type Target } from "../work/commands.ts";
 import type { Skipped } from "../work/steps.ts";
-import { Image, type View } from "./image.ts";
+import type { Job } from "../work/submission.ts";
+import { Image, type Lineage, type View } from "./image.ts";
 import { guard, type Guarded, type Owned } from "./ownership.ts";
 import type { Peaks } from "./peaks.ts";
 import { Pool } from "./pool.ts";
+import type { Storage } from "./storage.ts";
 import { Store, type Watcher } from "./store.ts";
 
 /** Private: what a renderbuffer stands for now. The resize system writes it. */
@@ -36,11 +38,21 @@ export const Parts: Component<Map<string, Renderbuffer>> = defineComponent("Part
 /** Private: the framebuffers that this renderbuffer is attached to. The calls write it. */
 export const Holders: Component<Set<Framebuffer>> = defineComponent("Holders");
 
+/** Private: the entities that are despawned with this one. The calls write it. */
+export const Belongings: Component<Set<Entity>> = defineComponent("Belongings");
+
 /**
  * Private: this renderbuffer has changed, and the framebuffers that hold it are many, so each is brought up to date only
  * when it is needed. The attachments system writes it.
  */
 export const HoldersLag: Component<true> = defineComponent("HoldersLag");
+
+/** A command that takes in an image which lacks this frame's drawing, and the frame that last drew that. */
+export interface Doubt {
+  readonly command: Command;
+  readonly image: Image;
+  readonly drawnIn: number;
+}
 
 /** What the calls know about the world. */
 export interface QueueState extends Owned<"calls"> {
@@ -63,6 +75,8 @@ export interface QueueState extends Owned<"calls"> {
   readonly skippedIn: number;
   /** What was skipped since the queue was last emptied. */
   readonly skipped: readonly Skipped[];
+  /** What may be worth a warning among the queued commands. */
+  readonly doubts: readonly Doubt[];
   /** The bytes of exact storage that must exist along the queue. Kept only under a budget. */
   readonly demand: Guarded<Peaks, "peak" | "at"> | undefined;
   /** The image of every texture that was ever imported or handed out, so that none is imported twice. */
@@ -75,12 +89,21 @@ export interface SizeState extends Owned<"resize"> {
   readonly viewport: Dimensions;
   readonly minimized: boolean;
   readonly viewportFollowers: ReadonlySet<Renderbuffer>;
+  /** The renderbuffers whose capacity is relative, by what it follows. The viewport's have no key. */
+  readonly capacityFollowers: ReadonlyMap<Renderbuffer | undefined, Set<Renderbuffer>>;
   /** The surfaces whose own size has no area. */
   readonly minimizedSurfaces: ReadonlySet<Renderbuffer>;
   /** The frame of the latest change of size. */
   readonly resizedIn: number;
   /** Exact bytes of the lasting images. */
   readonly requiredBytes: number;
+}
+
+/** What is left of a despawned target, and the frame in which it went. */
+export interface Bequest extends Dimensions {
+  readonly past: Lineage["past"];
+  readonly steadySince: number;
+  readonly frame: number;
 }
 
 /** What the allocation system knows about the world. */
@@ -98,6 +121,10 @@ export interface AllocationState extends Owned<"allocation"> {
   /** Images whose `backup` waits to be migrated into them again. */
   readonly restoring: ReadonlySet<Image>;
   readonly pool: Guarded<Pool, "bytes" | "size" | "oldest" | "newest" | "has" | "any" | "smallestFit">;
+  /** For each kind, the targets that were lately despawned, oldest first. */
+  readonly bequests: ReadonlyMap<string, Bequest[]>;
+  /** The textures that wait for a renderbuffer with a capacity, and that no other may have. */
+  readonly reserves: ReadonlyMap<Lineage, Storage>;
   /** Bytes of all planned storage, pool and backups included. */
   readonly heldBytes: number;
   readonly paddingBytes: number;
@@ -121,6 +148,8 @@ export interface ClockState extends Owned<"schedule"> {
   /** Systems or callbacks may be running. */
   readonly committing: boolean;
   readonly disposed: boolean;
+  /** The job whose callback or commit is running. */
+  readonly job: Job | undefined;
   /** Transient images that this frame's plan has already let go of. Only set while `"gpu"` systems run. */
   readonly endedTransients: ReadonlySet<Image> | undefined;
 }
@@ -142,6 +171,7 @@ export class State {
     frame: 0,
     committing: false,
     disposed: false,
+    job: undefined,
     endedTransients: undefined,
   };
   readonly queue: QueueState = {
@@ -155,6 +185,7 @@ export class State {
     surfaces: new Map(),
     skippedIn: -1,
     skipped: [],
+    doubts: [],
     demand: undefined,
     knownTextures: guard(new WeakMap()),
   };
@@ -162,6 +193,7 @@ export class State {
     viewport: { width: 1, height: 1 },
     minimized: false,
     viewportFollowers: new Set(),
+    capacityFollowers: new Map(),
     minimizedSurfaces: new Set(),
     resizedIn: -Infinity,
     requiredBytes: 0,
@@ -175,6 +207,8 @@ export class State {
     backups: new Map(),
     restoring: new Set(),
     pool: guard(new Pool()),
+    bequests: new Map(),
+    reserves: new Map(),
     heldBytes: 0,
     paddingBytes: 0,
     unpadReserve: 0,

@@ -28,7 +28,7 @@ export function newStorage(
     kind: kindFor(image, memoryless),
     memoryless,
     foreign: texture !== undefined,
-    allocation: { owner: undefined, tenants: new Set(), pooledIn: 0 },
-    device: { texture, label: image.lineage.label, views: new Map(), usedIn: -1 },
+    allocation: { owner: undefined, tenants: new Set(), pooledIn: 0, madeFor: undefined },
+    device: { texture, label: image.lineage.label, views: new Map(), usedIn: -1, isConfirmed: false },
   };
 }

@@ -122,6 +122,8 @@ export interface TransferCommand extends Uses {
   readonly write: Write | undefined;
   /** It keeps contents across a change of storage, so it must survive a dropped frame. */
   readonly migrates: boolean;
+  /** For a migration within a capacity: the target takes over the source's texture, and only what it gains is cleaned. */
+  readonly inPlace?: boolean;
   /** For a migration: how much of the first level comes along. */
   readonly kept?: Dimensions;
   /** The source holds only these clear values, so clearing the target again does as well, and is exact. */

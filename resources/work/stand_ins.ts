@@ -1,7 +1,9 @@
 // WebGPU needs the attachments of a pass to have textures of one size. Those that do not are drawn through stand-ins.
-import { type Dimensions, sameSize, translate, whole } from "../pixels/geometry.ts";
+import { areaOf, type Dimensions, sameSize, translate, whole } from "../pixels/geometry.ts";
+import { COPY_SRC, TEXTURE_BINDING } from "../platform/usages.ts";
 import { scratchImage, type View } from "../state/image.ts";
 import type { Target, TransferCommand } from "./commands.ts";
+import { allows } from "./routes.ts";
 import { transferCommand } from "./transfers.ts";
 
 /** A target with stand-ins, and the transfers that fill those and bring back what was drawn. */
@@ -39,4 +41,23 @@ export function withStandIns(
     before,
     after,
   };
+}
+
+/** Beside a capacity: the attachment whose texture size the stand-ins of the others get. */
+export function leaderOf(views: readonly View[]): View {
+  const isUnreadable = (view: View): boolean => !allows(view, TEXTURE_BINDING | (view.samples > 1 ? 0 : COPY_SRC));
+  return views.find(isUnreadable) ?? views.find(({ format }) => !format.isColor) ??
+    views.find(({ image }) => image.capacity) ?? views[0];
+}
+
+/** The bytes of those stand-ins, if each attachment has a texture of the size that `sizeOf` gives. */
+export function standInBytes(views: readonly View[], sizeOf: (view: View) => Dimensions): number {
+  const size = sizeOf(leaderOf(views));
+  const others = views.filter((view) => !sameSize(sizeOf(view), size));
+  return others.reduce((sum, { format, samples }) => sum + areaOf(size) * format.bytes * samples, 0);
+}
+
+/** The smallest texture that a view can have. */
+export function leastSizeOf(view: View): Dimensions {
+  return view.image.capacity ? view.image.least : view;
 }

@@ -1,4 +1,5 @@
 // What passes between the gpu system and recovery.
+import type { Entity } from "../api/entity.ts";
 import type { RenderError } from "../api/errors.ts";
 import type { History, Image, Slice } from "../state/image.ts";
 import type { Owned } from "../state/ownership.ts";
@@ -6,9 +7,28 @@ import type { Storage } from "../state/storage.ts";
 import type { Command, ReadCommand } from "./commands.ts";
 import type { SkippedMigration } from "./steps.ts";
 
+/** One caller's work, which is a frame of its own. */
+export interface Job {
+  readonly entity: Entity;
+  /** Notes why it has failed. The first reason stands. */
+  fail(error: RenderError): void;
+}
+
+/** The failures that are a job's own, and that others must not be given. */
+export const OF_JOBS: WeakSet<RenderError> = new WeakSet();
+
+/** A failure, with the images that are clean because of it, and those that the dropped work was to write. */
+export interface Loss {
+  readonly error: RenderError;
+  readonly lost: Image[];
+  readonly dropped: Image[];
+}
+
 /** Where in a frame some work stands. */
 export interface FramePart {
   readonly frame: number;
+  /** The job whose work it is. */
+  readonly job?: Job;
   /** More of the frame is still to be queued. */
   readonly partial: boolean;
   /** All reads of the frame so far. All its submissions share this list. */
@@ -35,9 +55,10 @@ export interface Submission extends FramePart, Owned<"gpu"> {
 }
 
 /** A submission with nothing in it yet. */
-export function newSubmission({ frame, partial, reads }: FramePart, migrating: boolean): Submission {
+export function newSubmission({ frame, job, partial, reads }: FramePart, migrating: boolean): Submission {
   return {
     frame,
+    job,
     partial,
     commands: [],
     initialized: [],
@@ -63,6 +84,8 @@ export interface Failure {
   /** None of its commands ran. */
   readonly dropped: boolean;
   readonly refusals: readonly Refusal[];
+  /** The compiler or a pipeline has named the cause. */
+  readonly isInShader?: boolean;
 }
 
 /** A refusal, with what the device said. */

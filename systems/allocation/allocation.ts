@@ -2,7 +2,7 @@ import type { Image } from "../../resources/state/image.ts";
 import { type Command, imagesOf, NONE, type PassCommand } from "../../resources/work/commands.ts";
 import { replaces } from "../../resources/work/dependencies.ts";
 import { isMigration } from "../../resources/work/steps.ts";
-import { agreeForCallback, agreeInSize, passBesideImmovable } from "./agreement.ts";
+import { agreeForCallback, agreeInSize, passThroughStandIns } from "./agreement.ts";
 import { forgetDepthEdges, planDepthEdges } from "./depth_edges.ts";
 import { foldResolve } from "./fold_resolves.ts";
 import { trySwap } from "./history.ts";
@@ -11,7 +11,7 @@ import { markLifetimes } from "./lifetimes.ts";
 import { backWithMemory, placeMemoryless } from "./memoryless.ts";
 import { noteContents } from "./mobility.ts";
 import { own } from "./own.ts";
-import { addCommand, place, provide, provideTarget } from "./placement.ts";
+import { addCommand, place, provide, provideInPlace, provideTarget } from "./placement.ts";
 import { releaseKept, releaseRetired } from "./upkeep.ts";
 
 /**
@@ -36,16 +36,32 @@ export function allocationSystem(plan: Plan, queued: readonly Command[], partial
   if (allocation.retired.length > 0) own(allocation).retired = [];
   if (partial) keepTransients(plan, commands);
   else releaseKept(plan);
-  for (const image of allocation.unplaced) place(plan, image, 0);
+  // A job must not fail for the texture of a target that it does not use.
+  if (!state.clock.job) placeUnused(plan);
+}
+
+/** After a job: takes back the textures of its targets, and places the others that its commit has left waiting. */
+export function planAfterJob(plan: Plan): void {
+  releaseRetired(plan);
+  if (plan.state.queue.length === 0) placeUnused(plan);
+}
+
+/** Gives storage to the images that are to have some, and that no command has used yet. */
+function placeUnused(plan: Plan): void {
+  for (const image of plan.state.allocation.unplaced) {
+    place(plan, image, 0);
+    if (image.transient) release(plan, image);
+  }
 }
 
 /** Adds the command at `index` to the plan, with its storage. Returns how many commands that has taken care of. */
 function planCommand(plan: Plan, commands: readonly Command[], index: number): number {
   const command = commands[index];
   if (command.kind === "transfer" && trySwap(plan, command)) return 1;
-  for (const { image } of command.reads) provide(plan, image, command.demand, false);
+  const isInPlace = isMigration(command) && command.inPlace;
+  for (const { image } of isInPlace ? NONE : command.reads) provide(plan, image, command.demand, false);
   if (command.kind === "pass") return planPass(plan, command, commands, index);
-  if (command.kind === "transfer") provideTarget(plan, command);
+  if (command.kind === "transfer") (isInPlace ? provideInPlace : provideTarget)(plan, command);
   else provideWrites(plan, command);
   if (command.kind === "encode") { for (const views of command.attachable) agreeForCallback(plan, views); }
   planDepthEdges(plan, command);
@@ -58,13 +74,14 @@ function planPass(plan: Plan, pass: PassCommand, commands: readonly Command[], i
   const { transientAttachments } = plan.state.limits;
   if (transientAttachments) placeMemoryless(plan, pass, commands, index);
   provideWrites(plan, pass);
-  const agrees = agreeInSize(plan, pass);
+  const leader = agreeInSize(plan, pass);
+  const agrees = !leader;
   planDepthEdges(plan, pass);
   let count = 1;
   while (agrees && foldResolve(plan, pass, commands[index + count])) count++;
   if (transientAttachments) backWithMemory(plan, pass, agrees ? pass.plan.discards : NONE);
   if (agrees) plan.steps.push(pass);
-  else passBesideImmovable(plan, pass);
+  else passThroughStandIns(plan, pass, leader);
   noteContents(pass);
   return count;
 }
@@ -78,14 +95,14 @@ function keepTransients({ state }: Plan, commands: readonly Command[]): void {
   for (const image of imagesOf(commands)) {
     if (!image.transient || !image.allocation.storage || allocation.kept.has(image)) continue;
     allocation.kept.add(image);
-    allocation.keptBytes += image.bytes;
+    if (image.borrowsStorage) allocation.keptBytes += image.bytes;
   }
 }
 
 function releaseEnded(plan: Plan, command: Command): void {
   if (!command.plan.ends) return;
   for (const image of command.plan.ends) {
-    if (isMigration(command) && image === command.source.image) keepAsBackup(plan, image);
+    if (isMigration(command) && !command.inPlace && image === command.source.image) keepAsBackup(plan, image);
     else release(plan, image);
   }
 }

@@ -1,7 +1,7 @@
 // Which images must get textures of one size.
-import { type Dimensions, levelSize } from "../../resources/pixels/geometry.ts";
-import type { Image, View } from "../../resources/state/image.ts";
-import type { SizeGroup } from "../../resources/state/records.ts";
+import { type Dimensions, levelSize, union } from "../../resources/pixels/geometry.ts";
+import type { Image, SizeGroup, View } from "../../resources/state/image.ts";
+import { NONE } from "../../resources/work/commands.ts";
 import { own } from "./own.ts";
 
 /** The group that an image belongs to now. */
@@ -21,6 +21,18 @@ export function tieSizes(a: Image, b: Image): void {
   larger.exact ||= smaller.exact;
   larger.size ??= smaller.size;
   larger.bytesPerPixel += smaller.bytesPerPixel;
+  if (smaller.reserving) larger.reserving = [...reservingIn(larger), ...smaller.reserving];
+}
+
+/** The members of a group that have a capacity, and that are still of any use. */
+export function reservingIn({ reserving }: SizeGroup): readonly Image[] {
+  return reserving?.filter(({ sizing, isQueued }) => !sizing.retired || isQueued) ?? NONE;
+}
+
+/** The texture size that the capacities in an image's group ask for, if it has any. */
+export function reservedSizeOf(image: Image): Dimensions | undefined {
+  const reserving = reservingIn(groupOf(image));
+  return reserving.length === 0 ? undefined : reserving.reduce((size, { least }) => union(size, least), image.least);
 }
 
 /** The same for views that can be attached to one pass. */
@@ -30,7 +42,11 @@ export function tieAllSizes(views: readonly View[]): void {
 
 /** Ties the two sides of a resolve, unless that would cost either its padding: a shader can resolve between any sizes. */
 export function tieSizesIfPaddable(a: Image, b: Image): void {
-  if (!groupOf(a).exact && !groupOf(b).exact) tieSizes(a, b);
+  // One capacity must not enlarge another.
+  const isWanted = a.capacity || b.capacity
+    ? !(a.capacity && b.capacity) && !a.queued.exact && !b.queued.exact
+    : !groupOf(a).exact && !groupOf(b).exact;
+  if (isWanted) tieSizes(a, b);
 }
 
 /** Gives a scratch image the texture size of `leader`, without weighing on its group. */

@@ -1,11 +1,11 @@
 // The bookkeeping of who holds which texture.
 import { Allocation, type AllocationValue } from "../../resources/api/components.ts";
 import type { Renderbuffer } from "../../resources/api/entity.ts";
-import type { Dimensions } from "../../resources/pixels/geometry.ts";
+import { type Dimensions, sameSize } from "../../resources/pixels/geometry.ts";
 import type { Optimizer, Threshold } from "../../resources/platform/tuning.ts";
-import type { Image, Slice } from "../../resources/state/image.ts";
+import type { Image, Lineage, Slice } from "../../resources/state/image.ts";
 import type { Backup } from "../../resources/state/records.ts";
-import { partsOf, type State } from "../../resources/state/state.ts";
+import { Backing, partsOf, type State } from "../../resources/state/state.ts";
 import { newStorage, type Storage } from "../../resources/state/storage.ts";
 import type { Step } from "../../resources/work/steps.ts";
 import { movesExactly, restrictPadding } from "./mobility.ts";
@@ -35,7 +35,7 @@ export function newPlan(state: State): Plan {
 export function registerImage(state: State, image: Image): void {
   restrictPadding(state, image);
   if (image.imported) hold(state, image, newStorage(image, image));
-  else if (!image.transient && image.bytes > 0) own(state.allocation).unplaced.add(image);
+  else if (!image.borrowsStorage && image.bytes > 0) own(state.allocation).unplaced.add(image);
 }
 
 /** Notes that an image has left its entity. Its storage goes once no queued command needs it. */
@@ -63,6 +63,7 @@ export function showAllocationOf({ store }: State, entity: Renderbuffer, value: 
 /** Plans a new texture. */
 export function create({ state, steps }: Plan, image: Image, size: Dimensions, memoryless: boolean): Storage {
   const storage = newStorage(image, size, memoryless);
+  own(storage.allocation).madeFor = state.clock.job?.entity;
   own(state.allocation).heldBytes += storage.bytes;
   steps.push({ kind: "create", storage, image });
   return storage;
@@ -93,7 +94,7 @@ export function hold(state: State, image: Image, storage: Storage): void {
   const record = own(image.allocation);
   record.storage = storage;
   own(storage.allocation).owner = image;
-  if (image.padded && !image.origin) {
+  if (image.hasHeadroom && !image.origin) {
     allocation.padded.add(image);
     allocation.paddingBytes += storage.bytes - image.bytes;
     allocation.unpadReserve = Math.max(allocation.unpadReserve, image.bytes);
@@ -151,7 +152,7 @@ export function takeBackup(state: State, image: Image): Backup<Image> | undefine
 /** Ends an image's contents, and pools its storage if another image may have it. */
 export function release(plan: Plan, image: Image): void {
   const { state } = plan;
-  const { backups, pool } = own(state.allocation);
+  const { backups, reserves } = own(state.allocation);
   backups.delete(image);
   const backup = takeBackup(state, image);
   if (backup) release(plan, backup.image);
@@ -159,8 +160,37 @@ export function release(plan: Plan, image: Image): void {
   const storage = unhold(state, image);
   if (storage.foreign) return;
   if (!REUSES_TEXTURES || image.queued.exported || image.origin) return destroy(plan, storage);
+  if (isAwaited(state, image.lineage, storage) && !reserves.has(image.lineage)) reserves.set(image.lineage, storage);
+  else addToPool(state, storage);
+}
+
+function addToPool(state: State, storage: Storage): void {
   own(storage.allocation).pooledIn = state.frame;
-  pool.add(storage);
+  own(state.allocation).pool.add(storage);
+}
+
+/** Whether a renderbuffer has a capacity, and lacks just such a texture. */
+export function isAwaited({ store }: State, { entity }: Lineage, storage: Storage): boolean {
+  const image = entity === undefined ? undefined : store.get(entity, Backing)?.image;
+  return image?.capacity !== undefined && !image.allocation.storage && image.kind === storage.kind &&
+    sameSize(image.least, storage);
+}
+
+/** Takes the texture that waits for an image's renderbuffer, if it is of this size. Any other goes to the pool. */
+export function takeReserve(state: State, { lineage, kind }: Image, size: Dimensions): Storage | undefined {
+  const storage = state.allocation.reserves.get(lineage);
+  if (!storage) return undefined;
+  own(state.allocation).reserves.delete(lineage);
+  if (storage.kind === kind && sameSize(storage, size)) return storage;
+  addToPool(state, storage);
+}
+
+/** Pools the textures that wait for a renderbuffer, but for those that `stay`. */
+export function releaseReserves(state: State, stays?: (lineage: Lineage, storage: Storage) => boolean): void {
+  const { reserves } = own(state.allocation);
+  for (const [lineage, storage] of reserves) {
+    if (!stays?.(lineage, storage) && reserves.delete(lineage)) addToPool(state, storage);
+  }
 }
 
 /** A renderbuffer that is resized many times before the device answers keeps only this many old images. */

@@ -25,7 +25,9 @@ export function placeMemoryless(plan: Plan, pass: PassCommand, commands: readonl
   const { target, writes, demand, plan: { discards } } = pass;
   writes.forEach(({ image }, position) => {
     const { declared } = image;
-    if (!image.transient || image.allocation.storage || isShaped(declared) || declared.twin || declared.surface) return;
+    if (!image.borrowsStorage || image.allocation.storage || isShaped(declared) || declared.twin || declared.surface) {
+      return;
+    }
     const isDropped = discards.includes(image.slice) || endsInResolve(target.views[position], pass, commands, index);
     if (SPARES_MEMORY && isDropped && !needsDrawing(image.format, declared.clean)) place(plan, image, demand, true);
   });

@@ -18,12 +18,28 @@ export function movesExactly({ format }: View): boolean {
 
 /** Whether an image may leave its texture now. Depth that holds nothing but clear values is simply cleared again. */
 export function mayMove(image: Image): boolean {
-  return movesExactly(image) || !image.padded || image.allocation.clearedTo !== undefined;
+  return !image.hasHeadroom || mayMoveAnywhere(image);
 }
 
 /** Rules out padding for an image that could not give it back at any moment. */
 export function keepMovable(image: Image): void {
-  if (!movesExactly(image)) forbidPadding(image);
+  if (!movesExactly(image)) keepLeast(image);
+}
+
+/** Rules out all padding for an image, also that which a capacity beside it would give it. */
+export function keepLeast(image: Image): void {
+  own(image.allocation).staysLeast = true;
+  forbidPadding(image);
+}
+
+/** Whether an image may have a larger texture for the sake of a capacity beside it. */
+export function mayMatchCapacity({ queued, allocation }: Image): boolean {
+  return !queued.exact && !allocation.staysLeast;
+}
+
+/** Whether an image keeps its values in a texture of any other size. */
+export function mayMoveAnywhere(image: Image): boolean {
+  return movesExactly(image) || image.allocation.clearedTo !== undefined;
 }
 
 /** Rules out padding for a new image whose contents would have to move, and could not. */
@@ -31,7 +47,7 @@ export function restrictPadding({ budget, limits }: State, image: Image): void {
   // A budget may want the padding back, the sides of a history need one size, and only single layers can be cleared again.
   if ((budget !== Infinity && !image.transient) || image.history || image.layers > 1) keepMovable(image);
   // In compatibility mode, layers of depth cannot move between textures of different sizes.
-  if (limits.compatibility && image.dimension !== "2d") forbidPadding(image);
+  if (limits.compatibility && image.dimension !== "2d") keepLeast(image);
 }
 
 /** Whether a transfer is exact only between textures of one size, where it is a copy. */

@@ -54,18 +54,26 @@ export function isResizing(state: State, image: Image): boolean {
 }
 
 /** The factor between two extents on the side that changed most. One pixel is free, for tiny targets. */
-function stepBetween(a: Dimensions, b: Dimensions): number {
+export function stepBetween(a: Dimensions, b: Dimensions): number {
   const ratio = (p: number, q: number): number => (Math.max(p, q) - 1) / Math.min(p, q);
   return Math.max(ratio(a.width, b.width), ratio(a.height, b.height));
 }
 
+/** An image as the policy sees it. Within a capacity it has one size, whatever its extent. */
+type Subject = Pick<Image, "width" | "height" | "lineage" | "kind" | "allocation">;
+
+function subjectOf(image: Image): Subject {
+  const { capacity, least, lineage, kind, allocation } = image;
+  return capacity ? { ...least, lineage, kind, allocation } : image;
+}
+
 /** Whether the image came from its renderbuffer's last extent by a small step. */
-function isDragged(image: Image): boolean {
+function isDragged(image: Subject): boolean {
   const { extent } = image.lineage.past;
   return extent !== undefined && stepBetween(extent, image) <= DRAG_STEP;
 }
 
-function recurs(past: PastOf<Image>, image: Image): boolean {
+function recurs(past: PastOf<Image>, image: Subject): boolean {
   const key = sizeKey(image);
   let visits = past.jumps?.get(key) ?? 0;
   if (!isDragged(image)) {
@@ -78,7 +86,8 @@ function recurs(past: PastOf<Image>, image: Image): boolean {
 }
 
 /** The padding policy: what texture size a resizing image should get, judging by where its renderbuffer has been. */
-export function chooseSize(state: State, image: Image): Dimensions {
+export function chooseSize(state: State, given: Image): Dimensions {
+  const image = subjectOf(given);
   const { lineage: { past }, kind } = image;
   const { pool } = state.allocation;
   const exact = { width: image.width, height: image.height };
@@ -103,13 +112,13 @@ function meanSide(size: Dimensions): number {
 }
 
 /** The headroom of a texture size, at the speed with which an image has come to its extent. */
-function headroomOf(size: Dimensions, image: Image): number {
+function headroomOf(size: Dimensions, image: Subject): number {
   const step = Math.abs(meanSide(image) - meanSide(image.lineage.past.extent!));
   return Math.max(HEADROOM, meanSide(size) * HEADROOM_SHARE, step * HEADROOM_STEPS);
 }
 
 /** It grows from the old texture, and not from the new extent, so that slow drags of any speed get the same sizes. */
-function withHeadroom({ limits }: State, had: Dimensions, image: Image): Dimensions {
+function withHeadroom({ limits }: State, had: Dimensions, image: Subject): Dimensions {
   // A side that has not moved since the last growth is not being dragged.
   const moves = (side: Side): boolean => had[side] < TINY_SIDE || image.lineage.past.grewAt?.[side] !== image[side];
   // Mean sides are whole multiples of the headroom, so that one drag after another has the same peak.
@@ -126,7 +135,7 @@ function withHeadroom({ limits }: State, had: Dimensions, image: Image): Dimensi
 }
 
 /** Whether an image should stay in a texture size that holds it. Only a drag that goes one way is sure not to need it soon. */
-function isWorthKeeping(size: Dimensions, image: Image): boolean {
+function isWorthKeeping(size: Dimensions, image: Subject): boolean {
   const { wavers, grewAt = size } = image.lineage.past;
   if (size.width > image.width * MAX_SLACK + 4 || size.height > image.height * MAX_SLACK + 4) return false;
   if (wavers || !isDragged(image)) return true;
@@ -138,7 +147,8 @@ function isWorthKeeping(size: Dimensions, image: Image): boolean {
  * Records that `image` got a texture of `size`. Returns the size that its renderbuffer has left and will not come back
  * to, if any, whose pooled textures should go before a new one is made.
  */
-export function recordSize({ frame }: State, image: Image, size: Dimensions): Dimensions | undefined {
+export function recordSize({ frame }: State, given: Image, size: Dimensions): Dimensions | undefined {
+  const image = subjectOf(given);
   const past = own(image.lineage.past);
   const had = past.size;
   // As for a transient in every steady frame.

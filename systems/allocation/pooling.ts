@@ -42,8 +42,10 @@ export function obtain(
   const pooled = lastStorage?.kind === kind && sameSize(lastStorage, size) && pool.has(lastStorage)
     ? lastStorage
     : pool.any(kind, size);
+  // A texture that the device may yet refuse would pass one job's lack of memory on to another.
+  const isSafe = pooled && (pooled.device.isConfirmed || pooled.allocation.madeFor === state.clock.job?.entity);
   // Who holds the texture itself would see its last owner's pixels, should the frame that cleans it be dropped.
-  if (pooled && !image.queued.exported) {
+  if (isSafe && !image.queued.exported) {
     pool.take(pooled);
     return pooled;
   }

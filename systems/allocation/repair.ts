@@ -4,7 +4,7 @@ import type { Backup } from "../../resources/state/records.ts";
 import type { State } from "../../resources/state/state.ts";
 import type { Refusal } from "../../resources/work/submission.ts";
 import { migrationCommands } from "../../resources/work/transfers.ts";
-import { destroy, hold, type Plan, registerImage, release, unhold } from "./ledger.ts";
+import { destroy, hold, type Plan, registerImage, release, releaseReserves, unhold } from "./ledger.ts";
 import { noteCleared } from "./mobility.ts";
 import { own } from "./own.ts";
 import { addCommand } from "./placement.ts";
@@ -24,6 +24,7 @@ export function discardRefused(plan: Plan, { storage, image }: Refusal): Image |
     own(state.allocation).backups.delete(owner);
     retry(state, owner);
   }
+  releaseReserves(state, (_, reserve) => reserve !== storage);
   if (owner || state.allocation.pool.has(storage)) destroy(plan, storage);
   return owner;
 }

@@ -1,15 +1,15 @@
 // Gives storage back: after each frame, on request, and when the device fails.
+import { sameSize } from "../../resources/pixels/geometry.ts";
 import { cached } from "../../resources/platform/cache.ts";
 import type { Threshold } from "../../resources/platform/tuning.ts";
-import type { Image } from "../../resources/state/image.ts";
-import type { SizeGroup } from "../../resources/state/records.ts";
+import type { Image, SizeGroup } from "../../resources/state/image.ts";
 import { awaitsShowing } from "../../resources/state/state.ts";
 import { forbidPadding, groupOf } from "./groups.ts";
-import { type Plan, registerImage, release } from "./ledger.ts";
+import { isAwaited, type Plan, registerImage, release, releaseReserves } from "./ledger.ts";
 import { mayMove } from "./mobility.ts";
 import { own } from "./own.ts";
 import { forgetHeadroom, isResizing, SETTLE_FRAMES } from "./padding.ts";
-import { releaseBackups, unpad, unpadAll } from "./placement.ts";
+import { bringToRest, releaseBackups, restingSizeOf, unpad, unpadAll } from "./placement.ts";
 import { agePool, emptyPool } from "./pooling.ts";
 
 /** A loop that never yields never hears from the device, so backups also expire by age. */
@@ -34,7 +34,9 @@ function settle(plan: Plan): void {
   let settleAt = Infinity;
   for (const image of allocation.padded) {
     if (isResizing(state, image)) settleAt = Math.min(settleAt, image.allocation.steadySince + SETTLE_FRAMES);
-    else if (!image.sizing.retired) cached(groups, groupOf(image), () => []).push(image);
+    else if (!image.sizing.retired && !sameSize(image.allocation.storage!, restingSizeOf(state, image))) {
+      cached(groups, groupOf(image), () => []).push(image);
+    }
   }
   let copied = 0;
   for (const images of groups.values()) {
@@ -45,7 +47,7 @@ function settle(plan: Plan): void {
       settleAt = 0;
     } else {
       copied += bytes;
-      for (const image of images) unpad(plan, image);
+      for (const image of images) bringToRest(plan, image);
     }
   }
   allocation.settleAt = settleAt;
@@ -54,6 +56,7 @@ function settle(plan: Plan): void {
 /** Lets go of the replaced and despawned images that no command needs. */
 export function releaseRetired(plan: Plan, isUsed: (image: Image) => boolean = ({ isQueued }) => isQueued): void {
   const { state } = plan;
+  if (state.allocation.reserves.size > 0) releaseReserves(state, (lineage, one) => isAwaited(state, lineage, one));
   if (state.allocation.retired.length === 0) return;
   const allocation = own(state.allocation);
   for (const image of allocation.retired.splice(0)) {
@@ -110,5 +113,7 @@ export function planReset(plan: Plan): void {
     forgetHeadroom(image);
     if (!image.imported) registerImage(state, image);
   }
+  releaseReserves(state);
+  own(state.allocation).bequests.clear();
   emptyPool(plan);
 }

@@ -6,7 +6,7 @@ import { newPlan, type Plan } from "../allocation/ledger.ts";
 import { planReset } from "../allocation/upkeep.ts";
 import { resolveAll } from "../attachments/attachments.ts";
 import { checkAbility, checkExtent } from "../calls/checks/abilities.ts";
-import { dropQueue } from "../calls/queue/queue.ts";
+import { dropQueue, queuedCommands } from "../calls/queue/queue.ts";
 import { checkCapable, checkWishes, destroyDevice, limitsOf, watchLoss, type Wishes } from "../gpu/device.ts";
 import { Gpu } from "../gpu/gpu.ts";
 import { bind } from "../gpu/textures/contents.ts";
@@ -44,7 +44,9 @@ export class Connection {
   maintain<Result>(write: (plan: Plan) => Result): Result {
     const plan = newPlan(this.#state);
     const result = write(plan);
-    if (plan.steps.length > 0) this.gpu?.maintain(plan.steps, this.#state.frame);
+    // Upkeep at the end of a job's commit is the world's own.
+    const { frame, job, committing } = this.#state.clock;
+    if (plan.steps.length > 0) this.gpu?.maintain(plan.steps, frame, committing ? undefined : job);
     return result;
   }
 
@@ -75,6 +77,7 @@ export class Connection {
   leave(error: RenderError, isLost: boolean = false): void {
     this.#stopWaiting();
     const { gpu, reporter, aftermath: { journal } } = this;
+    if (!this.#state.clock.disposed) { for (const { job } of journal.after(undefined)) job?.fail(error); }
     if (gpu) underway(journal.close(isLost ? undefined : (failure) => reporter.reportAfterLeaving(failure)));
     dropQueue(this.#state, error);
     this.maintain(planReset);
@@ -110,8 +113,13 @@ export class Connection {
   #lose(device: GPUDevice, error: RenderError): void {
     if (device !== this.device || !this.gpu) return;
     const owned = this.#ownsDevice;
+    const dropped = queuedCommands(this.#state).flatMap(({ writes }) => writes.map(({ image }) => image));
     this.leave(error, true);
-    this.reporter.report(error, this.#state.images.filter((image) => !image.transient), "devicelost");
+    this.reporter.report(
+      error,
+      { lost: this.#state.images.filter((image) => !image.transient), dropped },
+      "devicelost",
+    );
     // A listener may have disposed of the world, or given it a device.
     if (!owned || this.outage !== error) return;
     this.#stopWaiting = reconnect(

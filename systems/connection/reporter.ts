@@ -1,11 +1,11 @@
 // Tells the user of failures that no call can throw.
+import { Usage } from "../../resources/api/components.ts";
 import type { Renderbuffer } from "../../resources/api/entity.ts";
 import type { RenderError } from "../../resources/api/errors.ts";
-import { redirectLog, RenderErrorEvent } from "../../resources/api/events.ts";
+import { redirectLog, RenderErrorEvent, RenderWarningEvent } from "../../resources/api/events.ts";
 import { newTally, type Tally } from "../../resources/api/stats.ts";
-import type { Image } from "../../resources/state/image.ts";
 import type { Store } from "../../resources/state/store.ts";
-import { NONE } from "../../resources/work/commands.ts";
+import { type Loss, OF_JOBS } from "../../resources/work/submission.ts";
 
 /** Fires a world's error events, keeps them for a strict world's next wait, and counts dropped frames. */
 export class Reporter {
@@ -29,23 +29,32 @@ export class Reporter {
     if (isStrict) redirectLog(events, (error) => this.#logUnlessRaised(error));
   }
 
-  /** Fires `error`, and then the event for its `cause` if that has one. */
+  /** Fires `error`, and then the event for its `cause` if that has one. A job's failure is told only if it costs others. */
   report(
     error: RenderError,
-    lost: readonly Image[] = NONE,
+    loss: Partial<Loss> = {},
     cause: "outofmemory" | "devicelost" | false = error.code === "OUT_OF_MEMORY" && "outofmemory",
   ): void {
-    const renderbuffers = [...new Set(lost.map(({ lineage }) => lineage.entity))]
-      .filter((entity): entity is Renderbuffer => this.#store.alive(entity));
-    if (this.#isStrict) this.#unraised ??= error;
+    const [lost, dropped] = [loss.lost, loss.dropped].map((images = []) =>
+      [...new Set(images.map(({ lineage }) => lineage.entity))]
+        .filter((entity): entity is Renderbuffer => this.#store.alive(entity))
+    );
+    if (OF_JOBS.has(error)) {
+      if ([...lost, ...dropped].every((entity) => this.#store.get(entity, Usage)!.lifetime === "transient")) return;
+    } else if (this.#isStrict) this.#unraised ??= error;
     for (const type of ["error", cause]) {
-      if (type) this.#events.dispatchEvent(new RenderErrorEvent(type, error, renderbuffers));
+      if (type) this.#events.dispatchEvent(new RenderErrorEvent(type, error, lost, dropped));
     }
   }
 
   /** The same, but not in the middle of a commit, where listeners must not run. */
-  reportSoon(error: RenderError, lost?: readonly Image[]): void {
-    queueMicrotask(() => this.report(error, lost));
+  reportSoon(error: RenderError, loss?: Partial<Loss>): void {
+    queueMicrotask(() => this.report(error, loss));
+  }
+
+  /** Fires `warning`. */
+  warn(message: string, renderbuffer: Renderbuffer): void {
+    this.#events.dispatchEvent(new RenderWarningEvent(message, renderbuffer));
   }
 
   /** Tells of a failure on a device that the world has left. The listeners of a disposed world may not expect one. */

@@ -7,7 +7,7 @@ import { type Image, viewOfSlice } from "../../resources/state/image.ts";
 import { NONE, type PresentCommand, type ReadCommand } from "../../resources/work/commands.ts";
 import { allows } from "../../resources/work/routes.ts";
 import { isCommand, type Step } from "../../resources/work/steps.ts";
-import { type FramePart, newSubmission } from "../../resources/work/submission.ts";
+import { type FramePart, type Job, newSubmission } from "../../resources/work/submission.ts";
 import { isRead } from "../../resources/work/traits.ts";
 import { BindGroups } from "./bindings/bind_groups.ts";
 import { Rings } from "./bindings/ring.ts";
@@ -72,10 +72,10 @@ export class Gpu implements Workshop {
   }
 
   /** Runs the plan of a frame, or of a `partial` one. Returns what was thrown, in it or before it. */
-  run(steps: readonly Step[], frame: number, partial: boolean, thrown?: Thrown): Thrown | undefined {
+  run(steps: readonly Step[], frame: number, partial: boolean, thrown?: Thrown, job?: Job): Thrown | undefined {
     const reads = this.#reads;
     for (const step of steps) if (isRead(step)) reads.push(step);
-    thrown = this.#execute(steps, { frame, partial, reads }, thrown);
+    thrown = this.#execute(steps, { frame, job, partial, reads }, thrown);
     if (partial) return thrown;
     // No read settles before all of its frame is known to have run.
     this.readback.seal(this.#confirmed);
@@ -86,8 +86,8 @@ export class Gpu implements Workshop {
   }
 
   /** Runs a plan that only moves storage. */
-  maintain(steps: readonly Step[], frame: number): void {
-    this.#execute(steps, { frame, partial: false, reads: NONE });
+  maintain(steps: readonly Step[], frame: number, job?: Job): void {
+    this.#execute(steps, { frame, job, partial: false, reads: NONE });
   }
 
   /** Puts bytes on the device's own queue. */
@@ -132,6 +132,20 @@ export class Gpu implements Workshop {
     this.readback.staging.age();
   }
 
+  /** Resolves once the device's answers for all that has been run are dealt with. */
+  get confirmed(): Promise<void> {
+    return this.#confirmed;
+  }
+
+  /** Whether `ready` would wait. */
+  get isBehind(): boolean {
+    return this.#isUnawaited || this.readback.isBehind;
+  }
+
+  get #isUnawaited(): boolean {
+    return this.#unawaitedSubmits >= MAX_UNAWAITED_SUBMITS || this.#unawaitedBytes >= MAX_WAITING_WRITE_BYTES;
+  }
+
   /** Waits while the device is far behind. */
   async ready(): Promise<void> {
     if (this.#unsentWrites >= MAX_UNSENT_WRITES) {
@@ -139,9 +153,7 @@ export class Gpu implements Workshop {
       this.#unsentWrites = 0;
       this.#unawaitedSubmits++;
     }
-    if (this.#unawaitedSubmits >= MAX_UNAWAITED_SUBMITS || this.#unawaitedBytes >= MAX_WAITING_WRITE_BYTES) {
-      await this.idle();
-    }
+    if (this.#isUnawaited) await this.idle();
     await this.readback.ready();
   }
 
@@ -159,11 +171,11 @@ export class Gpu implements Workshop {
     underway(this.tools.device.queue.onSubmittedWorkDone());
   }
 
-  /** Drops what a failure may have left invalid in the caches. */
-  forgetAfterFailure(outOfMemory: boolean, invalid: boolean): void {
+  /** Drops what a failure may have left invalid in the caches. `lacksCulprit` says that the next one should name a pass. */
+  forgetAfterFailure(outOfMemory: boolean, lacksCulprit: boolean): void {
     this.tools.bindGroups.clear();
     this.timer?.distrust();
-    if (invalid) this.#isolateUntil = this.#frame + ISOLATION_FRAMES;
+    if (lacksCulprit) this.#isolateUntil = this.#frame + ISOLATION_FRAMES;
     if (!outOfMemory) return;
     this.tools.pipelines.clear();
     this.tools.programs.clear();

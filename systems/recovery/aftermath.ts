@@ -3,7 +3,7 @@ import { messageOf, RenderError } from "../../resources/api/errors.ts";
 import type { Image } from "../../resources/state/image.ts";
 import type { State } from "../../resources/state/state.ts";
 import { NONE } from "../../resources/work/commands.ts";
-import type { Submission } from "../../resources/work/submission.ts";
+import type { Loss, Submission } from "../../resources/work/submission.ts";
 import type { Plan } from "../allocation/ledger.ts";
 import { planRelief } from "../allocation/upkeep.ts";
 import { queuedCommands } from "../calls/queue/queue.ts";
@@ -17,7 +17,7 @@ import { type Taint, unfold } from "./taint.ts";
 export interface AftermathHost {
   readonly gpu: Gpu | undefined;
   readonly reporter: {
-    report(error: RenderError, lost: readonly Image[]): void;
+    report(error: RenderError, loss: Loss): void;
     countDropped(frame: number): void;
   };
   /** Runs a plan at once. */
@@ -27,7 +27,8 @@ export interface AftermathHost {
 /** The error that a dropped frame's reads reject with. */
 export function errorFor({ value, where }: Thrown): RenderError {
   const code = value instanceof RenderError ? value.code : "INVALID_OPERATION";
-  return new RenderError(code, `The frame was dropped because ${where} threw: ${messageOf(value)}`, { cause: value });
+  const options = { cause: value, line: value instanceof RenderError ? value.line : undefined };
+  return new RenderError(code, `The frame was dropped because ${where} threw: ${messageOf(value)}`, options);
 }
 
 function wasUnpadding({ forgotten, commands, skippedMigrations }: Entry): boolean {
@@ -63,15 +64,15 @@ export class Aftermath {
     this.#abandoned = { entry: { ...entryOf(submission), failure }, after: this.journal.last };
   }
 
-  /** Deals with that work, once its plan has ended. Returns the images that are clean because of it. */
-  recoverAbandoned(): readonly Image[] {
-    if (!this.#abandoned) return NONE;
+  /** Deals with that work, once its plan has ended. Returns what that has cost. */
+  recoverAbandoned(): Loss | undefined {
+    if (!this.#abandoned) return undefined;
     const { entry, after } = this.#abandoned;
     this.#abandoned = undefined;
     // The frame's swaps came before the passes that were dropped, although those after the throw were recorded later.
     const migrations = this.journal.after(after).map((later) => ({ ...later, swaps: NONE }));
-    const { reports } = this.#recover([entry], migrations, false);
-    return [...reports.values(), entry.partial ? undrawnTransients(this.#state, entry) : NONE].flat();
+    const [loss] = this.#recover([entry], migrations, false).reports.values();
+    return entry.partial ? { ...loss, lost: [...loss.lost, ...undrawnTransients(this.#state, entry)] } : loss;
   }
 
   /** Rejects the queued reads that depend on a failed part of their frame. */
@@ -91,7 +92,7 @@ export class Aftermath {
     const starved = failed.filter(({ failure, cause }) => (cause ?? failure!.error).code === "OUT_OF_MEMORY");
     host.gpu!.forgetAfterFailure(
       starved.length > 0,
-      failed.some(({ failure }) => failure!.error.code !== "OUT_OF_MEMORY"),
+      failed.some(({ failure }) => failure!.error.code !== "OUT_OF_MEMORY" && !failure!.isInShader),
     );
     const goesOn = failed.some(({ partial, frame }) => partial && frame === this.#state.frame);
     const { reports } = this.#recover(answered, unanswered, goesOn);
@@ -99,7 +100,7 @@ export class Aftermath {
       for (const entry of answered) releaseConfirmed(plan, entry);
       if (starved.length > 0) planRelief(plan, starved.some(wasUnpadding));
     });
-    for (const [error, lost] of reports) host.reporter.report(error, lost);
+    for (const [error, loss] of reports) host.reporter.report(error, loss);
   }
 
   #recover(entries: readonly Entry[], unanswered: readonly Entry[], goesOn: boolean): Damage {

@@ -25,6 +25,8 @@ export interface Entry extends Omit<Submission, "__owner"> {
   forgotten?: boolean;
   /** An earlier failure that explains this one's, should it fail. */
   cause?: RenderError;
+  /** It needs something that the device refused to another caller. */
+  isStarved?: boolean;
   answered?: boolean;
   failure?: Failure;
   next?: Entry;
@@ -107,7 +109,7 @@ export class Journal {
   /** Once the world has left the device: repairs nothing more, and only has `tell` told of the failures still to come. */
   async close(tell?: (error: RenderError) => void): Promise<void> {
     this.#settle = (answered) => {
-      for (const { failure, cause } of answered) if (failure && !cause) tell?.(failure.error);
+      for (const { failure, cause, job } of answered) if (failure && !cause) (job?.fail ?? tell)?.(failure.error);
     };
     await this.#last?.settled.promise;
   }

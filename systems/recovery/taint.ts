@@ -1,13 +1,15 @@
-import type { RenderError } from "../../resources/api/errors.ts";
+import { RenderError } from "../../resources/api/errors.ts";
 import { intersect, whole } from "../../resources/pixels/geometry.ts";
 import type { History, Image, Slice } from "../../resources/state/image.ts";
 import type { Backup } from "../../resources/state/records.ts";
 import { type Command, NONE, type TransferCommand } from "../../resources/work/commands.ts";
 import { isMigration } from "../../resources/work/steps.ts";
+import { OF_JOBS } from "../../resources/work/submission.ts";
 import { DROPPED } from "../../resources/work/traced.ts";
 import { hasCallback, traitsOf } from "../../resources/work/traits.ts";
 import { doubtContents } from "../allocation/repair.ts";
 import { advanceAgain } from "../calls/queue/history.ts";
+import { noteDroppedDrawing } from "../calls/queue/warnings.ts";
 import { forgetContents } from "../gpu/textures/contents.ts";
 import type { Entry } from "./journal.ts";
 
@@ -18,9 +20,16 @@ export function unfold(command: Command): Command[] {
 }
 
 /** What a command writes, with what its callback may have stored to in a submission. */
-function writesOf(command: Command, entry: Entry | undefined): readonly Slice[] {
+export function writesOf(command: Command, entry: Entry | undefined): readonly Slice[] {
   const stored = entry?.stores?.get(command);
   return stored ? [...command.writes, ...stored] : command.writes;
+}
+
+/** An error as those may see it whose work only depends on what has failed. */
+export function forOthers(error: RenderError): RenderError {
+  return OF_JOBS.has(error)
+    ? new RenderError(error.code, "This depends on the work of an earlier job, which failed")
+    : error;
 }
 
 /** Why a slice may show what never was its own, and the backup that has its contents, if any does. */
@@ -61,7 +70,7 @@ export class Taint {
     if (writesBuffers || this.#torn?.frame !== frame) {
       this.#torn = { frame, lacksBuffers: writesBuffers ? error : undefined };
     }
-    if (writesBuffers || commands.some(hasCallback)) this.#doubtsBuffers ??= error;
+    if (!entry.job && (writesBuffers || commands.some(hasCallback))) this.#doubtsBuffers ??= error;
     for (const history of entry.swaps) this.#followSwap(history);
     for (const { image, backup } of entry.skippedMigrations) {
       this.spoil(image.slice, error, { image: backup, kept: backup });
@@ -71,6 +80,7 @@ export class Taint {
       if (isMigration(command)) this.#dropMigration(command, error);
       else for (const slice of writesOf(command, entry)) this.#stale.set(slice, error);
       command.writes.forEach(doubtContents);
+      noteDroppedDrawing(command, frame);
       if (command.kind !== "transfer" || !command.history) continue;
       advanceAgain(command.history, frame);
       // The rest of the frame would take an older frame for the previous one.
@@ -103,7 +113,7 @@ export class Taint {
   /** Rejects the reads of buffers among commands that were queued before the failure was reported. */
   rejectBufferReads(commands: readonly Command[]): void {
     for (const command of this.#doubtsBuffers ? commands : NONE) {
-      if (command.kind === "readBuffer") command.reject(this.#doubtsBuffers!);
+      if (command.kind === "readBuffer") command.reject(forOthers(this.#doubtsBuffers!));
     }
   }
 
@@ -152,7 +162,7 @@ export class Taint {
       garbage ??= this.garbage.get(slice);
     }
     for (const slice of writes) if (!overwrites.includes(slice)) stale ??= this.#stale.get(slice);
-    if (stale && command.kind === "read") command.reject(stale);
+    if (stale && command.kind === "read") command.reject(forOthers(stale));
     if (hasCallback(command)) this.#doubtsBuffers ??= stale;
     if (entry && command.kind === "present") this.canvases[garbage ? "add" : "delete"](command.context);
     for (const slice of writes) {

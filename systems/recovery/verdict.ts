@@ -50,5 +50,6 @@ export async function judge(submission: Submission, reports: Reports): Promise<F
     }),
     dropped,
     refusals,
+    isInShader: shader !== undefined,
   };
 }

@@ -11,7 +11,7 @@ import {
 } from "../../resources/api/components.ts";
 import type { Renderbuffer } from "../../resources/api/entity.ts";
 import { type FormatInfo, formatInfo } from "../../resources/pixels/formats.ts";
-import { areaOf, type Dimensions, sameSize } from "../../resources/pixels/geometry.ts";
+import { areaOf, type Dimensions, sameSize, union } from "../../resources/pixels/geometry.ts";
 import {
   type Declaration,
   History,
@@ -46,20 +46,31 @@ export function planImages(
   extent: Dimensions,
   samples: number,
   declared: Declaration,
+  capacity?: Dimensions,
 ): Replacement[] {
   const make = (history?: History): Image =>
-    new Image(shapeOf(format, extent, samples), declared, newLineage(), { history });
+    new Image(shapeOf(format, extent, samples), declared, newLineage(), { history, capacity });
   if (declared.usage.lifetime !== "history") return [{ old: undefined, image: make() }];
   const { current, previous } = new History(make);
   return [{ old: undefined, image: current }, { old: undefined, image: previous }];
 }
 
-function successor(state: State, old: Image, shape: ImageShape, history?: History): Image {
+function successor(state: State, old: Image, shape: ImageShape, capacity?: Dimensions, history?: History): Image {
   const { steadySince } = old.allocation;
   // Sizes that were passed through before any use say nothing about the future.
   const wasUsed = old.lineage.past.size !== undefined || old.isQueued || steadySince > -Infinity;
-  const resizedIn = wasUsed && !sameSize(old, shape) ? state.frame : steadySince;
-  return new Image(shape, old.declared, old.lineage, { resizedIn, exact: old.queued.exact, history });
+  const resizedIn = wasUsed && !sameSize(old.least, union(shape, capacity ?? shape)) ? state.frame : steadySince;
+  return new Image(shape, old.declared, old.lineage, { resizedIn, exact: old.queued.exact, history, capacity });
+}
+
+/** Plans the next image of a renderbuffer, and that of its previous frame if it has one. */
+export function successorsOf(state: State, old: Image, shape: ImageShape, capacity?: Dimensions): Replacement[] {
+  const before = old.history;
+  if (!before) return [{ old, image: successor(state, old, shape, capacity) }];
+  const { current, previous } = new History((history, side) =>
+    successor(state, before[side], shape, capacity, history)
+  );
+  return [{ old, image: current }, { old: before.previous, image: previous }];
 }
 
 /** Plans a new shape for one renderbuffer, and new extents for those that follow it. Changes nothing. */
@@ -73,22 +84,10 @@ export function planReshape(
 ): Replacement[] {
   const resized = !sameSize(old, extent);
   if (!resized && old.format === format && old.samples === samples) return plan;
-  const shape = shapeOf(format, extent, samples);
-  if (old.history) {
-    const { current, previous } = historyAfter(state, old.history, shape);
-    plan.push({ old, image: current }, { old: old.history.previous, image: previous });
-    if (resized) planDependants(state, current, plan);
-    if (resized) planDependants(state, previous, plan);
-  } else {
-    const image = successor(state, old, shape);
-    plan.push({ old, image });
-    if (resized) planDependants(state, image, plan);
-  }
+  const successors = successorsOf(state, old, shapeOf(format, extent, samples), old.capacity);
+  plan.push(...successors);
+  if (resized) { for (const { image } of successors) planDependants(state, image, plan); }
   return plan;
-}
-
-function historyAfter(state: State, before: History, shape: ImageShape): History {
-  return new History((history, side) => successor(state, before[side], shape, history));
 }
 
 /** Plans new extents for what follows a new image, or any of its parts. */
@@ -99,7 +98,8 @@ export function planDependants(state: State, image: Image, plan: Replacement[]):
   }
 }
 
-function partOf({ store }: State, entity: Renderbuffer, image: Image): Part {
+/** What a part stands for in a new image of its whole. */
+export function partOf({ store }: State, entity: Renderbuffer, image: Image): Part {
   const value = store.get(entity, PartOf)!;
   const { level, layer, format } = value;
   return new Part(image, level, layer, format && formatInfo(format), store.get(entity, Backing)!.lineage, value);
@@ -121,7 +121,7 @@ export function planFollowers(
 
 /** What an image counts against the budget for as long as it exists. */
 export function lastingBytes(image: Image | undefined): number {
-  return !image || image.transient || image.imported ? 0 : image.bytes;
+  return !image || image.borrowsStorage || image.imported ? 0 : image.bytes;
 }
 
 /** Gives each renderbuffer of an admitted plan its new image, and the components that describe it. */
@@ -132,7 +132,7 @@ export function applyResize(state: State, plan: readonly Replacement[]): void {
     if (old) retire(state, old);
     sizes.requiredBytes += lastingBytes(image);
     if (image.history?.previous === image) tieSizes(image, image.history.current);
-    if (old && !sameSize(old, image)) sizes.resizedIn = state.frame;
+    if (old ? !sameSize(old, image) : image.allocation.steadySince === state.frame) sizes.resizedIn = state.frame;
     describe(state, image, old);
     for (const part of partsOf(state, image)) describe(state, partOf(state, part, image), store.get(part, Backing));
     registerImage(state, image);

@@ -31,7 +31,8 @@ Deno.test("the core has no dependency, and its imports run one way", async () =>
 
 /** In each of these folders, a part may import only those before it. */
 const LAYERS = {
-  "systems": "gpu allocation attachments resize calls recovery connection schedule.ts world.ts effects gl tools",
+  "systems":
+    "gpu allocation attachments resize calls recovery connection schedule.ts jobs.ts world.ts effects gl tools",
   "systems/calls": "own.ts checks queue entities work",
   "systems/gl": "base pixels context framebuffers textures calls gl.ts mod.ts",
   "systems/tools": "display.ts png png.ts inspect inspect.ts testing testing.ts",

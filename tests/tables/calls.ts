@@ -16,6 +16,8 @@ const { createGL, defineComponent, effect, Label, Size, World } = library;
 /** The rule for the options of each call that has some. */
 export const RULES = {
   create: OPTIONS.WORLD,
+  job: OPTIONS.JOB,
+  spawn: OPTIONS.SPAWN,
   renderbuffer: OPTIONS.RENDERBUFFER,
   reconfigure: OPTIONS.CHANGES,
   surface: OPTIONS.SURFACE,
@@ -46,6 +48,7 @@ function worldArguments(world, device) {
   const [color, target] = colorTarget(world, { sampled: true });
   const [other, otherTarget] = colorTarget(world);
   const [, smooth] = colorTarget(world, { samples: 4 });
+  const owner = world.spawn();
   const rect = { x: 0, y: 0, width: 1, height: 1 };
   const region = { ...rect, aspect: "color", level: 0, layer: 0 };
   const clear = { color: RED, depth: 1, stencil: 0 };
@@ -62,26 +65,30 @@ function worldArguments(world, device) {
       format: "R8",
       size: { scale: 1, scaleY: 1, round: "up", of: color },
       samples: 1,
-      sampled: true,
+      capacity: { width: 9, height: 9 },
+      sampled: "padded",
       storage: false,
       lifetime: "history",
       onResize: "keep",
       label: "",
-      levels: 2,
-      layers: 2,
+      levels: 1,
+      layers: world.limits.compatibility ? undefined : 2,
       cube: false,
       volume: false,
       viewFormats: ["R8"],
       clean: clear,
+      owner,
     }],
-    framebuffer: [{ color: [color], depth: null, stencil: null, depthStencil: null, label: "" }],
+    spawn: [{ owner }],
+    job: [{ label: "" }, () => {}],
+    framebuffer: [{ color: [color], depth: null, stencil: null, depthStencil: null, label: "", owner }],
     despawn: [world.spawn()],
     alive: [color],
     attach: [world.framebuffer(), "color0", color],
     resize: [8, 6],
     reconfigure: [other, { format: "RGBA8", size: { width: 8, height: 6 }, samples: 1 }],
     previous: [world.renderbuffer({ format: "R8", lifetime: "history" })],
-    surface: [canvasOf(2, 2)[1], { size: { scale: 1 }, format: "RGBA8", alphaMode: "opaque", label: "" }],
+    surface: [canvasOf(2, 2)[1], { size: { scale: 1 }, format: "RGBA8", alphaMode: "opaque", label: "", owner }],
     external: [{ reads: [color], writes: [other], label: "" }, () => {}],
     writeBuffer: [device.createBuffer({ size: 64, usage: GPUBufferUsage.COPY_DST }), 0, new Float32Array(3), 1, 1],
     readBuffer: [device.createBuffer({ size: 64, usage: GPUBufferUsage.COPY_SRC }), 4, 8],
@@ -117,14 +124,14 @@ function worldArguments(world, device) {
     read: [color, { ...region, into: new Uint8Array(4), label: "x" }],
     write: [color, { width: 1, height: 1, data: new Uint8Array(4), aspect: "color" }, region],
     present: [color, canvasOf(2, 2)[1], { filter: "linear", srgb: true, dither: true, fit: "contain" }],
-    importTexture: [texture(), { label: "", cube: false, levels: "all", viewFormats: [] }],
+    importTexture: [texture(), { label: "", cube: false, levels: "all", viewFormats: [], owner }],
     replaceTexture: [world.importTexture(texture()), texture()],
     texture: [color],
     replaceDevice: [device],
     addEventListener: ["error", () => {}, { once: true, signal: undefined }],
     removeEventListener: ["error", () => {}, { capture: false }],
     dispatchEvent: [new Event("test")],
-    ...Object.fromEntries(["spawn", "commit", "ready", "idle", "stats", "timings", "trim"].map((name) => [name, []])),
+    ...Object.fromEntries(["commit", "ready", "idle", "stats", "timings", "trim"].map((name) => [name, []])),
   };
 }
 
@@ -190,7 +197,7 @@ function otherCalls(world, device) {
   return {
     create: [async (options) => (await World.create(options ?? null)).dispose(), {
       ...{ device, width: 1, height: 1, budget: 100, powerPreference: "low-power" },
-      ...{ requiredFeatures: [], timing: false, strict: true },
+      ...{ requiredFeatures: [], timing: false, strict: true, trimAfter: 1000 },
     }],
     effect: [effect, world, color, {
       code: "var<uniform> range: f32; fn shade(uv: vec2f) -> vec4f { return vec4f(); }",

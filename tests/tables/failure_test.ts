@@ -115,6 +115,40 @@ async function checkCase(queueWork, faultName, around, isNew) {
   );
 }
 
+async function checkInJob(queueWork, faultName) {
+  const [code, fault] = FAULTS[faultName];
+  await withWorld({ strict: true }, async ({ world, spy, device }) => {
+    const make = (label) => world.renderbuffer({ format: "RGBA8", label, storage: label === "unlisted" });
+    const neighbour = () =>
+      world.job(() => {
+        const target = make("neighbour");
+        world.clear(target, { color: GREEN });
+        return world.read(target);
+      });
+    if (code === "OUT_OF_MEMORY") spy.refuse = ({ label }) => label === "target";
+    let read;
+    const before = neighbour();
+    const job = world.job(() => {
+      const target = make("target");
+      queueWork(world, target, make("unlisted"), (spoil, misuse) => fault(spoil, misuse, device));
+      read = world.read(target);
+    });
+    const after = neighbour();
+    await assert.rejects(job, faultName === "throws" ? boom : { code });
+    await assertRejected(read, code);
+    for (const pixels of [before, after]) assertPixels(await pixels, bytes(GREEN));
+    await world.idle();
+  });
+}
+
+Deno.test("in a job, each of those failures is that job's alone", async (t) => {
+  for (const [work, queueWork] of Object.entries(WORK).filter(([name]) => name !== "an external call")) {
+    for (const fault of Object.keys(FAULTS).filter((name) => name !== "loses the device")) {
+      await t.step(`${work} that ${fault}`, () => checkInJob(queueWork, fault));
+    }
+  }
+});
+
 Deno.test("every kind of users' work fails by the same rules", async (t) => {
   for (const [work, queueWork] of Object.entries(WORK)) {
     for (const fault of Object.keys(FAULTS)) {

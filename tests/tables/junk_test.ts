@@ -24,10 +24,11 @@ function kindOf(value) {
 /** By the end of a path: the other kinds of value that mean something there. */
 const ALSO_FINE = [
   [/^alive|^defineComponent|Listener/, /./],
-  [/(color|resolve|blend|buffers|writeMask)\.\d$|depth$|[sS]tencil$|^attach\.2$/, /null/],
+  [/(color|resolve|blend|buffers|writeMask)\.\d$|depth$|[sS]tencil$|^attach\.2$|owner$/, /null/],
   [/^pipeline\.0\.(vertex|fragment|primitive|multisample|blend|writeMask)$/, /null/],
   [/constants\.\w+$/, /boolean/],
   [/^pass\.1$/, /function/],
+  [/sampled$/, /boolean/],
   [/^bindGroup\.1\.\d\.resource$/, /number/],
   [/requiredFeatures$/, /Map/],
   [/^uniforms\.0$|uniforms\.\w+$/, /bytes|number/],

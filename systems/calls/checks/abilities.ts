@@ -10,6 +10,7 @@ import { bindingFault } from "../../../resources/work/bindings.ts";
 import type { Command } from "../../../resources/work/commands.ts";
 import { allows, isPlainCopy, isPlainResolve } from "../../../resources/work/routes.ts";
 import { traitsOf, unbindableSource } from "../../../resources/work/traits.ts";
+import { movesExactly } from "../../allocation/mobility.ts";
 
 const COMPATIBILITY = "a device in compatibility mode";
 
@@ -41,8 +42,21 @@ function storageFault(limits: Limits, format: FormatInfo, samples: number): stri
   if (isCoreOnly(limits, format, "storage")) return `${name} cannot be a storage texture on ${COMPATIBILITY}`;
 }
 
-function faultOf(limits: Limits, { format, samples, declared }: Image): string | undefined {
-  const { usage, dimension, twin } = declared;
+function capacityFault({ compatibility }: Limits, image: Image): string | undefined {
+  const { declared, declared: { usage }, allLayers, queued } = image;
+  if (usage.onResize === "rescale") return 'a capacity keeps one texture, and onResize: "rescale" needs two';
+  const reason = declared.imported || declared.surface
+    ? "its texture is not the world's"
+    : declared.levels > 1 || (allLayers && (image.dimension !== "2d-array" || compatibility || !movesExactly(image)))
+    ? "its levels or layers rule that out"
+    : usage.sampled === true || (usage.storage && usage.sampled !== "padded")
+    ? 'that needs sampled: "padded"'
+    : queued.exact && "a compute, an encode or world.texture has made it exact";
+  if (reason) return `only what may be padded can have a capacity, and ${reason}`;
+}
+
+function faultOf(limits: Limits, image: Image): string | undefined {
+  const { format, samples, declared, declared: { usage, dimension, twin } } = image;
   if (!supports(limits, format.feature ?? true)) return `${format.name} needs the feature "${format.feature}"`;
   if (dimension === "3d" && !format.isColor) return `a volume must be colour, and not ${format.name}; use layers alone`;
   if (samples > 1 && isShaped(declared)) {
@@ -57,21 +71,23 @@ function faultOf(limits: Limits, { format, samples, declared }: Image): string |
     if (dimension === "cube-array") return `${COMPATIBILITY} has no cube arrays`;
     if (twin) return `${COMPATIBILITY} has no viewFormats`;
   }
-  return usage.storage ? storageFault(limits, format, samples) : undefined;
+  return (usage.storage ? storageFault(limits, format, samples) : undefined) ??
+    (image.capacity && capacityFault(limits, image));
 }
 
 /** Refuses an image of a size that the device cannot make. `named` says that the action names it already. */
 export function checkExtent(limits: Limits, action: string, image: Image, named: boolean): void {
   const maxSize = image.isVolume ? limits.maxVolumeSize! : limits.maxSize;
-  if (image.width > maxSize || image.height > maxSize) {
-    const side = image.width > maxSize ? "width" : "height";
+  const { least } = image;
+  if (least.width > maxSize || least.height > maxSize) {
+    const side = least.width > maxSize ? "width" : "height";
     refuseValue(
       "INVALID_VALUE",
       action,
       `${named ? side : `the ${side} of ${imageName(image)}`} must be at most ${maxSize}${
-        image.isVolume ? " in a volume" : ""
+        image.isVolume ? " in a volume" : least[side] > image[side] ? " in its capacity too" : ""
       }`,
-      image[side],
+      least[side],
     );
   }
   if (image.width !== image.height && image.declared.dimension.startsWith("cube")) {

@@ -1,3 +1,4 @@
+import { areaOf, sameSize } from "../../../resources/pixels/geometry.ts";
 import type { Image } from "../../../resources/state/image.ts";
 import type { State } from "../../../resources/state/state.ts";
 import type { TransferCommand } from "../../../resources/work/commands.ts";
@@ -18,11 +19,14 @@ export function admitResize(state: State, action: string, plan: readonly Replace
     checkExtent(state.limits, action, image, !old);
     total += lastingBytes(image) - lastingBytes(old);
     asked += lastingBytes(image);
-    if (image.transient && image.bytes > (old?.bytes ?? 0)) largestTransient = Math.max(largestTransient, image.bytes);
-    if (!old || !keepsContents(old, image)) continue;
+    if (image.borrowsStorage && image.bytes > (old?.bytes ?? 0)) {
+      largestTransient = Math.max(largestTransient, image.bytes);
+    }
+    if (!old || !keepsContents(state, old, image)) continue;
     const commands = migrationCommands(old, image);
-    if (commands.length > 0) migrated += old.bytes;
-    for (const migration of commands) migrations.push(migration);
+    const inPlace = old.capacity && image.capacity && sameSize(old.least, image.least);
+    if (commands.length > 0 && !inPlace) migrated += old.bytes;
+    for (const migration of commands) migrations.push(inPlace ? { ...migration, inPlace } : migration);
   }
   // A copy needs the old image and the new one at once.
   const base = total + migrated;
@@ -32,7 +36,9 @@ export function admitResize(state: State, action: string, plan: readonly Replace
   for (const { old } of plan) if (old) keepForCallbacks(state, old);
 }
 
-function keepsContents(old: Image, image: Image): boolean {
-  return image.declared.usage.onResize !== "clear" && image.bytes > 0 && old.bytes > 0 &&
+function keepsContents({ frame }: State, old: Image, image: Image): boolean {
+  const onlyCapacityChanges = old.capacity !== image.capacity && sameSize(old, image) &&
+    (!old.transient || old.slices.some(({ queued }) => queued.writtenIn === frame));
+  return (image.declared.usage.onResize !== "clear" || onlyCapacityChanges) && areaOf(image) > 0 && areaOf(old) > 0 &&
     old.format === image.format && old.samples === image.samples;
 }

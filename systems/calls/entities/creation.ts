@@ -13,6 +13,7 @@ export interface Beginning {
   /** The world requested the device, and so destroys and replaces it. */
   readonly owned: boolean;
   readonly wishes: Wishes;
+  readonly trimAfter: number | undefined;
 }
 
 const ACTION = "create a world";
@@ -23,6 +24,7 @@ export async function begin(options: WorldOptions): Promise<Beginning> {
   const { width = 1, height = 1, budget = Infinity, powerPreference, requiredFeatures = [], timing = false } = options;
   const features = check(ACTION, "requiredFeatures", [...requiredFeatures], list(STRING));
   const wishes = { powerPreference, features, timing, strict: options.strict === true };
+  const { trimAfter } = options;
   const owned = options.device === undefined;
   const device = owned ? await requestDevice(ACTION, wishes) : options.device!;
   const state = new State(limitsOf(device, ACTION), budget);
@@ -32,5 +34,5 @@ export async function begin(options: WorldOptions): Promise<Beginning> {
     throw error;
   });
   resizeViewport(state, width, height);
-  return { state, device, owned, wishes };
+  return { state, device, owned, wishes, trimAfter };
 }

@@ -2,9 +2,11 @@ import {
   Allocation,
   Attachments,
   type AttachmentsInput,
+  Capacity,
   Extent,
   Format,
   Label,
+  Owner,
   PartOf,
   Samples,
   Shape,
@@ -21,21 +23,19 @@ import {
 } from "../../../resources/api/entity.ts";
 import { refuse, refuseValue } from "../../../resources/api/errors.ts";
 import { check, STRING } from "../../../resources/arguments/rules.ts";
+import type { Dimensions } from "../../../resources/pixels/geometry.ts";
 import { Image } from "../../../resources/state/image.ts";
-import { Backing, Followers, nameOf, partsOf, type State } from "../../../resources/state/state.ts";
+import { Backing, nameOf, partsOf, type State } from "../../../resources/state/state.ts";
 import type { Watcher } from "../../../resources/state/store.ts";
 import { attachmentsSystem, updateAllFramebuffers, updateFramebuffer } from "../../attachments/attachments.ts";
-import { retire } from "../../resize/resize.ts";
-import { setMinimized, writeSize } from "../../resize/sizes.ts";
-import { checkEntity, checkWhole, checkWritable } from "../checks/handles.ts";
-import { detachEverywhere, setAttachments, writeAttachments } from "./framebuffers.ts";
+import { checkEntity } from "../checks/handles.ts";
+import { setAttachments } from "./framebuffers.ts";
 import { previousLabel } from "../queue/history.ts";
 import { own } from "../own.ts";
 import { partLabel } from "./parts.ts";
-import { keepForCallbacks } from "../queue/queue.ts";
-import { reconfigure } from "./renderbuffers.ts";
+import { reconfigure, setCapacity } from "./renderbuffers.ts";
 
-const READ_ONLY: readonly AnyComponent[] = [Extent, Status, Allocation, Usage, Shape, PartOf];
+const READ_ONLY: readonly AnyComponent[] = [Extent, Status, Allocation, Usage, Shape, PartOf, Owner];
 const STORAGE_KEYS = new Map<AnyComponent, string>([[Format, "format"], [Size, "size"], [Samples, "samples"]]);
 
 /** Refuses anything but components, and makes sure that every entity which is to have one of them has it. */
@@ -78,10 +78,11 @@ function writeLabel(state: State, entity: Entity, label: string | undefined): vo
 export function setComponent(state: State, entity: Entity, component: AnyComponent, value: unknown): void {
   const action = checkChange(state, "set", entity, component);
   const key = STORAGE_KEYS.get(component);
-  if ((key || component === Label) && value === undefined) {
+  if ((key || component === Label || component === Capacity) && value === undefined) {
     refuseValue("INVALID_VALUE", action, "expected a value", value);
   }
   if (key) return reconfigure(state, entity as Renderbuffer, { [key]: value });
+  if (component === Capacity) return setCapacity(state, action, entity as Renderbuffer, value as Dimensions);
   if (component === Attachments) return setAttachments(state, entity as Framebuffer, value as AttachmentsInput);
   if (component !== Label) return state.store.set(entity, component, value);
   writeLabel(state, entity, check(action, "a label", value as string, STRING));
@@ -91,6 +92,9 @@ export function setComponent(state: State, entity: Entity, component: AnyCompone
 export function removeComponent(state: State, entity: Entity, component: AnyComponent): void {
   const action = checkChange(state, "remove", entity, component);
   if (component === Label) return writeLabel(state, entity, undefined);
+  if (component === Capacity && state.store.has(entity, Capacity)) {
+    return setCapacity(state, action, entity as Renderbuffer, undefined);
+  }
   if ((STORAGE_KEYS.has(component) || component === Attachments) && state.store.has(entity, component)) {
     refuse("INVALID_OPERATION", action, "the entity cannot do without it; set another value, or despawn the entity");
   }
@@ -111,33 +115,4 @@ export function watch(state: State, components: readonly AnyComponent[]): Watche
       return watcher.drain();
     },
   };
-}
-
-function despawnHandle(state: State, entity: Renderbuffer): void {
-  const { store } = state;
-  // Those that followed it keep their size and contents, so that things can be torn down in any order.
-  for (const follower of store.get(entity, Followers) ?? []) writeSize(state, follower, store.get(follower, Extent));
-  writeSize(state, entity, undefined);
-  detachEverywhere(state, entity);
-  store.despawn(entity);
-}
-
-function despawnRenderbuffer(state: State, image: Image): void {
-  keepForCallbacks(state, image);
-  retire(state, image);
-  setMinimized(state, image.lineage.entity!, false);
-  for (const part of partsOf(state, image)) despawnHandle(state, part);
-  despawnHandle(state, image.lineage.entity!);
-}
-
-/** Implements `world.despawn`. */
-export function despawn(state: State, entity: Entity): void {
-  const { store } = state;
-  if (store.has(checkEntity(state, "despawn", entity), Backing)) {
-    const image = checkWritable(`despawn ${nameOf(state, entity)}`, checkWhole(state, "despawn", entity));
-    if (image.history) despawnRenderbuffer(state, image.history.previous);
-    return despawnRenderbuffer(state, image);
-  }
-  writeAttachments(state, entity as Framebuffer, undefined);
-  store.despawn(entity);
 }

@@ -7,6 +7,7 @@ import { ATTACHMENTS, FRAMEBUFFER } from "../../../resources/arguments/options.t
 import { actionOn, check, oneOf } from "../../../resources/arguments/rules.ts";
 import { Holders, nameOf, type State } from "../../../resources/state/state.ts";
 import { checkFramebuffer, checkPicture } from "../checks/handles.ts";
+import { checkOwner, withOwner } from "./owners.ts";
 
 const COLOR_POINTS = Array.from({ length: MAX_COLOR_ATTACHMENTS }, (_, index) => `color${index}`);
 const POINT = oneOf(...COLOR_POINTS, "depth", "stencil", "depthStencil");
@@ -59,8 +60,9 @@ export function createFramebuffer(state: State, options: FramebufferOptions): Fr
   const action = actionOn("create", options, "a framebuffer");
   check(action, "options", options, FRAMEBUFFER);
   const attachments = checkAttachments(state, action, options);
+  const owner = checkOwner(state, action, options);
   state.store.reserve(1, action);
-  const framebuffer = state.store.spawn() as Framebuffer;
+  const framebuffer = withOwner(state, state.store.spawn() as Framebuffer, owner);
   if (options.label !== undefined) state.store.set(framebuffer, Label, options.label);
   writeAttachments(state, framebuffer, attachments);
   return framebuffer;

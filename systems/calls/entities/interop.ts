@@ -19,6 +19,7 @@ import {
 import { Backing, type State } from "../../../resources/state/state.ts";
 import { NONE, withUses } from "../../../resources/work/commands.ts";
 import { bindImported } from "../../gpu/textures/contents.ts";
+import { withCapacities } from "../../resize/capacities.ts";
 import { applyResize, planDependants } from "../../resize/resize.ts";
 import { writeSize } from "../../resize/sizes.ts";
 import { checkExtent, checkFormat } from "../checks/abilities.ts";
@@ -27,8 +28,9 @@ import { checkWhole } from "../checks/handles.ts";
 import { checkLayers, checkViewFormats } from "../checks/declarations.ts";
 import { own } from "../own.ts";
 import { enqueue, noteWrite } from "../queue/queue.ts";
+import { checkOwner, withOwner } from "./owners.ts";
 import { spawnFor } from "./renderbuffers.ts";
-import { requireExact } from "../queue/texture_sizes.ts";
+import { checkMayBeExact, requireExact } from "../queue/texture_sizes.ts";
 
 function imageFor(state: State, action: string, texture: GPUTexture, lineage: Lineage, options: ImportOptions): Image {
   if (typeof texture?.createView !== "function") refuseValue("INVALID_VALUE", action, "expected a GPUTexture", texture);
@@ -75,7 +77,7 @@ function adopt(state: State, image: Image): void {
 /** Implements `world.importTexture`. */
 export function importTexture(state: State, texture: GPUTexture, options: ImportOptions): Renderbuffer {
   const action = "import a texture";
-  check(action, "options", options, IMPORT);
+  const owner = checkOwner(state, action, check(action, "options", options, IMPORT));
   const image = imageFor(state, action, texture, newLineage(), options);
   checkExtent(state.limits, action, image, true);
   state.store.reserve(1, action);
@@ -85,7 +87,7 @@ export function importTexture(state: State, texture: GPUTexture, options: Import
   own(image.lineage).hidesLevels = image.declared.dimension === "2d" && !options.levels;
   applyResize(state, [{ old: undefined, image }]);
   adopt(state, image);
-  return entity;
+  return withOwner(state, entity, owner);
 }
 
 /** Implements `world.replaceTexture`. */
@@ -99,8 +101,9 @@ export function replaceTexture(state: State, renderbuffer: Renderbuffer, texture
     viewFormats: old.declared.twin ? [old.format.name, twinOf(old.format)!.name] : [],
   });
   const resized = !sameSize(old, image);
-  const plan = [{ old, image }];
-  planDependants(state, image, plan);
+  const resizes = [{ old, image }];
+  planDependants(state, image, resizes);
+  const plan = withCapacities(state, resizes);
   admitResize(state, action, plan);
   if (resized) writeSize(state, renderbuffer, Object.freeze({ width: image.width, height: image.height }));
   applyResize(state, plan);
@@ -126,6 +129,7 @@ export function exportTexture(state: State, schedule: Committer, renderbuffer: R
   if (lifetime !== "persistent") {
     refuseValue("INVALID_OPERATION", action, 'its lifetime must be "persistent"', lifetime);
   }
+  checkMayBeExact(action, image, "external reaches it as it is");
   if (image.bytes === 0) refuse("INVALID_OPERATION", action, `it is ${showSize(image)}`);
   schedule.checkHasDevice(action);
 
@@ -156,7 +160,7 @@ export function exportTexture(state: State, schedule: Committer, renderbuffer: R
   schedule.commit(() => {
     // If a system has resized it, the new texture is the one to have. If one has despawned it, the old one remains.
     const now = state.store.get(renderbuffer, Backing)?.image;
-    if (now && now !== image && now.bytes > 0) fetch(now);
+    if (now && now !== image && now.bytes > 0 && !now.capacity) fetch(now);
   });
   return texture!;
 }

@@ -1,9 +1,9 @@
-import { Label, type RelativeSize, Size } from "../../../resources/api/components.ts";
+import { Capacity, Label, type RelativeSize, Size } from "../../../resources/api/components.ts";
 import type { Renderbuffer } from "../../../resources/api/entity.ts";
 import { refuse, refuseValue } from "../../../resources/api/errors.ts";
 import { MAX_SAMPLES, MAX_SIZE_DEPTH } from "../../../resources/api/limits.ts";
 import type { RenderbufferOptions, StorageOptions } from "../../../resources/api/options.ts";
-import { CHANGES, DIMENSIONS, isRelative, RENDERBUFFER } from "../../../resources/arguments/options.ts";
+import { CHANGES, DIMENSIONS, isRelative, RENDERBUFFER, SIZE } from "../../../resources/arguments/options.ts";
 import { actionOn, check, number } from "../../../resources/arguments/rules.ts";
 import type { FormatInfo } from "../../../resources/pixels/formats.ts";
 import { areaOf, type Dimensions, sameSize } from "../../../resources/pixels/geometry.ts";
@@ -11,6 +11,8 @@ import { sizeOfPicture } from "../../../resources/pixels/pictures.ts";
 import { imageName, type View } from "../../../resources/state/image.ts";
 import { Followers, nameOf, Parts, type State } from "../../../resources/state/state.ts";
 import { NONE } from "../../../resources/work/commands.ts";
+import { inheritPast } from "../../allocation/heirs.ts";
+import { withCapacities, writeCapacity } from "../../resize/capacities.ts";
 import {
   applyResize,
   applyViewport,
@@ -18,6 +20,7 @@ import {
   planImages,
   planReshape,
   type Replacement,
+  successorsOf,
 } from "../../resize/resize.ts";
 import { extentOf, floorForgivingly, minimizes, setMinimized, writeSize } from "../../resize/sizes.ts";
 import { checkAbility, checkFormat } from "../checks/abilities.ts";
@@ -27,6 +30,7 @@ import { checkClean, checkDeclaration, checkViewFormats } from "../checks/declar
 import { previousLabel } from "../queue/history.ts";
 import { own } from "../own.ts";
 import { checkSurfaceFormat } from "../queue/surface_rules.ts";
+import { checkOwner, withOwner } from "./owners.ts";
 
 type SizeValue = Dimensions | RelativeSize;
 
@@ -105,7 +109,12 @@ export function createRenderbuffer(state: State, options: RenderbufferOptions): 
   const samples = checkSamples(action, format, count);
   const size = checkSize(state, action, asked);
   const declared = checkDeclaration(state.limits, action, format, options);
-  return spawnRenderbuffer(state, action, planImages(format, extentOf(state, size), samples, declared), size, label);
+  const owner = checkOwner(state, action, options);
+  const capacity = options.capacity && checkSize(state, `${action} with that capacity`, options.capacity);
+  const plan = planImages(format, extentOf(state, size), samples, declared, capacity && extentOf(state, capacity));
+  const entity = spawnRenderbuffer(state, action, plan, size, label);
+  if (capacity) writeCapacity(state, entity, capacity);
+  return withOwner(state, entity, owner);
 }
 
 /** Makes a renderbuffer of the images of a plan, or refuses it. */
@@ -120,6 +129,7 @@ export function spawnRenderbuffer(
   state.store.reserve(plan.length, action);
   admitResize(state, action, plan);
 
+  for (const { image } of plan) own(image.lineage).past = inheritPast(state, image);
   const entity = spawnFor(state, plan[0].image, size, label);
   if (plan[1]) spawnFor(state, plan[1].image, Object.freeze({ scale: 1, of: entity }), previousLabel(label));
   applyResize(state, plan);
@@ -150,7 +160,7 @@ export function reconfigure(state: State, renderbuffer: Renderbuffer, changes: P
   const { surface } = old.declared;
   const minimized = surface !== undefined && minimizes(size);
   if (surface) checkSurfaceFormat(action, surface, format, samples);
-  const plan = planReshape(state, old, format, minimized ? old : extentOf(state, size), samples);
+  const plan = withCapacities(state, planReshape(state, old, format, minimized ? old : extentOf(state, size), samples));
   if (format !== old.format || samples !== old.samples) {
     checkAbility(state.limits, action, plan[0].image);
     checkClean(action, format, old.declared.clean);
@@ -163,12 +173,33 @@ export function reconfigure(state: State, renderbuffer: Renderbuffer, changes: P
   applyResize(state, plan);
 }
 
+/** Implements `world.set` and, with none, `world.remove` of `Capacity`. */
+export function setCapacity(
+  state: State,
+  action: string,
+  renderbuffer: Renderbuffer,
+  given: SizeValue | undefined,
+): void {
+  const old = checkWritable(action, checkWhole(state, "change the capacity of", renderbuffer));
+  const before = state.store.get(renderbuffer, Capacity);
+  const capacity = given === undefined ? given : checkSize(state, action, check(action, "Capacity", given, SIZE));
+  if (before && capacity ? sameSizeValue(before, capacity) : before === capacity) return;
+  const pixels = capacity && extentOf(state, capacity);
+  const plan = pixels && old.capacity && sameSize(pixels, old.capacity) ? NONE : successorsOf(state, old, old, pixels);
+  for (const { image } of plan) checkAbility(state.limits, action, image);
+  admitResize(state, action, plan);
+  writeCapacity(state, renderbuffer, capacity);
+  applyResize(state, plan);
+}
+
 /** Implements `world.resize`. */
 export function resizeViewport(state: State, width: number, height: number): void {
   const action = "resize the viewport";
   const viewport = floored(check(action, "the size", { width, height }, DIMENSIONS));
   const changes = areaOf(viewport) > 0 && !sameSize(viewport, state.sizes.viewport);
-  const plan = changes ? planFollowers(state, state.sizes.viewportFollowers, viewport) : NONE;
+  const plan = changes
+    ? withCapacities(state, planFollowers(state, state.sizes.viewportFollowers, viewport), viewport)
+    : NONE;
   if (changes) admitResize(state, action, plan);
   applyViewport(state, viewport, plan);
 }

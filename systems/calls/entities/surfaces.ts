@@ -11,6 +11,7 @@ import { ownFormatOf } from "../../gpu/canvases/canvases.ts";
 import { planImages } from "../../resize/resize.ts";
 import { extentOf, minimizes, setMinimized } from "../../resize/sizes.ts";
 import { checkFormat } from "../checks/abilities.ts";
+import { checkOwner, withOwner } from "./owners.ts";
 import { checkSize, spawnRenderbuffer } from "./renderbuffers.ts";
 import { checkSurfaceFormat } from "../queue/surface_rules.ts";
 
@@ -37,6 +38,7 @@ export function createSurface(state: State, context: GPUCanvasContext, options: 
   const format = options.format === undefined ? surface.ownFormat : checkFormat(state.limits, action, options.format);
   checkSurfaceFormat(action, surface, format, 1);
   const size = checkSize(state, action, asked);
+  const owner = checkOwner(state, action, options);
   const usage = Object.freeze({ sampled: true, storage: false, lifetime: "transient", onResize: "clear" });
   const extent = minimizes(size) ? { width: 1, height: 1 } : extentOf(state, size);
   const entity = spawnRenderbuffer(
@@ -51,5 +53,5 @@ export function createSurface(state: State, context: GPUCanvasContext, options: 
     context,
     () => !state.clock.disposed && state.store.alive(entity) ? nameOf(state, entity) : undefined,
   );
-  return entity;
+  return withOwner(state, entity, owner);
 }

@@ -4,6 +4,7 @@ import { type Image, imageName, type Slice, type View } from "../../../resources
 import { Peaks } from "../../../resources/state/peaks.ts";
 import type { State } from "../../../resources/state/state.ts";
 import { type Command, NONE } from "../../../resources/work/commands.ts";
+import { leastSizeOf, standInBytes } from "../../../resources/work/stand_ins.ts";
 import { unbindableSource } from "../../../resources/work/traits.ts";
 import { own } from "../own.ts";
 
@@ -13,7 +14,7 @@ const HOLDERS_NAMED = 5;
 export function refuseOverBudget(state: State, action: string, asked: number, total: number): never {
   const largest: Image[] = [];
   for (const image of state.images) {
-    const counts = !image.imported && (!image.transient || image.isQueued);
+    const counts = !image.imported && (!image.borrowsStorage || image.isQueued);
     if (!counts || image.bytes <= (largest[HOLDERS_NAMED - 1]?.bytes ?? 0)) continue;
     largest.push(image);
     largest.sort((a, b) => b.bytes - a.bytes).splice(HOLDERS_NAMED);
@@ -36,14 +37,26 @@ function demandOf(state: State): Peaks {
   return own(state.queue).demand ??= new Peaks();
 }
 
+/** The bytes of the stand-ins that a pass needs, should its attachments not get the size of a capacity among them. */
+function bytesBesideCapacity(command: Command): number {
+  const views = command.kind === "pass" ? command.target.views : NONE;
+  return views.some(({ image }) => image.capacity) ? standInBytes(views, leastSizeOf) : 0;
+}
+
 function detourBytes({ limits }: State, command: Command): number {
   const source = unbindableSource(limits, command);
-  return source ? areaOf(source) * source.format.bytes * source.samples : 0;
+  return source ? areaOf(source) * source.format.bytes * source.samples : bytesBesideCapacity(command);
 }
 
 /** The bytes of exact storage that must exist while the command at `position` runs, or its followers. */
-export function demandAt(state: State, position: number, ofFollowers: boolean): number {
+function demandAt(state: State, position: number, ofFollowers: boolean): number {
   return state.queue.demand?.at(placeOf(position) + Number(ofFollowers)) ?? 0;
+}
+
+/** What padding must leave room for during a queued command. It would take the place of the stand-ins. */
+export function demandDuring(state: State, command: Command): number {
+  const { position } = command;
+  return demandAt(state, position, state.queue.commands[position] !== command) - bytesBesideCapacity(command);
 }
 
 /**
@@ -66,7 +79,7 @@ export function admitAtEnd(
   let scratch = 0;
   const count = ({ image }: Slice, here: number, overwritten: boolean): void => {
     const last = lastPositions.get(image) ?? image.queued.lastPosition;
-    if (!image.transient || last === here || state.allocation.kept.has(image)) return;
+    if (!image.borrowsStorage || last === here || state.allocation.kept.has(image)) return;
     // Scratch images never overlap, so report only the largest.
     if (image.lineage.entity === undefined) scratch = Math.max(scratch, image.bytes);
     else if (!lastPositions.has(image)) asked += image.bytes;
@@ -110,6 +123,9 @@ export function admitAfter(state: State, batch: readonly Command[], position: nu
 
 /** The bytes that a scratch image between two views can count on. Half is left to the frame's other transients. */
 export function roomBetween(state: State, source: View, target: View): number {
-  const transient = [source.image, target.image].reduce((sum, image) => sum + (image.transient ? image.bytes : 0), 0);
+  const transient = [source.image, target.image].reduce(
+    (sum, image) => sum + (image.borrowsStorage ? image.bytes : 0),
+    0,
+  );
   return (state.budget - state.standingBytes - transient) / 2;
 }

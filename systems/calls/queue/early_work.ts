@@ -15,5 +15,5 @@ export function earliestRead({ queue }: State, slice: Slice): Command | undefine
 
 /** Whether a write to a buffer need not wait for the commit. Then no dropped frame can take it along. */
 export function mayWriteBufferNow({ queue, clock }: State): boolean {
-  return WRITES_BUFFERS_EARLY && !queue.usesBuffers && !clock.committing;
+  return WRITES_BUFFERS_EARLY && !queue.usesBuffers && !clock.committing && !clock.job;
 }

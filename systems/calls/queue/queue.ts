@@ -4,14 +4,16 @@ import { type Image, imageName, type Slice } from "../../../resources/state/imag
 import type { State } from "../../../resources/state/state.ts";
 import { type Command, imagesOf, NONE } from "../../../resources/work/commands.ts";
 import { mayAlsoWrite, mayUseUnlisted, replaces } from "../../../resources/work/dependencies.ts";
+import { isMigration } from "../../../resources/work/steps.ts";
 import { hasCallback, isRead, isUsersOwn } from "../../../resources/work/traits.ts";
 import { isAnyMinimized } from "../../resize/sizes.ts";
 import { checkImportedUse } from "../checks/abilities.ts";
 import { own } from "../own.ts";
-import { admitAfter, admitAtEnd, demandAt } from "./budget.ts";
+import { admitAfter, admitAtEnd, demandDuring } from "./budget.ts";
 import { foldClears } from "./fold_clears.ts";
 import { advancesFor, noteHistoryUses } from "./history.ts";
 import { noteSurfaceUses } from "./surface_rules.ts";
+import { noteDoubts, noteDroppedDrawing } from "./warnings.ts";
 
 /** Where a batch goes and what it needs, when that is not the end of the queue and the lasting images. */
 export interface Placement {
@@ -71,6 +73,7 @@ export function enqueueAdmitted(state: State, batch: readonly Command[], after?:
     if (hasCallback(command)) queue.lastCallback = command;
     queue.hasReads ||= isRead(command);
     queue.usesBuffers ||= isUsersOwn(command);
+    noteDoubts(state, command, batch);
     noteUses(state, command);
   }
 }
@@ -88,6 +91,9 @@ function noteUses(state: State, command: Command): void {
     usesSurface ||= image.declared.surface !== undefined;
     if (index < reads.length) continue;
     noteWrite(state, slice);
+    if (image.lineage.skippedIn >= 0 && !isMigration(command) && endsSkipping(state, command, slice)) {
+      own(image.lineage).skippedIn = -1;
+    }
     if (queued.skippedIn >= 0 && endsSkipping(state, command, slice)) own(queued).skippedIn = -1;
   }
   for (const slice of mayAlsoWrite(command)) noteWrite(state, slice);
@@ -115,8 +121,8 @@ function checkUsable(state: State, action: string, image: Image): void {
 }
 
 /** Notes that a slice has contents of this frame. */
-export function noteWrite({ frame }: State, { queued }: Slice): void {
-  own(queued).writtenIn = frame;
+export function noteWrite({ frame }: State, { queued, image }: Slice): void {
+  own(queued).writtenIn = own(image.lineage).drawnIn = frame;
 }
 
 /** The queued commands that will run, in the order in which they will. */
@@ -142,9 +148,7 @@ export function drainQueue(
 ): void {
   const queue = own(state.queue);
   const commands = queuedCommands(state);
-  for (const command of queue.demand ? commands : NONE) {
-    own(command).demand = demandAt(state, command.position, queue.commands[command.position] !== command);
-  }
+  for (const command of queue.demand ? commands : NONE) own(command).demand = demandDuring(state, command);
   queue.commands = [];
   queue.skipped = [];
   queue.length = 0;
@@ -169,8 +173,12 @@ export function forgetUses({ queued, image }: Slice): void {
 /** Drops all queued commands, and rejects the reads among them. */
 export function dropQueue(state: State, error: RenderError): void {
   own(state.queue).surfaces.clear();
+  own(state.queue).doubts = [];
   drainQueue(state, (commands) => {
-    for (const command of commands) if (isRead(command)) command.reject(error);
+    for (const command of commands) {
+      noteDroppedDrawing(command, state.frame);
+      if (isRead(command)) command.reject(error);
+    }
   });
 }
 

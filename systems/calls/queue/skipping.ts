@@ -31,6 +31,7 @@ export function skip(state: State, batch: readonly Command[], reason: Skipped[1]
     // What nothing else has drawn was listed to be stored to, if for anything.
     const stored = mayAlsoWrite(command).filter(({ queued }) => queued.writtenIn !== state.frame);
     for (const { image, queued } of [...command.writes, ...stored]) {
+      own(image.lineage).skippedIn = state.frame;
       if (image.transient) own(queued).skippedIn = state.frame;
     }
   }

@@ -6,6 +6,7 @@ import type { State } from "../../../resources/state/state.ts";
 import type { Command } from "../../../resources/work/commands.ts";
 import { isPlainResolve } from "../../../resources/work/routes.ts";
 import { onlyDraws, traitsOf } from "../../../resources/work/traits.ts";
+import { reservedSizeOf } from "../../allocation/groups.ts";
 import { mayMove } from "../../allocation/mobility.ts";
 import { own } from "../own.ts";
 import { requireExact } from "./texture_sizes.ts";
@@ -40,8 +41,9 @@ export function noteSurfaceUses(state: State, command: Command): void {
   for (const { image } of command.writes) {
     if (!image.declared.surface) continue;
     own(state.queue).surfaces.set(image.declared.surface.context, image);
-    // Beside an attachment that may not move, it may have to be copied into a stand-in.
-    const isOnlyDrawn = onlyDraws(command) && traitsOf(command).attached(command).every(({ image }) => mayMove(image));
+    // Beside an attachment that may not move, or a capacity, it may have to be copied into a stand-in.
+    const isOnlyDrawn = onlyDraws(command) &&
+      traitsOf(command).attached(command).every(({ image }) => mayMove(image) && !reservedSizeOf(image));
     // A canvas's texture is never sRGB itself, so the device cannot resolve an sRGB one into it.
     const isResolved = image.format.srgb && command.kind === "transfer" && isPlainResolve(command);
     if (!isOnlyDrawn || isResolved) own(image.queued).offCanvasIn = state.frame;

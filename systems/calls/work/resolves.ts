@@ -21,7 +21,8 @@ export function resolved(source: View): [View, TransferCommand] {
 
 /** A transfer as it can run. Where no shader can read the source and the device cannot resolve it either, it takes two steps. */
 export function withResolveApart(limits: Limits, command: TransferCommand): TransferCommand[] {
-  if (!resolvesViews(command) || isPlainResolve(command) || isBindable(limits, command.source)) return [command];
+  const isDirect = isPlainResolve(command) && !command.target.image.capacity;
+  if (!resolvesViews(command) || isDirect || isBindable(limits, command.source)) return [command];
   const [view, resolve] = resolved(command.source);
   return [resolve, transferCommand(view, command.target)];
 }

@@ -3,8 +3,9 @@ import type { EncodeCallback, ExternalCallback } from "../../../resources/api/fr
 import type { ComputeOptions, EncodeOptions } from "../../../resources/api/options.ts";
 import { COMPUTE, WORK } from "../../../resources/arguments/options.ts";
 import { actionOn, check, FUNCTION } from "../../../resources/arguments/rules.ts";
+import { sameSize } from "../../../resources/pixels/geometry.ts";
 import { cached } from "../../../resources/platform/cache.ts";
-import type { View } from "../../../resources/state/image.ts";
+import { type Image, imageName, type View } from "../../../resources/state/image.ts";
 import { sizeKey } from "../../../resources/state/pool.ts";
 import { awaitsShowing, type State } from "../../../resources/state/state.ts";
 import { type EncodeCommand, NONE, slicesOf, withUses } from "../../../resources/work/commands.ts";
@@ -16,7 +17,7 @@ import { checkTimestampWrites, checkViews } from "./passes.ts";
 import { type Placement, queuedTransients } from "../queue/queue.ts";
 import { enqueueUnlessSkipped } from "../queue/skipping.ts";
 import { keepSurfacesOffCanvas } from "../queue/surface_rules.ts";
-import { requireExact } from "../queue/texture_sizes.ts";
+import { checkMayBeExact, requireExact } from "../queue/texture_sizes.ts";
 
 const VERBS = { commands: "encode", dispatches: "compute", nothing: "run external" };
 
@@ -34,8 +35,33 @@ function attachableOf(written: readonly View[], read: readonly View[]): View[][]
   return [...byExtent.values()].filter(({ length }) => length > 1);
 }
 
+/** Whether a callback sees the texture itself, so that padding would show unless the renderbuffer asked for it. */
+function needsExact({ records }: EncodeCommand, { declared }: Image): boolean {
+  return records !== "nothing" && declared.usage.sampled !== "padded";
+}
+
+/** Refuses work that would take a capacity away, or whose targets cannot all have a texture of its size. */
+function checkCapacities({ budget }: State, action: string, command: EncodeCommand): void {
+  for (const { image } of command.bindings) {
+    if (needsExact(command, image)) checkMayBeExact(action, image, 'make it with sampled: "padded"');
+  }
+  for (const views of command.attachable) {
+    const reserving = views.find(({ image }) => image.capacity)?.image;
+    const other = reserving &&
+      views.find(({ image }) =>
+        budget === Infinity
+          ? image.queued.exact || needsExact(command, image)
+          : !image.capacity || !sameSize(image.least, reserving.least)
+      );
+    if (!other) continue;
+    const advice = `targets of one size here need textures of one size, so give ${imageName(other)} that capacity too`;
+    checkMayBeExact(action, reserving, advice);
+  }
+}
+
 /** Queues the work unless it is skipped, and returns whether it did. */
 function queueWork(state: State, action: string, command: EncodeCommand, placement?: Placement): boolean {
+  checkCapacities(state, action, command);
   if (!enqueueUnlessSkipped(state, action, [command], command.written, placement)) return false;
   for (const views of command.attachable) tieAllSizes(views);
   return true;
@@ -75,8 +101,7 @@ export function encode(
   const action = actionOn(VERBS[records], options, "work");
   const command = checkWork(state, action, records, options, run);
   if (!queueWork(state, action, command)) return;
-  // The callback sees the texture itself, so padding would show unless the renderbuffer asked for it.
-  for (const { image } of command.bindings) if (image.declared.usage.sampled !== "padded") requireExact(image);
+  for (const { image } of command.bindings) if (needsExact(command, image)) requireExact(image);
 }
 
 /** Queues the command of `world.external`. Returns whether it did, since it may be skipped. */

@@ -1,3 +1,4 @@
+import { asOwnReads } from "../../../resources/work/own_reads.ts";
 import type { Context } from "./context.ts";
 import { convertArguments, convertWithOffsets, parseArguments, screenArguments } from "../base/conversion.ts";
 
@@ -49,7 +50,7 @@ export function expose<Group extends CallGroup>(
       const value = (...values: unknown[]): unknown => {
         let result: unknown;
         try {
-          result = method.apply(group, prepare(call, types, values));
+          result = asOwnReads(() => method.apply(group, prepare(call, types, values)));
         } catch (error) {
           context.record(error);
           result = failed?.();

@@ -80,11 +80,16 @@ export class Context {
     this.renderbuffers = new Names((name) => ({
       kind: "renderbuffer",
       name,
-      entity: world.renderbuffer({ format: "RGBA4", size: { width: 0, height: 0 }, label: `GL renderbuffer ${name}` }),
+      entity: world.renderbuffer({
+        format: "RGBA4",
+        size: { width: 0, height: 0 },
+        label: `GL renderbuffer ${name}`,
+        owner: null,
+      }),
       references: 1,
     }));
     this.framebuffers = new Names((name) =>
-      newFramebuffer(name, world.framebuffer({ label: `GL framebuffer ${name}` }), GL.COLOR_ATTACHMENT0)
+      newFramebuffer(name, world.framebuffer({ label: `GL framebuffer ${name}`, owner: null }), GL.COLOR_ATTACHMENT0)
     );
     this.defaultFramebuffer = newFramebuffer(0, defaultEntity, defaultEntity === undefined ? GL.NONE : GL.BACK);
     this.draw = this.read = this.defaultFramebuffer;

@@ -133,11 +133,14 @@ function mirror(context: Context, framebuffer: FramebufferObject, point: Attachm
   const { world } = context;
   for (const plane of point === "depthStencil" ? ["depth", "stencil"] as const : [point]) {
     const attachment = attachmentFor(framebuffer, plane);
-    const entity = attachment && (attachedEntity(context, attachment) ?? (framebuffer.gap ??= world.renderbuffer({
-      format: "R8",
-      size: { width: 0, height: 0 },
-      label: "GL texture image that is not defined",
-    })));
+    const entity = attachment &&
+      (attachedEntity(context, attachment) ??
+        (framebuffer.gap ??= world.renderbuffer({
+          owner: null,
+          format: "R8",
+          size: { width: 0, height: 0 },
+          label: "GL texture image that is not defined",
+        })));
     world.attach(framebuffer.entity!, plane, entity ?? null);
   }
 }

@@ -58,7 +58,7 @@ function newStore(world: World, texture: TextureObject, top: ImageDefinition, le
   const label = `GL texture ${texture.name}`;
   const volume = texture.target === GL.TEXTURE_3D;
   const options = { format: top.format.name, size: sizeOf(top), sampled: true, label, volume };
-  const entity = world.renderbuffer({ ...options, ...shape });
+  const entity = world.renderbuffer({ ...options, ...shape, owner: null });
   return { entity, ...shape, images: 0 };
 }
 

@@ -108,6 +108,11 @@ export class Readback {
     if (this.#unmapped.push(batch) === 1) inNextTask(() => this.#map());
   }
 
+  /** Whether `ready` would wait. */
+  get isBehind(): boolean {
+    return this.#weight >= MAX_BYTES_IN_FLIGHT || (this.inFlight > 0 && this.staging.isAsleep);
+  }
+
   /** Waits while too much is in flight. */
   async ready(): Promise<void> {
     if (this.inFlight > 0) await this.staging.sitOutSleep();

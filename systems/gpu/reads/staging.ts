@@ -51,6 +51,7 @@ export class Staging {
     if (!range) {
       if (isDenoDevice(this.#make.device)) this.#sleeping = mapped;
       await mapped;
+      if (this.#sleeping === mapped) this.#sleeping = undefined;
       // Touching the range of a buffer that is not mapped aborts Deno.
       if (!this.#all.has(buffer)) throw new Error("its buffer was destroyed");
       noteMapped(this.#make.device, buffer);
@@ -58,6 +59,11 @@ export class Staging {
     }
     this.#mapped.add(buffer);
     return range;
+  }
+
+  /** Whether there is a sleep to sit out. */
+  get isAsleep(): boolean {
+    return this.#sleeping !== undefined;
   }
 
   /** Sits out a map's sleep. A loop that went on meanwhile would make more buffers, whose first maps all sleep too. */

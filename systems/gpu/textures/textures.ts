@@ -53,6 +53,7 @@ export function createTexture(
   }
   return caught().then((error) => {
     const message = thrown ?? error?.message;
+    own(storage.device).isConfirmed = message === undefined;
     return message === undefined ? undefined : { storage, image, message };
   });
 }

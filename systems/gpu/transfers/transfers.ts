@@ -1,5 +1,13 @@
 import { refuse } from "../../../resources/api/errors.ts";
-import { type Dimensions, sameSize, translate, translationOf, whole } from "../../../resources/pixels/geometry.ts";
+import { ALL_BITS, ALL_CHANNELS } from "../../../resources/pixels/formats.ts";
+import {
+  areaOf,
+  type Dimensions,
+  sameSize,
+  translate,
+  translationOf,
+  whole,
+} from "../../../resources/pixels/geometry.ts";
 import { inStoredBands, rowPitch } from "../../../resources/pixels/pixels.ts";
 import { COPY_DST } from "../../../resources/platform/usages.ts";
 import { type Image, imageName, type View } from "../../../resources/state/image.ts";
@@ -14,7 +22,7 @@ import { routeOf } from "../../../resources/work/routes.ts";
 import { forQueue } from "../device.ts";
 import { own } from "../own.ts";
 import type { Recorder } from "../recorder.ts";
-import { beginOn } from "../textures/attachments.ts";
+import { beginOn, cleanColor } from "../textures/attachments.ts";
 import { ensureDefined, prepareToLoad } from "../textures/cleaning.ts";
 import { textureSize } from "../textures/contents.ts";
 import { repeatEdges } from "../textures/edges.ts";
@@ -40,10 +48,29 @@ function encodeCopy(
   ]);
 }
 
+/** Cleans what an image has gained in a texture that it has taken over. */
+function encodeGrowth(recorder: Recorder, { target, mapping: { rect: kept } }: TransferCommand): void {
+  const { width, height, format, image } = target;
+  recorder.define(target.slice);
+  if (sameSize(kept, target)) return;
+  const { depth = 1, stencil = 0 } = image.declared.clean ?? {};
+  const value = format.isColor
+    ? { color: cleanColor(image) }
+    : { depth: format.depthBits ? depth : undefined, stencil: format.stencilBits ? stencil : undefined };
+  const pass = beginOn(recorder, target, "Framewright clean");
+  const right = { x: kept.width, y: 0, width: width - kept.width, height };
+  const below = { x: 0, y: kept.height, width: kept.width, height: height - kept.height };
+  for (const rect of [right, below]) {
+    if (areaOf(rect) > 0) drawFill(recorder, pass, target, rect, value, format.isColor ? ALL_CHANNELS : ALL_BITS);
+  }
+  pass.end();
+}
+
 /** Records a transfer in the cheapest way that WebGPU has for it. */
 export function encodeTransfer(recorder: Recorder, command: TransferCommand): void {
   const { source, target, plan: { via } } = command;
   if (command.migrates && !source.slice.device.defined) return;
+  if (command.inPlace) return encodeGrowth(recorder, command);
   if (command.write?.route === "preload" && !source.slice.device.defined) {
     refuse("OUT_OF_MEMORY", `write to ${imageName(target)}`, "the device made no texture for its pixels");
   }

@@ -4,6 +4,7 @@ import { messageOf } from "../../../resources/api/errors.ts";
 import { type Aspect, formatInfo } from "../../../resources/pixels/formats.ts";
 import { areaOf, type Dimensions } from "../../../resources/pixels/geometry.ts";
 import type { Pixels } from "../../../resources/pixels/pixels.ts";
+import { asOwnReads } from "../../../resources/work/own_reads.ts";
 import type { World } from "../../world.ts";
 import { toDisplay } from "../display.ts";
 import { READ_LABEL } from "./own_work.ts";
@@ -80,7 +81,7 @@ async function planeOf(world: World, entity: Renderbuffer, aspect: Aspect): Prom
     const caption = `${aspect}${layers > 1 ? `, layer ${layer}` : ""}${levels > 1 ? `, level ${level}` : ""}`;
     const isChosen = places.length <= MAX_PICTURES || layer === 0 || (level === 0 && sampled.includes(layer));
     try {
-      const pixels = await world.read(entity, { aspect, level, layer, label: READ_LABEL });
+      const pixels = await asOwnReads(() => world.read(entity, { aspect, level, layer, label: READ_LABEL }));
       const values = valuesOf(pixels);
       all.push(values);
       if (!isChosen && !(isFaulty(values) && faulty++ < MAX_FAULTY_PICTURES)) return undefined;

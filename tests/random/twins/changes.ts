@@ -18,6 +18,9 @@ export const size = fc.oneof(
   { arbitrary: fc.tuple(percent(5, 130), percent(5, 130)), weight: 2 },
 );
 
+/** The same for a capacity, which only the tuned twin has. */
+export const capacity = fc.oneof(fc.constant({ scale: 1 }), fc.constant({ scale: 1.3 }), fc.constant([150, 150]), size);
+
 const scaled = ({ width, height }, [across, down]) => ({
   width: Math.ceil(width * across / 100),
   height: Math.ceil(height * down / 100),
@@ -47,7 +50,14 @@ function despawn(twins, target) {
 function reshape(twins, make) {
   const shapeOf = (target) => JSON.stringify(["Extent", "Format", "Samples"].map((name) => twins.get(target, name)));
   const before = twins.targets.map(shapeOf);
+  const capacityOf = (target) => twins.tuned.world.get(target.handles.get(twins.tuned), twins.tuned.library.Capacity);
+  const capacities = twins.targets.map(capacityOf);
   const results = twins.call(make);
+  // A capacity that changes moves the contents, as asked.
+  twins.targets.forEach((target, index) => {
+    const [old, now] = [capacities[index], capacityOf(target)];
+    if (target.format.lossy && (old !== now || now?.scale)) target.slack = target.moved;
+  });
   for (const target of twins.targets.filter((one, index) => shapeOf(one) !== before[index])) {
     const { onResize = "clear", imported } = target.options;
     target.format = classOf(twins.get(target, "Format")) ?? target.format;
@@ -141,13 +151,38 @@ async function fail(twins, { how, by, calls }) {
   twins.seen.add(`failure: ${how}`);
 }
 
+/** Makes the last calls again, as a job in the tuned twin and as a frame in the plain one. Another job may fail first. */
+async function job(twins, { calls, by, afterFailure }) {
+  const { tuned: { world }, plain } = twins;
+  await twins.settle();
+  if (twins.maySkip) return;
+  if (by) drag(twins, by);
+  twins.commit();
+  const spoil = () => world.pass(world.renderbuffer({ format: "RGBA8", size: { scale: 0.5 } }), invalidDraw);
+  const failing = afterFailure && world.job(spoil).then(() => false, () => true);
+  if (failing) plain.world.commit();
+  await world.job(() => {
+    twins.isInJob = true;
+    for (const [name, args] of twins.recent.slice(-calls).filter(([, { via }]) => via !== "external")) {
+      WORK[name][2](twins, args);
+    }
+    twins.isInJob = false;
+    plain.world.commit();
+    // A browser takes a canvas's picture at the next turn of the event loop.
+    queueMicrotask(() => twins.endFrame());
+  });
+  expect(!failing || await failing, "a job with an invalid draw did not fail");
+  twins.seen.add(failing ? "failed job" : "job");
+}
+
 const STORED = ["RGBA8", "RGBA16F", "R32F", "RGBA32F", "RGBA32UI"];
 const SRGB_TWINS = { RGBA8: ["SRGB8_ALPHA8"], SRGB8_ALPHA8: ["RGBA8"] };
 const IMPORTED = { RGBA8: "rgba8unorm", RGBA16F: "rgba16float", SRGB8_ALPHA8: "rgba8unorm-srgb", R8: "r8unorm" };
 
 /** Each call's weight, the arbitraries of its arguments, and what it does. `programs.ts` has those of `create`. */
 export const CHANGES = {
-  create: [0, {}, (twins, { key, size, shape, kind, twin: hasTwin, clean, ...options }) => {
+  create: [0, {}, (twins, args) => {
+    const { key, size, shape, kind, twin: hasTwin, clean, capacity, ...options } = args;
     const { format } = options;
     const { isColor, isFloat } = new Target(key, options);
     if (kind === "surface" && /^(RGBA8|SRGB8_ALPHA8|RGBA16F)$/.test(format)) {
@@ -174,18 +209,43 @@ export const CHANGES = {
       options.storage &&= STORED.includes(format) && !(options.samples > 1) && !shape?.cube;
       if (hasTwin) options.viewFormats = SRGB_TWINS[format];
       if (clean) options.clean = { color: [1, 0, 1, 0], depth: 0.5 + 2 ** -13, stencil: 77 };
+      const reserves = capacity && !shape && options.sampled !== true && options.onResize !== "rescale";
       const make = (twin) =>
         twin.world.renderbuffer({
           ...options,
           size: shape?.cube ? { width: 6, height: 6 } : sizeIn(twins, twin, size),
+          capacity: reserves && twin === twins.tuned ? sizeIn(twins, twin, capacity) : undefined,
         });
-      add(twins, key, options, make);
+      const target = add(twins, key, options, make);
+      if (target) target.madeWith = args;
+      if (target && reserves) twins.seen.add("capacity");
     }
   }],
   despawn: [1, { target: key }, (twins, args) => {
     const target = twins.pick(args.target);
     if (target) despawn(twins, target);
   }],
+  // Its successor takes over its past sizes.
+  makeAnew: [2, { target: key, by: step, calls: fc.nat(3) }, (twins, args) => {
+    const target = twins.pick(args.target, ({ madeWith }) => madeWith);
+    if (!target) return;
+    despawn(twins, target);
+    drag(twins, args.by);
+    CHANGES.create[2](twins, target.madeWith);
+    redraw(twins, args.calls);
+    twins.seen.add("made anew");
+  }],
+  reserve: [1, { target: key, capacity: fc.option(capacity, { nil: undefined, freq: 3 }) }, (twins, args) => {
+    const target = twins.pick(args.target);
+    if (!target) return;
+    reshape(twins, (twin) => {
+      if (twin !== twins.tuned) return;
+      const { world, library: { Capacity } } = twin;
+      if (args.capacity) world.set(target.handles.get(twin), Capacity, sizeIn(twins, twin, args.capacity));
+      else world.remove(target.handles.get(twin), Capacity);
+    });
+  }],
+  job: [1, { calls: percent(1, 4), by: seldom(step, 1), afterFailure: seldom(fc.constant(true), 2) }, job],
   handOut: [2, { target: key }, (twins, args) => {
     const suits = ({ options, format, isColor }) =>
       (options.lifetime ?? "persistent") === "persistent" && isColor && !format.opaque && !(options.samples > 1);

@@ -1,7 +1,7 @@
 // Random programs for the twins, as plain data.
 import * as fc from "fast-check";
 import { CLASSES } from "../../tables/reference.ts";
-import { CHANGES, size } from "./changes.ts";
+import { capacity, CHANGES, size } from "./changes.ts";
 import { OPTIMIZERS, SHRUNK } from "./tuning.ts";
 import { seldom, WORK } from "./work.ts";
 
@@ -95,6 +95,7 @@ const usage = fc.record({
   lifetime: fc.constantFrom(undefined, undefined, undefined, "transient", "transient", "history"),
   onResize: fc.constantFrom(undefined, undefined, "keep", "rescale"),
   clean: yes(5),
+  capacity: seldom(capacity, 5),
 });
 
 const between = (min, max) => fc.integer({ min, max });

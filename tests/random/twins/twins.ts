@@ -18,6 +18,7 @@ class Twin {
   constructor(library, world) {
     Object.assign(this, { library, world });
     world.addEventListener("error", (event) => this.events.push(event));
+    world.addEventListener("warning", () => {});
     this.makeBuffer();
   }
 
@@ -87,8 +88,8 @@ export class Twins {
   }
 
   /**
-   * Makes a call in each twin, and returns the results, or nothing if it was refused. What the budget refuses is left
-   * out of the plain twin, and anything else must be refused by both.
+   * Makes a call in each twin, and returns the results, or nothing if it was refused. What the budget or a capacity refuses is left
+   * out of the plain twin, which has neither, and anything else must be refused by both.
    */
   call(make) {
     const outcomes = [];
@@ -98,6 +99,7 @@ export class Twins {
       } catch (error) {
         if (error.name !== "RenderError" || error.thrownIn) throw error;
         if (twin === this.tuned && /against a budget/.test(error.message)) return void this.seen.add("over budget");
+        if (twin === this.tuned && /capacity/.test(error.message)) return void this.seen.add("refused");
         outcomes.push({ code: error.code, message: error.message });
       }
     }
@@ -105,7 +107,7 @@ export class Twins {
     expect(first.code === second.code, `only one twin refused: ${first.message ?? second.message}`);
     if (first.code) return void this.seen.add("refused");
     // This submits, and does not end the frame.
-    if (this.plain.world.stats().queuedCommands > 0) this.plain.world.external({}, () => {});
+    if (!this.isInJob && this.plain.world.stats().queuedCommands > 0) this.plain.world.external({}, () => {});
     return outcomes.map(({ result }) => result);
   }
 

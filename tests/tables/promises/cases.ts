@@ -55,6 +55,8 @@ export class Stage {
 
   make(format, options = {}, size = this.size) {
     const isShaped = options.levels || options.layers || options.viewFormats;
+    const mayReserve = !isShaped && !options.cube && options.sampled !== true && !options.storage;
+    if (this.hasCapacity && mayReserve) options = { capacity: { width: 17, height: 15 }, ...options };
     return this.isPadded && !isShaped
       ? makeIn(this.world, true, format, size, options)
       : this.world.renderbuffer({ format: format.name, size, sampled: "padded", ...options });

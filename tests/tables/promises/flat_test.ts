@@ -43,7 +43,7 @@ async function assertFlat(world, step) {
   assert.fail(`each call adds these bytes: ${growth.join(", ")}`);
 }
 
-const SELF_SUBMITTING = ["read", "readBuffer", "external", "texture", "trim", "idle", "inspectHtml"];
+const SELF_SUBMITTING = ["read", "readBuffer", "job", "external", "texture", "trim", "idle", "inspectHtml"];
 
 /** For each way to repeat a call, what follows it. The spy keeps records of its own, so these worlds have none. */
 async function inEachMode(name, body) {
@@ -60,6 +60,8 @@ async function inEachMode(name, body) {
       if (mode === "while minimised") world.resize(0, 0);
       return assertFlat(world, () => {
         const result = step();
+        // A job fails where its drawing is skipped.
+        if (name === "job") return result.catch(() => {});
         if (mode !== "without commits") world.commit();
         return result;
       });

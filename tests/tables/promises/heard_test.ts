@@ -55,6 +55,15 @@ const FAILURES = {
   },
 };
 
+/** A job's failure is told by its own promise. */
+for (const name of ["an effect's typo", "an invalid draw", "an invalid dispatch"]) {
+  FAILURES[`${name} in a job`] = (world, _, told) => {
+    const uncommitted = Object.assign(world, { commit() {} });
+    const job = world.job(() => FAILURES[name](uncommitted, world.renderbuffer({ format: "RGBA8" })));
+    job.catch((error) => told.push(error));
+  };
+}
+
 /** What comes next. Each ends with the world disposed. */
 const ENDINGS = {
   "a wait": async (world, told) => {
@@ -80,7 +89,7 @@ Deno.test("each failure is told once, whatever comes next", async (t) => {
           using _ = wrap(console, "error", (_, error) => told.push(error));
           const world = await World.create({ device: await sharedDevice(), strict: kind === "strict" });
           if (kind === "listening") world.addEventListener("error", ({ error }) => told.push(error));
-          await fail(world, world.renderbuffer({ format: "RGBA8" }));
+          await fail(world, world.renderbuffer({ format: "RGBA8" }), told);
           await end(world, told, spare);
           if (told.length !== 1 || !(told[0] instanceof RenderError)) wrong.push(`${kind}, ${ending}: ${told.length}`);
         }
@@ -115,7 +124,7 @@ const DROPS = {
 };
 
 Deno.test("the trace says of each call's work whether it was dropped", async (t) => {
-  for (const name of Object.keys(WORK).filter((one) => one !== "external")) {
+  for (const name of Object.keys(WORK).filter((one) => one !== "external" && one !== "job")) {
     await t.step(name, () =>
       withWorld({}, async ({ world, errors }) => {
         const stage = new Stage(world, { format: classOf("RGBA8"), samples: [1, 1], isBlind: true });

@@ -33,6 +33,7 @@ const BETWEEN = {
   nothing: () => {},
   "a commit": (world) => world.commit(),
   external: (world) => world.external({}, () => {}),
+  "a job": (world) => void world.job(() => {}).catch(() => {}),
 };
 const AFTER = {
   nothing: () => {},

@@ -59,7 +59,12 @@ Deno.test("each call makes nothing in steady frames, at each size and with a bud
           at === 0 || (isLong ? index < 2 || at % 4 === 0 : at % 3 === 2 * index)
         );
         const taken = await forEachCase(name, singles, index < 2 ? runsOf(1, 3) : 1, async (options, given) => {
-          const settings = { ...given, size, targetOptions: { lifetime: LIFETIMES[count++ % 3] } };
+          const settings = {
+            ...given,
+            size,
+            targetOptions: { lifetime: LIFETIMES[count++ % 3] },
+            hasCapacity: count % 4 === 2,
+          };
           const bytes = await bytesOfSteady(name, options, settings);
           // A write's own texture is not made under a budget, and its rows may need one of their own.
           return bytes && await bytesOfSteady(name, options, settings, 2 * bytes);

@@ -17,12 +17,19 @@ async function checkPairs(t, names, device) {
       withWorld({ device }, async ({ world, errors }) => {
         let count = 0;
         const taken = await forEachCase(name, pairsOf(name), SETTINGS, (options, settings) =>
-          runCase(new Stage(world, { ...settings, isPadded: count++ % 3 === 0 }), name, options, async (work) => {
-            work.run();
-            await work.check();
-          })).finally(() =>
-            world.idle()
-          );
+          runCase(
+            new Stage(world, {
+              ...settings,
+              isPadded: count++ % 3 === 0,
+              hasCapacity: count % 6 === 2 && name !== "importTexture",
+            }),
+            name,
+            options,
+            async (work) => {
+              work.run();
+              await work.check();
+            },
+          )).finally(() => world.idle());
         assert(
           taken >= pairsOf(name).length / 2 || world.limits.compatibility && taken > 0,
           `only ${taken} were taken`,

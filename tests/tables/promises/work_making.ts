@@ -35,6 +35,7 @@ export const MAKING = {
     values: {
       format: ["of its class"],
       size: [{ scale: 0.5, scaleY: 1, round: "up" }],
+      capacity: [{ width: 20, height: 6 }, { scale: 3 }],
       samples: [2],
       sampled: [true, "padded"],
       storage: ON,
@@ -47,6 +48,7 @@ export const MAKING = {
       volume: ON,
       viewFormats: [["RGBA8", "SRGB8_ALPHA8"]],
       clean: [CLEAN],
+      owner: [null],
     },
     async prepare(stage, given) {
       const { world, format } = stage;
@@ -69,6 +71,21 @@ export const MAKING = {
     },
   },
 
+  job: {
+    values: { label: ["named"] },
+    prepare(stage, options) {
+      const { format, samples: [, samples] } = stage;
+      // A job would tell of a refusal only later.
+      stage.make(format, { samples });
+      let pixels;
+      const paint = () => painting(stage, format, stage.make(format, { samples, ...stage.targetOptions })).run();
+      return {
+        run: () => pixels = stage.call("job", options, paint),
+        check: async () => assertHolds(format, await pixels, PAINT),
+      };
+    },
+  },
+
   surface: {
     samples: [[1, 1]],
     values: {
@@ -76,6 +93,7 @@ export const MAKING = {
       format: ["of its class"],
       alphaMode: ["opaque", "premultiplied"],
       label: ["named"],
+      owner: [null],
     },
     prepare(stage, given) {
       const format = given.format ? stage.format : classOf("RGBA8");
@@ -102,7 +120,7 @@ export const MAKING = {
   },
 
   importTexture: {
-    values: { label: ["named"], cube: ON, levels: ["all"], viewFormats: [["SRGB8_ALPHA8"]] },
+    values: { label: ["named"], cube: ON, levels: ["all"], viewFormats: [["SRGB8_ALPHA8"]], owner: [null] },
     prepare(stage, options) {
       const { world, format, device, samples: [, samples] } = stage;
       // A renderbuffer of the same kind is refused if the device has no such texture.
