@@ -1,8 +1,8 @@
 // Many callers on one world. Each job is a frame of its own, and waits its turn while the device is behind.
 import { Label } from "../resources/api/components.ts";
 import { refuseValue, RenderError } from "../resources/api/errors.ts";
-import type { JobOptions } from "../resources/api/options.ts";
-import { JOB } from "../resources/arguments/options.ts";
+import type { WorkOptions } from "../resources/api/options.ts";
+import { LABELLED } from "../resources/arguments/options.ts";
 import { actionOn, check, FUNCTION } from "../resources/arguments/rules.ts";
 import { deferred } from "../resources/platform/runtime.ts";
 import type { State } from "../resources/state/state.ts";
@@ -44,9 +44,9 @@ export class Jobs {
   }
 
   /** Implements `world.job`. */
-  add<Result>(options: JobOptions, run: () => Result): Promise<Awaited<Result>> {
+  add<Result>(options: WorkOptions, run: () => Result): Promise<Awaited<Result>> {
     const action = actionOn("start", options, "a job");
-    const { label } = check(action, "options", options, JOB);
+    const { label } = check(action, "options", options, LABELLED);
     checkRun(action, run);
     this.#schedule.checkNotCommitting(action);
     const [result, ended] = [deferred<Awaited<Result>>(), deferred<unknown>()];

@@ -13,8 +13,10 @@ import { allocationSystem } from "./allocation/allocation.ts";
 import { newPlan, type Plan } from "./allocation/ledger.ts";
 import { planTrim, planUpkeep } from "./allocation/upkeep.ts";
 import { attachmentsSystem } from "./attachments/attachments.ts";
+import { rejectOrphanedCaptures } from "./calls/entities/despawning.ts";
 import { drainQueue, dropQueue, queuedCommands, queuedTransients } from "./calls/queue/queue.ts";
 import { takeDoubts } from "./calls/queue/warnings.ts";
+import { queueCaptures } from "./calls/work/captures.ts";
 import { showSurfaces } from "./calls/work/present.ts";
 import type { Connection } from "./connection/connection.ts";
 import { ReadOrder } from "./connection/pacing.ts";
@@ -36,8 +38,9 @@ function own<Record extends Owned<"schedule">>(record: Record): Writable<Record>
 /** The systems that add what is queued to the plan. They run again after code of the user's that may have queued more. */
 const PLANNING: readonly System[] = [
   resolveAttachments,
-  dropWithoutDevice,
   failSkippedJob,
+  takeCaptures,
+  dropWithoutDevice,
   queueSurfaces,
   followUp,
   allocate,
@@ -118,6 +121,12 @@ function usersSystems(stage: Stage): System {
 
 function resolveAttachments({ state }: Commit): void {
   attachmentsSystem(state);
+}
+
+function takeCaptures({ state, connection, schedule, thrown, endedTransients }: Commit): void {
+  if (state.queue.captures.size === 0) return;
+  const systemsFollow = !thrown && !endedTransients && connection.gpu && schedule.systems.get("gpu")?.size;
+  queueCaptures(state, !systemsFollow, (read) => schedule.reads.add(read));
 }
 
 /** The step that tells the trace what is queued. */
@@ -350,6 +359,7 @@ export class Schedule {
     clearTimeout(this.#timer);
     this.#quiet?.stop();
     this.onDispose?.();
+    rejectOrphanedCaptures(this.#state);
     this.lastFrame = new LastFrame();
     this.#connection.reporter.close();
     this.#connection.leave(new RenderError("INVALID_OPERATION", "The world was disposed before the pixels were read"));

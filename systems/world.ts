@@ -27,6 +27,7 @@ import { createRenderbuffer, reconfigure, resizeViewport } from "./calls/entitie
 import { createSurface } from "./calls/entities/surfaces.ts";
 import { blit } from "./calls/work/blit.ts";
 import { readBuffer, writeBuffer } from "./calls/work/buffers.ts";
+import { capture } from "./calls/work/captures.ts";
 import { clear } from "./calls/work/clears.ts";
 import { generateMipmaps } from "./calls/work/mipmaps.ts";
 import { pass } from "./calls/work/passes.ts";
@@ -212,10 +213,15 @@ export class World extends WorldEvents implements Disposable, AsyncDisposable {
     return watch(this.#state, components);
   }
 
-  /** Runs `system` before a stage of every commit. Returns a function that removes it. */
-  addSystem(stage: Options.Stage, system: (world: World) => void): () => void {
+  /** Runs `system` in every commit, where drawing belongs. Returns a function that removes it. */
+  addSystem(system: (world: World) => void): () => void;
+  /** The same, before a stage of your choice. */
+  addSystem(stage: Options.Stage, system: (world: World) => void): () => void;
+  addSystem(first: Options.Stage | ((world: World) => void), second?: (world: World) => void): () => void {
     const action = "add a system";
     this.#checkLive();
+    const isAlone = typeof first === "function" && second === undefined;
+    const [stage, system] = isAlone ? ["allocation" as const, first] : [first as Options.Stage, second!];
     check(action, "stage", stage, oneOf(...STAGES));
     check(action, "it", system, FUNCTION);
     return this.#schedule.add({ stage, name: system.name, run: () => system(this) });
@@ -270,19 +276,26 @@ export class World extends WorldEvents implements Disposable, AsyncDisposable {
     data: BufferSource | ArrayBufferView,
     dataOffset?: number,
     size?: number,
+    options: Options.WorkOptions = {},
   ): void {
     writeBuffer(
       this.#state,
       buffer,
       offset,
       [data, dataOffset, size],
+      options,
       (bytes) => this.#connection.gpu?.writeBuffer(buffer, offset, bytes),
     );
   }
 
   /** The bytes that a buffer has at this point of program order. It commits the frame as {@linkcode World.read} does. */
-  readBuffer(buffer: GPUBuffer, offset: number = 0, size?: number): Promise<ArrayBuffer> {
-    return this.#awaitCommit(readBuffer(this.#state, buffer, offset, size));
+  readBuffer(
+    buffer: GPUBuffer,
+    offset: number = 0,
+    size?: number,
+    options: Options.WorkOptions = {},
+  ): Promise<ArrayBuffer> {
+    return this.#awaitCommit(readBuffer(this.#state, buffer, offset, size, options));
   }
 
   /** Queues a clear, which unlike a pass's can be scissored and write-masked. */
@@ -323,11 +336,30 @@ export class World extends WorldEvents implements Disposable, AsyncDisposable {
     return this.#awaitCommit(read(this.#state, renderbuffer, region));
   }
 
+  /** Takes a screenshot into an array of your own. */
+  capture<Data extends ArrayBufferView>(
+    renderbuffer: Renderbuffer,
+    options: Options.ReadOptions<Data> & { readonly into: Data },
+  ): Promise<Pixels<Data>>;
+  /** A read that ends no frame. It happens at the end of the next commit, or for a transient of the next that writes it. */
+  capture<Name extends FormatName = FormatName, Plane extends Aspect | undefined = undefined>(
+    renderbuffer: Renderbuffer<Name>,
+    region?: Options.Region & { readonly aspect?: Plane; readonly label?: string },
+  ): Promise<PixelsOf<ArrayOf<Name, Plane>>>;
+  /** The same, for an array that may be absent. */
+  capture<Data extends ArrayBufferView>(
+    renderbuffer: Renderbuffer,
+    options: Options.ReadOptions<Data>,
+  ): Promise<Pixels<Data | PixelArray>>;
+  capture(renderbuffer: Renderbuffer, region: Options.ReadOptions<unknown> = {}): Promise<Pixels<unknown>> {
+    return capture(this.#state, renderbuffer, region);
+  }
+
   /** Queues an upload of pixels in the form that {@linkcode World.read} gives, or of a web image. They are copied at once. */
   write(
     renderbuffer: Renderbuffer,
     pixels: PixelSource | ArrayBufferView | Pixels<ArrayBufferView> | RgbPixels | WebImage,
-    region: Options.Region = {},
+    region: Options.WriteOptions = {},
   ): void {
     write(this.#state, renderbuffer, pixels, region, this.#connection);
   }
@@ -349,11 +381,11 @@ export class World extends WorldEvents implements Disposable, AsyncDisposable {
    */
   job<Result>(run: () => Result): Promise<Awaited<Result>>;
   /** The same, with a name. */
-  job<Result>(options: Options.JobOptions, run: () => Result): Promise<Awaited<Result>>;
-  job<Result>(options: Options.JobOptions | (() => Result), run?: () => Result): Promise<Awaited<Result>> {
+  job<Result>(options: Options.WorkOptions, run: () => Result): Promise<Awaited<Result>>;
+  job<Result>(options: Options.WorkOptions | (() => Result), run?: () => Result): Promise<Awaited<Result>> {
     this.#checkLive();
     if (typeof options === "function" && run === undefined) return this.#jobs.add({}, options);
-    return this.#jobs.add(options as Options.JobOptions, run!);
+    return this.#jobs.add(options as Options.WorkOptions, run!);
   }
 
   /** Back-pressure: resolves at once while the device keeps up, and otherwise when it has caught up enough. */

@@ -25,9 +25,9 @@ export interface WorldOptions {
   readonly trimAfter?: number;
 }
 
-/** Options of `world.job`. */
-export interface JobOptions {
-  /** Its name in messages and tools. */
+/** What every call that does work takes. */
+export interface WorkOptions {
+  /** Its name in messages, `trace()` and `timings()`. */
   readonly label?: string;
 }
 
@@ -119,7 +119,7 @@ export interface ClearValues {
 }
 
 /** Options of `world.clear`. */
-export interface ClearOptions extends ClearValues {
+export interface ClearOptions extends ClearValues, WorkOptions {
   /** The only pixels that change. It may reach outside the framebuffer. */
   readonly scissor?: Rect;
   /** Whether red, green, blue and alpha are written. */
@@ -146,7 +146,7 @@ export interface PassOptions extends PassQueries {
   readonly reads?: readonly Renderbuffer[];
   /** `draw` changes nothing but the attachments. The pass is then skipped if they are transient and nothing reads them. */
   readonly pure?: boolean;
-  /** For each colour attachment, a single-sampled renderbuffer to resolve it into, or `null`. */
+  /** For each colour attachment, a single-sampled renderbuffer to resolve it into, or `null`. One sample is copied. */
   readonly resolve?: readonly (Renderbuffer | null)[];
   /** Its name in messages and tools. The framebuffer's by default. */
   readonly label?: string;
@@ -169,15 +169,21 @@ export interface ComputeOptions extends EncodeOptions {
 }
 
 /** Options of `world.generateMipmaps`. */
-export interface MipmapOptions {
+export interface MipmapOptions extends WorkOptions {
   /** `"area"` by default. `"min"` and `"max"` are also for depth and integers. */
   readonly filter?: "area" | "lanczos" | "min" | "max";
   /** `"straight"` weighs colour by its alpha. By default each channel is filtered by itself, as `"premultiplied"` needs. */
   readonly alpha?: "premultiplied" | "straight";
 }
 
+/**
+ * A picture is stretched to `"fill"` a rectangle, which is the default. Or it keeps its shape, and is as large as the
+ * rectangle can `"contain"`, large enough to `"cover"` it, or contained at an `"integer"` scale.
+ */
+export type Fit = "fill" | "contain" | "cover" | "integer";
+
 /** Options of `world.blit`. */
-export interface BlitOptions extends Pick<MipmapOptions, "alpha"> {
+export interface BlitOptions extends Pick<MipmapOptions, "alpha" | "label"> {
   /** The source rectangle, which may reach outside. The whole render area by default. */
   readonly from?: Rect;
   /** The target rectangle, which may reach outside. The whole render area by default. */
@@ -198,6 +204,12 @@ export interface BlitOptions extends Pick<MipmapOptions, "alpha"> {
   readonly drawBuffers?: readonly number[];
   /** The only target pixels that change. */
   readonly scissor?: Rect;
+  /** How `from` is fitted into `to`, in whose centre it lies. What it does not cover is kept. */
+  readonly fit?: Fit;
+  /** Where filters stop: at the edge of the `"image"`, which is the default, or of `"from"`, as a cell of an atlas needs. */
+  readonly clamp?: "image" | "from";
+  /** How colour is blended with what the target holds: for all colour attachments, or for each. */
+  readonly blend?: GPUBlendState | readonly (GPUBlendState | null)[];
 }
 
 /** The part of a renderbuffer to read or write. By default, all of it from `x` and `y` on. */
@@ -210,7 +222,10 @@ export interface Region extends Partial<Rect> {
   readonly layer?: number;
 }
 
-/** Options of `world.read`. */
+/** Options of `world.write`. */
+export interface WriteOptions extends Region, WorkOptions {}
+
+/** Options of `world.read` and `world.capture`. */
 export interface ReadOptions<Data = never> extends Region {
   /** The array to fill, which becomes `data`. Half floats can also go into a `Float16Array`. */
   readonly into?: Data;
@@ -224,6 +239,8 @@ export interface SurfaceOptions extends SpawnOptions {
   readonly size?: Dimensions | RelativeSize;
   /** The canvas's own format, which is the default, its sRGB twin, or `"rgba16float"`. */
   readonly format?: FormatName;
+  /** Gives it the sRGB twin of the canvas's own format, so that it takes linear light. It cannot go with `format`. */
+  readonly srgb?: boolean;
   /** As in WebGPU. By default it is what the context was configured with, or else `"opaque"`. */
   readonly alphaMode?: GPUCanvasAlphaMode;
   /** Its name in messages and tools. */
@@ -231,15 +248,15 @@ export interface SurfaceOptions extends SpawnOptions {
 }
 
 /** Options of `world.present`. */
-export interface PresentOptions {
+export interface PresentOptions extends WorkOptions {
   /** How to scale when the canvas has another size. `"linear"` by default, and `"nearest"` for a whole-number fit. */
   readonly filter?: "nearest" | "linear";
   /** Keeps the mean, by a fixed pattern, where colour is cut to 8 bits. */
   readonly dither?: boolean;
   /** Treats the values as linear light and shows them sRGB-encoded. By default only for sRGB formats. */
   readonly srgb?: boolean;
-  /** Stretches to `"fill"` the canvas, which is the default, or keeps the shape between black bars, at any or an `"integer"` scale. */
-  readonly fit?: "fill" | "contain" | "integer";
+  /** How the picture is fitted into the canvas, which is black where it does not reach. */
+  readonly fit?: Fit;
 }
 
 /** Options of `world.importTexture`. */

@@ -88,7 +88,7 @@ export interface TraceUse {
 export interface TraceEntry {
   /** What it did. A `"transfer"` is a blit, a resolve or a copy. */
   readonly kind: "pass" | "compute" | "encode" | "transfer" | "fill" | "upload" | "read" | "present";
-  /** The label of a pass, of encoded work or of a read. Empty otherwise. */
+  /** The label of its call. Without one, a pass has that of its target, and the others none. */
   readonly label: string;
   /** What it read. */
   readonly reads: readonly TraceUse[];
@@ -104,8 +104,8 @@ export interface TraceEntry {
   readonly pure?: boolean;
   /**
    * In full: why it did not run by itself. It was pure, or a write that a later one covers, and so `"unused"`, its
-   * target was `"minimized"`, it lacked `"input"` that was skipped, or it was a clear, a resolve or a surface's present,
-   * and was `"folded"` into a pass.
+   * target was `"minimized"`, it lacked `"input"` that was skipped, or it was a clear, a resolve, a surface's present
+   * or the copy of an effect's own target, and was `"folded"` into a pass.
    */
   readonly omitted?: "unused" | "minimized" | "input" | "folded";
   /**
@@ -123,7 +123,7 @@ export interface Timings {
   readonly frame: number;
   /** The milliseconds of all its passes together. */
   readonly gpuMs: number;
-  /** Each step that ran as passes, in order, with the label that it has in `trace()`. */
+  /** Each step that ran as passes, in order, with the label that it has in `trace()`. A blit without one has its target's. */
   readonly passes: readonly { readonly label: string; readonly gpuMs: number }[];
 }
 

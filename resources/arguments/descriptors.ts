@@ -23,6 +23,9 @@ function perAttachment(rule: Rule): Rule {
   return or((value) => (Array.isArray(value) ? each : rule)(value), null);
 }
 
+/** One blend state for all colour attachments, or one for each. */
+export const BLENDS: Rule = perAttachment(BLEND);
+
 /** Whether it is an object that a device could have made. Which kind it is, the device says. */
 function isOfDevice(value: unknown): boolean {
   return typeof value === "object" && value !== null && "label" in value;
@@ -70,7 +73,7 @@ export const RECIPE: Rule = fields<Recipe>({
     fields<GPUMultisampleState>({ count: FILLED_IN, mask: WHOLE, alphaToCoverageEnabled: BOOLEAN }),
     null,
   ),
-  blend: perAttachment(BLEND),
+  blend: BLENDS,
   writeMask: perAttachment(integer(0, ALL_CHANNELS)),
   layout: LAYOUT,
   label: STRING,

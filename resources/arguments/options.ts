@@ -5,6 +5,7 @@ import type { TraceOptions } from "../api/stats.ts";
 import { ALL_BITS, FLOAT32_MAX } from "../pixels/formats.ts";
 import type { Dimensions, Rect } from "../pixels/geometry.ts";
 import { sizeOfPicture } from "../pixels/pictures.ts";
+import { BLENDS } from "./descriptors.ts";
 import { BOOLEAN, fields, integer, LATER, list, matching, number, oneOf, or, type Rule, STRING } from "./rules.ts";
 
 import type * as Options from "../api/options.ts";
@@ -20,7 +21,13 @@ const HANDLES = list(LATER);
 const ASPECT = oneOf("color", "depth", "stencil");
 
 /** It may reach outside its image, as far as two 32-bit corners can. */
-const RECT = fields<Rect>({ x: CORNER, y: CORNER, width: SIDE, height: SIDE }, "x", "y", "width", "height");
+export const RECT: Rule = fields<Rect>(
+  { x: CORNER, y: CORNER, width: SIDE, height: SIDE },
+  "x",
+  "y",
+  "width",
+  "height",
+);
 
 /** A width and a height. */
 export const DIMENSIONS: Rule = fields<Dimensions>({ width: number(0), height: number(0) }, "width", "height");
@@ -75,8 +82,8 @@ export const WORLD: Rule = fields<Options.WorldOptions>({
   trimAfter: number(0, 2 ** 31 - 1),
 });
 
-/** Of `world.job`. */
-export const JOB: Rule = fields<Options.JobOptions>({ label: STRING });
+/** Of `world.job`, `world.writeBuffer` and `world.readBuffer`. */
+export const LABELLED: Rule = fields<Options.WorkOptions>({ label: STRING });
 
 /** Of `world.spawn`. */
 export const SPAWN: Rule = fields<Options.SpawnOptions>({ owner: LATER });
@@ -108,6 +115,7 @@ export const RENDERBUFFER: Rule = fields<Options.RenderbufferOptions>({
 export const SURFACE: Rule = fields<Options.SurfaceOptions>({
   size: SIZE,
   format: LATER,
+  srgb: BOOLEAN,
   alphaMode: oneOf("opaque", "premultiplied"),
   label: STRING,
   owner: LATER,
@@ -171,15 +179,21 @@ export const MASKED_CLEAR: Rule = fields<Options.ClearOptions>({
   scissor: RECT,
   colorMask: matching("four booleans", (mask) => !list(BOOLEAN)(mask) && (mask as boolean[]).length === 4),
   stencilMask: CLEAN.stencil,
+  label: STRING,
 });
 
 const COLOR_POINT = integer(0, MAX_COLOR_ATTACHMENTS - 1);
 
+const FIT = oneOf("fill", "contain", "cover", "integer");
 const MIPMAP_FILTERS = ["area", "lanczos", "min", "max"];
 const ALPHA = oneOf("premultiplied", "straight");
 
 /** Of `world.generateMipmaps`. */
-export const MIPMAPS: Rule = fields<Options.MipmapOptions>({ filter: oneOf(...MIPMAP_FILTERS), alpha: ALPHA });
+export const MIPMAPS: Rule = fields<Options.MipmapOptions>({
+  filter: oneOf(...MIPMAP_FILTERS),
+  alpha: ALPHA,
+  label: STRING,
+});
 
 /** Of `world.blit`. */
 export const BLIT: Rule = fields<Options.BlitOptions>({
@@ -194,14 +208,18 @@ export const BLIT: Rule = fields<Options.BlitOptions>({
   readBuffer: COLOR_POINT,
   drawBuffers: list(COLOR_POINT),
   scissor: RECT,
+  fit: FIT,
+  clamp: oneOf("image", "from"),
+  blend: BLENDS,
+  label: STRING,
 });
 
 const REGION = { x: WHOLE, y: WHOLE, width: WHOLE, height: WHOLE, aspect: ASPECT, level: WHOLE, layer: WHOLE };
 
 /** Of `world.write`. */
-export const WRITE: Rule = fields<Options.Region>(REGION);
+export const WRITE: Rule = fields<Options.WriteOptions>({ ...REGION, label: STRING });
 
-/** Of `world.read`. */
+/** Of `world.read` and `world.capture`. */
 export const READ: Rule = fields<Options.ReadOptions>({ ...REGION, into: LATER, label: STRING });
 
 /** Of `world.trace`. */
@@ -212,5 +230,6 @@ export const PRESENT: Rule = fields<Options.PresentOptions>({
   filter: oneOf("nearest", "linear"),
   srgb: BOOLEAN,
   dither: BOOLEAN,
-  fit: oneOf("fill", "contain", "integer"),
+  fit: FIT,
+  label: STRING,
 });

@@ -177,3 +177,13 @@ export function stretch(
   const y = mapAxis([from.y, from.height], [to.y, to.height], [kept.y, kept.height], source.height, flipY);
   return x && y && { rect: { x: x[0][0], y: y[0][0], width: x[0][1], height: y[0][1] }, x: x[1], y: y[1] };
 }
+
+/** Where a picture goes in the centre of a rectangle. One that is too large for a whole-number scale is contained. */
+export function fitted(source: Dimensions, into: Rect, fit: "fill" | "contain" | "cover" | "integer"): Rect {
+  if (fit === "fill" || areaOf(source) * areaOf(into) === 0) return into;
+  const most = Math[fit === "cover" ? "max" : "min"](into.width / source.width, into.height / source.height);
+  const scale = fit === "integer" && most >= 1 ? Math.floor(most) : most;
+  const [width, height] = [source.width, source.height].map((side) => Math.max(1, Math.round(side * scale)));
+  const [x, y] = [into.x + Math.floor((into.width - width) / 2), into.y + Math.floor((into.height - height) / 2)];
+  return { x, y, width, height };
+}

@@ -9,7 +9,10 @@ import {
   slotOf,
 } from "../api/entity.ts";
 import { type Limits, MAX_WAITING_WRITE_BYTES } from "../api/limits.ts";
+import type { ReadOptions } from "../api/options.ts";
 import type { Dimensions } from "../pixels/geometry.ts";
+import type { Pixels } from "../pixels/pixels.ts";
+import type { Deferred } from "../platform/runtime.ts";
 import { type Command, NONE, type Target } from "../work/commands.ts";
 import type { Skipped } from "../work/steps.ts";
 import type { Job } from "../work/submission.ts";
@@ -54,6 +57,12 @@ export interface Doubt {
   readonly drawnIn: number;
 }
 
+/** A screenshot that waits for its frame. */
+export interface Capture extends Deferred<Pixels> {
+  readonly renderbuffer: Renderbuffer;
+  readonly options: ReadOptions<unknown>;
+}
+
 /** What the calls know about the world. */
 export interface QueueState extends Owned<"calls"> {
   readonly commands: readonly Command[];
@@ -75,6 +84,7 @@ export interface QueueState extends Owned<"calls"> {
   readonly skippedIn: number;
   /** What was skipped since the queue was last emptied. */
   readonly skipped: readonly Skipped[];
+  readonly captures: ReadonlySet<Capture>;
   /** What may be worth a warning among the queued commands. */
   readonly doubts: readonly Doubt[];
   /** The bytes of exact storage that must exist along the queue. Kept only under a budget. */
@@ -185,6 +195,7 @@ export class State {
     surfaces: new Map(),
     skippedIn: -1,
     skipped: [],
+    captures: new Set(),
     doubts: [],
     demand: undefined,
     knownTextures: guard(new WeakMap()),

@@ -16,6 +16,8 @@ export interface SourceKind {
   readonly premultiplies?: boolean;
   /** It is sRGB, and must give the very light of each code, which a sampler then cannot. */
   readonly exactSrgb?: boolean;
+  /** An expression for the texel that counts as the first, if that is not the texture's own. */
+  readonly origin?: string;
   /** The name of the sampler that filters it, if one does. */
   readonly sampler: string | undefined;
 }
@@ -147,7 +149,9 @@ export function sourceCode(own: string, attributes: string, kind: SourceKind, re
     }`;
   return `${texture}${sample}
     fn ${own}texel(at: vec2i, layer: i32, index: i32) -> ${type} {
-      let value = textureLoad(${own}texture, ${dimension === "3d" ? "vec3i(at, layer)" : "at"}, ${layer}index);
+      let value = textureLoad(${own}texture, ${
+    dimension === "3d" ? "vec3i(at, layer)" : kind.origin ? `at + ${kind.origin}` : "at"
+  }, ${layer}index);
       return ${channelsOf(kind)};
     }
     fn ${own}fetch(at: vec2i, layer: i32, index: i32) -> ${type} { return ${fetch}; }${linear}`;

@@ -25,8 +25,21 @@ export function blendFor(
   return { color: filledIn(blend.color), alpha: filledIn(blend.alpha) };
 }
 
-/** Refuses a blend that a call cannot do which has one colour for each pixel, and sets no blend constant. */
-export function checkPlainBlend(action: string, limits: Limits, format: FormatInfo, blend: GPUBlendState): void {
+/** The same for a call that has one colour for each pixel and sets no blend constant. It refuses what that cannot do. */
+export function checkPlainBlend(
+  action: string,
+  limits: Limits,
+  format: FormatInfo,
+  blend: GPUBlendState,
+  dither: boolean | undefined,
+): GPUBlendState {
+  if (dither) {
+    refuse(
+      "INVALID_OPERATION",
+      action,
+      "the device cuts what is blended; blend into floats, and dither a blit of those",
+    );
+  }
   const { color, alpha } = blendFor(action, limits, format, blend)!;
   for (const factor of [color.srcFactor, color.dstFactor, alpha.srcFactor, alpha.dstFactor]) {
     if (!factor?.includes("constant") && !factor?.includes("src1")) continue;
@@ -37,4 +50,5 @@ export function checkPlainBlend(action: string, limits: Limits, format: FormatIn
       factor,
     );
   }
+  return { color, alpha };
 }

@@ -40,12 +40,16 @@ export interface CommandPlan extends Owned<"allocation"> {
   readonly resolves: readonly (TransferCommand | undefined)[] | undefined;
   /** A scratch image through which the source goes, because a shader cannot bind that. */
   readonly via: Image | undefined;
+  /** A transfer's target takes the source's texture, and nothing is copied. */
+  readonly takesTexture: boolean;
   /** It is pure and nothing looks at its results, so it does not run. */
   readonly unused: boolean;
 }
 
 /** What every command declares, so that storage can be planned without knowing what it does. */
 interface Uses extends Owned<"calls"> {
+  /** Its name in messages and tools, or empty. */
+  readonly label: string;
   readonly reads: readonly Slice[];
   readonly writes: readonly Slice[];
   /** Those of its `writes` that it replaces whole, so that their earlier contents do not matter. */
@@ -79,7 +83,6 @@ export interface Drawing {
 export interface PassCommand extends Uses {
   readonly kind: "pass";
   readonly target: Target;
-  readonly label: string;
   /** One for each of `writes`. */
   readonly clears: readonly (ClearValue | undefined)[];
   readonly drawing: Drawing | undefined;
@@ -88,7 +91,6 @@ export interface PassCommand extends Uses {
 /** Compute or copy work of the user's own. */
 export interface EncodeCommand extends Uses, Dimensions {
   readonly kind: "encode";
-  readonly label: string;
   /** What its callback may bind. */
   readonly bindings: readonly View[];
   /** Those of them that it writes. */
@@ -118,6 +120,14 @@ export interface TransferCommand extends Uses {
   /** The source's colour is multiplied by its alpha as it is read. */
   readonly premultiplies: boolean;
   readonly dither: boolean;
+  /** How its colour is blended with the target's, as the device takes that. */
+  readonly blend?: GPUBlendState;
+  /** The only part of the source that a filter may look at. */
+  readonly bounds?: Rect;
+  /** For a plain copy of a range: how many layers it takes, from those of its views on. */
+  readonly layers?: number;
+  /** It sets aside what an effect's target holds, for that effect to sample. */
+  readonly setsAside?: boolean;
   /** The write whose pixels it takes from a scratch image to their target. */
   readonly write: Write | undefined;
   /** It keeps contents across a change of storage, so it must survive a dropped frame. */
@@ -199,7 +209,6 @@ export interface Piece {
 /** Copies pieces of one width, one below another, into staging buffers. */
 export interface PixelsCommand extends Uses, Dimensions, Pending<Pixels> {
   readonly kind: "read";
-  readonly label: string;
   readonly pieces: readonly Piece[];
   /** What the user asked for. The pieces may be scratch copies of it, in the `carrier`. */
   readonly format: FormatName;
@@ -257,7 +266,15 @@ export type Command =
 export const NONE: readonly never[] = [];
 
 function newCommandPlan(): CommandPlan {
-  return { discards: NONE, discardsSource: false, ends: undefined, resolves: undefined, via: undefined, unused: false };
+  return {
+    discards: NONE,
+    discardsSource: false,
+    ends: undefined,
+    resolves: undefined,
+    via: undefined,
+    takesTexture: false,
+    unused: false,
+  };
 }
 
 /** Makes a command of the fields that its kind has of its own. V8 takes many times as long to spread the others in. */
@@ -268,6 +285,7 @@ export function withUses<const Fields extends Pick<Command, "kind">>(
   overwritesAll: boolean = false,
 ): Fields & Uses {
   const command = fields as Fields & { -readonly [Key in keyof Uses]: Uses[Key] };
+  command.label ??= "";
   command.reads = reads;
   command.writes = writes;
   command.overwrites = overwritesAll ? writes : NONE;

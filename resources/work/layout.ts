@@ -2,7 +2,8 @@ import type { Layout } from "../api/options.ts";
 import type { Tree } from "../platform/cache.ts";
 import type { Target } from "./commands.ts";
 
-const WRITE_RGB = 0b0111;
+/** The write mask that keeps a hidden alpha at one. */
+export const WRITE_RGB = 0b0111;
 
 /** What a pipeline must declare to draw into `target`. The caller may change the result. */
 export function layoutOf({ color, depth, stencil, views }: Target): Layout {

@@ -2,7 +2,17 @@
 import { refuse } from "../api/errors.ts";
 import type { MipmapOptions } from "../api/options.ts";
 import { type Aspect, formatInfo } from "../pixels/formats.ts";
-import { areaOf, type Mapping, reachOf, relativeTo, texelsPerPixel, translate, whole } from "../pixels/geometry.ts";
+import {
+  areaOf,
+  intersect,
+  type Mapping,
+  reachOf,
+  type Rect,
+  relativeTo,
+  texelsPerPixel,
+  translate,
+  whole,
+} from "../pixels/geometry.ts";
 import type { Threshold } from "../platform/tuning.ts";
 import { imageName, scratchImage, type View } from "../state/image.ts";
 import { scalarFor, valuesOf } from "../wgsl/source.ts";
@@ -15,6 +25,9 @@ export interface Resampling {
   readonly filter: Filter;
   readonly alpha?: MipmapOptions["alpha"];
   readonly dither?: boolean;
+  readonly blend?: GPUBlendState;
+  /** The only part of the source that may be looked at. */
+  readonly bounds?: Rect;
   /** The most bytes that an image in between may take. */
   readonly room: number;
 }
@@ -74,7 +87,7 @@ function inTwoPasses(
   how: Resampling,
 ): TransferCommand[][] {
   const { rect } = mapping;
-  const reached = reachOf(mapping, source, radiusOf(how.filter));
+  const reached = intersect(reachOf(mapping, source, radiusOf(how.filter)), how.bounds ?? whole(source));
   const format = formatInfo(BETWEEN_FORMATS[scalarFor(valuesOf(source.format, aspect))]);
   const [axis, side, across] = rect.width * reached.height <= reached.width * rect.height
     ? ["x", "width", "height"] as const
@@ -98,7 +111,7 @@ function inTwoPasses(
 
 /** The transfers that resample a source into a target. */
 export function resamplingCommands(source: View, target: View, mapping: Mapping, how: Resampling): TransferCommand[] {
-  const { aspects, filter, dither = false } = how;
+  const { aspects, filter, dither = false, blend, bounds } = how;
   const chains = takesTwoPasses(mapping, source, filter)
     ? aspects.flatMap((aspect) => inTwoPasses(source, target, mapping, aspect, how))
     : [[transferCommand(source, target, mapping, aspects, filter)]];
@@ -108,6 +121,10 @@ export function resamplingCommands(source: View, target: View, mapping: Mapping,
   for (const chain of isWeighted || dither ? chains : NONE) {
     chain[0] = { ...chain[0], premultiplies: isWeighted, dither };
     chain[chain.length - 1] = { ...chain[chain.length - 1], steps: isWeighted ? ["straighten"] : NONE, dither };
+  }
+  for (const chain of blend || bounds ? chains : NONE) {
+    chain[0] = { ...chain[0], bounds };
+    if (blend) chain[chain.length - 1] = { ...chain[chain.length - 1], blend, overwrites: NONE };
   }
   return chains.length === 1 ? chains[0] : chains.flat();
 }

@@ -30,6 +30,8 @@ export function routeOf(
   // A sampler makes NaN of infinities, and its coarse weights add up in what is resized again and again.
   if (filter !== "linear" || samples > 1 || format.type === "float" || command.migrates) return filter;
   if (command.premultiplies || command.dither) return filter;
+  // A sampler is kept a trace inside the centres of a cell's outer texels, which takes two of them.
+  if (command.bounds && Math.min(command.bounds.width, command.bounds.height) < 2) return filter;
   // It may also filter 8 bits in 8 bits, which would show in a finer target.
   const isCoarse = (one: FormatInfo): boolean => one.bits[0] === 8 && !one.srgb;
   return format.filterable !== true || (isCoarse(format) && !isCoarse(target.format)) ? filter : "sampler";
@@ -55,7 +57,7 @@ export function isPlainResolve(command: TransferCommand): boolean {
 /** The same, as far as the views go. */
 export function resolvesViews(command: TransferCommand): boolean {
   const { source, target, mapping: { rect, x, y }, steps } = command;
-  if (command.dither || takesEverySample(command)) return false;
+  if (command.dither || command.blend || takesEverySample(command)) return false;
   // Mesa 22 resolves into the first layer, whichever is asked for.
   return source.samples > 1 && target.samples === 1 && target.slice.layer === 0 && !target.image.isVolume &&
     source.format.resolvable &&
@@ -90,7 +92,7 @@ export function allows({ image }: View, usage: number): boolean {
 /** Whether WebGPU can do this transfer as a copy. `sameTextureSize` says whether padding agrees. */
 export function isPlainCopy(limits: Limits, command: TransferCommand, sameTextureSize: boolean): boolean {
   const { source, target, mapping } = command;
-  if (mapping.z || !allows(source, COPY_SRC) || !allows(target, COPY_DST)) return false;
+  if (mapping.z || command.blend || !allows(source, COPY_SRC) || !allows(target, COPY_DST)) return false;
   if (source.samples === 1 && source.format.isColor) {
     return target.samples === 1 && keepsBytes(source, target, command.steps) && translationOf(mapping) !== undefined;
   }

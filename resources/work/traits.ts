@@ -167,5 +167,6 @@ function nameByImage(kind: string, slice: Slice | undefined): string {
 
 /** A command as messages call it. */
 export function commandName(command: Command): string {
-  return traitsOf(command).name(command) ?? nameByImage(command.kind, command.writes[0] ?? command.reads[0]);
+  const { kind, label, writes, reads } = command;
+  return traitsOf(command).name(command) ?? (label ? `${kind} "${label}"` : nameByImage(kind, writes[0] ?? reads[0]));
 }

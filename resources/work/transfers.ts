@@ -67,3 +67,8 @@ export function migrationCommands(source: Image, target: Image, kept: Dimensions
     return { ...transferCommand(from, to, mapping, format.aspects, filter), migrates: true, kept };
   });
 }
+
+/** Whether the device takes two views for the same. It knows of a volume only by its levels. */
+export function sharesSubresource({ image, slice }: View, other: View): boolean {
+  return slice === other.slice || (image === other.image && image.isVolume && slice.level === other.slice.level);
+}

@@ -5,6 +5,7 @@ import { isMigration } from "../../resources/work/steps.ts";
 import { agreeForCallback, agreeInSize, passThroughStandIns } from "./agreement.ts";
 import { forgetDepthEdges, planDepthEdges } from "./depth_edges.ts";
 import { foldResolve } from "./fold_resolves.ts";
+import { tryHandOver } from "./hand_overs.ts";
 import { trySwap } from "./history.ts";
 import { keepAsBackup, type Plan, release } from "./ledger.ts";
 import { markLifetimes } from "./lifetimes.ts";
@@ -57,7 +58,7 @@ function placeUnused(plan: Plan): void {
 /** Adds the command at `index` to the plan, with its storage. Returns how many commands that has taken care of. */
 function planCommand(plan: Plan, commands: readonly Command[], index: number): number {
   const command = commands[index];
-  if (command.kind === "transfer" && trySwap(plan, command)) return 1;
+  if (command.kind === "transfer" && (trySwap(plan, command) || tryHandOver(plan, command))) return 1;
   const isInPlace = isMigration(command) && command.inPlace;
   for (const { image } of isInPlace ? NONE : command.reads) provide(plan, image, command.demand, false);
   if (command.kind === "pass") return planPass(plan, command, commands, index);

@@ -4,6 +4,8 @@ import { isBuffer } from "../../resources/arguments/descriptors.ts";
 import { check, number } from "../../resources/arguments/rules.ts";
 import { BUFFER_USAGE } from "../../resources/platform/usages.ts";
 import type { WgslModule } from "../../resources/wgsl/declarations.ts";
+import { layoutOfType, type TypeLayout } from "./layouts.ts";
+import type { Signature } from "./signature.ts";
 
 /** A buffer as an effect's code declares it. */
 export interface DeclaredBuffer {
@@ -11,12 +13,20 @@ export interface DeclaredBuffer {
   readonly space: "storage" | "uniform";
   /** Where its `var` is in the code. */
   readonly index: number;
+  /** Present if it is given as a typed array. */
+  readonly layout: TypeLayout | undefined;
 }
 
 /** The declarations of these buffers, in the same order. Refuses code that declares others, or these in another way. */
-export function checkDeclaredBuffers(action: string, module: WgslModule, names: readonly string[]): DeclaredBuffer[] {
+export function checkDeclaredBuffers(
+  action: string,
+  module: WgslModule,
+  given: Signature["buffers"],
+): DeclaredBuffer[] {
+  const isArray = new Map(given);
+  const names = [...isArray.keys()];
   const found = new Map<string, DeclaredBuffer>();
-  for (const { keyword, attributes, template: [space, , access = ""], name } of module.declarations) {
+  for (const { keyword, attributes, template: [space, , access = ""], name, rest } of module.declarations) {
     if (keyword.text !== "var" || (space !== "storage" && space !== "uniform")) continue;
     const fail = (rule: string): never => refuse("INVALID_VALUE", action, `code declares the buffer "${name}"${rule}`);
     if (!names.includes(name)) {
@@ -25,7 +35,12 @@ export function checkDeclaredBuffers(action: string, module: WgslModule, names: 
     }
     if (attributes.length > 0) fail(" with a group or a binding; leave those out");
     if (access.includes("write")) fail(" as writable, and an effect only reads; write it in world.compute");
-    found.set(name, { name, space, index: keyword.at });
+    found.set(name, {
+      name,
+      space,
+      index: keyword.at,
+      layout: isArray.get(name) ? layoutOfType(module, rest.slice(1)) : undefined,
+    });
   }
   return names.map((name) => {
     const rule = `code must declare var<storage> ${name} or var<uniform> ${name}, since buffers has that key`;

@@ -9,6 +9,7 @@ import type { State } from "../../resources/state/state.ts";
 import { ASIDE, END_OF_USERS_CODE } from "../../resources/wgsl/users_code.ts";
 import type { PassCommand } from "../../resources/work/commands.ts";
 import { checkDeclaredBuffers, type DeclaredBuffer } from "./buffers.ts";
+import { lengthInsertions } from "./lists.ts";
 import { checkIdentifier, checkScope, predeclaredIn, PREFIX } from "./names.ts";
 import type { EffectOptions } from "./options.ts";
 import { checkOutline } from "./outline.ts";
@@ -28,6 +29,12 @@ export interface Compiled {
   /** As many floats as there are in all. They are -0, since an array of whole numbers is copied to take a fraction. */
   readonly blank: readonly number[];
   readonly buffers: readonly DeclaredBuffer[];
+  /** Where the floats start that follow the uniforms: four for a rectangle, and then one for each typed array. */
+  readonly laterAt: number;
+  /** Every `arrayLength` of a typed array is known to be one. */
+  readonly knowsLengths: boolean;
+  /** The code may leave a pixel unwritten. */
+  readonly discards: boolean;
   /** What its pass does to the target first. */
   readonly clears: PassCommand["clears"];
 }
@@ -60,6 +67,9 @@ function compile(action: string, code: string, signature: Signature): Compiled {
     floats = offset + length;
     return offset;
   });
+  const laterAt = signature.hasRect ? Math.ceil(floats / 4) * 4 : floats;
+  floats = laterAt + (signature.hasRect ? 4 : 0) + buffers.filter(({ layout }) => layout).length;
+  const { insertions, isComplete: knowsLengths } = lengthInsertions(outline, buffers);
 
   // With all of the user's names set aside, those that remain in the added code are the ones that it needs.
   const [trial, functions] = addedCode(outline, signature, (name) => ASIDE + name);
@@ -71,6 +81,7 @@ function compile(action: string, code: string, signature: Signature): Compiled {
   const [added] = addedCode(outline, signature, (name) => hiding.has(name) ? ASIDE + name : name);
   const firstBuffer = BINDINGS.inputs + inputs.length;
   const own = withInsertions(code, [
+    ...insertions,
     ...buffers.map(({ index }, offset) => [index, `@group(0) @binding(${firstBuffer + offset}) `] as const),
     ...outline.globals.filter(({ text }) => hiding.has(text)).map(({ at }) => [at, ASIDE] as const),
   ]);
@@ -87,6 +98,9 @@ function compile(action: string, code: string, signature: Signature): Compiled {
     offsets,
     blank,
     buffers,
+    laterAt,
+    knowsLengths,
+    discards: outline.tokens.some(({ text }) => text === "discard"),
     clears: [blend ? undefined : { color: storedColor(format, [0, 0, 0, 0]) }],
   };
 }

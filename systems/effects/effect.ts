@@ -2,24 +2,32 @@ import { Attachments, Label } from "../../resources/api/components.ts";
 import type { Framebuffer, Renderbuffer } from "../../resources/api/entity.ts";
 import { refuse, refuseValue } from "../../resources/api/errors.ts";
 import { check, number } from "../../resources/arguments/rules.ts";
+import { areaOf, intersect, sameSize, whole } from "../../resources/pixels/geometry.ts";
 import { cached } from "../../resources/platform/cache.ts";
-import type { Image } from "../../resources/state/image.ts";
+import type { Image, View } from "../../resources/state/image.ts";
 import { Backing, type State } from "../../resources/state/state.ts";
 import { checkPlainBlend } from "../../resources/work/blending.ts";
-import { NONE } from "../../resources/work/commands.ts";
-import { checkTarget } from "../calls/checks/handles.ts";
-import { checkDrawing, queuePass } from "../calls/work/passes.ts";
+import { type Command, NONE } from "../../resources/work/commands.ts";
+import { checkSampled } from "../calls/checks/abilities.ts";
+import { checkTarget, checkWritable } from "../calls/checks/handles.ts";
+import { labelled } from "../calls/queue/queue.ts";
+import { clearCommands } from "../calls/work/clears.ts";
+import { checkView, queuePass } from "../calls/work/passes.ts";
 import { stateOf, World } from "../world.ts";
 import { checkBufferBinding } from "./buffers.ts";
 import { type Compiled, compiledFor } from "./compile.ts";
 import { drawEffect } from "./draw.ts";
+import { checkList } from "./lists.ts";
 import { EFFECT, type EffectOptions, NOTHING } from "./options.ts";
+import { setAside } from "./own_input.ts";
 import { BINDINGS } from "./shader.ts";
 import { pack } from "./uniforms.ts";
 
 /** Every device has room for this many. */
 const MIN_UNIFORM_FLOATS = 4096;
 const MIN_INPUTS = 16;
+
+const KEPT = [undefined];
 
 /** In compatibility mode, one draw sees a texture in one way. */
 function checkOneViewEach({ store }: State, action: string, inputs: readonly [string, Renderbuffer][]): void {
@@ -53,6 +61,24 @@ function checkFits(action: string, world: World, inputs: number, { blank, buffer
   refuseValue("INVALID_VALUE", action, rule, blank.length * 4);
 }
 
+/** What to bind for each of an effect's buffers. The lengths of typed arrays go into `floats`. */
+function checkBuffers(
+  action: string,
+  { device: { limits } }: World,
+  { buffers, laterAt, knowsLengths }: Compiled,
+  options: EffectOptions,
+  floats: number[],
+): (GPUBufferBinding | Uint8Array)[] {
+  let at = laterAt + (options.to ? 4 : 0);
+  return buffers.map((declared) => {
+    const given = options.buffers![declared.name];
+    if (!ArrayBuffer.isView(given)) return checkBufferBinding(action, limits, declared, given);
+    const [bytes, items] = checkList(action, limits, declared, given, knowsLengths);
+    floats[at++] = items;
+    return bytes;
+  });
+}
+
 /** The colour renderbuffer that an effect shades. */
 function checkOutput(state: State, action: string, target: Framebuffer | Renderbuffer): Renderbuffer {
   const { store } = state;
@@ -75,7 +101,7 @@ function checkOutput(state: State, action: string, target: Framebuffer | Renderb
 }
 
 /**
- * Queues a full-screen pass into a renderbuffer, or into the first colour attachment of a framebuffer. Padding never
+ * Queues a pass over all or a rectangle of a renderbuffer, or of the first colour attachment of a framebuffer. Padding never
  * shows, and the pass is skipped if its target is transient and nothing reads that.
  *
  * ```ts
@@ -98,32 +124,63 @@ export function effect<Inputs, Uniforms, Buffers = Record<string, unknown>>(
   let action = typeof options?.label === "string" ? `run the effect "${options.label}"` : "run an effect";
   if (!(world instanceof World)) refuseValue("INVALID_VALUE", action, "expected a World", world);
   const checked = check(action, "options", options as EffectOptions, EFFECT);
-  const { blend, dither, inputs = NOTHING, uniforms = NOTHING } = checked;
-  if (blend && dither) {
-    refuse(
-      "INVALID_OPERATION",
-      action,
-      "the device cuts what is blended; blend into floats, and dither a blit of those",
-    );
-  }
+  const { blend, dither, to, inputs = NOTHING, uniforms = NOTHING } = checked;
   const state = stateOf(world);
   const output = checkTarget(state, "render to", checkOutput(state, action, target));
   if (checked.label === undefined) action = `run an effect into ${output.name}`;
   const compiled = compiledFor(state, action, output.views[0], checked);
   if (state.limits.compatibility) checkOneViewEach(state, action, Object.entries(inputs));
-  if (blend) checkPlainBlend(action, state.limits, output.views[0].format, blend);
+  if (blend) checkPlainBlend(action, state.limits, output.views[0].format, blend, dither);
   const { blank, buffers } = compiled;
   const reads = Object.values(inputs);
   if (blank.length > MIN_UNIFORM_FLOATS || buffers.length > 0 || reads.length > MIN_INPUTS) {
     checkFits(action, world, reads.length, compiled);
   }
-  const ranges = buffers.length === 0
-    ? NONE
-    : buffers.map((one) => checkBufferBinding(action, world.device.limits, one, checked.buffers![one.name]));
   const floats = blank.slice();
   pack(uniforms, compiled.offsets, floats);
+  const rect = to && intersect(to, whole(output));
+  if (to && rect) {
+    const area = [
+      (rect.x - to.x) / to.width,
+      (rect.y - to.y) / to.height,
+      rect.width / to.width,
+      rect.height / to.height,
+    ];
+    floats.splice(compiled.laterAt, area.length, ...area);
+  }
+  const bound = buffers.length === 0 ? NONE : checkBuffers(action, world, compiled, checked, floats);
+  const [view] = output.views;
+  let before: Command[] | undefined;
+  const views = new Array<View>(reads.length);
+  for (let index = 0; index < reads.length; index++) {
+    const input = checkView(state, action, reads[index]);
+    checkSampled(state.limits, action, input);
+    const isOwn = input.image === view.image && input.slices.includes(view.slice);
+    const earlier = reads.indexOf(reads[index]);
+    views[index] = earlier < index ? views[earlier] : isOwn ? setAside(input, before ??= []) : input;
+  }
+  if (rect && areaOf(rect) === 0) return void checkWritable(action, view);
+  const isPartial = rect !== undefined && !sameSize(rect, output);
+  // A pixel that is discarded is zero, as it is in a target that is cleared.
+  if (isPartial && compiled.discards) (before ??= []).push(...clearCommands(output, "", compiled.clears, rect));
   const label = checked.label ?? state.store.get(target, Label) ?? output.label;
-  const draw = drawEffect(compiled, label, reads, floats, ranges);
-  const drawing = checkDrawing(state, action, output, reads, draw, undefined, true);
-  queuePass(state, action, output, label, compiled.clears, drawing, true);
+  const draw = drawEffect(compiled, label, views, floats, bound, isPartial ? rect : undefined);
+  const drawing = {
+    draw,
+    bindings: views.length > 1 ? [...new Set(views)] : views,
+    readOnly: false,
+    queries: undefined,
+    isEffect: true,
+  };
+  queuePass(
+    state,
+    action,
+    output,
+    label,
+    isPartial ? KEPT : compiled.clears,
+    drawing,
+    true,
+    undefined,
+    before && labelled(before, checked.label),
+  );
 }

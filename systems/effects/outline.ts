@@ -16,6 +16,8 @@ const SIGNATURE = "fn shade(uv: vec2f) -> vec4f";
 export interface Outline extends WgslModule {
   /** The uses of names that no local declaration answers. */
   readonly globals: readonly Token[];
+  /** For the place of each other use, that of its declaration. */
+  readonly locals: ReadonlyMap<number, number>;
   /** The functions that are somewhere called with anything but the UV that `shade` was given. */
   readonly calledElsewhere: ReadonlySet<string>;
 }
@@ -52,8 +54,11 @@ function isCalledWith(
   return true;
 }
 
-function calledElsewhereIn({ tokens, byName }: WgslModule, uses: readonly NameUse[]): Set<string> {
-  const locals = new Map(uses.flatMap(({ index, local }) => local === undefined ? [] : [[index, local]]));
+function calledElsewhereIn(
+  { tokens, byName }: WgslModule,
+  uses: readonly NameUse[],
+  locals: Outline["locals"],
+): Set<string> {
   const shade = tokens.indexOf(byName.get("shade")!.keyword);
   const uv = tokens.findIndex(({ text }, index) => index > shade && text === ":") - 1;
   const others = uses.filter(({ index, local }) => local === undefined && !isCalledWith(tokens, locals, index, uv));
@@ -89,5 +94,6 @@ export function checkOutline(action: string, code: string): Outline {
   if (!hasSignature(module)) fail(shade.keyword, `it must be ${SIGNATURE}`);
   const uses = usesOf(tokens);
   const globals = uses.filter(({ local }) => local === undefined).map(({ index }) => tokens[index]);
-  return { ...module, globals, calledElsewhere: calledElsewhereIn(module, uses) };
+  const locals = new Map(uses.flatMap(({ index, local }) => local === undefined ? [] : [[index, local]]));
+  return { ...module, globals, locals, calledElsewhere: calledElsewhereIn(module, uses, locals) };
 }

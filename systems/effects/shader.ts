@@ -4,6 +4,7 @@ import { ARITHMETIC, CORNER, flatIn } from "../../resources/wgsl/source.ts";
 import type { Threshold } from "../../resources/platform/tuning.ts";
 import { NONE } from "../../resources/work/commands.ts";
 import { inputCode, SAMPLER } from "./inputs.ts";
+import { lengthName } from "./lists.ts";
 import { PREFIX } from "./names.ts";
 import type { Outline } from "./outline.ts";
 import type { Signature } from "./signature.ts";
@@ -24,7 +25,7 @@ const NEEDS_UNIFORM_FLOW = /^(dpd[xy]|fwidth|textureSample|subgroup|quad[A-Z])/;
 /** That WGSL, and the functions that each input gives. `spell` gives what a name of the user's is called in the shader. */
 export function addedCode(
   { globals, calledElsewhere }: Outline,
-  { inputs, uniforms, buffers, blend, format, dither, compatibility }: Signature,
+  { inputs, uniforms, buffers, blend, format, dither, hasRect, compatibility }: Signature,
   spell: (name: string) => string,
 ): [code: string, functions: Map<string, string[]>] {
   // What is blended is rounded after that, by the device.
@@ -36,10 +37,13 @@ export function addedCode(
     functions.set(name, input.functions);
     return input.code;
   });
+  const lists = buffers.flatMap(([, isArray], index) => isArray ? lengthName(index) : []);
   const fields = [
     ...owners.map((own) => [`${own}size`, "vec4f"]),
     ...uniforms.map(([name, length, isList]) => [name, typeOf(length, isList)[0]]),
   ];
+  // These come last, and are never passed on.
+  const later = [...hasRect ? [[`${PREFIX}area`, "vec4f"]] : [], ...lists.map((name) => [name, "f32"])];
   // The copy that passing needs would take in every list, for every pixel.
   const mayPass = !globals.some(({ text }) => NEEDS_UNIFORM_FLOW.test(text)) &&
     !uniforms.some(([, , isList]) => isList);
@@ -51,23 +55,28 @@ export function addedCode(
     list.map(piece).join(" ");
   // Everything bound is named in the entry point, so that the layout has it whether or not the user's code uses it.
   const code = `
-    struct ${PREFIX}Uniforms { ${each(fields, ([name, type]) => `${name}: ${type},`) || `${PREFIX}none: f32`} }
+    struct ${PREFIX}Uniforms { ${
+    each([...fields, ...later], ([name, type]) => `${name}: ${type},`) || `${PREFIX}none: f32`
+  } }
     @group(0) @binding(${BINDINGS.uniforms}) var<uniform> ${bound}: ${PREFIX}Uniforms;
     @group(0) @binding(${BINDINGS.sampler}) var ${SAMPLER}: sampler;
     ${isCopied ? `var<private> uniforms: ${PREFIX}Uniforms;` : ""}
     ${inputs.length > 0 ? ARITHMETIC : ""}
     ${pieces.join("\n")}
+    ${each(lists, (name) => `fn ${name}(bound: u32) -> u32 { return min(bound, u32(${bound}.${name})); }`)}
     struct ${PREFIX}Corner {
       @builtin(position) position: vec4f, @location(0) uv: vec2f,
       ${each(passed, ([, type], index) => `@location(${index + 1}) ${flat} at${index}: ${type},`)}
     }
     @vertex fn ${PREFIX}vertex(@builtin(vertex_index) index: u32) -> ${PREFIX}Corner {
       ${CORNER}
-      return ${PREFIX}Corner(position, uv, ${each(passed, ([name]) => `${bound}.${name},`)});
+      return ${PREFIX}Corner(position, ${
+    hasRect ? `${bound}.${PREFIX}area.xy + uv * ${bound}.${PREFIX}area.zw` : "uv"
+  }, ${each(passed, ([name]) => `${bound}.${name},`)});
     }
     @fragment fn ${PREFIX}fragment(${PREFIX}corner: ${PREFIX}Corner) -> @location(0) vec4f {
       _ = ${SAMPLER}; ${each(owners, (own) => `_ = ${own}texture;`)}
-      ${each(buffers, (name) => `_ = &${spell(name)};`)}
+      ${each(buffers, ([name]) => `_ = &${spell(name)};`)}
       ${isCopied ? "uniforms" : "_"} = ${bound};
       ${each(passed, ([name], index) => `uniforms.${name} = ${PREFIX}corner.at${index};`)}
       var value = shade(${PREFIX}corner.uv);

@@ -13,10 +13,12 @@ export interface Signature {
   readonly compatibility: boolean | undefined;
   readonly format: FormatInfo;
   readonly dither: boolean;
+  /** It covers a rectangle, across which its UVs run. */
+  readonly hasRect: boolean;
   readonly blend: GPUBlendState | undefined;
   readonly inputs: readonly [name: string, kind: InputKind][];
   readonly uniforms: readonly [name: string, length: number, isList: boolean][];
-  readonly buffers: readonly string[];
+  readonly buffers: readonly [name: string, isArray: boolean][];
 }
 
 // V8 makes this test free in a loop over an object's keys, and not `Object.hasOwn`.
@@ -28,12 +30,14 @@ export function alongSignature<Value>(
   state: State,
   action: string,
   output: View,
-  { blend, dither = false, inputs = NOTHING, uniforms = NOTHING, buffers = NOTHING }: EffectOptions,
+  { to, blend, dither = false, inputs = NOTHING, uniforms = NOTHING, buffers = NOTHING }: EffectOptions,
 ): Tree<Value> {
-  tree = tree.at(state.limits.compatibility).at(output.format).at(dither).at(blend && toJson(blend));
+  tree = tree.at(state.limits.compatibility).at(output.format).at(dither).at(to !== undefined).at(
+    blend && toJson(blend),
+  );
   for (const name in inputs) {
     if (!hasOwnProperty.call(inputs, name)) continue;
-    tree = tree.at(name).at(checkInput(state, action, name, inputs[name], output, dither));
+    tree = tree.at(name).at(checkInput(state, action, name, inputs[name], to ?? output, dither));
   }
   tree = tree.at(null);
   for (const name in uniforms) {
@@ -41,20 +45,22 @@ export function alongSignature<Value>(
     tree = tree.at(name).at(lengthOf(uniforms[name])).at(isList(uniforms[name]));
   }
   tree = tree.at(null);
-  for (const name in buffers) if (hasOwnProperty.call(buffers, name)) tree = tree.at(name);
-  return tree;
+  for (const name in buffers) {
+    if (hasOwnProperty.call(buffers, name)) tree = tree.at(name).at(ArrayBuffer.isView(buffers[name]));
+  }
+  return tree.at(null);
 }
 
 /** What such a path says. */
 export function signatureOf({ path }: Tree<unknown>): Signature {
-  const [compatibility, format, dither, blend] = path.splice(0, 4);
+  const [compatibility, format, dither, hasRect, blend] = path.splice(0, 5);
   const listOf = (width: number): unknown[] => {
     const items = [];
     while (path[0] !== null) items.push(path.splice(0, width));
     path.shift();
     return items;
   };
-  const [inputs, uniforms] = [listOf(2), listOf(3)];
+  const [inputs, uniforms, buffers] = [listOf(2), listOf(3), listOf(2)];
   const blendState = blend && JSON.parse(blend as string);
-  return { compatibility, format, dither, blend: blendState, inputs, uniforms, buffers: path } as Signature;
+  return { compatibility, format, dither, hasRect, blend: blendState, inputs, uniforms, buffers } as Signature;
 }

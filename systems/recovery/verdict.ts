@@ -11,7 +11,7 @@ const SUSPECTS_NAMED = 12;
 /** WebGPU reports errors for a whole encoder. Some implementations quote the pass's label, and Deno's does not. */
 function blame(commands: readonly Command[], message: string): string {
   const own = commands.filter(isUsersOwn);
-  const quoted = own.filter((command) => "label" in command && message.includes(`Encoder "${command.label}"`));
+  const quoted = own.filter((command) => message.includes(`Encoder "${command.label}"`));
   const suspects = [...new Set((quoted.length ? quoted : own.length ? own : commands).map(commandName))];
   if (suspects.length <= 1) return suspects[0] ?? "a frame";
   const more = suspects.length > SUSPECTS_NAMED ? ` and ${suspects.length - SUSPECTS_NAMED} more` : "";

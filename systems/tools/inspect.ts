@@ -16,6 +16,7 @@
  */
 import type { Renderbuffer } from "../../resources/api/entity.ts";
 import { refuseValue } from "../../resources/api/errors.ts";
+import { Backing } from "../../resources/state/state.ts";
 import type { World } from "../world.ts";
 import { frameOf, hasRunInPart } from "./inspect/frame.ts";
 import { printable } from "./inspect/markup.ts";
@@ -74,22 +75,36 @@ export function inspectText(world: World): string {
  */
 export async function inspectHtml(world: World): Promise<string> {
   checkWorld(world);
-  const pending: Promise<readonly [Renderbuffer, Plane[]]>[] = [];
-  // As the last system that can see transients, it reads after the work that other systems queue.
-  const remove = world.addSystem("allocation", function inspector(): void {
-    const inFrame = world.stats().queuedCommands > 0 || hasRunInPart(world);
-    for (const entity of wholesOf(world).filter((one) => inFrame || !isTransient(world, one))) {
-      pending.push(planesOf(world, entity).then((planes) => [entity, planes]));
+  const pending = new Map<Renderbuffer, Promise<readonly [Renderbuffer, Plane[]]>>();
+  const readEach = (isDue: (entity: Renderbuffer) => boolean): void => {
+    for (const entity of wholesOf(world).filter((one) => !pending.has(one) && isDue(one))) {
+      pending.set(entity, planesOf(world, entity).then((planes) => [entity, planes]));
     }
-  });
+  };
+  let inFrame = false;
+  const noteWork = (): boolean => inFrame ||= world.stats().queuedCommands > 0 || hasRunInPart(world);
+  // The transients that the frame has used end before the "gpu" stage. All else is read after the systems of that.
+  const removers = [
+    world.addSystem("allocation", function inspector(): void {
+      noteWork();
+      readEach((entity) => {
+        const { image } = world.get(entity, Backing)!;
+        return image.transient && (image.isQueued || image.allocation.storage !== undefined);
+      });
+    }),
+    world.addSystem("gpu", function inspector(): void {
+      noteWork();
+      readEach((entity) => inFrame || !isTransient(world, entity));
+    }),
+  ];
   try {
     world.commit();
   } finally {
-    remove();
+    for (const remove of removers) remove();
   }
   const snapshot = snapshotOf(world);
   const { frames } = world.stats();
-  const [planes] = await Promise.all([Promise.all(pending), world.idle()]);
+  const [planes] = await Promise.all([Promise.all(pending.values()), world.idle()]);
   // The times of the passes are known only now.
   const frame = world.stats().frames === frames ? frameOf(world) : snapshot.frame;
   return pageOf({ ...snapshot, frame }, new Map(planes));

@@ -21,7 +21,7 @@ export const RANGE_CASES = {
     const face = world.part(cube, { level: 1, layer: 0 });
     const code = shade("above(vec3f(0, 1, 0))");
     expectRefused(
-      () => effect(world, face, { code, inputs: { above: cube } }),
+      () => world.pass(face, { reads: [cube] }),
       /another level alone, as a part with layer: "all"/,
     );
     effect(world, face, { code, inputs: { above } });

@@ -16,7 +16,10 @@ const { createGL, defineComponent, effect, Label, Size, World } = library;
 /** The rule for the options of each call that has some. */
 export const RULES = {
   create: OPTIONS.WORLD,
-  job: OPTIONS.JOB,
+  job: OPTIONS.LABELLED,
+  writeBuffer: OPTIONS.LABELLED,
+  readBuffer: OPTIONS.LABELLED,
+  capture: OPTIONS.READ,
   spawn: OPTIONS.SPAWN,
   renderbuffer: OPTIONS.RENDERBUFFER,
   reconfigure: OPTIONS.CHANGES,
@@ -88,13 +91,22 @@ function worldArguments(world, device) {
     resize: [8, 6],
     reconfigure: [other, { format: "RGBA8", size: { width: 8, height: 6 }, samples: 1 }],
     previous: [world.renderbuffer({ format: "R8", lifetime: "history" })],
-    surface: [canvasOf(2, 2)[1], { size: { scale: 1 }, format: "RGBA8", alphaMode: "opaque", label: "", owner }],
+    surface: [canvasOf(2, 2)[1], {
+      size: { scale: 1 },
+      format: "RGBA8",
+      srgb: false,
+      alphaMode: "opaque",
+      label: "",
+      owner,
+    }],
     external: [{ reads: [color], writes: [other], label: "" }, () => {}],
-    writeBuffer: [device.createBuffer({ size: 64, usage: GPUBufferUsage.COPY_DST }), 0, new Float32Array(3), 1, 1],
-    readBuffer: [device.createBuffer({ size: 64, usage: GPUBufferUsage.COPY_SRC }), 4, 8],
+    writeBuffer: [device.createBuffer({ size: 64, usage: GPUBufferUsage.COPY_DST }), 0, new Float32Array(3), 1, 1, {
+      label: "",
+    }],
+    readBuffer: [device.createBuffer({ size: 64, usage: GPUBufferUsage.COPY_SRC }), 4, 8, { label: "" }],
     compute: [{ reads: [color], writes: [other], label: "", timestampWrites }, () => {}],
     part: [color, { level: 0, layer: "all", format: "RGBA8", dimension: "2d-array" }],
-    generateMipmaps: [color, { filter: "lanczos", alpha: "straight" }],
+    generateMipmaps: [color, { filter: "lanczos", alpha: "straight", label: "" }],
     get: [color, Size],
     has: [color, Size],
     set: [other, Size, { scale: 1 }],
@@ -106,7 +118,14 @@ function worldArguments(world, device) {
     layout: [target],
     pass: [smooth, { clear, reads: [color], resolve: [other], label: "", pure: true, ...queries }, () => {}],
     encode: [{ reads: [color], writes: [other], label: "" }, () => {}],
-    clear: [target, { ...clear, color: [RED], scissor: rect, colorMask: [true, true, true, true], stencilMask: 1 }],
+    clear: [target, {
+      ...clear,
+      color: [RED],
+      scissor: rect,
+      colorMask: [true, true, true, true],
+      stencilMask: 1,
+      label: "",
+    }],
     blit: [target, otherTarget, {
       from: rect,
       to: rect,
@@ -115,15 +134,20 @@ function worldArguments(world, device) {
       flipY: true,
       filter: "linear",
       alpha: "straight",
-      dither: true,
+      dither: false,
       aspects: ["color"],
       readBuffer: 0,
       drawBuffers: [0],
+      fit: "cover",
+      clamp: "from",
+      blend: [{ color: { srcFactor: "one" }, alpha: {} }],
+      label: "",
     }],
     trace: [{ full: true }],
     read: [color, { ...region, into: new Uint8Array(4), label: "x" }],
-    write: [color, { width: 1, height: 1, data: new Uint8Array(4), aspect: "color" }, region],
-    present: [color, canvasOf(2, 2)[1], { filter: "linear", srgb: true, dither: true, fit: "contain" }],
+    write: [color, { width: 1, height: 1, data: new Uint8Array(4), aspect: "color" }, { ...region, label: "" }],
+    capture: [color, { ...region, into: new Uint8Array(4), label: "x" }],
+    present: [color, canvasOf(2, 2)[1], { filter: "linear", srgb: true, dither: true, fit: "contain", label: "" }],
     importTexture: [texture(), { label: "", cube: false, levels: "all", viewFormats: [], owner }],
     replaceTexture: [world.importTexture(texture()), texture()],
     texture: [color],
@@ -204,6 +228,7 @@ function otherCalls(world, device) {
       buffers: { range },
       inputs: { source },
       uniforms: { a: 1, b: [1, 2], c: [[1, 2, 3, 4]] },
+      to: { x: 0, y: 0, width: 1, height: 1 },
       dither: false,
       blend: { color: { operation: "add" }, alpha: {} },
       label: "",
@@ -225,7 +250,8 @@ export function callsOn(world, device) {
   const calls = {};
   for (const [name, args] of Object.entries(worldArguments(world, device))) {
     // A context is one surface at a time.
-    const call = (...given) => name === "surface" ? world.despawn(world.surface(...given)) : world[name](...given);
+    let call = (...given) => name === "surface" ? world.despawn(world.surface(...given)) : world[name](...given);
+    if (name === "capture") call = (...given) => [world.capture(...given), world.commit()][0];
     calls[name] = { call, args, group: "world" };
   }
   const [[source], [target]] = [colorTarget(world, { sampled: true }), colorTarget(world)];

@@ -32,7 +32,17 @@ worldTest("the list has every option", ({ world, device }) => {
     const options = calls[name].args.findLast((one) => one?.constructor === Object);
     assert.deepEqual(Object.keys(options).sort(), keysOf(rule).sort(), name);
   }
-  const parts = ["DIMENSIONS", "SIZE", "ATTACHMENTS", "BLEND", "GPU_BUFFER", "BUFFER_BINDING", "ENTRIES"];
+  const parts = [
+    "DIMENSIONS",
+    "SIZE",
+    "RECT",
+    "ATTACHMENTS",
+    "BLEND",
+    "BLENDS",
+    "GPU_BUFFER",
+    "BUFFER_BINDING",
+    "ENTRIES",
+  ];
   const unused = Object.entries({ ...OPTIONS, ...DESCRIPTORS })
     .filter(([name, rule]) => /^[A-Z]/.test(name) && !parts.includes(name) && !Object.values(RULES).includes(rule));
   assert.deepEqual(unused, []);

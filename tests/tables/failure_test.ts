@@ -87,7 +87,7 @@ async function checkCase(queueWork, faultName, around, isNew) {
         reads.push(world.read(target));
         queueWork(world, target, unlisted, (spoil, misuse) => fault(spoil, misuse, device));
         if (around.includes("after")) other(after);
-        reads.push(world.read(target), world.readBuffer(buffer));
+        reads.push(world.read(target), world.readBuffer(buffer), world.capture(target));
         world.commit();
       } catch (error) {
         thrown = error;

@@ -28,6 +28,8 @@ const ALSO_FINE = [
   [/^pipeline\.0\.(vertex|fragment|primitive|multisample|blend|writeMask)$/, /null/],
   [/constants\.\w+$/, /boolean/],
   [/^pass\.1$/, /function/],
+  [/^effect\.2\.buffers\.range$/, /bytes/],
+  [/^blit\.2\.blend$/, /null/],
   [/sampled$/, /boolean/],
   [/^bindGroup\.1\.\d\.resource$/, /number/],
   [/requiredFeatures$/, /Map/],

@@ -163,6 +163,14 @@ export const isIn = ({ x, y, width, height }, u, v) => u >= x && u < x + width &
 /** What a filter makes of a rectangle of a picture, at another size. */
 export function resample(picture, { width, height }, options = {}) {
   const { filter = "nearest", from = { x: 0, y: 0, ...picture }, flipX, flipY, alpha } = options;
+  if (options.clamp === "from" && options.from) {
+    const cell = {
+      width: from.width,
+      height: from.height,
+      at: (x, y, channel) => picture.at(x + from.x, y + from.y, channel),
+    };
+    return resample(cell, { width, height }, { ...options, from: undefined });
+  }
   const columns = tapsAlong(filter, from.x, from.width, width, flipX, picture.width);
   const rows = tapsAlong(filter, from.y, from.height, height, flipY, picture.height);
   // Where nothing shows, colour is filtered by itself.

@@ -18,6 +18,8 @@ const isSampled = (format) => isFiltered(format) || format.kind === "depth";
 const shade = (value) => `fn shade(uv: vec2f) -> vec4f { return ${value}; }`;
 const sized = (width, height) => ({ width, height });
 
+const CELL = { x: 5, y: 3, width: 7, height: 4 };
+
 /** A vertex stage that covers the target, for recipes. */
 export const COVER = `struct In { @builtin(position) at: vec4f, @location(0) uv: vec2f }
   @vertex fn vertex(@builtin(vertex_index) i: u32) -> In {
@@ -204,8 +206,34 @@ export const ROWS = {
   "an area blit of straight alpha": blit(sized(33, 21), sized(14, 9), { filter: "area", alpha: "straight" }),
   "halving straight alpha": blit(sized(22, 14), sized(11, 7), { filter: "area", alpha: "straight" }),
   "a linear blit of straight alpha": blit(sized(13, 9), sized(30, 17), { filter: "linear", alpha: "straight" }),
+  "a linear blit of a cell": blit(sized(21, 13), sized(17, 11), { filter: "linear", from: CELL, clamp: "from" }),
+  "a Lanczos blit of a cell": blit(sized(21, 13), sized(4, 11), { filter: "lanczos", from: CELL, clamp: "from" }),
   "a min blit": blit(sized(21, 15), sized(7, 4), { filter: "min", flipY: true }),
   "a max blit in two passes": blit(sized(2, 45), sized(61, 2), { filter: "max" }),
+  "a linear blit of a cell within one image": {
+    size: sized(21, 13),
+    takes: isFiltered,
+    data: ["spikes"],
+    async run({ world, format, source, picture, check }) {
+      const options = { filter: "linear", from: CELL, clamp: "from" };
+      world.blit(source, source, options);
+      await check(format, source, resample(picture, picture, options), { bySampler: format.kind === "unorm" });
+    },
+  },
+  "an effect that mirrors a rectangle of its own target": {
+    size: sized(21, 13),
+    takes: isFiltered,
+    data: ["noise"],
+    async run({ world, format, source, picture, check }) {
+      const code = shade("a_load(vec2i(11, 3) + vec2i(uv * vec2f(7, 4)) * vec2i(-1, 1))");
+      effect(world, source, { code, inputs: { a: source }, to: CELL });
+      await check(
+        format,
+        source,
+        (x, y, channel) => weigh([[picture.at(isIn(CELL, x, y) ? 16 - x : x, y, channel), 1]]),
+      );
+    },
+  },
   "a linear blit within one image": {
     size: sized(21, 13),
     takes: isFiltered,

@@ -31,7 +31,9 @@ export function checkPicture(state: State, action: string, value: unknown): View
   refuse(
     "INVALID_OPERATION",
     action,
-    `${imageName(view)} is a range of ${range}; take a part of one level and one layer`,
+    `${imageName(view)} is a range of ${range}; take a part of one level and one layer${
+      view.allLevels ? "" : ", or blit between two such ranges"
+    }`,
   );
 }
 
@@ -57,6 +59,11 @@ export function checkFramebuffer(state: State, action: string, value: unknown): 
 function attachedAlone(view: View): [View[], View | null, View | null] {
   const { isColor, depthBits, stencilBits } = view.format;
   return [isColor ? [view] : [], depthBits ? view : null, stencilBits ? view : null];
+}
+
+/** The framebuffer of a view alone. */
+export function targetOfView(view: View): Target {
+  return targetOf(...attachedAlone(view), view.lineage.label, imageName(view));
 }
 
 /** The status of a framebuffer, or of a renderbuffer as the framebuffer of it alone. */
@@ -89,7 +96,7 @@ export function checkTarget(state: State, verb: string, value: unknown): Target 
   if (target?.views[0] === view && target.label === label) return target;
   checkPicture(state, `${verb} a renderbuffer`, entity);
   if (areaOf(view) === 0) refuse("INVALID_OPERATION", `${verb} ${imageName(view)}`, `it is ${showSize(view)}`);
-  state.store.set(entity, SoleTarget, target = targetOf(...attachedAlone(view), label, imageName(view)));
+  state.store.set(entity, SoleTarget, target = targetOfView(view));
   return target;
 }
 

@@ -1,7 +1,7 @@
 // The end of an entity, and of all that goes with it.
 import { Extent } from "../../../resources/api/components.ts";
 import type { Entity, Framebuffer, Renderbuffer } from "../../../resources/api/entity.ts";
-import { refuse } from "../../../resources/api/errors.ts";
+import { refuse, RenderError } from "../../../resources/api/errors.ts";
 import type { Image } from "../../../resources/state/image.ts";
 import { Backing, Followers, nameOf, partsOf, type State } from "../../../resources/state/state.ts";
 import { NONE } from "../../../resources/work/commands.ts";
@@ -10,6 +10,7 @@ import { forgetCapacities } from "../../resize/capacities.ts";
 import { retire } from "../../resize/resize.ts";
 import { setMinimized, writeSize } from "../../resize/sizes.ts";
 import { checkEntity, checkWhole, checkWritable } from "../checks/handles.ts";
+import { own } from "../own.ts";
 import { keepForCallbacks } from "../queue/queue.ts";
 import { detachEverywhere, writeAttachments } from "./framebuffers.ts";
 import { disown } from "./owners.ts";
@@ -48,6 +49,17 @@ export function despawnWithBelongings(state: State, first: Entity): void {
       disown(state, entity, orphans);
       store.despawn(entity);
     }
+  }
+  rejectOrphanedCaptures(state);
+}
+
+/** Rejects the captures whose renderbuffer or world has gone. */
+export function rejectOrphanedCaptures({ queue, store, clock: { disposed } }: State): void {
+  for (const waiting of queue.captures) {
+    if (!disposed && store.alive(waiting.renderbuffer)) continue;
+    own(queue).captures.delete(waiting);
+    const what = disposed ? "world was disposed" : "renderbuffer was despawned";
+    waiting.reject(new RenderError("INVALID_OPERATION", `The ${what} before the frame of its capture came`));
   }
 }
 

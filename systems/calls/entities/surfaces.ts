@@ -4,7 +4,7 @@ import { refuse, refuseValue } from "../../../resources/api/errors.ts";
 import type { SurfaceOptions } from "../../../resources/api/options.ts";
 import { SURFACE } from "../../../resources/arguments/options.ts";
 import { actionOn, check } from "../../../resources/arguments/rules.ts";
-import { formatInfo } from "../../../resources/pixels/formats.ts";
+import { type FormatInfo, formatInfo, twinOf } from "../../../resources/pixels/formats.ts";
 import { plainDeclaration } from "../../../resources/state/image.ts";
 import { nameOf, type State } from "../../../resources/state/state.ts";
 import { ownFormatOf } from "../../gpu/canvases/canvases.ts";
@@ -29,13 +29,22 @@ export function checkContext(action: string, context: GPUCanvasContext): void {
   }
 }
 
+function srgbTwinOf(action: string, format: FormatInfo): FormatInfo {
+  return twinOf(format) ?? refuse("INVALID_OPERATION", action, `the canvas is ${format.name}, which has no sRGB twin`);
+}
+
 /** Implements `world.surface`. */
 export function createSurface(state: State, context: GPUCanvasContext, options: SurfaceOptions): Renderbuffer {
   const action = actionOn("create", options, "a surface");
   checkContext(action, context);
-  const { label, alphaMode, size: asked = { scale: 1 } } = check(action, "options", options, SURFACE);
+  const { label, alphaMode, srgb, size: asked = { scale: 1 } } = check(action, "options", options, SURFACE);
   const surface = { context, alphaMode, ownFormat: formatInfo(ownFormatOf(context)) };
-  const format = options.format === undefined ? surface.ownFormat : checkFormat(state.limits, action, options.format);
+  if (srgb && options.format !== undefined) {
+    refuse("INVALID_OPERATION", action, "srgb chooses the format, so give only one of the two");
+  }
+  const format = options.format === undefined
+    ? srgb ? srgbTwinOf(action, surface.ownFormat) : surface.ownFormat
+    : checkFormat(state.limits, action, options.format);
   checkSurfaceFormat(action, surface, format, 1);
   const size = checkSize(state, action, asked);
   const owner = checkOwner(state, action, options);

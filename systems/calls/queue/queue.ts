@@ -25,6 +25,12 @@ export interface Placement {
   readonly held?: readonly Image[];
 }
 
+/** Gives the commands of a call its label, if it has one, and returns them. */
+export function labelled<Batch extends readonly Command[]>(batch: Batch, label: string | undefined): Batch {
+  if (label !== undefined) { for (const command of batch) own(command).label = label; }
+  return batch;
+}
+
 /** Queues the commands of one call: all of them, or none and an error. */
 export function enqueue(state: State, action: string, batch: readonly Command[], placement?: Placement): void {
   const queue = own(state.queue);

@@ -32,7 +32,7 @@ export function noteDoubts(state: State, command: Command, batch: readonly Comma
     if (!isDoubted || drawnIn < 0 || lineage.entity === undefined || lineage.hasWarned || declared.clean) continue;
     const looks = image.transient
       // A stand-in only carries it to a pass, and a shader may be storing to it.
-      ? !batch.some(({ writes }) => writes.some((slice) => slice.image === image)) &&
+      ? ("setsAside" in command || !batch.some(({ writes }) => writes.some((slice) => slice.image === image))) &&
         !(declared.usage.storage && runsUsersCode(command))
       : batch.some(isRead);
     if (looks && !areOwnReads() && !isMigration(command)) own(queue).doubts.push({ command, image, drawnIn });

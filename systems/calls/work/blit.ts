@@ -5,6 +5,8 @@ import { BLIT } from "../../../resources/arguments/options.ts";
 import { check } from "../../../resources/arguments/rules.ts";
 import { type Aspect, scalarOf } from "../../../resources/pixels/formats.ts";
 import {
+  areaOf,
+  fitted,
   intersect,
   reachOf,
   type Rect,
@@ -14,16 +16,18 @@ import {
   translate,
   whole,
 } from "../../../resources/pixels/geometry.ts";
-import { imageName, scratchImage, type View } from "../../../resources/state/image.ts";
+import { imageName, Part, scratchImage, type View } from "../../../resources/state/image.ts";
 import { Backing, type State } from "../../../resources/state/state.ts";
-import type { Target, TransferCommand } from "../../../resources/work/commands.ts";
+import { checkPlainBlend } from "../../../resources/work/blending.ts";
+import { NONE, type Target, type TransferCommand } from "../../../resources/work/commands.ts";
 import { checkResampling, resamplingCommands } from "../../../resources/work/resampling.ts";
-import { isPlainResolve } from "../../../resources/work/routes.ts";
-import { radiusOf, transferCommand } from "../../../resources/work/transfers.ts";
+import { isPlainCopy, isPlainResolve } from "../../../resources/work/routes.ts";
+import { radiusOf, sharesSubresource, transferCommand } from "../../../resources/work/transfers.ts";
 import { followSize, tieSizes } from "../../allocation/groups.ts";
 import { needsOneTextureSize } from "../../allocation/mobility.ts";
 import { roomBetween } from "../queue/budget.ts";
-import { checkTarget, checkWritable } from "../checks/handles.ts";
+import { checkTarget, checkWritable, targetOfView } from "../checks/handles.ts";
+import { labelled } from "../queue/queue.ts";
 import { enqueueUnlessSkipped } from "../queue/skipping.ts";
 import { tieResolve } from "../queue/texture_sizes.ts";
 import { withResolveApart } from "./resolves.ts";
@@ -67,35 +71,42 @@ function depthStencilPairs(action: string, source: Target, target: Target, aspec
   return planes.length === 0 ? [] : [{ from: source[planes[0]]!, to: target[planes[0]]!, aspects: planes }];
 }
 
-/** Whether the device takes two views for the same. It knows of a volume only by its levels. */
-function sharesSubresource({ image, slice }: View, other: View): boolean {
-  return slice === other.slice || (image === other.image && image.isVolume && slice.level === other.slice.level);
+/** The blend for one colour attachment, as the device takes it. */
+function blendInto(
+  state: State,
+  action: string,
+  target: Target,
+  to: View,
+  { blend, dither }: BlitOptions,
+): GPUBlendState | undefined {
+  const given: GPUBlendState | null | undefined = Array.isArray(blend) ? blend[target.color.indexOf(to)] : blend;
+  if (!given || !to.format.isColor || to.format.isInteger) return undefined;
+  return checkPlainBlend(action, state.limits, to.format, given, dither);
 }
 
-/** Implements `world.blit`. */
-export function blit(
+/** The commands of a blit between two targets. Those that copy a source aside come first. */
+function blitCommands(
   state: State,
-  sourceEntity: Framebuffer | Renderbuffer,
-  targetEntity: Framebuffer | Renderbuffer,
+  action: string,
+  source: Target,
+  target: Target,
+  aspects: readonly Aspect[],
   options: BlitOptions,
-): void {
-  const source = checkTarget(state, "blit from", sourceEntity);
-  const target = checkTarget(state, "blit to", targetEntity);
-  const action = `blit ${source.name} to ${target.name}`;
-  check(action, "options", options, BLIT);
+): TransferCommand[] {
   const { from = whole(source), to = whole(target), scissor = whole(target), flipX, flipY, alpha, dither } = options;
-  const { filter = "nearest", aspects = state.store.get(sourceEntity, Backing)?.format.aspects ?? ["color"] } = options;
+  const { filter = "nearest", fit = "fill", clamp } = options;
   const pairs = [
     ...aspects.includes("color") ? colorPairs(action, source, target, options) : [],
     ...depthStencilPairs(action, source, target, aspects),
   ];
-  for (const { from, to } of pairs) {
-    checkWritable(action, to);
+  const blends = pairs.map(({ from, to }) => {
     checkResampling(action, from, { filter, alpha });
-  }
-  const clip = intersect(whole(target), scissor);
-  const mapping = stretch(from, to, source, clip, flipX, flipY);
-  if (!mapping) return;
+    return blendInto(state, action, target, checkWritable(action, to), options);
+  });
+  const clip = intersect(intersect(whole(target), scissor), to);
+  const mapping = stretch(from, fitted(from, to, fit), source, clip, flipX, flipY);
+  if (!mapping) return [];
+  const bounds = clamp === "from" ? intersect(from, whole(source)) : undefined;
 
   // An image cannot be read and written at once, so one that is both is read from a copy of what is needed.
   const copies = new Map<View, TransferCommand & { readonly part: Rect }>();
@@ -105,13 +116,74 @@ export function blit(
     if (sameSize(part, from)) followSize(copy, from.image);
     copies.set(from, { ...transferCommand(from, copy, translate(part)), part });
   }
-  const transfers = pairs.flatMap(({ from, to, aspects }) => {
-    const copy = copies.get(from);
-    const how = { aspects, filter, alpha, dither, room: roomBetween(state, from, to) };
-    return resamplingCommands(copy?.target ?? from, to, copy ? relativeTo(mapping, copy.part) : mapping, how);
+  const transfers = pairs.flatMap(({ from, to, aspects }, index) => {
+    const how = { aspects, filter, alpha, dither, bounds, blend: blends[index], room: roomBetween(state, from, to) };
+    const { target: copy, part } = copies.get(from) ?? {};
+    if (!copy || !part) return resamplingCommands(from, to, mapping, how);
+    const moved = bounds && intersect({ ...bounds, x: bounds.x - part.x, y: bounds.y - part.y }, whole(part));
+    return resamplingCommands(copy, to, relativeTo(mapping, part), { ...how, bounds: moved });
   }).flatMap((transfer) => withResolveApart(state.limits, transfer));
-  if (!enqueueUnlessSkipped(state, action, [...copies.values(), ...transfers], target.views)) return;
-  for (const transfer of transfers) {
+  return [...copies.values(), ...transfers];
+}
+
+/** The range of layers that a handle stands for, if it is one of a single level. */
+function rangeOf({ store }: State, entity: Framebuffer | Renderbuffer): View | undefined {
+  const view = store.alive(entity) ? store.get(entity, Backing) : undefined;
+  return view && view !== view.image && view.allLayers && !view.allLevels && areaOf(view) > 0 ? view : undefined;
+}
+
+/** The commands of a blit between two ranges of layers. */
+function rangeCommands(
+  state: State,
+  action: string,
+  source: View,
+  target: View,
+  options: BlitOptions,
+): TransferCommand[] {
+  const { length: layers } = source.slices;
+  if (layers !== target.slices.length) {
+    refuse(
+      "INVALID_OPERATION",
+      action,
+      `ranges need as many layers, and these have ${layers} and ${target.slices.length}`,
+    );
+  }
+  const commandsAt = (layer: number): TransferCommand[] => {
+    const [from, to] = [source, target].map(({ image, slice, format, lineage }) =>
+      targetOfView(new Part(image, slice.level, layer, format, lineage))
+    );
+    return blitCommands(state, action, from, to, options.aspects ?? source.format.aspects, options);
+  };
+  const first = commandsAt(0);
+  if (first.length !== 1 || !isPlainCopy(state.limits, first[0], false)) {
+    return source.slices.flatMap((_, layer) => commandsAt(layer));
+  }
+  const overwrites = first[0].overwrites.length > 0 ? target.slices : NONE;
+  return [{ ...first[0], layers, reads: source.slices, writes: target.slices, overwrites }];
+}
+
+/** Implements `world.blit`. */
+export function blit(
+  state: State,
+  sourceEntity: Framebuffer | Renderbuffer,
+  targetEntity: Framebuffer | Renderbuffer,
+  options: BlitOptions,
+): void {
+  const [from, to] = [rangeOf(state, sourceEntity), rangeOf(state, targetEntity)];
+  const source = from && to ? targetOfView(from) : checkTarget(state, "blit from", sourceEntity);
+  const target = from && to ? targetOfView(to) : checkTarget(state, "blit to", targetEntity);
+  const action = `blit ${source.name} to ${target.name}`;
+  const { label, aspects = state.store.get(sourceEntity, Backing)?.format.aspects ?? ["color"] } = check(
+    action,
+    "options",
+    options,
+    BLIT,
+  );
+  const batch = from && to
+    ? rangeCommands(state, action, from, to, options)
+    : blitCommands(state, action, source, target, aspects, options);
+  if (batch.length === 0 || !enqueueUnlessSkipped(state, action, labelled(batch, label), target.views)) return;
+  for (const transfer of batch) {
     if (needsOneTextureSize(transfer)) tieSizes(transfer.target.image, transfer.source.image);
     if (isPlainResolve(transfer)) tieResolve(state, transfer.source, transfer.target);
   }

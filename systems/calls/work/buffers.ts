@@ -1,13 +1,15 @@
 // The calls that write and read buffers of the user's, in program order.
 import { refuse, refuseValue } from "../../../resources/api/errors.ts";
+import type { WorkOptions } from "../../../resources/api/options.ts";
 import { GPU_BUFFER } from "../../../resources/arguments/descriptors.ts";
+import { LABELLED } from "../../../resources/arguments/options.ts";
 import { asBytes, check, integer } from "../../../resources/arguments/rules.ts";
 import { BUFFER_USAGE } from "../../../resources/platform/usages.ts";
 import type { State } from "../../../resources/state/state.ts";
 import { NONE, pending, withUses } from "../../../resources/work/commands.ts";
 import { bufferName } from "../../../resources/work/traits.ts";
 import { mayWriteBufferNow } from "../queue/early_work.ts";
-import { enqueue } from "../queue/queue.ts";
+import { enqueue, labelled } from "../queue/queue.ts";
 
 /** Refuses anything but a range of a buffer that has this usage, and that WebGPU can copy. */
 function checkRange(
@@ -50,16 +52,19 @@ export function writeBuffer(
   buffer: GPUBuffer,
   offset: number,
   source: Readonly<[data: unknown, dataOffset?: number, size?: number]>,
+  options: WorkOptions,
   writeNow: (bytes: Uint8Array) => void,
 ): void {
   const action = `write to ${bufferName(buffer)}`;
   check(action, "the buffer", buffer, GPU_BUFFER);
+  const { label } = check(action, "options", options, LABELLED);
   const bytes = checkBytes(action, ...source);
   checkRange(action, buffer, "COPY_DST", offset, bytes.length);
   if (bytes.length === 0) return;
-  if (state.queue.isExternal || mayWriteBufferNow(state)) return writeNow(bytes);
+  // One with a label is to be found in the trace.
+  if (state.queue.isExternal || (!label && mayWriteBufferNow(state))) return writeNow(bytes);
   const payload = { bytes: bytes.slice() };
-  enqueue(state, action, [withUses({ kind: "writeBuffer", buffer, offset, payload }, NONE, NONE)]);
+  enqueue(state, action, labelled([withUses({ kind: "writeBuffer", buffer, offset, payload }, NONE, NONE)], label));
 }
 
 /** Implements `world.readBuffer`. */
@@ -68,14 +73,20 @@ export function readBuffer(
   buffer: GPUBuffer,
   offset: number,
   size: number | undefined,
+  options: WorkOptions,
 ): Promise<ArrayBuffer> {
   const action = `read ${bufferName(buffer)}`;
   check(action, "the buffer", buffer, GPU_BUFFER);
+  const { label } = check(action, "options", options, LABELLED);
   check(action, "offset", offset, integer(0, buffer.size));
   size = size === undefined ? buffer.size - offset : check(action, "size", size, integer());
   checkRange(action, buffer, "COPY_SRC", offset, size);
   if (size === 0) return Promise.resolve(new ArrayBuffer(0));
   const [promise, settle] = pending<ArrayBuffer>();
-  enqueue(state, action, [withUses({ ...settle, kind: "readBuffer", buffer, offset, size }, NONE, NONE)]);
+  enqueue(
+    state,
+    action,
+    labelled([withUses({ ...settle, kind: "readBuffer", buffer, offset, size }, NONE, NONE)], label),
+  );
   return promise;
 }

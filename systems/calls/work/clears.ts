@@ -8,6 +8,7 @@ import type { State } from "../../../resources/state/state.ts";
 import { type Command, NONE, passCommand, type Target, withUses } from "../../../resources/work/commands.ts";
 import { checkTarget, checkWritable } from "../checks/handles.ts";
 import { checkClears } from "../checks/clear_values.ts";
+import { labelled } from "../queue/queue.ts";
 import { enqueueUnlessSkipped } from "../queue/skipping.ts";
 
 /** Commands that clear `rect` of a target: a pass's load operations where they can, and draws where not. */
@@ -50,7 +51,7 @@ export function clear(state: State, entity: Framebuffer | Renderbuffer, options:
   enqueueUnlessSkipped(
     state,
     action,
-    clearCommands(target, target.label, clears, rect, channels, stencilMask),
+    labelled(clearCommands(target, target.label, clears, rect, channels, stencilMask), options.label),
     target.views,
   );
 }

@@ -12,6 +12,7 @@ import { checkResampling, type Resampling, resamplingCommands } from "../../../r
 import { roomBetween } from "../queue/budget.ts";
 import { checkRenderbuffer, checkWritable } from "../checks/handles.ts";
 import { own } from "../own.ts";
+import { labelled } from "../queue/queue.ts";
 import { enqueueUnlessSkipped } from "../queue/skipping.ts";
 
 /** The commands that fill one slice from the level above. */
@@ -30,7 +31,7 @@ function commandsFor({ image, level, layer }: Slice, format: FormatInfo, how: Re
 export function generateMipmaps(state: State, renderbuffer: Renderbuffer, options: MipmapOptions): void {
   const view = checkRenderbuffer(state, "generate the mipmaps of a renderbuffer", renderbuffer);
   const action = `generate the mipmaps of ${imageName(view)}`;
-  const { filter = "area", alpha } = check(action, "options", options, MIPMAPS);
+  const { filter = "area", alpha, label } = check(action, "options", options, MIPMAPS);
   const { image, format, slices } = checkWritable(action, view);
   if (view !== image && !view.allLevels) {
     refuse("INVALID_OPERATION", action, 'it is a part of one level; pass its whole, or a part with level: "all"');
@@ -39,6 +40,8 @@ export function generateMipmaps(state: State, renderbuffer: Renderbuffer, option
   checkResampling(action, view, how);
   if (areaOf(view) === 0) return;
   const below = slices.filter(({ level }) => level > 0).sort((a, b) => a.level - b.level);
-  enqueueUnlessSkipped(state, action, below.flatMap((slice) => commandsFor(slice, format, how)), [view]);
+  enqueueUnlessSkipped(state, action, labelled(below.flatMap((slice) => commandsFor(slice, format, how)), label), [
+    view,
+  ]);
   own(image.lineage).hidesLevels = false;
 }

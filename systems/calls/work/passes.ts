@@ -8,7 +8,7 @@ import { areaOf, sameSize, showSize } from "../../../resources/pixels/geometry.t
 import { imageName, Part, type View } from "../../../resources/state/image.ts";
 import type { State } from "../../../resources/state/state.ts";
 import { type Command, type Drawing, NONE, type PassCommand, type Target } from "../../../resources/work/commands.ts";
-import { transferCommand } from "../../../resources/work/transfers.ts";
+import { sharesSubresource, transferCommand } from "../../../resources/work/transfers.ts";
 import { isMinimized } from "../../resize/sizes.ts";
 import { checkSampled } from "../checks/abilities.ts";
 import { checkPicture, checkRenderbuffer, checkTarget, checkWritable } from "../checks/handles.ts";
@@ -19,6 +19,16 @@ import { withResolveApart } from "./resolves.ts";
 import { passCommands } from "./stand_ins.ts";
 import { tieResolve } from "../queue/texture_sizes.ts";
 
+/** What a renderbuffer binds as. */
+export function checkView(state: State, action: string, renderbuffer: Renderbuffer): View {
+  const view = checkRenderbuffer(state, action, renderbuffer);
+  if (areaOf(view) === 0) refuse("INVALID_OPERATION", action, `${imageName(view)} is ${showSize(view)}`);
+  const { lineage, levels, dimension } = view.image;
+  const isCut = view === view.image && lineage.hidesLevels && levels > 1 && dimension === "2d";
+  // It binds as its first level, whatever a later call asks for. The callback can still reach the whole texture.
+  return isCut ? { ...new Part(view.image, 0, 0), slices: view.slices } : view;
+}
+
 /** What the renderbuffers in a list stand for, each once. */
 export function checkViews(
   state: State,
@@ -28,14 +38,7 @@ export function checkViews(
   if (list === undefined) return NONE;
   const entities = list.length > 1 ? [...new Set(list)] : list;
   const views = new Array<View>(entities.length);
-  for (let index = 0; index < views.length; index++) {
-    const view = checkRenderbuffer(state, action, entities[index]);
-    if (areaOf(view) === 0) refuse("INVALID_OPERATION", action, `${imageName(view)} is ${showSize(view)}`);
-    const { lineage, levels, dimension } = view.image;
-    const isCut = view === view.image && lineage.hidesLevels && levels > 1 && dimension === "2d";
-    // It binds as its first level, whatever a later call asks for. The callback can still reach the whole texture.
-    views[index] = isCut ? { ...new Part(view.image, 0, 0), slices: view.slices } : view;
-  }
+  for (let index = 0; index < views.length; index++) views[index] = checkView(state, action, entities[index]);
   return views;
 }
 
@@ -53,7 +56,7 @@ function checkResolves(
     const fail = (rule: string): never =>
       refuse("INVALID_OPERATION", action, `cannot resolve color${index} into ${imageName(into)}: ${rule}`);
     if (!source) return fail("nothing is attached there");
-    if (source.samples === 1) fail(`${imageName(source)} is not multisampled; use blit to copy it`);
+    if (sharesSubresource(source, into)) fail("that is what is attached there");
     if (into.samples > 1) fail("a resolve target must be single-sampled");
     if (!sameSize(source, into)) fail(`it is ${showSize(into)} and ${imageName(source)} is ${showSize(source)}`);
     if (source.format.gpu !== into.format.gpu) {
@@ -106,14 +109,13 @@ function refuseFeedback({ limits }: State, action: string, view: View): never {
 }
 
 /** What a pass does besides clearing, if anything. */
-export function checkDrawing(
+function checkDrawing(
   state: State,
   action: string,
   target: Target,
   reads: readonly Renderbuffer[] | undefined,
   draw: DrawCallback | undefined,
-  queries?: PassQueries,
-  isEffect: boolean = false,
+  queries: PassQueries | undefined,
 ): Drawing | undefined {
   const bindings = checkViews(state, action, reads);
   let readOnly = false;
@@ -127,7 +129,9 @@ export function checkDrawing(
     }
     checkSampled(state.limits, action, view);
   }
-  return draw || queries || readOnly ? { draw: draw ?? drawNothing, bindings, readOnly, queries, isEffect } : undefined;
+  return draw || queries || readOnly
+    ? { draw: draw ?? drawNothing, bindings, readOnly, queries, isEffect: false }
+    : undefined;
 }
 
 /** Implements `world.pass`. */
@@ -146,7 +150,7 @@ export function pass(
   queuePass(state, action, target, label, clears, drawing, pure, resolve);
 }
 
-/** Checks what is left to check of a pass, and queues it. */
+/** Checks what is left to check of a pass, and queues it after the commands that prepare for it. */
 export function queuePass(
   state: State,
   action: string,
@@ -156,6 +160,7 @@ export function queuePass(
   drawing: Drawing | undefined,
   pure: boolean,
   resolve?: PassOptions["resolve"],
+  before?: Command[],
 ): void {
   const written = drawing?.readOnly ? target.views.slice(0, -1) : target.views;
   for (let position = 0; position < written.length; position++) checkWritable(action, written[position]);
@@ -168,11 +173,14 @@ export function queuePass(
   }
   const resolves = resolve && checkResolves(state, action, target, resolve);
   const batch = passCommands(target, label, clears, drawing);
+  if (before) batch.unshift(...before);
   const skipped = resolves && addResolves(state, batch, resolves);
   for (let index = 0; pure && !drawing?.queries && index < batch.length; index++) own(batch[index]).pure = true;
   const queued = enqueueUnlessSkipped(state, action, batch, written);
   if (skipped?.length) skip(state, skipped);
-  if (queued && resolves) { for (const [source, into] of resolves) tieResolve(state, source, into); }
+  if (queued && resolves) {
+    for (const [source, into] of resolves) if (source.samples > 1) tieResolve(state, source, into);
+  }
 }
 
 /** Adds resolves to a batch. Returns those that are left out, because their targets are minimised. */

@@ -12,7 +12,7 @@ import { lastUseOf } from "../../../resources/work/dependencies.ts";
 import { checkPicture } from "../checks/handles.ts";
 import { checkContext } from "../entities/surfaces.ts";
 import { own } from "../own.ts";
-import { enqueueAdmitted } from "../queue/queue.ts";
+import { enqueueAdmitted, labelled } from "../queue/queue.ts";
 import { enqueueUnlessSkipped } from "../queue/skipping.ts";
 import { resolved } from "./resolves.ts";
 
@@ -52,7 +52,7 @@ export function present(
   const image = checkPicture(state, "present a renderbuffer", renderbuffer);
   const action = `present ${imageName(image)}`;
   checkContext(action, context);
-  const { dither } = check(action, "options", options, PRESENT);
+  const { dither, label } = check(action, "options", options, PRESENT);
   if (!image.format.isColor || image.format.isInteger) {
     refuseValue("INVALID_OPERATION", action, "only normalised and float colour can be shown", image.format.name);
   }
@@ -61,5 +61,5 @@ export function present(
   let source: View = image;
   if (image.samples > 1 && image.format.resolvable && !dither) [source, batch[0]] = resolved(image);
   batch.push(presentCommand(source, context, options, false));
-  enqueueUnlessSkipped(state, action, batch, [image]);
+  enqueueUnlessSkipped(state, action, labelled(batch, label), [image]);
 }

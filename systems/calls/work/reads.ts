@@ -3,9 +3,9 @@ import type { ReadOptions } from "../../../resources/api/options.ts";
 import { READ } from "../../../resources/arguments/options.ts";
 import { check } from "../../../resources/arguments/rules.ts";
 import { sameSize, translate, whole } from "../../../resources/pixels/geometry.ts";
-import { arrayTypeOf, type Pixels } from "../../../resources/pixels/pixels.ts";
+import { arrayTypeOf, type PixelArray, type Pixels } from "../../../resources/pixels/pixels.ts";
 import { COPY_SRC } from "../../../resources/platform/usages.ts";
-import { imageName, scratchImage } from "../../../resources/state/image.ts";
+import { imageName, scratchImage, type View } from "../../../resources/state/image.ts";
 import type { State } from "../../../resources/state/state.ts";
 import { type Command, NONE, pending, type Piece, withUses } from "../../../resources/work/commands.ts";
 import { Destination } from "../../../resources/work/destination.ts";
@@ -31,13 +31,33 @@ function readable({ view, rect }: Piece, { aspect, carrier }: Plane, batch: Comm
   return { view: scratch, rect: whole(rect) };
 }
 
-/** Implements `world.read`. */
-export function read(state: State, renderbuffer: Renderbuffer, region: ReadOptions<unknown>): Promise<Pixels> {
-  const view = checkRenderbuffer(state, "read a renderbuffer", renderbuffer);
-  const action = `read ${imageName(view)}`;
+/** Checks the arguments of a read. `verb` is what the caller wants to do. */
+export function checkRead(
+  state: State,
+  verb: string,
+  renderbuffer: Renderbuffer,
+  region: ReadOptions<unknown>,
+): { action: string; view: View; plane: Plane; array: PixelArray | undefined } {
+  const view = checkRenderbuffer(state, `${verb} a renderbuffer`, renderbuffer);
+  const action = `${verb} ${imageName(view)}`;
   const plane = checkRegion(action, checkPictures(state, action, view, check(action, "region", region, READ)), region);
+  return {
+    action,
+    view,
+    plane,
+    array: region.into === undefined ? undefined : checkData(action, view, plane, region.into),
+  };
+}
+
+/** Implements `world.read`. */
+export function read(
+  state: State,
+  renderbuffer: Renderbuffer,
+  region: ReadOptions<unknown>,
+  verb: string = "read",
+): Promise<Pixels> {
+  const { action, view, plane, array } = checkRead(state, verb, renderbuffer, region);
   const { rect: { width, height }, aspect, carrier } = plane;
-  const array = region.into === undefined ? undefined : checkData(action, view, plane, region.into);
   const format = view.format.name;
   if (plane.pieces.length === 0) {
     const data = array ?? new (arrayTypeOf(carrier))(0);

@@ -1,6 +1,6 @@
 import type { Renderbuffer } from "../../../resources/api/entity.ts";
 import { refuse, refuseValue, show } from "../../../resources/api/errors.ts";
-import type { Region } from "../../../resources/api/options.ts";
+import type { WriteOptions } from "../../../resources/api/options.ts";
 import { WRITE } from "../../../resources/arguments/options.ts";
 import { check, integer } from "../../../resources/arguments/rules.ts";
 import { type Aspect, type FormatInfo, formatInfo, integerRange } from "../../../resources/pixels/formats.ts";
@@ -27,7 +27,7 @@ import { takesWebImages, withDevice } from "../../gpu/device.ts";
 import { refuseOverBudget } from "../queue/budget.ts";
 import { checkRenderbuffer, checkWritable } from "../checks/handles.ts";
 import { own } from "../own.ts";
-import { enqueue } from "../queue/queue.ts";
+import { enqueue, labelled } from "../queue/queue.ts";
 import { checkData, checkPictures, checkRegion, copiesDirectly, type Plane } from "../checks/regions.ts";
 
 /** What writing needs of the device, ahead of the commit. */
@@ -150,7 +150,7 @@ export function write(
   state: State,
   renderbuffer: Renderbuffer,
   given: unknown,
-  region: Region,
+  region: WriteOptions,
   preloader: Preloader,
 ): void {
   const view = checkRenderbuffer(state, "write to a renderbuffer", renderbuffer);
@@ -168,6 +168,7 @@ export function write(
     refuse("INVALID_VALUE", action, `${show(given)} has no pixels; it is closed, or not loaded yet`);
   }
   const writes = (webSize ? webImageWrites : pixelWrites)(state, action, preloader, view, plane, given);
-  enqueue(state, action, writes.length === 1 ? writes[0].commands : writes.flatMap(({ commands }) => commands));
+  const batch = writes.length === 1 ? writes[0].commands : writes.flatMap(({ commands }) => commands);
+  enqueue(state, action, labelled(batch, region.label));
   for (const { bytes } of writes) own(state.queue).bytesUntilSweep -= bytes;
 }

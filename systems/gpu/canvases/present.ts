@@ -1,5 +1,5 @@
 import type { FormatInfo } from "../../../resources/pixels/formats.ts";
-import { type Dimensions, type Rect, sameSize, stretch, whole } from "../../../resources/pixels/geometry.ts";
+import { fitted, sameSize, stretch, whole } from "../../../resources/pixels/geometry.ts";
 import { type Declaration, Image, newLineage, SCRATCH } from "../../../resources/state/image.ts";
 import { newStorage } from "../../../resources/state/storage.ts";
 import type { OutputStep } from "../../../resources/wgsl/output.ts";
@@ -29,15 +29,6 @@ export function canHold(picture: Picture, command: PresentCommand): boolean {
     (picture.hasTwin || !source.format.srgb);
 }
 
-/** Where on a canvas a picture goes. A canvas too small for a whole-number scale contains it. */
-function fitted(source: Dimensions, canvas: Dimensions, fit: PresentCommand["fit"]): Rect {
-  if (fit === "fill") return whole(canvas);
-  const most = Math.min(canvas.width / source.width, canvas.height / source.height);
-  const scale = fit === "integer" && most >= 1 ? Math.floor(most) : most;
-  const [width, height] = [source.width, source.height].map((side) => Math.max(1, Math.round(side * scale)));
-  return { x: (canvas.width - width) >> 1, y: (canvas.height - height) >> 1, width, height };
-}
-
 const CANVAS: Declaration = { ...SCRATCH, clean: { color: [0, 0, 0, 1] } };
 
 /** An image in a canvas's texture, which is black where nothing is drawn. */
@@ -58,7 +49,7 @@ export function encodePresent(recorder: Recorder, canvases: Canvases, command: P
   own(source.image.device).fitsCanvas = canHold(picture, command);
   // Where only the lack of alpha tells the formats apart, a copy will do.
   const target = imageIn(texture, format.gpu === source.format.gpu ? source.format : format);
-  const mapping = stretch(whole(source), fitted(source, texture, command.fit), source);
+  const mapping = stretch(whole(source), fitted(source, whole(texture), command.fit), source, whole(texture));
   const transfer = transferCommand(source, target, mapping, format.aspects, command.filter);
   encodeTransfer(recorder, {
     ...transfer,

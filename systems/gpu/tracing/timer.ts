@@ -176,7 +176,11 @@ export class Timer {
     for (const [command, ticks] of spans) times.set(command, (times.get(command) ?? 0) + ticks * tick / 1e6);
     const passes = Array.from(times, ([command, gpuMs]) => {
       this.times.set(command, gpuMs);
-      return { label: "label" in command ? command.label : command.writes[0]?.image.lineage.label ?? "", gpuMs };
+      return {
+        label: command.label ||
+          (command.kind === "pass" || command.kind === "encode" ? "" : command.writes[0]?.image.lineage.label ?? ""),
+        gpuMs,
+      };
     });
     this.latest = { frame, gpuMs: passes.reduce((sum, { gpuMs }) => sum + gpuMs, 0), passes };
   }

@@ -70,7 +70,7 @@ export function traceOf(steps: readonly Step[], times?: WeakMap<Command, number>
     const [kind, role] = traitsOf(command).shownAs(command);
     entries.push({
       kind,
-      label: "label" in command ? command.label : "",
+      label: command.label,
       reads: usesOf(command.reads),
       // Only encoded work writes ranges.
       writes: full && command.kind !== "encode"
@@ -107,8 +107,8 @@ export function traceOf(steps: readonly Step[], times?: WeakMap<Command, number>
     }
     if (!isCommand(step)) continue;
     catchUp(step.position);
-    const isOnCanvas = step.kind === "present" && bound.get(step.source.image)?.foreign;
-    if (full || !isOnCanvas) add(step, isOnCanvas ? "folded" : undefined);
+    const isFree = step.plan.takesTexture || (step.kind === "present" && bound.get(step.source.image)?.foreign);
+    if (full || !isFree) add(step, isFree ? "folded" : undefined);
   }
   catchUp(Infinity);
   return entries;

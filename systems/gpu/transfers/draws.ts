@@ -8,11 +8,12 @@ import {
   integerRange,
   scalarOf,
 } from "../../../resources/pixels/formats.ts";
-import { type Axis, type Rect, sameSize, texelsPerPixel } from "../../../resources/pixels/geometry.ts";
+import { type Axis, type Rect, relativeTo, sameSize, texelsPerPixel } from "../../../resources/pixels/geometry.ts";
 import type { View } from "../../../resources/state/image.ts";
 import { stepsFor } from "../../../resources/wgsl/output.ts";
 import { type SourceKind, valuesOf } from "../../../resources/wgsl/source.ts";
-import type { TransferCommand } from "../../../resources/work/commands.ts";
+import { NONE, type TransferCommand } from "../../../resources/work/commands.ts";
+import { WRITE_RGB } from "../../../resources/work/layout.ts";
 import { combinesSamples, type Route } from "../../../resources/work/routes.ts";
 import { layersUnder } from "../../../resources/work/transfers.ts";
 import type { Recorder } from "../recorder.ts";
@@ -23,6 +24,7 @@ import { PARAM_WORDS, type ShaderSource, sourceGroup, type Variant } from "./sha
 const LAYERS_WORD = 10;
 const VALUE_WORD = 12;
 const DEPTH_WORD = 16;
+const FIRST_WORD = 18;
 const AREA_WORD = 20;
 
 /** How far a shader can count along an axis, with room for its signs. */
@@ -75,11 +77,20 @@ function isAligned({ mapping: { rect, x, y }, target }: TransferCommand, route: 
   return (route === "shift" || route === "halve") && originOf(x, rect.x) === 0 && originOf(y, rect.y) === 0;
 }
 
+/** How far inside the centres of its outer texels a sampler stays, so that no rounding takes it beyond them. */
+const SAMPLER_MARGIN = 1 / 256;
+
+/** Whether a route finds its texels by `locate`, and so counts them from the corner of its bounds. */
+function locates(route: Route): boolean {
+  return route !== "shift" && route !== "halve" && route !== "sampler";
+}
+
 function writeParams(
   image: View,
-  { mapping: { rect, x, y, z }, target: { format }, filter }: TransferCommand,
+  { mapping, bounds, target: { format }, filter }: TransferCommand,
   route: Route,
 ): void {
+  const { rect, x, y, z } = bounds && locates(route) ? relativeTo(mapping, bounds) : mapping;
   words.fill(0);
   if (route === "shift" || route === "halve") {
     // The halves keep interpolation from changing the whole numbers.
@@ -89,11 +100,18 @@ function writeParams(
     const [u, v] = [x.step / x.unit / width, y.step / y.unit / height];
     const origin = [x.start / x.unit / width - u / 2, y.start / y.unit / height - v / 2];
     floats.set([...origin, u * rect.width, v * rect.height], AREA_WORD);
+    if (bounds) {
+      const inset = 0.5 + SAMPLER_MARGIN;
+      const [right, bottom] = [bounds.x + bounds.width - inset, bounds.y + bounds.height - inset];
+      floats.set([(bounds.x + inset) / width, (bounds.y + inset) / height, right / width, bottom / height], VALUE_WORD);
+    }
   } else {
     const [u, v] = [narrowed(x, rect.width), narrowed(y, rect.height)];
     // Moved back to the target's pixel 0, which saves the shader a uniform. The words wrap, as its sums do.
     const start = [u.start - u.step * rect.x, v.start - v.step * rect.y];
-    words.set([u.base, v.base, ...start, u.step, v.step, u.unit, v.unit, image.width - 1, image.height - 1]);
+    const { width, height } = bounds ?? image;
+    words.set([u.base, v.base, ...start, u.step, v.step, u.unit, v.unit, width - 1, height - 1]);
+    if (bounds) words.set([bounds.x, bounds.y], FIRST_WORD);
   }
   if (z) {
     words.set(layersUnder(z, filter, image), LAYERS_WORD);
@@ -111,9 +129,10 @@ function draw(
   mask: number,
   source?: ShaderSource,
   bit: number = 0,
+  blend?: GPUBlendState,
 ): void {
   const scalar = aspect === "color" ? scalarOf(format) : "f32";
-  const variant: Variant = { source, aspect, scalar, format: format.gpu, samples, mask, compatibility };
+  const variant: Variant = { source, aspect, scalar, format: format.gpu, samples, mask, compatibility, blend };
   const byMask = source?.perSample === "masked";
   for (let sample = 0; sample < (byMask ? MAX_SAMPLES : 1); sample++) {
     pass.setPipeline(pipelines.get(byMask ? { ...variant, sampleMask: 1 << sample } : variant, make));
@@ -131,7 +150,7 @@ export function drawTransfer(
   aspect: Aspect,
 ): void {
   const { pipelines, bindGroups, limits } = recorder.tools;
-  const { target, mapping, premultiplies, dither } = command;
+  const { target, mapping, premultiplies, dither, bounds, blend } = command;
   const from = image.format.isColor ? "color" : aspect;
   const to = target.format.isColor ? "color" : aspect;
   const kind: SourceKind = {
@@ -142,17 +161,29 @@ export function drawTransfer(
     opaque: image.format.hiddenAlpha,
     premultiplies,
     exactSrgb: dither && image.format.srgb,
+    origin: bounds && locates(route) ? "params.first" : undefined,
     sampler: route === "sampler" ? "bilinear" : undefined,
   };
   const keepsSamples = image.samples > 1 && target.samples > 1 && !combinesSamples(command);
   const perSample = !keepsSamples ? undefined : limits.compatibility ? "masked" : "each";
   const axis = route === "lanczos" && texelsPerPixel(mapping.x) === 1 ? "y" : "x";
-  const lastSteps = stepsFor(target.format, dither);
+  // What is blended is rounded after that, by the device.
+  const lastSteps = blend ? NONE : stepsFor(target.format, dither);
   const steps = command.steps.length > 0 ? [...command.steps, ...lastSteps] : lastSteps;
   const aligned = isAligned(command, route);
   const isFinite = image.format.type !== "float";
   const isDeep = mapping.z !== undefined;
-  const source: ShaderSource = { kind, route, aligned, isFinite, isDeep, axis, perSample, steps };
+  const source: ShaderSource = {
+    kind,
+    route,
+    aligned,
+    isBounded: bounds !== undefined,
+    isFinite,
+    isDeep,
+    axis,
+    perSample,
+    steps,
+  };
   confine(pass, target, mapping.rect);
   if (!aligned) {
     writeParams(image, command, route);
@@ -162,7 +193,8 @@ export function drawTransfer(
   const resources = kind.sampler ? [view, pipelines.sampler()] : [view];
   pass.setBindGroup(sourceGroup(source), bindGroups.get(pipelines.sourceLayout(kind), resources, image.lineage.label));
 
-  if (to !== "stencil") return draw(recorder, pass, target, to, ALL_CHANNELS, source);
+  const channels = blend && target.format.hiddenAlpha ? WRITE_RGB : ALL_CHANNELS;
+  if (to !== "stencil") return draw(recorder, pass, target, to, channels, source, 0, blend);
   pass.setStencilReference(0);
   draw(recorder, pass, target, to, ALL_BITS);
   pass.setStencilReference(ALL_BITS);

@@ -10,6 +10,8 @@ export interface Filtering {
   readonly route: DrawnRoute;
   /** A shift or a halving starts at texel 0, and the shader has no parameters. */
   readonly aligned: boolean;
+  /** Only a rectangle of the source may be looked at. */
+  readonly isBounded: boolean;
   /** The source can hold no infinity. */
   readonly isFinite: boolean;
   /** The source is a level of a volume, and is filtered through its depth too. */
@@ -125,7 +127,10 @@ const ROUTES: Record<DrawnRoute, (filtering: Filtering) => string> = {
       filtering.isFinite ? `((${FOUR[0]} + ${FOUR[1]}) + (${FOUR[2]} + ${FOUR[3]})) / 4` : ofFour("mean", FOUR)
     };`,
   nearest: () => "var value = fetch(clamp(locate(pixel.position.xy, vec2i()).texel, vec2i(), params.last), 0, index);",
-  sampler: () => "var value = sample(pixel.uv, 0, 0);",
+  sampler: ({ isBounded }) =>
+    `let ends = bitcast<vec4f>(params.value); var value = sample(${
+      isBounded ? "clamp(pixel.uv, ends.xy, ends.zw)" : "pixel.uv"
+    }, 0, 0);`,
   linear: () =>
     `let spot = locate(pixel.position.xy, vec2i(params.unit) / 2);
     var value = linear(spot.texel - 1, spot.fraction, params.last, 0, index);`,

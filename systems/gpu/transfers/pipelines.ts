@@ -60,7 +60,7 @@ export class Pipelines {
   }
 
   #make(variant: Variant, make: Maker): GPURenderPipeline {
-    const { source, aspect, format, samples, mask, sampleMask } = variant;
+    const { source, aspect, format, samples, mask, blend, sampleMask } = variant;
     const device = this.#device;
     const code = shaderCode(variant);
     const module = cached(this.#modules, code, () => device.createShaderModule({ label: LABEL, code }));
@@ -71,7 +71,11 @@ export class Pipelines {
       label: LABEL,
       layout: device.createPipelineLayout({ bindGroupLayouts }),
       vertex: { module, entryPoint: "vertex" },
-      fragment: { module, entryPoint: "fragment", targets: aspect === "color" ? [{ format, writeMask: mask }] : [] },
+      fragment: {
+        module,
+        entryPoint: "fragment",
+        targets: aspect === "color" ? [{ format, writeMask: mask, blend }] : [],
+      },
       multisample: { count: samples, mask: sampleMask },
       depthStencil: aspect === "color" ? undefined : {
         format,

@@ -26,13 +26,14 @@ export interface Variant {
   /** The colour channels, or the stencil bits, that are written. */
   readonly mask: number;
   readonly compatibility: boolean | undefined;
+  readonly blend: GPUBlendState | undefined;
   readonly sampleMask?: number;
 }
 
 /** The words of `Params`. */
 export const PARAM_WORDS = 24;
 
-/** `value` has the bits of a clear value, or the greatest value of each channel of an integer target. */
+/** `value` has the bits of a clear value, the greatest value of each channel of an integer target, or a sampler's bounds. */
 const PARAMS = Object.entries({
   origin: "vec2u",
   start: "vec2u",
@@ -42,6 +43,7 @@ const PARAMS = Object.entries({
   layers: "vec2i",
   value: "vec4u",
   depth: "vec2f",
+  first: "vec2i",
 });
 
 /**
@@ -76,7 +78,7 @@ export function sourceGroup({ aligned }: ShaderSource): number {
   return aligned ? 0 : 1;
 }
 
-/** The WGSL of a variant. Format, sample count and mask are not part of it. */
+/** The WGSL of a variant. Format, sample count, mask and blend are not part of it. */
 export function shaderCode(variant: Variant): string {
   const { source, aspect, scalar } = variant;
   const common = vertexCode(variant);

@@ -10,7 +10,7 @@ import {
 } from "../../../resources/pixels/geometry.ts";
 import { inStoredBands, rowPitch } from "../../../resources/pixels/pixels.ts";
 import { COPY_DST } from "../../../resources/platform/usages.ts";
-import { type Image, imageName, type View } from "../../../resources/state/image.ts";
+import { type Image, imageName, type Slice, type View } from "../../../resources/state/image.ts";
 import type {
   BufferCommand,
   FillCommand,
@@ -29,23 +29,24 @@ import { repeatEdges } from "../textures/edges.ts";
 import { drawFill, drawTransfer } from "./draws.ts";
 
 /** Prepares an image for a copy, which is all the cleaning that its texture needs if it fills that. */
-function prepareForCopy(recorder: Recorder, image: View, written: Dimensions): void {
-  if (!sameSize(written, textureSize(image))) ensureDefined(recorder, image.slice);
-  recorder.define(image.slice);
+function prepareForCopy(recorder: Recorder, image: View, written: Dimensions, slice: Slice = image.slice): void {
+  if (!sameSize(written, textureSize(image))) ensureDefined(recorder, slice);
+  recorder.define(slice);
 }
 
 function encodeCopy(
   recorder: Recorder,
-  { source, target, mapping }: Pick<TransferCommand, "source" | "target" | "mapping">,
+  { source, target, mapping, layers = 1 }: Pick<TransferCommand, "source" | "target" | "mapping" | "layers">,
 ): void {
   const { x, y } = translationOf(mapping)!;
   const { rect } = mapping;
   const size = source.samples > 1 || !source.format.isColor ? textureSize(source) : rect;
-  prepareForCopy(recorder, target, size);
-  recorder.encoder.copyTextureToTexture(recorder.location(source, x, y), recorder.location(target, rect.x, rect.y), [
-    size.width,
-    size.height,
-  ]);
+  const { image, slice: { level, layer } } = target;
+  for (let index = 0; index < layers; index++) {
+    prepareForCopy(recorder, target, size, image.sliceAt(level, layer + index));
+  }
+  const [from, to] = [recorder.location(source, x, y), recorder.location(target, rect.x, rect.y)];
+  recorder.encoder.copyTextureToTexture(from, to, [size.width, size.height, layers]);
 }
 
 /** Cleans what an image has gained in a texture that it has taken over. */
@@ -76,6 +77,7 @@ export function encodeTransfer(recorder: Recorder, command: TransferCommand): vo
   }
   if (command.clearedTo) return beginOn(recorder, target, "Framewright move", command.clearedTo).end();
   for (const slice of command.reads) ensureDefined(recorder, slice);
+  if (command.plan.takesTexture) return void recorder.define(target.slice);
   // A window's texture takes no copies.
   const takesCopies = (recorder.texture(target).usage & COPY_DST) !== 0;
   const route = routeOf(

@@ -349,7 +349,6 @@ Deno.test("a bad effect, recipe or write is refused with its cause", (t) =>
       [() => run({ code: `var<private> uniforms: f32; ${shade("vec4f()")}` }), /must not declare uniforms/],
       [() => run({ inputs: { a: target } }), /the input "a" must be a live renderbuffer/],
       [() => run({ inputs: { a: color } }, source), /"plain" needs sampled: true/],
-      [() => run({ inputs: { a: source } }, source), /cannot be sampled while it is being drawn into/],
       [() => run({ uniforms: { "a b": 1 } }), /a uniform must be a WGSL identifier/],
       [() => run({ uniforms: { a: [1, 2, 3, 4, 5] } }), /uniforms.a must be a number, or 2, 3, 4 or 16 of them/],
       [() => run({ uniforms: { a: [1] } }), /uniforms.a must be a number, or/],

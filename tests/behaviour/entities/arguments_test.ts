@@ -106,7 +106,7 @@ Deno.test("a bad argument is refused with its label, rule and value, and changes
         [() => world.framebuffer({ depth, depthStencil: depth }), /beside depth or stencil/],
         [() => world.pass(scene, { reads: [color] }), /"color" cannot be sampled while it is being drawn into/],
         [() => world.pass(scene, { reads: [ids] }), /"ids" needs sampled: true/],
-        [() => world.pass(scene, { resolve: [double] }), /"color" is not multisampled/],
+        [() => world.pass(scene, { resolve: [color] }), /into "color": that is what is attached there/],
         [() => world.pass(smoothTarget, { resolve: [double] }), /it is 16×12 and "smooth" is 8×6/],
         [() => world.pass(smoothTarget, { resolve: [ids] }), /it is R8UI and "smooth" is RGBA8/],
         [() => world.pass(smoothTarget, { resolve: [null, color] }), /nothing is attached there/],

@@ -50,6 +50,7 @@ function despawn(twins, target) {
 function reshape(twins, make) {
   const shapeOf = (target) => JSON.stringify(["Extent", "Format", "Samples"].map((name) => twins.get(target, name)));
   const before = twins.targets.map(shapeOf);
+  twins.reshapes++;
   const capacityOf = (target) => twins.tuned.world.get(target.handles.get(twins.tuned), twins.tuned.library.Capacity);
   const capacities = twins.targets.map(capacityOf);
   const results = twins.call(make);

@@ -50,7 +50,7 @@ function* smaller(program) {
 }
 
 const OPTIONAL =
-  /^(samples|shape|storage|twin|kind|sampled|lifetime|onResize|clean|second|depth|scissor|masked|clear|sees|resolve|readOnly|pure|finish|from|flipX|filter|region|stencil|allLayers|like|capacity)$/;
+  /^(samples|shape|storage|twin|kind|sampled|lifetime|onResize|clean|second|depth|scissor|masked|clear|sees|resolve|readOnly|pure|finish|from|flipX|filter|region|stencil|allLayers|like|capacity|to|ownInput|fit|clamp|blends)$/;
 
 /** The shortest program that can be found to fail as this one did, with its error. */
 export async function shrink(bench, program, error) {
@@ -101,7 +101,7 @@ export const TO_REACH = [
   ..."clear pass resolve effect blit mipmaps write compute encode external writeBuffer readBuffer gather".split(" "),
   ...["pass on a held texture", "effect on several inputs", "canvas", "presented", "held texture", "padded frame"],
   ...["over budget", "failure: throws", "failure: invalid", "failure: memory", "exact picture", "close picture"],
-  ...["capacity", "job", "failed job", "made anew"],
+  ...["capacity", "job", "failed job", "made anew", "capture", "effect on its own target"],
 ];
 
 /** Throws unless all of these came up, and five in six pictures could be compared. */

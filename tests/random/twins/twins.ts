@@ -39,6 +39,10 @@ export class Twins {
   hasReads = false;
   /** The canvases that this frame has presented to. */
   presented = [];
+  /** The captures that were asked for in this frame. */
+  captures = [];
+  /** Goes up with each frame, and each call that may give targets new images. */
+  reshapes = 0;
   /** The calls so far that did work. */
   recent = [];
   #id = 0;
@@ -118,6 +122,7 @@ export class Twins {
     for (const { target } of pictures) {
       target.takeIn(slacks, replaces && !this.maySkip);
       this.written.add(this.latest = target);
+      target.writtenAt = this.reshapes;
     }
   }
 
@@ -160,6 +165,16 @@ export class Twins {
   }
 
   endFrame() {
+    for (const { target: { format, resolved, options }, promises, image } of this.captures.splice(0)) {
+      // A transient that has since been resized or minimised waits for a later frame.
+      if (options.lifetime === "transient" && (this.maySkip || image !== this.reshapes)) continue;
+      const compare = (tuned, plain) => {
+        if (tuned === "gone" || plain === "gone") return expect(tuned === plain, "only one twin's capture failed");
+        comparePixels(classOf(plain.format) ?? format, tuned, plain, resolved, this.seen);
+        this.seen.add("capture");
+      };
+      this.#checks.push({ what: "capture", promises, compare });
+    }
     for (const target of this.targets) {
       const { canvases, lifetime } = target.options;
       if (canvases && this.written.has(target) && !this.maySkip) {
@@ -178,6 +193,7 @@ export class Twins {
       }
     }
     this.written.clear();
+    this.reshapes++;
     this.hasReads = false;
     this.maySkip = this.plain.world.viewport.width === 0;
     const { paddingBytes, peakBytes } = this.tuned.world.stats();

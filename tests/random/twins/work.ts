@@ -96,6 +96,7 @@ function recordOwn({ world }, via, uses, record) {
   });
 }
 
+const GREATEST = { color: { operation: "max" }, alpha: { operation: "max" } };
 const via = fc.constantFrom("encode", "external");
 const isPlainColor = (one) => one.isColor && samplesOf(one) === 1;
 const isHeldColor = (one) =>
@@ -140,9 +141,9 @@ export const WORK = {
       twins.pickPicture(args.source, (one) => suits(one) && !targets.includes(one), { mayBePrevious: true });
     const sees = !source ? "nothing" : args.sees === "sample" ? "sample" : "load";
     const resolves = (one) =>
-      samplesOf(one) === 1 && one.format === targets[0].format &&
+      samplesOf(one) === 1 && one.format === targets[0].format && one !== targets[0] &&
       isSameSize(twins.get(one, "Extent"), twins.get(pictures[0], "Extent"));
-    const into = args.resolve && colors.length > 0 && samplesOf(targets[0]) > 1 &&
+    const into = args.resolve && colors.length > 0 &&
       twins.pickPicture(args.resolve, resolves);
     const readOnly = args.readOnly && depth?.target.options.sampled && colors.length > 0;
     const { color, ...planes } = clearValuesFor(pictures, twins.nextId());
@@ -180,7 +181,7 @@ export const WORK = {
     twins.work(args.sees === "held" && source ? "pass on a held texture" : "pass", pictures, slacks, false, queue);
     if (depth && depth.target.slack[0] !== Infinity) depth.target.slack = before;
     if (!into) return;
-    into.target.takeIn([targets[0].resolved]);
+    into.target.takeIn([targets[0].moved]);
     twins.written.add(into.target);
     twins.seen.add("resolve");
   }],
@@ -190,15 +191,19 @@ export const WORK = {
     inputs: fc.array(place, { maxLength: 3 }),
     how: fc.constantFrom("load", "own", "wide", "wide"),
     finish: seldom(fc.constantFrom("blend", "dither")),
+    to: seldom(share),
+    ownInput: yes(2),
   }, (twins, args) => {
     const output = twins.pickPicture(args.target, (one) => one.isFloat);
     if (!output) return;
     const inputs = args.inputs.flatMap((at) => {
       const suits = (one) => one.options.sampled && (one !== output.target || one.options.lifetime === "history");
-      const picture = twins.pickPicture(at, suits, { mayBePrevious: true });
+      const isOwn = args.ownInput && at === args.inputs[0] && output.target.options.sampled;
+      const picture = isOwn ? output : twins.pickPicture(at, suits, { mayBePrevious: true });
+      if (isOwn) twins.seen.add("effect on its own target");
       if (!picture) return [];
       const { target } = picture;
-      const previous = picture.previous || target === output.target;
+      const previous = picture.previous || (target === output.target && !isOwn);
       const isWhole = target.options.volume || (target.isShaped && at[1] < 8);
       const handleIn = (twin) => {
         const handle = isWhole
@@ -209,20 +214,26 @@ export const WORK = {
       return { target, handleIn, scalar: target.scalar, dimension: isWhole && twins.get(target, "Shape")?.dimension };
     });
     const blends = args.finish === "blend" && !/32F/.test(output.target.format.name);
-    const most = { operation: "max", srcFactor: "one", dstFactor: "one" };
     const options = {
       code: effectCode(inputs, args.how),
       uniforms: { shift: twins.nextId() % 16 / 16 },
-      ...blends ? { blend: { color: most, alpha: most } } : { dither: args.finish === "dither" },
+      to: rectIn(twins.get(output, "Extent"), args.to),
+      ...blends ? { blend: GREATEST } : { dither: args.finish === "dither" },
     };
     const slacks = inputs.map(({ target }) =>
       // Depth comes in red, and a stencil or an integer in doubt can be anything.
       args.how === "load" || !target.isFloat ? target.slack : target.sampled
     );
-    twins.work(inputs.length > 1 ? "effect on several inputs" : "effect", [output], slacks, !blends, (twin) => {
-      const named = Object.fromEntries(inputs.map(({ handleIn }, index) => ["abc"[index], handleIn(twin)]));
-      twin.library.effect(twin.world, output.in(twin), { ...options, inputs: named });
-    });
+    twins.work(
+      inputs.length > 1 ? "effect on several inputs" : "effect",
+      [output],
+      slacks,
+      !blends && !args.to,
+      (twin) => {
+        const named = Object.fromEntries(inputs.map(({ handleIn }, index) => ["abc"[index], handleIn(twin)]));
+        twin.library.effect(twin.world, output.in(twin), { ...options, inputs: named });
+      },
+    );
   }],
 
   blit: [7, {
@@ -234,6 +245,10 @@ export const WORK = {
     flipX: yes(5),
     filter: seldom(fc.constantFrom("linear", "linear", "area", "lanczos", "min", "max"), 1),
     finish: seldom(fc.constantFrom({ alpha: "straight" }, { dither: true }), 8),
+    fit: seldom(fc.constantFrom("contain", "cover", "integer"), 5),
+    clamp: seldom(fc.constant("from"), 2),
+    blends: yes(6),
+    allLayers: yes(1),
   }, (twins, args) => {
     const from = twins.pickPicture(args.source, undefined, { mayBePrevious: true });
     const source = from?.target;
@@ -249,7 +264,10 @@ export const WORK = {
       to: rectIn(toExtent, args.to),
       scissor: rectIn(toExtent, args.scissor),
     };
-    const options = { ...rects, flipX: args.flipX, filter, ...finish };
+    const blend = args.blends && !finish && !/32F/.test(to.target.format.name) ? GREATEST : undefined;
+    const options = { ...rects, flipX: args.flipX, filter, ...finish, fit: args.fit, clamp: args.clamp, blend };
+    const isRange = args.allLayers && source.options.layers && to.target.options.layers;
+    if (isRange) from.layer = to.layer = "all";
     // Dividing by alpha magnifies any difference.
     const gain = finish?.alpha && source.slack.some(Boolean) ? Infinity : filter === "lanczos" ? 2.5 : 1;
     const slack = filter === "linear" && gain === 1
@@ -257,7 +275,7 @@ export const WORK = {
       : averages
       ? source.plus(1, 0, gain).map((one) => Number.isNaN(one) ? Infinity : one)
       : source.moved;
-    const replaces = !args.from && !args.to && !args.scissor && source !== to.target;
+    const replaces = !args.from && !args.to && !args.scissor && !args.fit && !blend && source !== to.target;
     twins.work("blit", [to], [slack], replaces, (twin) => twin.world.blit(from.in(twin), to.in(twin), options));
   }],
 
@@ -378,7 +396,7 @@ export const WORK = {
     if (depth) depth.slack = depth.moved;
   }],
 
-  present: [1, { source: place, fit: fc.constantFrom("fill", "contain", "integer") }, (twins, args) => {
+  present: [1, { source: place, fit: fc.constantFrom("fill", "contain", "cover", "integer") }, (twins, args) => {
     const picture = twins.pickPicture(args.source, (one) => one.isFloat, { mayBePrevious: true });
     if (!picture || twins.active.length === 1) return;
     const contexts = new Map(twins.active.map((twin) => [twin, twins.bench.canvasOn(twin.world.device, 23, 17)]));
@@ -397,6 +415,15 @@ export const WORK = {
     if (args.allLayers && picture.target.options.layers) picture.layer = "all";
     const region = args.region && regionIn(twins.get(picture, "Extent"), args.region);
     twins.readPicture(picture, { ...region, aspect: aspectOf(picture.target, args.stencil) });
+  }],
+
+  // It comes after whatever else the frame does, so it takes the slack that the target has then.
+  capture: [1, { source: key }, (twins, args) => {
+    const suits = (one) => !one.isShaped && (one.options.lifetime !== "transient" || one.writtenAt === twins.reshapes);
+    const target = twins.pick(args.source, suits);
+    if (!target || twins.active.length === 1 || twins.maySkip || twins.budget || twins.isInJob) return;
+    const capture = (twin) => twin.world.capture(target.handles.get(twin)).catch(() => "gone");
+    twins.captures.push({ target, promises: twins.active.map(capture), image: twins.reshapes });
   }],
 
   writeBuffer: [1, { words: fc.constantFrom(1, 1, 200) }, (twins, { words }) => {

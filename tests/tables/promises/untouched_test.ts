@@ -91,9 +91,13 @@ for (const [what, kind] of Object.entries(KINDS)) {
     for (const name of Object.keys(WORK)) {
       await t.step(name, () =>
         withWorld({}, async ({ world }) => {
-          const takesPixels = /^(write|read)$/.test(name);
+          const takesPixels = /^(write|read|capture)$/.test(name);
           const isFirst = kind === Object.values(KINDS)[0];
-          const singles = name === "read" ? [{ into: true }] : isFirst && !takesPixels ? singlesOf(name) : [{}];
+          const singles = /read$|capture/.test(name)
+            ? [{ into: true }]
+            : isFirst && !takesPixels
+            ? singlesOf(name)
+            : [{}];
           const attempt = (options, settings) =>
             runCase(
               new AwkwardStage(world, { ...settings, kind }),

@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { canvasOf } from "../../support/outside.ts";
 import { peek } from "../../support/peek.ts";
-import { assertAgrees, classOf, exactly, isFiltered, resample } from "../reference.ts";
+import { assertAgrees, classOf, exactly, isFiltered, isIn, resample } from "../reference.ts";
 import { COVER } from "../reference_rows.ts";
 import { blended, BLENDS } from "./blending.ts";
 
@@ -61,6 +61,7 @@ const STENCIL_OPS = {
 const INPUTS = {
   "of the target's size": { value: "a(uv)" },
   "of another size": { size: { width: 7, height: 13 }, value: "a(uv)" },
+  "the target itself": { value: "a(uv)", isOwn: true },
   "a layer": { options: { layers: 2 }, region: { layer: 1 }, value: "a_at(uv, 1, 0)" },
   "between two levels": { options: { levels: 2 }, value: "a_at(uv, 0, 0.4)", below: 0.4 },
   "a volume between two levels": {
@@ -207,7 +208,8 @@ export const DRAWING = {
       code: ["with a directive"],
       inputs: Object.keys(INPUTS),
       uniforms: [{ gain: 0.5 }, { list: [[0, 0, 0, 0], [0.5, 0.5, 0.5, 0.5]] }],
-      buffers: ["storage", "uniform"],
+      buffers: ["storage", "uniform", "a typed array"],
+      to: [{ x: -2, y: 3, width: 9, height: 4 }],
       blend: BLENDS,
       dither: ON,
       label: ["named"],
@@ -216,17 +218,19 @@ export const DRAWING = {
       const { world, format, device } = stage;
       const into = isFiltered(format) ? format : classOf("RGBA32F");
       const input = INPUTS[options.inputs ?? "of the target's size"];
-      const [a, picture] = await stage.source(format, input);
-      if (input.below) world.clear(world.part(a, { level: 1 }), { color: [1, 1, 1, 1], depth: 1, stencil: 1 });
+      if (input.isOwn && into !== format) return;
       const [target, before] = await stage.target(into, "noise");
-      const buffer = options.buffers && device.createBuffer({ size: 16, usage: 0xc8 });
-      if (buffer) world.writeBuffer(buffer, 0, Float32Array.of(0.5));
+      const [a, picture] = input.isOwn ? [target, before] : await stage.source(format, input);
+      if (input.below) world.clear(world.part(a, { level: 1 }), { color: [1, 1, 1, 1], depth: 1, stencil: 1 });
+      const isArray = options.buffers === "a typed array";
+      const buffer = isArray ? Float32Array.of(0.5) : options.buffers && device.createBuffer({ size: 16, usage: 0xc8 });
+      if (buffer && !isArray) world.writeBuffer(buffer, 0, Float32Array.of(0.5));
       const factors = [
         options.uniforms && (options.uniforms.gain ? "uniforms.gain" : "uniforms.list[1]"),
         buffer && "half",
       ].filter(Boolean);
       const code = `${options.code ? "diagnostic(off, derivative_uniformity);" : ""} ${
-        buffer ? `var<${options.buffers}> half: f32;` : ""
+        buffer ? `var<${isArray ? "storage" : options.buffers}> half: f32;` : ""
       }
         fn shade(uv: vec2f) -> vec4f { return ${[`vec4f(${input.value})`, ...factors].join(" * ")}; }`;
       return {
@@ -234,14 +238,16 @@ export const DRAWING = {
           stage.call("effect", target, { ...options, code, inputs: { a }, buffers: buffer && { half: buffer } }),
         check() {
           const isExact = format.kind === "integer" || format.kind === "stencil";
-          const sampled = resample(picture, stage.size, { filter: isExact ? "nearest" : "linear" });
+          const sampled = resample(picture, options.to ?? stage.size, { filter: isExact ? "nearest" : "linear" });
           // What the device cannot filter is taken from the nearest level.
           const filters = isFiltered(format) && (!/32F/.test(format.name) || device.features.has("float32-filterable"));
           const below = filters ? input.below ?? 0 : 0;
           const white = (channel) => Number(channel < format.channels || channel === 3);
           const expected = (x, y, channel) => {
+            const { to = { x: 0, y: 0, ...stage.size } } = options;
+            if (!isIn(to, x, y)) return exactly(before.at(x, y, channel));
             const source = (one) =>
-              (sampled(x, y, one).value * (1 - below) + white(one) * below) * 0.5 ** factors.length;
+              (sampled(x - to.x, y - to.y, one).value * (1 - below) + white(one) * below) * 0.5 ** factors.length;
             const old = (one) => one === 3 && into.opaque ? 1 : before.at(x, y, one);
             const value = blended(options.blend, source, old, channel);
             // A sampler's weights are coarse, and a blend may add up their errors.

@@ -91,12 +91,13 @@ export const MAKING = {
     values: {
       size: [{ scale: 2 }],
       format: ["of its class"],
+      srgb: ON,
       alphaMode: ["opaque", "premultiplied"],
       label: ["named"],
       owner: [null],
     },
     prepare(stage, given) {
-      const format = given.format ? stage.format : classOf("RGBA8");
+      const format = given.format ? stage.format : classOf(given.srgb ? "SRGB8_ALPHA8" : "RGBA8");
       const [canvas, context] = canvasOf(1, 1);
       const made = stage.call("surface", context, { size: stage.size, ...given, format: given.format && format.name });
       return painting(stage, format, made, () => {

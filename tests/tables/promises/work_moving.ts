@@ -1,10 +1,12 @@
 // The calls that move pixels and bytes.
 import assert from "node:assert/strict";
 import { peek } from "../../support/peek.ts";
+import { blended, BLENDS } from "./blending.ts";
 import { assertAgrees, classOf, DATA, exactly, isFiltered, isIn, pixelsOf, resample } from "../reference.ts";
 
 const EACH_COUNT = [[1, 1], [4, 1], [1, 4], [4, 4]];
 const ON = [true];
+const NAMED = ["named"];
 const SCISSOR = { x: 2, y: 1, width: 8, height: 5 };
 const whole = ({ width, height }) => ({ x: 0, y: 0, width, height });
 const aspectOf = ({ kind }) => kind === "depth" || kind === "stencil" ? kind : "color";
@@ -19,7 +21,17 @@ function howOf(format, { filter, alpha, dither }, samples) {
   };
 }
 
+/** Where a picture goes by the manual's words. */
+function placeOf(picture, to, fit = "fill") {
+  if (fit === "fill") return to;
+  const [least, most] = [to.width / picture.width, to.height / picture.height].sort((a, b) => a - b);
+  const scale = fit === "cover" ? most : fit === "integer" && Math.floor(least) || least;
+  const [width, height] = [picture.width, picture.height].map((side) => Math.round(side * scale));
+  return { x: to.x + (to.width - width >> 1), y: to.y + (to.height - height >> 1), width, height };
+}
+
 const REGION = {
+  label: NAMED,
   x: [3],
   y: [2],
   width: [5],
@@ -34,6 +46,41 @@ function sliceFor(stage, { level, layer, x = 0, y = 0, ...region }) {
   const size = { width: stage.size.width >> (level ?? 0) || 1, height: stage.size.height >> (level ?? 0) || 1 };
   const { width = size.width - x, height = size.height - y } = region;
   return [{ ...(level && { levels: 2 }), ...(layer && { layers: 3 }) }, size, { x, y, width, height }];
+}
+
+/** A call that reads. A capture needs a commit, and a transient needs drawing for that. */
+function reading(name) {
+  return {
+    samples: [[1, 1], [4, 1]],
+    values: { ...REGION, into: ON },
+    async prepare(stage, { into, ...options }) {
+      const { format } = stage;
+      if (options.aspect && options.aspect !== aspectOf(format)) return;
+      const [shape, size, rect] = sliceFor(stage, options);
+      const { level, layer } = options;
+      const source = stage.make(format, { samples: stage.samples[0], ...shape, ...stage.targetOptions });
+      await stage.fill(format, source, { size, region: { level, layer } });
+      if (into) options.into = new format.Type(Math.max(0, rect.width * rect.height * format.channels));
+      let pixels;
+      return {
+        run() {
+          if (name === "capture" && stage.isBlind) {
+            stage.world.clear(stage.world.part(source), { color: [0, 0, 0, 0], depth: 0, stencil: 0 });
+          }
+          return pixels = stage.call(name, source, options);
+        },
+        async check() {
+          stage.world.commit();
+          const valueAt = DATA.noise(format);
+          const round = format.Type === Float32Array || format.store ? Math.fround : Math.round;
+          const expected = (x, y, channel) => exactly(round(valueAt(x + rect.x, y + rect.y, channel)));
+          assertAgrees(format, await pixels, expected, { slack: 1 });
+          assert.deepEqual([(await pixels).width, (await pixels).height], [rect.width, rect.height]);
+          if (into) assert.deepEqual([...options.into], [...(await pixels).data]);
+        },
+      };
+    },
+  };
 }
 
 export const MOVING = {
@@ -51,28 +98,44 @@ export const MOVING = {
       readBuffer: [1],
       drawBuffers: [[1]],
       scissor: [SCISSOR],
+      fit: ["fill", "contain", "cover", "integer"],
+      clamp: ["image", "from"],
+      blend: BLENDS.slice(0, 1),
+      label: NAMED,
     },
     async prepare(stage, options) {
       const { world, format } = stage;
       if (options.aspects && options.aspects[0] !== aspectOf(format)) return;
       const [source, picture] = await stage.source(format, { data: options.alpha ? "cut-outs" : "noise" });
-      const [target, before] = await stage.target();
+      const [target, before] = await stage.target(format, options.blend && "noise");
       const second = (one, samples) => world.framebuffer({ color: [stage.make(classOf("R8"), { samples }), one] });
       const from = options.readBuffer ? second(source, stage.samples[0]) : source;
       const into = options.drawBuffers ? second(target, stage.samples[1]) : target;
       const { to = whole(stage.size), scissor = to } = options;
+      const place = placeOf(options.from ?? stage.size, to, options.fit);
       // Colour is weighed by alpha only where values are mixed.
-      const isScaled = (options.from ?? whole(stage.size)).width !== to.width;
+      const isScaled = (options.from ?? stage.size).width !== place.width;
       const mixes = (isScaled && options.filter && options.filter !== "nearest") || stage.samples[0] > stage.samples[1];
       return {
         run: () => stage.call("blit", from, into, options),
         check() {
-          const moved = resample(picture, to, { ...options, alpha: mixes ? options.alpha : undefined });
-          const expected = (x, y, channel) =>
-            isIn(to, x, y) && isIn(scissor, x, y)
-              ? moved(x - to.x, y - to.y, channel)
-              : exactly(before.at(x, y, channel));
-          return stage.expect(format, target, expected, howOf(format, options, stage.samples));
+          const moved = resample(picture, place, { ...options, alpha: mixes ? options.alpha : undefined });
+          const blends = options.blend && isFiltered(format);
+          const expected = (x, y, channel) => {
+            if (![to, place, scissor].every((rect) => isIn(rect, x, y))) return exactly(before.at(x, y, channel));
+            const source = (one) => moved(x - place.x, y - place.y, one);
+            if (!blends) return source(channel);
+            // A normalised target takes its source from 0 to 1.
+            const most = format.kind === "unorm" ? 1 : Infinity;
+            const clamped = (one) =>
+              one === 3 && format.channels < 4 || one === 3 && format.opaque
+                ? 1
+                : Math.max(most === 1 ? 0 : -most, Math.min(most, source(one).value));
+            const value = blended(options.blend, clamped, (one) => before.at(x, y, one), channel);
+            return { ...exactly(value), nearby: () => [0, 3] };
+          };
+          const how = howOf(format, options, stage.samples);
+          return stage.expect(format, target, expected, { ...how, bySampler: how.bySampler || blends });
         },
       };
     },
@@ -80,7 +143,7 @@ export const MOVING = {
 
   generateMipmaps: {
     samples: [[1, 1]],
-    values: { filter: ["area", "lanczos", "min", "max"], alpha: ["premultiplied", "straight"] },
+    values: { filter: ["area", "lanczos", "min", "max"], alpha: ["premultiplied", "straight"], label: NAMED },
     async prepare(stage, options) {
       const { world, format, size } = stage;
       const [image, picture] = await stage.source(format, {
@@ -106,6 +169,7 @@ export const MOVING = {
       scissor: [SCISSOR, { x: -1, y: -1, width: 99, height: 99 }],
       colorMask: [[true, false, false, true], [false, true, true, true]],
       stencilMask: [0x0f],
+      label: NAMED,
     },
     async prepare(stage, given) {
       const { format } = stage;
@@ -126,31 +190,8 @@ export const MOVING = {
     },
   },
 
-  read: {
-    samples: [[1, 1], [4, 1]],
-    values: { ...REGION, into: ON, label: ["named"] },
-    async prepare(stage, { into, ...options }) {
-      const { format } = stage;
-      if (options.aspect && options.aspect !== aspectOf(format)) return;
-      const [shape, size, rect] = sliceFor(stage, options);
-      const { level, layer } = options;
-      const source = stage.make(format, { samples: stage.samples[0], ...shape, ...stage.targetOptions });
-      await stage.fill(format, source, { size, region: { level, layer } });
-      if (into) options.into = new format.Type(Math.max(0, rect.width * rect.height * format.channels));
-      let pixels;
-      return {
-        run: () => pixels = stage.call("read", source, options),
-        async check() {
-          const valueAt = DATA.noise(format);
-          const round = format.Type === Float32Array || format.store ? Math.fround : Math.round;
-          const expected = (x, y, channel) => exactly(round(valueAt(x + rect.x, y + rect.y, channel)));
-          assertAgrees(format, await pixels, expected, { slack: 1 });
-          assert.deepEqual([(await pixels).width, (await pixels).height], [rect.width, rect.height]);
-          if (into) assert.deepEqual([...options.into], [...(await pixels).data]);
-        },
-      };
-    },
-  },
+  read: reading("read"),
+  capture: reading("capture"),
 
   write: {
     values: REGION,
@@ -178,7 +219,13 @@ export const MOVING = {
 
   present: {
     samples: [[1, 1], [4, 1]],
-    values: { filter: ["nearest", "linear"], srgb: [true, false], dither: ON, fit: ["fill", "contain", "integer"] },
+    values: {
+      filter: ["nearest", "linear"],
+      srgb: [true, false],
+      dither: ON,
+      fit: ["fill", "contain", "cover", "integer"],
+      label: NAMED,
+    },
     async prepare(stage, options) {
       const { format, device } = stage;
       if (!isFiltered(format)) return;
@@ -196,7 +243,8 @@ export const MOVING = {
         async check() {
           stage.world.commit();
           const pixels = await peek(device, context.getCurrentTexture());
-          const to = { fill: [0, 0, 31, 27], contain: [0, 2, 31, 23], integer: [3, 4, 24, 18] }[fit];
+          const to =
+            { fill: [0, 0, 31, 27], contain: [0, 2, 31, 23], cover: [-3, 0, 36, 27], integer: [3, 4, 24, 18] }[fit];
           const rect = { x: to[0], y: to[1], width: to[2], height: to[3] };
           const moved = resample(picture, rect, { filter });
           const into = { ...classOf(srgb ? "SRGB8_ALPHA8" : "RGBA8"), opaque: false };
@@ -213,7 +261,8 @@ export const MOVING = {
 
   writeBuffer: {
     samples: [[1, 1]],
-    prepare(stage) {
+    values: { label: NAMED },
+    prepare(stage, options) {
       const data = new Uint32Array(stage.size.width * stage.size.height).map((_, index) => index);
       const buffer = stage.device.createBuffer({
         size: data.byteLength,
@@ -221,7 +270,7 @@ export const MOVING = {
       });
       return {
         run() {
-          stage.call("writeBuffer", buffer, 0, data, 1, 1);
+          stage.call("writeBuffer", buffer, 0, data, 1, 1, options);
           // From here on a write has to wait for the commit.
           stage.world.encode({}, () => {});
           stage.call("writeBuffer", buffer, 4, data, 2);
@@ -234,13 +283,14 @@ export const MOVING = {
 
   readBuffer: {
     samples: [[1, 1]],
-    prepare(stage) {
+    values: { label: NAMED },
+    prepare(stage, options) {
       const size = stage.size.width * stage.size.height * 4;
       const buffer = stage.device.createBuffer({ size, usage: GPUBufferUsage.COPY_SRC | GPUBufferUsage.COPY_DST });
       stage.world.writeBuffer(buffer, 4, Uint32Array.of(7));
       let bytes;
       return {
-        run: () => bytes = stage.call("readBuffer", buffer, 4),
+        run: () => bytes = stage.call("readBuffer", buffer, 4, undefined, options),
         check: async () => assert.equal(new Uint32Array(await bytes)[0], 7),
       };
     },
