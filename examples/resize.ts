@@ -8,7 +8,7 @@
 import { mkdir, readFile, stat, writeFile } from "node:fs/promises";
 import { basename, extname, join, resolve } from "node:path";
 import { parseArgs } from "node:util";
-import { type Dimensions, Size, World } from "@framewright/framewright";
+import { type Dimensions, type Pixels, World } from "@framewright/framewright";
 import { fromPng, toPng } from "@framewright/framewright/png";
 
 const HELP = `Usage: deno task example:resize --size SIZE [--size SIZE ...] [--out FOLDER] FILE.png ...
@@ -73,17 +73,22 @@ const here = Deno.env.get("INIT_CWD") ?? ".";
 await mkdir(resolve(here, folder), { recursive: true }).catch((error) => stop(messageOf(error)));
 
 using world = await World.create();
-// A failure rejects the file's read, and is reported from there.
-world.addEventListener("error", () => {});
-const [source, result] = [0, 1].map(() => world.renderbuffer({ format: "SRGB8_ALPHA8" }));
 /** The file that each result came from, so that none overwrites another, or a file that was given. */
 const origins = new Map(files.map((file) => [resolve(here, file), ""]));
+
+function resized(picture: Pixels, size: Dimensions): Promise<Pixels> {
+  return world.job(() => {
+    const source = world.renderbuffer({ format: "SRGB8_ALPHA8", size: picture });
+    const result = world.renderbuffer({ format: "SRGB8_ALPHA8", size });
+    world.write(source, picture);
+    world.blit(source, result, { filter: "lanczos", alpha: "straight" });
+    return world.read(result);
+  });
+}
 
 async function resizeFile(file: string): Promise<string[]> {
   if ((await stat(resolve(here, file))).isDirectory()) throw new Error("It is a folder; give the files in it");
   const picture = fromPng(await readFile(resolve(here, file)));
-  world.set(source, Size, picture);
-  world.write(source, picture);
   const written = [];
   for (const size of sizings.map((sizing) => sizing(picture))) {
     const path = join(folder, `${basename(file, extname(file))}-${size.width}x${size.height}.png`);
@@ -91,9 +96,7 @@ async function resizeFile(file: string): Promise<string[]> {
     if (origin !== file) {
       throw new Error(`${path} would replace ${origin ? `the result of ${origin}` : "a file that was given"}`);
     }
-    world.set(result, Size, size);
-    world.blit(source, result, { filter: "lanczos", alpha: "straight" });
-    await writeFile(resolve(here, path), toPng(await world.read(result)));
+    await writeFile(resolve(here, path), toPng(await resized(picture, size)));
     origins.set(resolve(here, path), file);
     written.push(path);
   }

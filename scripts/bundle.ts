@@ -28,7 +28,7 @@ export async function bundle(
   options: esbuild.BuildOptions = {},
 ): Promise<{ code: string; map: string }> {
   try {
-    const { outputFiles } = await esbuild.build({
+    const { outputFiles = [] } = await esbuild.build({
       entryPoints: [fileURLToPath(entry)],
       absWorkingDir: fileURLToPath(new URL("..", import.meta.url)),
       outfile: `dist/${name}`,

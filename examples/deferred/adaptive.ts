@@ -16,7 +16,7 @@ export function holdFrameTime(): (world: World) => void {
     for (const entity of world.query(Adaptive, Size)) {
       const { targetMs, minScale } = world.get(entity, Adaptive)!;
       const { scale } = world.get(entity, Size) as RelativeSize;
-      // Cost follows area. Small steps stay within the padding, so they allocate nothing.
+      // Cost follows area, and small steps keep the scale from swinging.
       const step = Math.min(1.05, Math.max(0.9, Math.sqrt(targetMs / timings.gpuMs)));
       world.set(entity, Size, { scale: Math.min(1, Math.max(minScale, scale * step)) });
     }

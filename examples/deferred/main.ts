@@ -18,10 +18,10 @@ if (!(targetMs > 0)) {
 }
 
 using world = await World.create({ width: 960, height: 540, timing: true, strict: true });
-// The others are relative to albedo, so scaling it scales them all.
-const albedo = world.renderbuffer({ format: "RGBA8", sampled: "padded", label: "albedo" });
+// The others are relative to albedo, so scaling it scales them all. Within their capacity that makes no texture.
+const albedo = world.renderbuffer({ format: "RGBA8", sampled: "padded", capacity: { scale: 1 }, label: "albedo" });
 const follower = (format: FormatName, label: string): Renderbuffer =>
-  world.renderbuffer({ format, size: { scale: 1, of: albedo }, sampled: "padded", label });
+  world.renderbuffer({ format, size: { scale: 1, of: albedo }, capacity: { scale: 1 }, sampled: "padded", label });
 const [normals, ids, lit] = [follower("RGBA16F", "normals"), follower("R32UI", "ids"), follower("RGBA16F", "lit")];
 const gBuffer = world.framebuffer({ color: [albedo, normals, ids], depth: follower("DEPTH_COMPONENT24", "depth") });
 const screen = world.renderbuffer({ format: "SRGB8_ALPHA8", label: "screen" });

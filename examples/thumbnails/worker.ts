@@ -20,19 +20,16 @@ const fail = (error: Error): void => report({ error: error.message });
 async function render(jobs: readonly Job[]): Promise<void> {
   using world = await World.create();
   const scene = createScene(world);
-  const saving = new Set<Promise<unknown>>();
-  for (const { width, height, time, path } of jobs) {
-    world.resize(width, height);
-    scene.render(time);
-    const saved: Promise<unknown> = world.read(scene.output)
-      .then((pixels) => Deno.writeFileSync(path, toPng(pixels)))
-      .then(() => report({ written: path }), fail)
-      .finally(() => saving.delete(saved));
-    saving.add(saved);
-    // This waits only when many pictures are still on their way back.
-    await world.ready();
-  }
-  await Promise.all(saving);
+  await Promise.all(jobs.map(async ({ width, height, time, path }) => {
+    // Each starts in its turn, so only a few pictures are on their way back at once.
+    const pixels = await world.job(() => {
+      world.resize(width, height);
+      scene.render(time);
+      return world.read(scene.output);
+    });
+    Deno.writeFileSync(path, toPng(pixels));
+    report({ written: path });
+  }));
 }
 
 scope.onmessage = ({ data }: MessageEvent<Job[]>) => render(data).catch(fail);
