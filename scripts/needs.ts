@@ -78,4 +78,10 @@ export const NEEDS: Record<string, Need> = {
     packages: ["chromium", "fonts-dejavu-core"],
     elsewhere: "install Chromium, and set CHROMIUM to its path.",
   },
+  firefox: {
+    what: "Firefox, whose WebGPU waits and copies differently.",
+    problem: () => missingCommand(Deno.env.get("FIREFOX") ?? "firefox-esr"),
+    packages: ["firefox-esr"],
+    elsewhere: "install Firefox, and set FIREFOX to its path.",
+  },
 };

@@ -85,7 +85,7 @@ export class Connection {
     this.gpu?.dispose(error);
     this.gpu = undefined;
     this.outage = error;
-    if (this.#ownsDevice) destroyDevice(this.device);
+    if (this.#ownsDevice) destroyDevice(this.device, gpu?.canvases.isUsed);
     this.#ownsDevice = false;
   }
 

@@ -81,8 +81,20 @@ export async function requestDevice(action: string, wishes: Wishes): Promise<GPU
   }
 }
 
-/** Destroys a device that {@linkcode requestDevice} gave. */
-export function destroyDevice(device: GPUDevice): void {
+/**
+ * Destroys a device that {@linkcode requestDevice} gave. One that `hasPresented` waits until the page has shown its
+ * last picture: Chromium would lose that, and Firefox would stop the page's animation frames, or crash.
+ */
+export async function destroyDevice(device: GPUDevice, hasPresented: boolean = false): Promise<void> {
+  const { requestAnimationFrame } = globalThis as { requestAnimationFrame?: (callback: () => void) => void };
+  try {
+    for (let frame = 0; hasPresented && requestAnimationFrame && !isDenoDevice(device) && frame < 3; frame++) {
+      await new Promise<void>((resolve) => requestAnimationFrame(resolve));
+      await device.queue.onSubmittedWorkDone();
+    }
+  } catch {
+    // A worker may have no frames, and a lost device no work.
+  }
   device.destroy();
 }
 

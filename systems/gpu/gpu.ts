@@ -14,8 +14,9 @@ import { Rings } from "./bindings/ring.ts";
 import { Programs } from "./callbacks/programs.ts";
 import { Canvases } from "./canvases/canvases.ts";
 import { canHold, encodeBlank } from "./canvases/present.ts";
-import { catchErrors, forQueue, withDevice } from "./device.ts";
+import { catchErrors, forQueue, isDenoDevice, withDevice } from "./device.ts";
 import { Maker } from "./maker.ts";
+import { nudged } from "./reads/nudges.ts";
 import { Readback } from "./reads/readback.ts";
 import { Recorder, type Toolkit } from "./recorder.ts";
 import { type GpuHost, Run, type Thrown, type Workshop } from "./run.ts";
@@ -49,6 +50,7 @@ export class Gpu implements Workshop {
   #unawaitedSubmits = 0;
   /** The bytes that were uploaded in those submits. The runtime keeps a copy of them until it has waited. */
   #unawaitedBytes = 0;
+  #isAskingAhead = false;
   /** The reads of the frame that is being run. */
   #reads: ReadCommand[] = [];
   #confirmed: Promise<void> = Promise.resolve();
@@ -168,7 +170,7 @@ export class Gpu implements Workshop {
 
   /** Has the runtime wait for all that was submitted. A process that ends before that can crash in the driver. */
   drain(): void {
-    underway(this.tools.device.queue.onSubmittedWorkDone());
+    nudged(this.tools.device, this.tools.device.queue.onSubmittedWorkDone());
   }
 
   /** Drops what a failure may have left invalid in the caches. `lacksCulprit` says that the next one should name a pass. */
@@ -208,7 +210,22 @@ export class Gpu implements Workshop {
     if (run.submits > 0) this.#unsentWrites = 0;
     this.#unawaitedBytes += run.uploadedBytes;
     this.canvases.finish();
+    this.#askAhead();
     return thrown;
+  }
+
+  /** Half way to a wait, asks whether the device has got this far. If it keeps up, the wait never comes. */
+  #askAhead(): void {
+    const [submits, bytes, { device }] = [this.#unawaitedSubmits, this.#unawaitedBytes, this.tools];
+    const isHalfWay = 2 * submits >= MAX_UNAWAITED_SUBMITS || 2 * bytes >= MAX_WAITING_WRITE_BYTES;
+    // In Deno the question itself blocks.
+    if (!isHalfWay || this.#isAskingAhead || isDenoDevice(device)) return;
+    this.#isAskingAhead = true;
+    device.queue.onSubmittedWorkDone().then(() => {
+      this.#unawaitedSubmits = Math.max(0, this.#unawaitedSubmits - submits);
+      this.#unawaitedBytes = Math.max(0, this.#unawaitedBytes - bytes);
+      this.#isAskingAhead = false;
+    }, () => {});
   }
 
   /**

@@ -1,41 +1,20 @@
 import assert from "node:assert/strict";
-import $ from "dax";
 import * as esbuild from "esbuild";
 import { inspectHtml } from "@framewright/framewright/inspect";
 import { createScene } from "../../examples/scene/scene.ts";
 import { bundle } from "../../scripts/bundle.ts";
 import { inPage } from "../../scripts/chromium.ts";
 import { exampleFiles } from "../../scripts/serve.ts";
-import { buildTunable } from "../random/tunable.ts";
 import { assertIsDemoScene, decodePng, keepPicture, PAGES, ROOT, snippetsOf } from "../support/files.ts";
 import { worldTest } from "../support/harness.ts";
 import { ROWS } from "../tables/reference_rows.ts";
+import { checkFiles, EVERYWHERE } from "./page/checks.ts";
 
-await $`${Deno.execPath()} task --quiet build`.cwd(ROOT);
-const checks = {
-  "/": '<link rel="icon" href="data:,">',
-  "/framewright.js": await ROOT.join("dist/framewright.js").readText(),
-  "/checks.js": (await bundle(new URL("in_browser.ts", import.meta.url), "checks.js")).code,
-  "/reference.js": (await bundle(new URL("reference_in_browser.ts", import.meta.url), "reference.js")).code,
-  "/model.js": (await bundle(new URL("model_in_browser.ts", import.meta.url), "model.js")).code,
-  "/twins.js": (await bundle(new URL("twins_in_browser.ts", import.meta.url), "twins.js")).code,
-  "/tunable.js": await buildTunable(),
+const checks = await checkFiles();
+const MODES = {
+  core: [...EVERYWHERE, "memoryless", "labels", "recovery"],
+  compatibility: [...EVERYWHERE, "memoryless", "refusals"],
 };
-
-const EVERYWHERE = [
-  "formats",
-  "blits",
-  "resize",
-  "shapes",
-  "memoryless",
-  "canvases",
-  "drawing",
-  "surfaces",
-  "compute",
-  "ranges",
-  "pictures",
-];
-const MODES = { core: [...EVERYWHERE, "labels", "recovery"], compatibility: [...EVERYWHERE, "refusals"] };
 
 for (const [mode, names] of Object.entries(MODES)) {
   Deno.test(`the bundle passes in Chromium, on a ${mode} device`, (t) =>

@@ -25,6 +25,8 @@ import {
   sampler,
 } from "../support/pixels.ts";
 
+const isFirefox = navigator.userAgent.includes("Firefox");
+
 /** A canvas over black, in sRGB, as a page would show it. */
 function look(canvas) {
   const { width, height } = canvas;
@@ -167,6 +169,10 @@ const CHECKS = {
     const ids = transient("ids", { format: "R32UI", samples: 1, clean: { color: [0x7fffffff, 0, 0, 0] } });
     world.pass(world.framebuffer({ color: [color, ids] }), { clear: { color: [GREEN, null] } }, () => {});
     assertPixels(await world.read(color), bytes(GREEN));
+    // One that is imported would have to be stored, or loaded.
+    const usage = GPUTextureUsage.TRANSIENT_ATTACHMENT | GPUTextureUsage.RENDER_ATTACHMENT;
+    const imported = world.importTexture(create({ size: [32, 32], format: "rgba8unorm", usage }));
+    expectRefused(() => world.pass(imported, { clear: { color: RED } }), /TRANSIENT_ATTACHMENT.*"transient"/);
     // After an invalid frame nothing else is discarded, but these still must be.
     world.pass(scene, invalidDraw);
     world.commit();
@@ -186,8 +192,9 @@ const CHECKS = {
       world.commit();
       return look(canvas);
     };
-    for (const format of ["rgba8unorm", "bgra8unorm", "rgba16float"]) {
-      for (const colorSpace of ["srgb", "display-p3"]) {
+    // Firefox has no canvas of floats, and no other colour space.
+    for (const format of ["rgba8unorm", "bgra8unorm", ...isFirefox ? [] : ["rgba16float"]]) {
+      for (const colorSpace of isFirefox ? ["srgb"] : ["srgb", "display-p3"]) {
         for (const [alphaMode, expected] of [["premultiplied", [102, 81, 56, 255]], ["opaque", [149, 118, 80, 255]]]) {
           const settings = { format, colorSpace, alphaMode, toneMapping: { mode: "extended" } };
           assertPixels(
@@ -200,7 +207,7 @@ const CHECKS = {
       }
     }
     const linear = { format: "rgba16float", colorSpace: "srgb-linear" };
-    assertPixels(show("RGBA16F", [0.3, 0.18, 0.08, 1], { srgb: true }, linear), [149, 118, 80, 255], 1);
+    if (!isFirefox) assertPixels(show("RGBA16F", [0.3, 0.18, 0.08, 1], { srgb: true }, linear), [149, 118, 80, 255], 1);
     assertPixels(show("RGBA8", [1, 0.2, 0, 0]), [255, 51, 0, 255]);
 
     const [color, scene] = target(world);
@@ -208,6 +215,61 @@ const CHECKS = {
     world.present(color, new OffscreenCanvas(world.limits.maxSize + 1, 1).getContext("webgpu"));
     assertPixels(await world.read(color), bytes(GREEN));
     expect(/canvas is too large/.test(errors.pop().message), "the canvas is named");
+  },
+
+  /** The device answers by itself in Chromium, and only when something is submitted in Firefox. */
+  async waits(world) {
+    const { queue } = world.device;
+    const [submit, workDone] = [queue.submit.bind(queue), queue.onSubmittedWorkDone.bind(queue)];
+    const counts = { nudges: 0, waits: 0 };
+    queue.submit = (buffers) => (counts.nudges += buffers.length === 0, submit(buffers));
+    const [color] = target(world);
+    const readFrames = async () => {
+      for (let frame = 0; frame < 20; frame++) {
+        world.clear(color, { color: [frame / 255, 0, 0, 1] });
+        assertPixels(await world.read(color), [frame, 0, 0, 255]);
+      }
+    };
+    await readFrames();
+    counts.nudges = 0;
+    await readFrames();
+    expect(isFirefox ? counts.nudges >= 20 : counts.nudges === 0, `${counts.nudges} empty submits for 20 reads`);
+
+    // A device that keeps up has answered each question before the world has to wait for it.
+    let asked;
+    queue.onSubmittedWorkDone = () => (counts.waits += isInReady, asked = workDone());
+    let isInReady = false;
+    for (let frame = 0; frame < 600; frame++) {
+      world.clear(color, { color: RED });
+      world.commit();
+      await asked;
+      isInReady = true;
+      await world.ready();
+      isInReady = false;
+    }
+    expectSame([counts.waits, asked !== undefined], [0, true]);
+  },
+
+  /** Each world is disposed in the task of its last commit. */
+  async disposal(_, { World }) {
+    const nextFrame = () => new Promise(requestAnimationFrame);
+    for (const frames of [1, 5, 1, 5]) {
+      for (const isTransferred of [false, true]) {
+        const element = document.body.appendChild(document.createElement("canvas"));
+        const canvas = isTransferred ? element.transferControlToOffscreen() : element;
+        const world = await World.create({ width: 100, height: 80 });
+        const surface = world.surface(canvas.getContext("webgpu"));
+        for (let frame = 0; frame < frames; frame++) {
+          if (frame > 0) await nextFrame();
+          world.clear(surface, { color: RED });
+          world.commit();
+        }
+        world.dispose();
+        const late = new Promise((resolve) => setTimeout(resolve, 20_000, "the page's frames have stopped"));
+        const going = Promise.all([world.device.lost, nextFrame().then(nextFrame).then(nextFrame).then(nextFrame)]);
+        expectSame(await Promise.race([going.then(() => "going"), late]), "going");
+      }
+    }
   },
 
   labels(world, { Label }) {
@@ -224,7 +286,10 @@ const CHECKS = {
       world.pass(scene, { label, clear: { color: RED } }, label === "sky" ? () => {} : invalidDraw);
     }
     const error = await world.read(color).catch((error) => error);
-    expect(/in pass "broken"/.test(error.message), `the error names the pass: ${error.message}`);
+    expect(
+      (isFirefox ? /pass "broken"/ : /in pass "broken"/).test(error.message),
+      `the error names the pass: ${error.message}`,
+    );
     assertPixels(await world.read(color), CLEAN);
     world.device.destroy();
     await new Promise((resolve) => world.addEventListener("devicerestored", resolve));
@@ -241,6 +306,8 @@ export async function run(name, mode) {
   const world = await library.World.create({ width: 8, height: 6, device, timing: name === "shapes" });
   const errors = [];
   world.addEventListener("error", ({ error }) => errors.push(error));
+  // Some cases look at what a transient holds when nothing has drawn it.
+  world.addEventListener("warning", () => {});
   await CHECKS[name](world, library, errors);
   await world.idle();
   world.dispose();

@@ -141,6 +141,17 @@ export const PICTURE_CASES = {
     );
   },
 
+  async "an ImageData goes into any normalised or float colour, with the colour under no alpha"(world) {
+    const valueAt = (x, y) => [x * 51, y * 85, 255, 0];
+    const picture = new ImageData(image(3, 4, valueAt, Uint8ClampedArray).data, 3);
+    for (const [format, unit] of [["R8", 255], ["RG8", 255], ["RGBA16F", 1], ["RGBA32F", 1]]) {
+      const layers = world.part(make(world, format, 3, 2, { layers: 2 }), { layer: "all" });
+      world.write(layers, picture);
+      assertPixels(await world.read(layers), (x, y) => valueAt(x, y).map((one) => one / 255 * unit), 2 ** -12, format);
+    }
+    expectRefused(() => world.write(make(world, "R8UI", 3, 4), picture), /only normalised and float colour/);
+  },
+
   async "a sun beyond half floats is infinite when written, and 65504 from a blit or an effect"(world, { effect }) {
     const [sun, half] = ["R32F", "R16F"].map((format) => make(world, format, 1, 1));
     world.write(sun, Float32Array.of(1e6));
@@ -172,7 +183,7 @@ export const WEB_IMAGE_CASES = {
     const context = canvas.getContext("2d");
     const valueAt = (x, y) => [x * 51, y * 255, 102, 255];
     const imageData = new ImageData(image(3, 2, valueAt, Uint8ClampedArray).data, 3);
-    for (const [format, unit] of [["RGBA8", 255], ["SRGB8_ALPHA8", 255], ["RGB8", 255], ["RGBA32F", 1]]) {
+    for (const [format, unit] of [["RGBA8", 255], ["SRGB8_ALPHA8", 255], ["RGB8", 255], ["RG8", 255], ["RGBA32F", 1]]) {
       context.putImageData(imageData, 0, 0);
       const sources = [await createImageBitmap(canvas), new VideoFrame(canvas, { timestamp: 0 }), imageData, canvas];
       const color = world.renderbuffer({ format, size: sources[1] });
@@ -195,6 +206,18 @@ export const WEB_IMAGE_CASES = {
       expectRefused(() => world.write(color, sources[0]), /ImageBitmap has no pixels/);
     }
     expectRefused(() => world.write(make(world, "R32UI", 3, 2), canvas), /only normalised and float colour/);
+  },
+
+  async "a video and a canvas go into ten bits, and into the layers of a range"(world) {
+    const canvas = new OffscreenCanvas(2, 4);
+    const valueAt = (_, y) => [y * 85, 0, 0, 255];
+    canvas.getContext("2d").putImageData(new ImageData(image(2, 4, valueAt, Uint8ClampedArray).data, 2), 0, 0);
+    for (const source of [canvas, new VideoFrame(canvas, { timestamp: 0 })]) {
+      const layers = world.part(make(world, "RGB10_A2", 2, 2, { layers: 2 }), { layer: "all" });
+      world.write(layers, source);
+      source.close?.();
+      assertPixels(await world.read(layers), (_, y) => [y * 341, 0, 0, 3], 1);
+    }
   },
 
   async "under a budget, a web image counts at its own size"({ device }, { World }) {

@@ -4,7 +4,12 @@ import { isCoreOnly, type Limits, supports } from "../../../resources/api/limits
 import { check, number } from "../../../resources/arguments/rules.ts";
 import { type FormatInfo, FORMATS, twinOf } from "../../../resources/pixels/formats.ts";
 import { showSize } from "../../../resources/pixels/geometry.ts";
-import { COPY_SRC, RENDER_ATTACHMENT, TEXTURE_BINDING } from "../../../resources/platform/usages.ts";
+import {
+  COPY_SRC,
+  RENDER_ATTACHMENT,
+  TEXTURE_BINDING,
+  TRANSIENT_ATTACHMENT,
+} from "../../../resources/platform/usages.ts";
 import { type Image, imageName, isShaped, type View } from "../../../resources/state/image.ts";
 import { bindingFault } from "../../../resources/work/bindings.ts";
 import type { Command } from "../../../resources/work/commands.ts";
@@ -133,6 +138,11 @@ export function checkBindable(limits: Limits, action: string, view: View): void 
 
 /** Refuses a command that the usage of an imported texture forbids. */
 export function checkImportedUse(limits: Limits, action: string, command: Command): void {
+  for (const { image } of [...command.reads, ...command.writes]) {
+    if (!((image.imported?.usage ?? 0) & TRANSIENT_ATTACHMENT)) continue;
+    const rule = `the texture of ${imageName(image)} has TRANSIENT_ATTACHMENT, and so keeps nothing beyond a pass`;
+    refuse("INVALID_OPERATION", action, `${rule}; use a renderbuffer with lifetime "transient" in its place`);
+  }
   const need = (view: View, usage: number, names: string, purpose: string): void => {
     if (!allows(view, usage)) {
       refuse("INVALID_OPERATION", action, `to be ${purpose}, the texture of ${imageName(view)} needs ${names}`);

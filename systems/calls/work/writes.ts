@@ -119,7 +119,12 @@ function webImageWrites(
   plane: Plane,
   webImage: unknown,
 ): Write[] {
-  if (!takesWebImages(preloader.device)) {
+  const { data, colorSpace = "srgb" } = webImage as { data?: unknown; colorSpace?: string };
+  // Not every runtime copies from an `ImageData`, whose bytes can as well go up as they are.
+  const bytes = data instanceof Uint8ClampedArray && colorSpace === "srgb"
+    ? new Uint8Array(data.buffer, data.byteOffset, data.length)
+    : undefined;
+  if (!bytes && !takesWebImages(preloader.device)) {
     const rule = `this runtime cannot copy from ${
       show(webImage)
     }; write { width, height, data } instead, as fromPng or another decoder gives it`;
@@ -132,17 +137,29 @@ function webImageWrites(
     refuse("INVALID_OPERATION", action, "a commit is running; write a web image outside callbacks and systems");
   }
   if (!preloader.gpu) return [];
-  // WebGPU copies into all others.
-  const isOdd = format.feature !== undefined || format.hiddenAlpha;
-  const carrier = isOdd ? formatInfo(format.bits[0] === 8 ? "rgba8unorm" : "rgba32float") : format;
-  const bytes = areaOf(plane.rect) * carrier.bytes;
-  if (!hasRoom(state, bytes)) refuseOverBudget(state, action, bytes, state.allocation.heldBytes + bytes);
-  let firstRow = 0;
-  return plane.pieces.map((piece) => {
-    const source = { size: piece.rect, webImage, firstRow };
-    firstRow += piece.rect.height;
-    return withDevice(action, () => writeBy(preloader, "preload", piece, "color", carrier, source));
-  });
+  const writeAs = (carrier: FormatInfo): Write[] => {
+    const needed = areaOf(plane.rect) * carrier.bytes;
+    if (!hasRoom(state, needed)) refuseOverBudget(state, action, needed, state.allocation.heldBytes + needed);
+    let row = 0;
+    return plane.pieces.map((piece) => {
+      const [size, firstRow] = [piece.rect, row];
+      row += size.height;
+      const source = bytes
+        ? { size, data: bytes.subarray(4 * size.width * firstRow, 4 * size.width * row), channels: 4 }
+        : { size, webImage, firstRow };
+      return withDevice(action, () => writeBy(preloader, "preload", piece, "color", carrier, source));
+    });
+  };
+  if (bytes) return writeAs(formatInfo("rgba8unorm"));
+  const wider = formatInfo(format.bits[0] === 8 ? "rgba8unorm" : "rgba32float");
+  // WebGPU copies into all others, though Firefox leaves out ten bits.
+  if (format.feature !== undefined || format.hiddenAlpha) return writeAs(wider);
+  try {
+    return writeAs(format);
+  } catch (error) {
+    if (format.bits[0] !== 10) throw error;
+    return writeAs(wider);
+  }
 }
 
 /** Implements `world.write`. */
@@ -157,7 +174,8 @@ export function write(
   const action = `write to ${imageName(view)}`;
   const pictures = checkPictures(state, action, checkWritable(action, view), check(action, "region", region, WRITE));
   // Where its bytes are the format's own, an `ImageData` is pixels like any others.
-  const webSize = fitsFormat(view.format, (given as Pixels)?.data) ? undefined : sizeOfWebImage(given);
+  const isPlain = view.format.channels === 4 && fitsFormat(view.format, (given as Pixels)?.data);
+  const webSize = isPlain ? undefined : sizeOfWebImage(given);
   const sized = webSize ?? (ArrayBuffer.isView(given) ? undefined : given as Pixels | undefined);
   const plane = checkRegion(action, pictures, region, sized);
   if (sized && !sameSize(sized, plane.rect)) {

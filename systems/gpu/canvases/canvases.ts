@@ -67,8 +67,19 @@ export function ownFormatOf(context: GPUCanvasContext): GPUTextureFormat {
   const format = context.getConfiguration?.()?.format;
   const loan = borrowed.get(context);
   if (loan && loan.given === format) return loan.own;
-  return format ??
-    (isOffscreen(context) ? "rgba8unorm" : globalThis.navigator?.gpu?.getPreferredCanvasFormat() ?? "bgra8unorm");
+  return format ?? (isOffscreen(context) ? "rgba8unorm" : preferredFormat());
+}
+
+function preferredFormat(): GPUTextureFormat {
+  return globalThis.navigator?.gpu?.getPreferredCanvasFormat() ?? "bgra8unorm";
+}
+
+/**
+ * The format to give a canvas for pictures of this one, unless it has that. A browser copies an `OffscreenCanvas` that is
+ * not in its preferred format in any case, and Firefox crashes on one that a page shows.
+ */
+function formatToGive(context: GPUCanvasContext, format: GPUTextureFormat): GPUTextureFormat {
+  return format === "rgba8unorm" && isOffscreen(context) && !denoVersion() ? preferredFormat() : format;
 }
 
 function configurationOf(context: GPUCanvasContext, device: GPUDevice): GPUCanvasConfiguration | null {
@@ -84,6 +95,8 @@ function configurationOf(context: GPUCanvasContext, device: GPUDevice): GPUCanva
 
 /** Gets the textures of canvases, and shows the windows among them after the submit. */
 export class Canvases {
+  /** Whether a canvas has ever been asked for a picture. */
+  isUsed = false;
   readonly #device: GPUDevice;
   readonly #limits: Limits;
   readonly #report: (error: RenderError) => void;
@@ -110,7 +123,7 @@ export class Canvases {
     const { canvas } = known;
     const { width, height } = surface ?? canvas;
     if (width * height === 0) return undefined;
-    known.isAcquired = true;
+    known.isAcquired = this.isUsed = true;
     this.#acquired.push(known);
     const fail = (rule: string, cause?: unknown): void => {
       const name = source ? imageName(source) : "a clean picture";
@@ -167,22 +180,23 @@ export class Canvases {
     const device = this.#device;
     const current = configurationOf(context, device);
     let wanted: Partial<GPUCanvasConfiguration> | undefined;
+    const shown = surface?.format;
+    const asked = shown ? (shown.srgb ? twinOf(shown)! : shown).gpu : current?.format ?? ownFormatOf(context);
+    const format = asked === current?.format ? asked : formatToGive(context, asked);
+    if (format !== current?.format) {
+      if (surface || format !== asked) borrowed.set(context, { given: format, own: ownFormatOf(context) });
+      wanted = { format, viewFormats: [] };
+    }
     if (surface) {
-      const { format, declared } = surface;
-      const { alphaMode } = declared.surface!;
-      const base = (format.srgb ? twinOf(format)! : format).gpu;
-      if (current?.format !== base) {
-        borrowed.set(context, { given: base, own: ownFormatOf(context) });
-        wanted = { format: base, viewFormats: [] };
-      }
+      const { alphaMode } = surface.declared.surface!;
       if (alphaMode && (current?.alphaMode ?? "opaque") !== alphaMode) wanted = { ...wanted, alphaMode };
-      const needsTwin = format.srgb && !this.#limits.compatibility;
-      if (needsTwin && (wanted?.format || !hasTwin(current!))) wanted = { ...wanted, viewFormats: [format.gpu] };
+      const needsTwin = shown!.srgb && format === asked && !this.#limits.compatibility;
+      if (needsTwin && (wanted?.format || !hasTwin(current!))) wanted = { ...wanted, viewFormats: [shown!.gpu] };
     }
     if (current?.device === device && !again && !wanted) return current;
     // A copy is the fastest way onto a canvas. What else a window's texture allows cannot be asked.
     const usage = canvasOf(context).present || current ? RENDER_ATTACHMENT : RENDER_ATTACHMENT | COPY_DST;
-    const configuration = { format: ownFormatOf(context), usage, ...current, ...wanted, device };
+    const configuration = { format, usage, ...current, ...wanted, device };
     // Deno would otherwise go on handing out the texture of the old device.
     if (current) context.unconfigure();
     context.configure(configuration);

@@ -1,8 +1,9 @@
-import { inNextTask, underway } from "../../../resources/platform/runtime.ts";
+import { inNextTask } from "../../../resources/platform/runtime.ts";
 import type { Threshold } from "../../../resources/platform/tuning.ts";
 import { BUFFER_USAGE, MAP_READ } from "../../../resources/platform/usages.ts";
 import { catchErrors, isDenoDevice } from "../device.ts";
 import type { Maker } from "../maker.ts";
+import { nudged } from "./nudges.ts";
 import { mapAtOnce, noteMapped } from "./shortcut.ts";
 
 const MIN_BUFFER_BYTES: Threshold = 2 ** 16;
@@ -45,8 +46,9 @@ export class Staging {
   async read(buffer: GPUBuffer, bytes: number): Promise<ArrayBuffer> {
     // A buffer that the device refused rejects the map, and is no error of the user's besides.
     const caught = catchErrors(this.#make.device, "validation");
-    const mapped = underway(buffer.mapAsync(MAP_READ, 0, bytes));
+    const mapped = buffer.mapAsync(MAP_READ, 0, bytes);
     caught();
+    nudged(this.#make.device, mapped);
     let range = mapAtOnce(buffer, bytes);
     if (!range) {
       if (isDenoDevice(this.#make.device)) this.#sleeping = mapped;
@@ -98,7 +100,7 @@ export class Staging {
     if (isDenoDevice(this.#make.device) && await this.fetch((encoder, buffer) => encoder.clearBuffer(buffer)) === 0n) {
       return;
     }
-    await underway(this.#make.device.queue.onSubmittedWorkDone()).catch(() => {});
+    await nudged(this.#make.device, this.#make.device.queue.onSubmittedWorkDone()).catch(() => {});
   }
 
   giveBack(buffer: GPUBuffer): void {

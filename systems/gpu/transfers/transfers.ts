@@ -27,6 +27,7 @@ import { ensureDefined, prepareToLoad } from "../textures/cleaning.ts";
 import { textureSize } from "../textures/contents.ts";
 import { repeatEdges } from "../textures/edges.ts";
 import { drawFill, drawTransfer } from "./draws.ts";
+import { copyWebImage } from "./web_images.ts";
 
 /** Prepares an image for a copy, which is all the cleaning that its texture needs if it fills that. */
 function prepareForCopy(recorder: Recorder, image: View, written: Dimensions, slice: Slice = image.slice): void {
@@ -124,15 +125,11 @@ export function encodeUpload(recorder: Recorder, command: UploadCommand): void {
 /** Puts an upload's pixels into the corner of a scratch image, on the device's own queue. */
 export function preload(device: GPUDevice, image: Image, source: UploadSource): void {
   const { format } = image;
-  const { width, height } = source.size;
+  const { width } = source.size;
   const texture = image.device.storage?.device.texture;
   if (!texture) return;
   if ("webImage" in source) {
-    const queue = device.queue as GPUQueue & { copyExternalImageToTexture(...args: unknown[]): void };
-    queue.copyExternalImageToTexture({ source: source.webImage, origin: [0, source.firstRow] }, { texture }, [
-      width,
-      height,
-    ]);
+    copyWebImage(device, source.webImage, source.firstRow, texture, source.size);
   } else {
     const bytesPerRow = width * format.bytes;
     inStoredBands(format, source.size, source.data, source.channels, (bytes, y) => {
