@@ -11,7 +11,15 @@ export type Range = readonly [black: number, white: number];
 /** Maps a value to the range 0 to 1. */
 export type Curve = (value: number) => number;
 
-const NOT_A_NUMBER = [255, 0, 255, 255];
+/** How pixels are to be shown. */
+export interface Showing {
+  readonly range?: Range;
+  readonly premultiplied?: boolean;
+  /** Floats are light from 0 to 1, whatever values are present. */
+  readonly as?: "color";
+}
+
+const NOT_A_NUMBER = [1, 0, 1, 1];
 
 /** Where the farthest surface ends up, so that it stands out from the white of empty depth. */
 const FARTHEST_SHADE = 0.85;
@@ -106,28 +114,50 @@ export function isByteColor(pixels: Pixels): boolean {
   return (data instanceof Uint8Array || data instanceof Uint8ClampedArray) && unitOf(pixels, 0) === 255;
 }
 
-/**
- * Turns any readback into 8-bit RGBA for people to look at. One channel becomes grey, and NaN becomes magenta.
- * Pixels that are that already are not copied.
- */
-export function toDisplay(action: string, pixels: Pixels, range?: Range, premultiplied?: boolean): Uint8Array {
-  checkPixels(action, pixels);
-  const opaque = opaqueOf(pixels);
-  if (premultiplied && opaque && pixels.channels === 4) pixels = unpremultiply(pixels, opaque);
+/** Paints pixels into RGBA whose greatest value is `top`. One channel becomes grey, and NaN becomes magenta. */
+function paint(pixels: Pixels, { range, as }: Showing, rgba: Uint8ClampedArray | Uint16Array, top: number): void {
   const { data, channels } = pixels;
-  if (!range && channels === 4 && isByteColor(pixels)) return new Uint8Array(data.buffer, data.byteOffset, data.length);
-  const curve = range ? linear(...range) : curveOf(pixels);
-  const rgba = new Uint8ClampedArray(areaOf(pixels) * 4);
+  const opaque = opaqueOf(pixels);
+  const curve = range ? linear(...range) : as && isFloat(pixels) ? srgb : curveOf(pixels);
+  // A clamped array does this by itself.
+  const store = top === 255
+    ? (share: number): number => share * top
+    : (share: number): number => Math.round(Math.min(1, Math.max(0, share)) * top);
   for (let from = 0, to = 0; from < data.length; from += channels, to += 4) {
     let broken = false;
     for (let channel = 0; channel < 3; channel++) {
       if (channels > 1 && channel >= channels) continue;
       const value = data[channels === 1 ? from : from + channel];
       broken ||= Number.isNaN(value);
-      rgba[to + channel] = curve(value) * 255;
+      rgba[to + channel] = store(curve(value));
     }
-    rgba[to + 3] = channels === 4 && opaque ? data[from + 3] / opaque * 255 : 255;
-    if (broken) rgba.set(NOT_A_NUMBER, to);
+    rgba[to + 3] = channels === 4 && opaque ? store(data[from + 3] / opaque) : top;
+    if (broken) rgba.set(NOT_A_NUMBER.map(store), to);
   }
+}
+
+function straightened(action: string, pixels: Pixels, { premultiplied }: Showing): Pixels {
+  checkPixels(action, pixels);
+  const opaque = opaqueOf(pixels);
+  return premultiplied && opaque && pixels.channels === 4 ? unpremultiply(pixels, opaque) : pixels;
+}
+
+/** Turns any readback into 8-bit RGBA for people to look at. Pixels that are that already are not copied. */
+export function toDisplay(action: string, given: Pixels, showing: Showing = {}): Uint8Array {
+  const pixels = straightened(action, given, showing);
+  const { data, channels } = pixels;
+  if (!showing.range && channels === 4 && isByteColor(pixels)) {
+    return new Uint8Array(data.buffer, data.byteOffset, data.length);
+  }
+  const rgba = new Uint8ClampedArray(areaOf(pixels) * 4);
+  paint(pixels, showing, rgba, 255);
   return new Uint8Array(rgba.buffer);
+}
+
+/** The same in 16 bits. */
+export function toDeepDisplay(action: string, given: Pixels, showing: Showing): Uint16Array {
+  const pixels = straightened(action, given, showing);
+  const rgba = new Uint16Array(areaOf(pixels) * 4);
+  paint(pixels, showing, rgba, 65535);
+  return rgba;
 }

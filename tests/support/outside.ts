@@ -14,3 +14,8 @@ export function canvasOf(width, height) {
 export async function shown(canvas) {
   return decodePng(await (await canvas.convertToBlob()).bytes());
 }
+
+/** In Deno, the bytes in a canvas's texture, whatever its alpha mode. */
+export async function held(canvas) {
+  return decodePng(await (await OffscreenCanvas.prototype.convertToBlob.call(canvas)).bytes());
+}

@@ -42,22 +42,39 @@ function checkSignature(action: string, file: Uint8Array): void {
   refuseValue("INVALID_VALUE", action, "the file must begin with PNG's signature", start);
 }
 
-/** The chunks before the closing one, each checked against its checksum. Their data is not copied. */
-export function* readChunks(action: string, file: Uint8Array): Generator<Chunk, void> {
+/** A chunk as a file has it. */
+export interface FoundChunk extends Chunk {
+  /** The rule that it breaks, if it is cut short or does not match its checksum. */
+  readonly fault: string | undefined;
+}
+
+/** The chunks up to the closing one, or up to one after which no other can be found. Their data is not copied. */
+export function* readChunks(action: string, file: Uint8Array): Generator<FoundChunk, void> {
   checkSignature(action, file);
   const view = viewOf(file);
   for (let at = SIGNATURE.length;;) {
-    const end = at + FRAME_BYTES + (at + FRAME_BYTES <= file.length ? view.getUint32(at) : 0);
-    if (end > file.length) refuseDamaged(action, `it is cut short, and must have ${end} bytes or more`, file.length);
-    const type = textOf(file.subarray(at + 4, at + 8));
-    if (!/^[a-z]{4}$/i.test(type)) refuseDamaged(action, `the chunk at byte ${at} must have a name of four letters`);
-    if (crc32(file.subarray(at + 4, end - 4)) !== view.getUint32(end - 4)) {
-      refuseDamaged(action, `the ${type} chunk at byte ${at} must match its CRC`);
+    const end = at + FRAME_BYTES + (at + 4 <= file.length ? view.getUint32(at) : 0);
+    const [type, data] = [textOf(file.subarray(at + 4, at + 8)), file.subarray(at + 8, end - 4)];
+    if (end > file.length) {
+      return yield {
+        type,
+        data,
+        fault: `it is cut short, and must have ${end} bytes or more: received ${file.length}`,
+      };
     }
+    const isIntact = crc32(file.subarray(at + 4, end - 4)) === view.getUint32(end - 4);
+    if (!isIntact && !/^[a-z]{4}$/i.test(type)) {
+      return yield { type, data, fault: `the chunk at byte ${at} must have a name of four letters` };
+    }
+    yield { type, data, fault: isIntact ? undefined : `the ${type} chunk at byte ${at} must match its CRC` };
     if (type === "IEND") return;
-    yield { type, data: file.subarray(at + 8, end - 4) };
     at = end;
   }
+}
+
+/** Whether the picture can do without a chunk. */
+export function isAncillary({ type }: Chunk): boolean {
+  return /^[a-z]/.test(type);
 }
 
 /** A file of these chunks and the closing one. */

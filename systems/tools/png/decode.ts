@@ -1,12 +1,13 @@
-// Reads a PNG file: checks all of it, inflates no more than it states, and puts the rows of each pass in place.
+// Reads a PNG file: inflates no more than it states, and puts the rows of each pass in place. Like a browser, it overlooks
+// flaws that cost no pixel. Unlike one, it wants a checksum to vouch for the pixels.
 import { refuseValue } from "../../../resources/api/errors.ts";
 import { areaOf, showSize } from "../../../resources/pixels/geometry.ts";
 import type { Pixels } from "../../../resources/pixels/pixels.ts";
-import { type Chunk, readChunks, refuseDamaged } from "./chunks.ts";
-import { type ColorChunks, painterOf } from "./colors.ts";
+import { isAncillary, readChunks, refuseDamaged } from "./chunks.ts";
+import { type ColorChunks, painterOf, type Rgba } from "./colors.ts";
 import { type Header, readHeader, rowBytesOf } from "./header.ts";
 import { decodeRows } from "./rows.ts";
-import { inflate } from "./zlib.ts";
+import { inflate, inflateStart } from "./zlib.ts";
 
 /** The pixels on a grid, which are stored as a small picture of their own. */
 interface Pass extends Header {
@@ -52,40 +53,63 @@ function join(pieces: readonly Uint8Array[]): Uint8Array {
   return whole;
 }
 
-/** Keeps what makes the picture. Text, profiles and an animation's frames are skipped, and so never inflated. */
-function gather(action: string, chunks: Iterable<Chunk>): { colors: ColorChunks; stream: Uint8Array } {
+/** What makes a picture. */
+interface Parts {
+  readonly header: Header;
+  readonly colors: ColorChunks;
+  readonly stream: Uint8Array;
+  /** The first damage that may have changed the stream. */
+  readonly fault: string | undefined;
+}
+
+/** Text, profiles and an animation's frames are skipped, and so never inflated. */
+function gather(action: string, file: Uint8Array): Parts {
   const colors: ColorChunks = {};
   const pieces: Uint8Array[] = [];
-  for (const { type, data } of chunks) {
-    if (type === "IDAT") {
+  let header: Header | undefined;
+  let firstFault: string | undefined;
+  for (const chunk of readChunks(action, file)) {
+    const { type, data, fault } = chunk;
+    const isNeeded = pieces.length === 0 && !isAncillary(chunk);
+    firstFault ??= fault;
+    if (header && type === "IDAT") {
       pieces.push(data);
-    } else if (type === "IHDR" || type in colors) {
-      refuseDamaged(action, `it may have only one ${type} chunk`);
-    } else if (type === "PLTE" || type === "tRNS") {
+    } else if (fault) {
+      if (isNeeded) refuseDamaged(action, fault);
+    } else if (!header) {
+      if (isNeeded && type !== "IHDR" && firstFault) refuseDamaged(action, firstFault);
+      if (isNeeded) header = readHeader(action, chunk);
+    } else if ((type === "PLTE" || type === "tRNS") && !colors[type]) {
       colors[type] = data;
-    } else if (/^[A-Z]/.test(type)) {
+    } else if (isNeeded && (type === "IHDR" || type === "PLTE")) {
+      refuseDamaged(action, `it may have only one ${type} chunk`);
+    } else if (isNeeded && type !== "IEND") {
       refuseValue("INVALID_VALUE", action, "a critical chunk must be one of IHDR, PLTE, IDAT, IEND", type);
     }
   }
-  if (pieces.length === 0) refuseDamaged(action, "it must have an IDAT chunk");
-  return { colors, stream: join(pieces) };
+  if (!header || pieces.length === 0) refuseDamaged(action, firstFault ?? "it must have an IDAT chunk");
+  return { header, colors, stream: join(pieces), fault: firstFault };
 }
 
-/** Any valid PNG as 8-bit RGBA. */
-export function decodePng(action: string, file: Uint8Array): Pixels<Uint8Array<ArrayBuffer>> {
-  const chunks = readChunks(action, file);
-  const header = readHeader(action, chunks.next().value);
-  const { colors, stream } = gather(action, chunks);
-  const paint = painterOf(action, header, colors);
+/** The filtered rows, if either the stream's own checksum or those of the chunks are right. */
+function inflateRows(action: string, { header, stream, fault }: Parts, size: number): Uint8Array {
+  const rows = inflate(stream, size);
+  if (typeof rows !== "string") return rows;
+  if (fault) refuseDamaged(action, fault);
+  return rows !== "fewer" && inflateStart(stream, size) ||
+    refuseDamaged(action, `its ${showSize(header)} pixels must inflate to ${size} bytes`, rows);
+}
+
+/** A PNG as RGBA: bytes, or for 16 `bits` floats from 0 to 1. */
+export function decodePng(action: string, file: Uint8Array, bits: 8 | 16 = 8): Pixels<Rgba> {
+  const parts = gather(action, file);
+  const { header } = parts;
+  const paint = painterOf(action, header, parts.colors, bits);
   const passes = passesOf(header);
-  const size = passes.reduce((sum, { bytes }) => sum + bytes, 0);
-  const filtered = inflate(stream, size);
-  if (typeof filtered === "string") {
-    refuseDamaged(action, `its ${showSize(header)} pixels must inflate to ${size} bytes`, filtered);
-  }
+  const filtered = inflateRows(action, parts, passes.reduce((sum, { bytes }) => sum + bytes, 0));
 
   const { width, height } = header;
-  const data = new Uint8Array(width * height * 4);
+  const data = new (bits === 8 ? Uint8Array : Float32Array)(width * height * 4);
   let at = 0;
   for (const pass of passes) {
     const [left, top, stepX, stepY] = pass.grid;
@@ -96,5 +120,5 @@ export function decodePng(action: string, file: Uint8Array): Pixels<Uint8Array<A
     }
     at += pass.bytes;
   }
-  return { width, height, channels: 4, data, format: "RGBA8", aspect: "color" };
+  return { width, height, channels: 4, data, format: bits === 8 ? "RGBA8" : "RGBA32F", aspect: "color" };
 }

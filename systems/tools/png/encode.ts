@@ -1,12 +1,19 @@
-// Writes 8-bit RGBA as a PNG file, with the filter that does best on a sample of its rows.
+// Writes RGBA as a PNG file, with the filter that does best on a sample of its rows.
 import type { Dimensions } from "../../../resources/pixels/geometry.ts";
 import { type Chunk, writeChunks } from "./chunks.ts";
 import { COLOR_TYPE, headerChunk } from "./header.ts";
 import { deflate, type Level } from "./zlib.ts";
 
-/** 8-bit RGBA, with the top row first. */
+/** RGBA of 8 or 16 bits, with the top row first. */
 export interface Picture extends Dimensions {
-  readonly data: Uint8Array;
+  readonly data: Uint8Array | Uint16Array;
+}
+
+/** The bytes of a picture as its file has them, in words of four. */
+interface Words {
+  readonly words: Int32Array;
+  readonly perRow: number;
+  readonly perPixel: number;
 }
 
 /** PNG's numbers for what is taken from each pixel: the one above, the one to its left, or nothing. */
@@ -52,47 +59,61 @@ function subtractRow(row: Int32Array, start: number, pixels: Int32Array, from: n
 }
 
 /** These rows, each after its filter's number. The next call overwrites the result. */
-function filterRows(pixels: Int32Array, width: number, rows: readonly number[], filter: number): Uint8Array {
-  const pitch = 1 + width * 4;
+function filterRows({ words, perRow, perPixel }: Words, rows: readonly number[], filter: number): Uint8Array {
+  const pitch = 1 + perRow * 4;
   const filtered = scratch(rows.length * pitch);
   // The filter's number leaves rows unaligned, so each is worked out here first.
-  const row = new Int32Array(width);
+  const row = new Int32Array(perRow);
   const rowBytes = new Uint8Array(row.buffer);
   rows.forEach((y, index) => {
-    const from = y * width;
+    const from = y * perRow;
     // The top row has nothing above it.
     const used = filter === FILTER.up && y === 0 ? FILTER.sub : filter;
-    row[0] = pixels[from];
-    if (used === FILTER.up) subtractRow(row, 0, pixels, from, width);
-    else if (used === FILTER.sub) subtractRow(row, 1, pixels, from, 1);
-    else row.set(pixels.subarray(from, from + width));
+    for (let x = 0; x < perPixel; x++) row[x] = words[from + x];
+    if (used === FILTER.up) subtractRow(row, 0, words, from, perRow);
+    else if (used === FILTER.sub) subtractRow(row, perPixel, words, from, perPixel);
+    else row.set(words.subarray(from, from + perRow));
     filtered[index * pitch] = used;
     filtered.set(rowBytes, index * pitch + 1);
   });
   return filtered;
 }
 
-function compress(pixels: Int32Array, width: number, rows: readonly number[], filter: number): Uint8Array {
-  return deflate(filterRows(pixels, width, rows, filter), filter === FILTER.none ? UNFILTERED_LEVEL : FILTERED_LEVEL);
+function compress(picture: Words, rows: readonly number[], filter: number): Uint8Array {
+  return deflate(filterRows(picture, rows, filter), filter === FILTER.none ? UNFILTERED_LEVEL : FILTERED_LEVEL);
 }
 
 /** Compresses a sample with each filter. The usual guess, the least sum of differences, is poor on smooth pictures. */
-function chooseFilter(pixels: Int32Array, width: number, rows: readonly number[]): number {
+function chooseFilter(picture: Words, rows: readonly number[]): number {
   const part = Math.ceil(rows.length / Math.ceil(rows.length / PART_ROWS));
   const sample = rows.filter((y) => (y + (part >> 1)) % part < BAND_ROWS);
-  const sizeWith = (filter: number): number => compress(pixels, width, sample, filter).length;
+  const sizeWith = (filter: number): number => compress(picture, sample, filter).length;
   const [up, sub] = [FILTER.up, FILTER.sub].map(sizeWith);
   const least = Math.min(up, sub);
-  if (least * GOOD_RATIO > sample.length * width * 4 && sizeWith(FILTER.none) < least) return FILTER.none;
+  if (least * GOOD_RATIO > sample.length * picture.perRow * 4 && sizeWith(FILTER.none) < least) return FILTER.none;
   return up <= sub * UP_ALLOWANCE ? FILTER.up : FILTER.sub;
 }
 
+function wordsOf({ width, height, data }: Picture): Words {
+  const perPixel = data.BYTES_PER_ELEMENT;
+  // PNG puts the high byte first.
+  const stored = perPixel === 2 ? data.map((value) => value << 8 | value >> 8) : data;
+  const { buffer, byteOffset } = stored.byteOffset % 4 === 0 ? stored : new Uint8Array(stored);
+  return { words: new Int32Array(buffer, byteOffset, width * height * perPixel), perRow: width * perPixel, perPixel };
+}
+
 /** The file of a picture, with any `extra` chunks after its pixels. */
-export function encodePng({ width, height, data }: Picture, extra: readonly Chunk[] = []): Uint8Array<ArrayBuffer> {
-  const aligned = data.byteOffset % 4 === 0 ? data : new Uint8Array(data);
-  const pixels = new Int32Array(aligned.buffer, aligned.byteOffset, width * height);
+export function encodePng(picture: Picture, extra: readonly Chunk[] = []): Uint8Array<ArrayBuffer> {
+  const { width, height } = picture;
+  const words = wordsOf(picture);
   const rows = Array.from({ length: height }, (_, y) => y);
-  const stream = compress(pixels, width, rows, chooseFilter(pixels, width, rows));
-  const header = headerChunk({ width, height, depth: 8, colorType: COLOR_TYPE.rgba, interlaced: false });
+  const stream = compress(words, rows, chooseFilter(words, rows));
+  const header = headerChunk({
+    width,
+    height,
+    depth: 8 * words.perPixel,
+    colorType: COLOR_TYPE.rgba,
+    interlaced: false,
+  });
   return writeChunks([header, { type: "IDAT", data: stream }, ...extra]);
 }

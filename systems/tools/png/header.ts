@@ -1,5 +1,5 @@
 // The first chunk, which states a picture's size and how its pixels are stored.
-import { refuse } from "../../../resources/api/errors.ts";
+import { refuse, show } from "../../../resources/api/errors.ts";
 import { areaOf, type Dimensions, showSize } from "../../../resources/pixels/geometry.ts";
 import { type Chunk, refuseDamaged, viewOf } from "./chunks.ts";
 
@@ -48,9 +48,8 @@ export function checkSize(action: string, size: Dimensions): void {
 }
 
 /** Checks a file's first chunk, and the size that it states. */
-export function readHeader(action: string, chunk: Chunk | void): Header {
-  if (chunk?.type !== "IHDR") refuseDamaged(action, "its first chunk must be IHDR", chunk?.type ?? "IEND");
-  const { data } = chunk;
+export function readHeader(action: string, { type, data }: Chunk): Header {
+  if (type !== "IHDR") refuseDamaged(action, "its first chunk must be IHDR", show(type));
   if (data.length !== HEADER_BYTES) refuseDamaged(action, `IHDR must have ${HEADER_BYTES} bytes`, data.length);
   const size = { width: viewOf(data).getUint32(0), height: viewOf(data).getUint32(4) };
   if (areaOf(size) === 0) refuseDamaged(action, "it must have a pixel or more", showSize(size));

@@ -73,24 +73,39 @@ function hasChecksum(stream: Uint8Array, checksum: number): boolean {
   return false;
 }
 
-/** fflate sets no limit and reads no checksum, so both are done here. */
-function inflatePortably(stream: Uint8Array, limit: number): Uint8Array {
-  const bytes = new Uint8Array(limit);
+/** Inflates until there are more than `limit` bytes, since fflate sets no limit. Gives up to one more than that. */
+function inflateSlices(stream: Uint8Array, limit: number): Uint8Array {
+  const bytes = new Uint8Array(limit + 1);
   let filled = 0;
   let silent = 0;
   const inflater = new Unzlib((piece) => {
-    if (filled + piece.length > limit) throw new RangeError("too much data");
-    bytes.set(piece, filled);
-    filled += piece.length;
+    bytes.set(piece.subarray(0, bytes.length - filled), filled);
+    filled = Math.min(bytes.length, filled + piece.length);
     if (piece.length > 0) silent = 0;
   });
-  for (let at = 0; at < stream.length && silent < MAX_SILENT_BYTES; at += SLICE_BYTES) {
+  for (let at = 0; at < stream.length && filled <= limit && silent < MAX_SILENT_BYTES; at += SLICE_BYTES) {
     silent += SLICE_BYTES;
-    inflater.push(stream.subarray(at, at + SLICE_BYTES), at + SLICE_BYTES >= stream.length);
+    inflater.push(stream.subarray(at, at + SLICE_BYTES));
   }
-  const inflated = bytes.subarray(0, filled);
+  return bytes.subarray(0, filled);
+}
+
+/** fflate reads no checksum. */
+function inflatePortably(stream: Uint8Array, limit: number): Uint8Array {
+  const inflated = inflateSlices(stream, limit);
+  if (inflated.length > limit) throw new RangeError("too much data");
   if (!hasChecksum(stream, adler32(inflated))) throw new Error("incorrect data check");
   return inflated;
+}
+
+/** The first `size` bytes of a zlib stream, if it has as many, whatever its checksum says. */
+export function inflateStart(stream: Uint8Array, size: number): Uint8Array | undefined {
+  try {
+    const bytes = inflateSlices(stream, size);
+    return bytes.length >= size ? bytes.subarray(0, size) : undefined;
+  } catch {
+    return undefined;
+  }
 }
 
 /** Inflates a zlib stream of exactly `size` bytes, or says what is wrong with it. It stops once it has too many. */

@@ -57,11 +57,14 @@ export function toStored(action: string, values: Pixels): Uint8Array {
 
 /** The values in a file. Refuses one that is damaged, or is not of the size and kind of `actual`. */
 export function fromStored(action: string, file: Uint8Array, actual: Pixels): Pixels {
+  const chunks = [...readChunks(action, file)];
+  // A decoder may skip the chunk of values, and a check may not.
+  for (const { fault } of chunks) if (fault) refuseDamaged(action, fault);
   const picture = decodePng(action, file);
   if (!sameSize(picture, actual)) {
     refuse("INVALID_OPERATION", action, `the size must be ${showSize(picture)}: received ${showSize(actual)}`);
   }
-  const chunk = [...readChunks(action, file)].find(({ type }) => type === VALUES_CHUNK)?.data;
+  const chunk = chunks.find(({ type }) => type === VALUES_CHUNK)?.data;
   const kind = chunk ? new TextDecoder().decode(chunk.subarray(0, Math.max(0, chunk.indexOf(0)))) : BYTE_COLOR;
   if (kind !== kindOf(actual)) {
     refuse(

@@ -4,7 +4,7 @@ import { Size } from "@framewright/framewright";
 import { toPng } from "@framewright/framewright/png";
 import { decodePng } from "../../support/files.ts";
 import { colorTarget, worldTest } from "../../support/harness.ts";
-import { canvasOf, shown } from "../../support/outside.ts";
+import { canvasOf, held, shown } from "../../support/outside.ts";
 import { peek } from "../../support/peek.ts";
 import { assertPixels, CLEAN, drawCode, image } from "../../support/pixels.ts";
 
@@ -62,10 +62,10 @@ worldTest(
 const HALF = [0.5, 0.5, 0.5, 0.5];
 const SHOWN = [
   // The source's format and linear colour, the options of `present`, the canvas's settings, and what it shows.
-  ["RGBA16F", HALF, { srgb: true }, { alphaMode: "premultiplied" }, [128, 128, 128, 128]],
-  ["SRGB8_ALPHA8", [0.2, 0.2, 0.2, 0.2], {}, { alphaMode: "premultiplied" }, [51, 51, 51, 51]],
+  ["RGBA16F", HALF, { srgb: true }, { alphaMode: "premultiplied" }, [255, 255, 255, 128]],
+  ["SRGB8_ALPHA8", [0.2, 0.2, 0.2, 0.2], {}, { alphaMode: "premultiplied" }, [255, 255, 255, 51]],
   ["RGBA16F", CLEAN, { srgb: true }, { alphaMode: "premultiplied" }, CLEAN],
-  ["RGBA8", [0.2, 0, 0.4, 0.4], {}, { alphaMode: "premultiplied" }, [51, 0, 102, 102]],
+  ["RGBA8", [0.2, 0, 0.4, 0.4], {}, { alphaMode: "premultiplied" }, [128, 0, 255, 102]],
   ["RGB8", [0.2, 0, 0.4, 0.4], {}, { alphaMode: "premultiplied" }, [51, 0, 102, 255]],
   ["RGBA16F", HALF, { srgb: true }, { alphaMode: "opaque" }, [188, 188, 188, 255]],
   ["RGBA8", [0.2, 0, 0.4, 0], {}, undefined, [51, 0, 102, 255]],
@@ -93,6 +93,25 @@ for (const [format, color, options, settings, expected] of SHOWN) {
     },
   );
 }
+
+worldTest(
+  "a transparent canvas is saved with straight colour, each time, and keeps its own",
+  async ({ world, device }) => {
+    for (const format of ["rgba8unorm", "bgra8unorm"]) {
+      const [canvas, context] = canvasOf(8, 6);
+      context.configure({ device, format, alphaMode: "premultiplied" });
+      const [color] = colorTarget(world);
+      world.clear(color, { color: [0.4, 0.2, 0, 0.4] });
+      world.present(color, context);
+      world.commit();
+      for (let time = 0; time < 2; time++) assertPixels(await shown(canvas), [255, 128, 0, 102]);
+      assertPixels(await held(canvas), [102, 51, 0, 102]);
+      const other = new OffscreenCanvas(8, 6);
+      other.getContext("bitmaprenderer").transferFromImageBitmap(canvas.transferToImageBitmap());
+      assertPixels(await shown(other), [255, 128, 0, 102]);
+    }
+  },
+);
 
 worldTest("a float canvas gets encoded values beyond the range of 0 to 1", async ({ world, device }) => {
   const [color, target] = colorTarget(world, { format: "RGBA32F" });

@@ -122,10 +122,10 @@ worldTest("a surface shows what was written last, by any kind of work", async ({
 });
 
 const SETTINGS = [
-  [{ alphaMode: "premultiplied" }, undefined, [51, 0, 51, 51]],
-  [{ alphaMode: "premultiplied", format: "SRGB8_ALPHA8" }, undefined, [51, 0, 51, 51]],
+  [{ alphaMode: "premultiplied" }, undefined, [255, 0, 255, 51]],
+  [{ alphaMode: "premultiplied", format: "SRGB8_ALPHA8" }, undefined, [255, 0, 255, 51]],
   [{ alphaMode: "opaque" }, { format: "rgba8unorm", alphaMode: "premultiplied" }, [51, 0, 51, 255]],
-  [{}, { format: "rgba8unorm", alphaMode: "premultiplied" }, [51, 0, 51, 51]],
+  [{}, { format: "rgba8unorm", alphaMode: "premultiplied" }, [255, 0, 255, 51]],
 ];
 
 for (const [options, settings, expected] of SETTINGS) {

@@ -4,6 +4,7 @@ import { constants, deflateRawSync, deflateSync, inflateSync } from "node:zlib";
 import $ from "dax";
 import { fromPng, toPng } from "@framewright/framewright/png";
 import { decodePng, inTempFolder, ROOT } from "../../support/files.ts";
+import { FLAWED } from "../../support/flawed_pngs.ts";
 import { assertRefused, worldTest } from "../../support/harness.ts";
 import { findImageMagick } from "../../support/image_magick.ts";
 import {
@@ -151,21 +152,96 @@ Deno.test("another format is refused, by name if it is a common one", () => {
   assertBad(new Uint8Array(), /an empty file/);
 });
 
-zlibTest("a file that is cut anywhere, or has any bit changed, is refused", () => {
-  const file = fileOf(GREY, ["tEXt", ascii("a\0b")], ROW);
-  for (let length = 1; length < file.length; length++) assertBad(file.subarray(0, length), /cut short/);
-  for (let bit = 0; bit < file.length * 8; bit++) {
-    assertBad(file.with(bit >> 3, file[bit >> 3] ^ 1 << (bit & 7)), /signature|CRC|cut short|four letters/);
+zlibTest("a file that is cut anywhere, or has any bit changed, gives its right pixels or is refused", () => {
+  const [start, rest] = [ROW[1].subarray(0, 4), ROW[1].subarray(4)];
+  const file = fileOf(GREY, ["tEXt", ascii("a\0b")], ["IDAT", start], ["IDAT", rest]);
+  const { data } = fromPng(file);
+  const opens = (changed, pattern) => {
+    try {
+      fromPng(changed);
+    } catch {
+      return assertBad(changed, pattern), false;
+    }
+    return assert.deepEqual(fromPng(changed).data, data), true;
+  };
+  // All of the pixels, and their own checksum, end before the last CRC and the closing chunk.
+  for (let length = 1; length < file.length; length++) {
+    assert.equal(opens(file.subarray(0, length), /cut short/), length >= file.length - 16, `${length} bytes`);
   }
+  const flips = Array.from(
+    { length: file.length * 8 },
+    (_, bit) => file.with(bit >> 3, file[bit >> 3] ^ 1 << (bit & 7)),
+  );
+  const opened = flips.filter((changed) => opens(changed, /signature|CRC|cut short|four letters/));
+  assert(opened.length > 100 && opened.length < flips.length / 2, `${opened.length} opened`);
+});
+
+zlibTest("a flawed file that a browser shows opens", () => {
+  for (const { name, file, rgba } of FLAWED) assert.deepEqual([...fromPng(file).data], rgba, name);
+});
+
+Deno.test("16 bits are written, and read as floats that make the same file", () => {
+  const [width, height] = [256, 256];
+  const samples = Uint16Array.from(
+    { length: width * height * 4 },
+    (_, at) => ((at >> 2) * [1, 3, 257, 7][at & 3]) & 65535,
+  );
+  const floats = Float32Array.from(samples, (sample) => sample / 65535);
+  const file = toPng({ width, height, channels: 4, data: floats }, { bits: 16, range: [0, 1] });
+  assertBytes(decodePng(file).data, samples, "another decoder");
+  const read = fromPng(file, { bits: 16 });
+  assertBytes(read.data, floats, "floats");
+  assert.deepEqual([read.format, read.data.constructor], ["RGBA32F", Float32Array]);
+  assertBytes(toPng(read, { bits: 16, range: [0, 1] }), file, "the round trip");
+
+  const deepOf = (pixels, options) => [...decodePng(toPng(pixels, { bits: 16, ...options })).data];
+  assert.deepEqual(deepOf(rgba(1, 1, Uint8Array.of(1, 2, 255, 128))), [257, 514, 65535, 32896]);
+  const light = { width: 3, height: 1, channels: 1, data: Float32Array.of(-1, 9, NaN) };
+  assert.deepEqual(deepOf(light, { as: "color" }), [0, 0, 0, 1, 1, 1, 1, 1, 1, 0, 1, 1].map((one) => one * 65535));
+  for (const { name, file, rgba } of FLAWED) {
+    assert.deepEqual(fromPng(file, { bits: 16 }).data, Float32Array.from(rgba, (byte) => byte / 255), name);
+  }
+  assert.deepEqual([file, file].map(fromPng).map(({ data }) => data.constructor), [Uint8Array, Uint8Array]);
+  assertRefused(() => fromPng(file, { bits: 32 }), "INVALID_ENUM", /bits must be one of 8, 16/);
+});
+
+worldTest("one step of 16 bits survives the device", { width: 1, height: 1 }, async ({ world }) => {
+  const file = fileOf(header({ width: 1, height: 1, depth: 16 }), idat([0, 0, 1]));
+  const color = world.renderbuffer({ format: "RGBA32F" });
+  world.write(color, fromPng(file, { bits: 16 }));
+  assert.deepEqual([...decodePng(toPng(await world.read(color), { bits: 16, range: [0, 1] })).data], [1, 1, 1, 65535]);
+});
+
+worldTest("black stays black beside a filter's ringing, when floats are saved as colour", async ({ world }) => {
+  const [edge, sharp] = [8, 20].map((width) => world.renderbuffer({ format: "R32F", size: { width, height: 1 } }));
+  world.write(edge, Float32Array.of(0, 0, 0, 0, 0.5, 0.5, 0.5, 0.5));
+  world.blit(edge, sharp, { filter: "lanczos" });
+  const pixels = await world.read(sharp);
+  const ends = (options) => [0, 76].map((at) => fromPng(toPng(pixels, options)).data[at]);
+  assert.deepEqual([ends({})[0], ends({ as: "color" })], [128, [0, 188]]);
+  assertRefused(() => toPng(pixels, { as: "color", range: [0, 1] }), "INVALID_VALUE", /only one of the two/);
+});
+
+Deno.test("an ImageData, or bytes with a size, are saved as they are", () => {
+  const data = Uint8ClampedArray.of(1, 2, 3, 4, 5, 6, 7, 8);
+  for (
+    const given of [new ImageData(data, 2), { width: 2, height: 1, data }, {
+      width: 1,
+      height: 2,
+      data: Buffer.from(data),
+    }]
+  ) {
+    assert.deepEqual(fromPng(toPng(given)), rgba(given.width, given.height, Uint8Array.from(data)));
+  }
+  assertRefused(() => toPng({ width: 1, height: 1, data }), "INVALID_VALUE", /data must have 4 values: received 8/);
 });
 
 zlibTest("a file that breaks a rule is refused, although its CRCs are right", () => {
   const sized = (more) => header({ width: 2, height: 1, ...more });
   const indexed = sized({ colorType: 3 });
-  const stream = ROW[1];
   const cases = [
-    [/first chunk must be IHDR: received IEND/],
-    [/first chunk must be IHDR: received CgBI/, ["CgBI", [0]], GREY, ROW],
+    [/first chunk must be IHDR: received "IEND"/],
+    [/first chunk must be IHDR: received "CgBI"/, ["CgBI", [0]], GREY, ROW],
     [/IHDR must have 13 bytes: received 3/, ["IHDR", [0, 0, 0]], ROW],
     [/only one IHDR/, GREY, GREY, ROW],
     [/a pixel or more: received 0×1/, sized({ width: 0 }), ROW],
@@ -175,20 +251,15 @@ zlibTest("a file that breaks a rule is refused, although its CRCs are right", ()
     [/filter method/, sized({ filtering: 1 }), ROW],
     [/interlace method/, sized({ interlace: 2 }), ROW],
     [/critical chunk .*: received "NEWS"/, GREY, ["NEWS", []], ROW],
-    [/four letters/, GREY, ["a\x1b[m", []], ROW],
+    [/critical chunk .*: received "A.u001b.m"/, GREY, ["A\x1b[m", []], ROW],
     [/must have an IDAT/, GREY],
     [/must have a PLTE/, indexed, ROW],
-    [/PLTE must have .*: received 4 bytes/, indexed, ["PLTE", [1, 2, 3, 4]], ROW],
+    [/PLTE must have .*: received 2 bytes/, indexed, ["PLTE", [1, 2]], ROW],
     [/only one PLTE/, indexed, ["PLTE", [1, 2, 3]], ["PLTE", [1, 2, 3]], ROW],
-    [/index must be below 1: received 1/, indexed, ["PLTE", [1, 2, 3]], idat([0, 0, 1])],
-    [/tRNS must have 2 bytes: received 1/, GREY, ["tRNS", [1]], ROW],
     [/filter must be 0 to 4: received 5/, GREY, idat([5, 1, 2])],
     [/2×1 pixels must inflate to 3 bytes: received fewer/, GREY, idat([0, 1])],
-    [/must inflate to 3 bytes: received more/, GREY, idat([0, 1, 2, 3])],
     [/corrupt data/, GREY, ["IDAT", []]],
     [/corrupt data/, GREY, ["IDAT", ascii("not compressed")]],
-    [/corrupt data/, GREY, ["IDAT", stream.subarray(0, -4)]],
-    [/corrupt data/, GREY, ["IDAT", stream.with(-1, stream.at(-1) ^ 1)]],
   ];
   for (const [pattern, ...chunks] of cases) assertBad(fileOf(...chunks), pattern);
 });
@@ -199,7 +270,7 @@ zlibTest("inflating stops at the stated size", () => {
     deflateSync(new Uint8Array(2 ** 26), { finishFlush: constants.Z_SYNC_FLUSH }),
     Array(9).fill(255),
   );
-  assertBad(fileOf(GREY, ["IDAT", flood]), /received more$/);
+  assert.deepEqual([...fromPng(fileOf(GREY, ["IDAT", flood])).data], [0, 0, 0, 255, 0, 0, 0, 255]);
   assertBad(fileOf(header({ width: 8192, height: 8192 }), ["IDAT", flood]), /received corrupt data$/);
 });
 
