@@ -186,7 +186,7 @@ Deno.test("the template's checks pass, and each fails when its pipeline is broke
       "test",
       "effect(world, scene,",
       'world.renderbuffer({ format: "R8" }); $&',
-      /make nothing => [^]*texturesCreated/,
+      /than it did => [^]*textures made: stored \d+, now/,
     ],
     ["a typo", "test", "ring * 4", "rign * 4", /0 passed \| 2 failed/],
     ["a typo", "bench", "ring * 4", "rign * 4", /"rings": WGSL line 3/],

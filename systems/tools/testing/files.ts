@@ -1,6 +1,7 @@
-// A stored picture, and the two files that a failure leaves beside it.
+// The files that checks are stored in, and when they are stored anew.
 import { mkdir, readFile, stat, unlink, writeFile } from "node:fs/promises";
 import { dirname } from "node:path";
+import process from "node:process";
 import { fileURLToPath } from "node:url";
 import { messageOf, refuse, refuseValue } from "../../../resources/api/errors.ts";
 
@@ -13,6 +14,20 @@ export interface Paths {
 
 const EXTENSION = /\.png$/i;
 
+/** How to ask for an update. */
+export const HOW_TO_UPDATE = "run with --update (in Deno: deno test -A -u)";
+
+/** Whether the program was given `--update`, or Deno's test runner `-u`, which only its internals tell. */
+export function isUpdating(): boolean {
+  if (process.argv.includes("--update")) return true;
+  try {
+    const deno = Reflect.get(globalThis, "Deno");
+    return Reflect.get(deno, Reflect.get(deno, "internal")).core.ops.op_test_snapshot_in_update_mode() === true;
+  } catch {
+    return false;
+  }
+}
+
 function pathOf(action: string, location: unknown): string {
   // `import.meta.resolve` gives a URL as a string.
   if (typeof location === "string" && !/^\w{2,}:\/\//.test(location)) return location;
@@ -24,10 +39,16 @@ function pathOf(action: string, location: unknown): string {
   }
 }
 
-/** Checks where a picture is stored. Asking for the extension keeps an update from overwriting anything else. */
+/** Checks where something is stored. Asking for the extension keeps an update from overwriting anything else. */
+export function checkPath(action: string, location: string | URL, extension: string): string {
+  const path = pathOf(action, location);
+  if (path.toLowerCase().endsWith(extension)) return path;
+  refuseValue("INVALID_VALUE", action, `path must end in ${extension}`, path);
+}
+
+/** Checks where a picture is stored. */
 export function pathsOf(action: string, location: string | URL): Paths {
-  const stored = pathOf(action, location);
-  if (!EXTENSION.test(stored)) refuseValue("INVALID_VALUE", action, "path must end in .png", stored);
+  const stored = checkPath(action, location, ".png");
   return { stored, actual: stored.replace(EXTENSION, ".actual.png"), diff: stored.replace(EXTENSION, ".diff.png") };
 }
 
