@@ -86,8 +86,8 @@ export const FOR_THE_TWINS = {
   ],
   "drawn 24-bit depth moves when padding is given back": [
     "systems/allocation/mobility.ts",
-    "return movesExactly(image) || !image.padded",
-    "return true || !image.padded",
+    "return !image.hasHeadroom || mayMoveAnywhere(image);",
+    "return true;",
     /channel/,
   ],
   "the buffer for copies of edges is destroyed while a frame still uses it": [

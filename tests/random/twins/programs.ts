@@ -79,6 +79,7 @@ const STORIES = [
     work("gather", { source: 7 }),
     work("gather", { source: 4 }),
   ],
+  [work("capture", { source: 1 }), work("pass", { target: PLAIN }), work("readBuffer"), callOf(CHANGES, "commit")],
   [callOf(CHANGES, "step"), work("effect", { target: SMOOTH, inputs: [[5, 0], PLAIN, HELD], how: "wide" })],
   [
     callOf(CHANGES, "step"),
