@@ -25,6 +25,9 @@ const SLOW = [
 /** The one more fills the time in which the others wait. Beyond eight, the longest file decides. */
 const PROCESSES = Math.min(availableParallelism() + 1, 8);
 
+/** What is shown of a file that has passed: tests that did not run, and the findings of Vulkan's validation layers. */
+const REMARKS = /^.* \.\.\. ignored.*|^Skipping .*|Validation \w+: \[ \S+ \]/gm;
+
 function filesIn(path: string): string[] {
   if (!Deno.statSync(path).isDirectory) return [path];
   return [...Deno.readDirSync(path)].filter(({ name, isDirectory }) => isDirectory || name.endsWith("_test.ts"))
@@ -50,7 +53,7 @@ async function runFiles(): Promise<void> {
     total.passed += passed;
     total.failed += failed;
     if (failed > 0) failedFiles.push(file);
-    const remarks = output.match(/^.* \.\.\. ignored.*\n|^Skipping .*\n/gm)?.join("") ?? "";
+    const remarks = [...new Set(output.match(REMARKS))].map((line) => `${line}\n`).join("");
     const outcome = failed > 0 ? "FAILED" : `${passed} passed`;
     console.log(`${failed > 0 ? output : remarks}${file}: ${outcome} (${showSeconds(start)})`);
   }

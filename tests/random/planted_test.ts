@@ -35,11 +35,11 @@ for (const [fault, [file, sound, planted, symptom]] of isLong ? Object.entries(F
 }
 
 Deno.test("a difference between the twins shrinks to a short program, which fails as it is printed", () => {
-  const [file, sound, planted] = Object.values(FOR_THE_TWINS).at(-1);
+  const [file, sound, planted, symptom] = Object.values(FOR_THE_TWINS)[2];
   return withBenches({ edits: [[file, sound, planted]] }, async (benches) => {
     const { message } = await checkTwins(benches, programsOf("small", 1, 100, 1)).then(assert.fail, (error) => error);
     const program = new Function(`return ${message.slice(message.indexOf("\n{") + 1)}`)();
     assert(program.calls.length <= 8, message);
-    await assert.rejects(runTwins(benches[0], program), /has been destroyed/);
+    await assert.rejects(runTwins(benches[0], program), symptom);
   });
 });

@@ -16,13 +16,17 @@ const large = [];
 
 // If the last texture that fits left the process nothing, V8 and the driver would starve too. So it leaves half of one.
 const textureKiB = size.width * size.height * 4 / 1024;
-const usedKiB = Number(/VmData:\s*(\d+)/.exec(Deno.readTextFileSync("/proc/self/status"))[1]);
+const dataKiB = () => Number(/VmData:\s*(\d+)/.exec(Deno.readTextFileSync("/proc/self/status"))[1]);
+const usedKiB = dataKiB();
 globalThis.ballast = new ArrayBuffer((Number(Deno.args[0]) - usedKiB + textureKiB / 2) % textureKiB * 1024);
 
 let rejection;
+const atFirstKiB = dataKiB();
 while (!rejection && large.length < 16) {
   large.push(world.renderbuffer({ format: "RGBA8", size, label: `large ${large.length}` }));
   await corner(keeper).catch((error) => rejection = error);
+  // Newer versions of lavapipe take shared memory, which has no such limit.
+  if (dataKiB() - atFirstKiB < textureKiB / 2) (console.log('{ "isUnlimited": true }'), Deno.exit(0));
 }
 const kept = await corner(keeper);
 const glError = gl.getError();

@@ -1,5 +1,6 @@
 // Drawing and pixel checks that work in Deno and in a browser.
 import { PADDED_UV_WGSL } from "@framewright/framewright";
+import { leewayOf } from "./adapter.ts";
 
 export const RED = [1, 0, 0, 1];
 export const GREEN = [0, 1, 0, 1];
@@ -22,7 +23,7 @@ export function assertPixels(pixels, expected, tolerance = 0, label = "") {
       const want = typeof expected === "function" ? expected(x, y) : expected;
       for (let channel = 0; channel < channels; channel++) {
         const value = data[(y * width + x) * channels + channel];
-        if (value === want[channel] || Math.abs(value - want[channel]) <= tolerance) continue;
+        if (value === want[channel] || Math.abs(value - want[channel]) <= tolerance + leewayOf(pixels, value)) continue;
         throw new Error(`${label} pixel ${x},${y} of ${width}×${height} is [${pixelAt(pixels, x, y)}], not [${want}]`);
       }
     }

@@ -233,7 +233,7 @@ function otherCalls(world, device) {
       blend: { color: { operation: "add" }, alpha: {} },
       label: "",
     }],
-    toPng: [toPng, pixels, { range: [0, 255], premultiplied: true }],
+    toPng: [toPng, pixels, { range: [0, 255], premultiplied: true, bits: 16, as: undefined }],
     fromPng: [fromPng, toPng(pixels)],
     createGL: [createGL, world, { profile: "es3" }],
     defineComponent: [defineComponent, "Name"],

@@ -7,8 +7,8 @@ import { worldTest } from "../support/harness.ts";
 import { callsOn, keysOf, RULES } from "./calls.ts";
 import { WORK } from "./promises/work.ts";
 
-/** What has tests of its own: an error's constructor, the end of a world, and a call that needs files. */
-const APART = ["RenderError", "World", "constructor", "dispose", "assertPicture"];
+/** What has tests of its own: an error's constructor, the end of a world, and calls that need files. */
+const APART = ["RenderError", "World", "constructor", "dispose", "assertPicture", "assertCost"];
 
 const methodsOf = (object) =>
   Object.entries(Object.getOwnPropertyDescriptors(Object.getPrototypeOf(object)))

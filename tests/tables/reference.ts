@@ -1,5 +1,10 @@
 // What every way of moving or filtering pixels must give, in double precision. It runs in Deno and in a browser.
 
+import { isExact } from "../support/adapter.ts";
+
+/** WebGPU lets a device store either neighbour of a value. */
+const ROUNDING_LEEWAY = isExact ? 0 : 0.5;
+
 const FLOAT32_MAX = 3.4028234663852886e38;
 const decodeSrgb = (code) => code <= 0.04045 ? code / 12.92 : ((code + 0.055) / 1.055) ** 2.4;
 const encodeSrgb = (light) => light <= 0.0031308 ? light * 12.92 : 1.055 * light ** (1 / 2.4) - 0.055;
@@ -69,17 +74,20 @@ function noise(x, y, channel) {
 const low = ({ kind }) => kind === "integer" || kind === "stencil" ? 1 : 0.125;
 const high = ({ most }) => Math.min(most, 1e10);
 
+/** WGSL promises no infinities, and a compiler that reorders sums can overflow near the greatest float. */
+const extreme = (value) => isExact ? value : clamp(value, -1e30, 1e30);
+
 /** Hard data: for a class, the value of each pixel's channels, or nothing if the class cannot hold it. */
 export const DATA = {
   noise: (format) => (...at) => format.kind === "float" ? noise(...at) ** 4 : noise(...at) * format.most,
   spikes: (format) => (...at) => noise(...at) < 0.1 ? high(format) : low(format),
-  checkerboard: (format) => (x, y, channel) => (x + y + channel) % 2 ? format.most : format.least,
+  checkerboard: (format) => (x, y, channel) => extreme((x + y + channel) % 2 ? format.most : format.least),
   "cut-outs": (format) =>
     format.channels === 4 && format.kind !== "integer" &&
     ((x, y, channel) => channel < 3 ? noise(x, y, channel) : [0, 0, 1, noise(x, y, 3)][(x >> 2) + (y >> 2) & 3]),
-  flat: (format) => () => format.kind === "float" ? format.most : low(format),
+  flat: (format) => () => format.kind === "float" ? extreme(format.most) : low(format),
   infinities: (format) =>
-    format.kind === "float" &&
+    isExact && format.kind === "float" &&
     ((...at) => noise(...at) < 0.04 ? Infinity : noise(...at) > 0.98 && format.least < 0 ? -Infinity : 0.125),
 };
 
@@ -211,7 +219,8 @@ function toleranceOf(
   channel,
   { bySampler, byResolve, overshoots, source = format, slack = 0 },
 ) {
-  const rounding = format.step(clamp(value, format.least, format.most), channel) * ((byResolve ? 1 : 0.5001) + slack);
+  const rounding = format.step(clamp(value, format.least, format.most), channel) *
+    ((byResolve ? 1 : 0.5001) + slack + ROUNDING_LEEWAY);
   const arithmetic = Math.max(-least, most) * 2 ** -18 * (Number(least !== most) + gain);
   const curve = source.srgb && (source !== format || overshoots) ? source.step(most, channel) / 4 * (1 + gain) : 0;
   if (!bySampler) return rounding + arithmetic + curve;

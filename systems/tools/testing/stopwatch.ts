@@ -1,16 +1,8 @@
 // The time of some frames, as a ratio to fixed work that the same device does in turns with them.
 import { availableParallelism } from "node:os";
-import { RENDER_ATTACHMENT } from "../../../resources/platform/usages.ts";
-import { CORNER } from "../../../resources/wgsl/source.ts";
+import { FixedWork } from "../../gpu/tracing/fixed_work.ts";
 import type { World } from "../../world.ts";
 import { MAX_DRAWS, type Time } from "./cost_file.ts";
-
-// Stored times are ratios to this very work, so it belongs to the file's version. Blending keeps every draw from being hidden.
-const SIDE = 256;
-const CODE = `
-@vertex fn vertex(@builtin(vertex_index) index: u32) -> @builtin(position) vec4f { ${CORNER} return position; }
-@fragment fn fragment(@builtin(position) at: vec4f) -> @location(0) vec4f { return fract(sin(at.xyxy) * at.yxyx); }`;
-const ADD: GPUBlendComponent = { srcFactor: "one", dstFactor: "one" };
 
 /** Each frame is timed at least this often, and all together at least this often. */
 const MIN_ROUNDS = 4;
@@ -43,23 +35,13 @@ export class Stopwatch {
   readonly #world: World;
   readonly #frames: number;
   readonly #run: (index: number) => Promise<void>;
-  readonly #texture: GPUTexture;
-  readonly #view: GPUTextureView;
-  readonly #pipeline: GPURenderPipeline;
+  readonly #fixed: FixedWork;
 
   constructor(world: World, frames: number, run: (index: number) => Promise<void>) {
-    const { device } = world;
-    const module = device.createShaderModule({ code: CODE });
     this.#world = world;
     this.#frames = frames;
     this.#run = run;
-    this.#texture = device.createTexture({ size: [SIDE, SIDE], format: "rgba8unorm", usage: RENDER_ATTACHMENT });
-    this.#view = this.#texture.createView();
-    this.#pipeline = device.createRenderPipeline({
-      layout: "auto",
-      vertex: { module },
-      fragment: { module, targets: [{ format: "rgba8unorm", blend: { color: ADD, alpha: ADD } }] },
-    });
+    this.#fixed = new FixedWork(world.device);
   }
 
   /** How many draws take about as long as a frame. A busy machine slows long work more than short, so they must match. */
@@ -96,7 +78,7 @@ export class Stopwatch {
   }
 
   dispose(): void {
-    this.#texture.destroy();
+    this.#fixed.dispose();
   }
 
   #passTimes(): Map<string, number> {
@@ -108,15 +90,7 @@ export class Stopwatch {
   }
 
   #work(draws: number): Promise<void> {
-    const { device } = this.#world;
-    const encoder = device.createCommandEncoder();
-    const pass = encoder.beginRenderPass({
-      colorAttachments: [{ view: this.#view, loadOp: "clear", storeOp: "store" }],
-    });
-    pass.setPipeline(this.#pipeline);
-    pass.draw(3, draws);
-    pass.end();
-    device.queue.submit([encoder.finish()]);
+    this.#fixed.submit(draws);
     return this.#world.idle();
   }
 }

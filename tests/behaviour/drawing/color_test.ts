@@ -51,7 +51,7 @@ worldTest(
   async ({ world }) => {
     const [wide, from] = colorTarget(world, { format: "RGBA32F" });
     const [half, to] = colorTarget(world, { format: "RGBA16F", onResize: "rescale" });
-    const values = [0.74999, -0.74999, 3.9 * 2 ** -24, Infinity];
+    const values = [0.74999, -0.74999, isExact ? 3.9 * 2 ** -24 : 0, isExact ? Infinity : 1];
     world.write(wide, Float32Array.from(values));
     world.blit(from, to);
     world.set(half, Size, { width: 3, height: 3 });

@@ -416,7 +416,7 @@ worldTest(
   },
 );
 
-Deno.test("an effect that filters by hand makes no NaN of an infinity", async () => {
+Deno.test("an effect that filters by hand makes no NaN of an infinity", { ignore: !isExact }, async () => {
   await withWorld({ device: await plainDevice(), width: 2, height: 1 }, async ({ world }) => {
     const [source, output] = [0, 1].map(() => world.renderbuffer({ format: "R32F", sampled: true }));
     world.write(source, Float32Array.of(1, Infinity));

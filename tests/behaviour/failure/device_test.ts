@@ -163,6 +163,9 @@ Deno.test(
     const args = ["-c", 'ulimit -d "$2" && exec "$0" run -A "$1" "$2"', Deno.execPath(), script, "2000000"];
     const { stdout } = await new Deno.Command("sh", { args, stderr: "inherit" }).output();
     const result = JSON.parse(new TextDecoder().decode(stdout));
+    if (result.isUnlimited) {
+      return console.log("Skipping the rest: this driver's memory does not count against the limit");
+    }
     assert.match(result.message, /no memory for "large \d+" \(8192×8192, 256.0 MiB\)/);
     assert.deepEqual(
       [result.code, [...new Set(result.events)], result.glError, result.kept, result.retried],

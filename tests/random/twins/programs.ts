@@ -80,7 +80,10 @@ const STORIES = [
     work("gather", { source: 4 }),
   ],
   [work("capture", { source: 1 }), work("pass", { target: PLAIN }), work("readBuffer"), callOf(CHANGES, "commit")],
-  [callOf(CHANGES, "step"), work("effect", { target: SMOOTH, inputs: [[5, 0], PLAIN, HELD], how: "wide" })],
+  [
+    callOf(CHANGES, "step"),
+    work("effect", { target: SMOOTH, inputs: [[5, 0], PLAIN, HELD], how: "wide", ownInput: undefined, to: undefined }),
+  ],
   [
     callOf(CHANGES, "step"),
     work("pass", { target: DEPTH }),

@@ -60,7 +60,10 @@ worldTest("colour under no alpha stays through mipmaps, so a sampler finds no da
 
 worldTest("a huge colour under no alpha does not reach its neighbour", { width: 1, height: 1 }, async ({ world }) => {
   const [source, target] = [3, 1].map((width) => world.renderbuffer({ format: "RGBA32F", size: { width, height: 1 } }));
-  world.write(source, Float32Array.of(3e38, Infinity, NaN, 0, 0, 0, 0, 0, 0.5, 0.5, 0.5, 0.75));
+  world.write(
+    source,
+    Float32Array.of(3e38, ...isExact ? [Infinity, NaN] : [1e30, -1e30], 0, 0, 0, 0, 0, 0.5, 0.5, 0.5, 0.75),
+  );
   world.blit(source, target, { filter: "area", alpha: "straight" });
   assertPixels(await world.read(target), [0.5, 0.5, 0.5, 0.25], 1e-6);
 });
