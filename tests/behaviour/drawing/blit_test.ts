@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { isExact } from "../../support/adapter.ts";
 import { storedDepth } from "../../support/depth.ts";
 import { colorTarget, worldTest } from "../../support/harness.ts";
 import { assertPixels, BLUE, bytes, CLEAN, drawCode, gradient, GREEN, image, RED } from "../../support/pixels.ts";

@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import { Size } from "@framewright/framewright";
 import { toPng } from "@framewright/framewright/png";
+import { isExact } from "../../support/adapter.ts";
 import { decodePng } from "../../support/files.ts";
 import { colorTarget, worldTest } from "../../support/harness.ts";
 import { canvasOf, held, shown } from "../../support/outside.ts";

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import * as library from "@framewright/framewright";
+import { isExact } from "../../support/adapter.ts";
 import { DRAWING_CASES, drawRecipe, shade, shaded, TRIANGLE } from "../../support/drawing_cases.ts";
 import {
   assertRefused,

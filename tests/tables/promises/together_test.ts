@@ -1,6 +1,7 @@
 // Each pair of a call's options gives the reference's result or is refused at the call, and so does each count at a limit.
 import assert from "node:assert/strict";
 import { effect } from "@framewright/framewright";
+import { isExact } from "../../support/adapter.ts";
 import { drawRecipe, TRIANGLE } from "../../support/drawing_cases.ts";
 import { assertRefused, plainDevice, withWorld, worldTest } from "../../support/harness.ts";
 import { assertPixels, bytes, image, RED } from "../../support/pixels.ts";
