@@ -38,6 +38,9 @@ const LAYERS = {
   "systems/tools": "display.ts png png.ts inspect inspect.ts testing testing.ts",
 };
 
+/** What `gl` and `tools` may import of the systems. The fixed work must not go through the world that it measures. */
+const FOR_THE_LAYERS = ["systems/world.ts", "systems/gpu/tracing/fixed_work.ts"];
+
 async function sourceFiles() {
   const paths = await $`git ls-files --cached --others --exclude-standard resources systems`.cwd(ROOT).lines();
   return paths.filter((path) => ROOT.join(path).existsSync()).map((path) => {
@@ -56,7 +59,7 @@ Deno.test("folders import one way, and only a system's own folder opens its reco
     }
     for (const to of imports.filter((one) => one.startsWith("systems/") && one.split("/")[1] !== part)) {
       assert(!to.endsWith("/own.ts"), `${path} imports ${to}`);
-      assert(!["gl", "tools"].includes(part) || to === "systems/world.ts", `${path} imports ${to}`);
+      assert(!["gl", "tools"].includes(part) || FOR_THE_LAYERS.includes(to), `${path} imports ${to}`);
     }
     for (const [folder, order] of Object.entries(LAYERS).filter(([folder]) => path.startsWith(`${folder}/`))) {
       const rankOf = (file) => order.split(" ").indexOf(file.slice(folder.length + 1).split("/")[0]);
@@ -214,6 +217,11 @@ Deno.test("the manual names every call and every format", async () => {
 Deno.test("the README leads to every page", async () => {
   const readme = await ROOT.join("README.md").readText();
   assert.deepEqual(PAGES.filter((page) => page !== "README.md" && !readme.includes(`](${page})`)), []);
+});
+
+Deno.test("no page of the manual sends its reader to the maintainers' pages", () => {
+  const sends = (page) => page !== "README.md" && ROOT.join(page).readTextSync().includes("maintainers/");
+  assert.deepEqual(USERS_PAGES.filter(sends), []);
 });
 
 Deno.test("the users' pages have none of the implementation's own words", async () => {
