@@ -14,8 +14,9 @@ function printRace(name: string, samples: Samples): void {
   for (const [entrant, costs] of Object.entries(samples)) {
     const median = (key: keyof Cost): number =>
       quantile(costs.map((cost) => cost[key] ?? NaN).filter((value) => value >= 0), 0.5);
+    // Firefox's clock counts whole milliseconds, so a short time can be zero there.
     const ratio = (key: keyof Cost, share: number): string =>
-      costs === baseline
+      costs === baseline || quantile(baseline.map((cost) => cost[key]), 0.5) === 0
         ? ""
         : quantile(costs.map((cost, index) => cost[key] / baseline[index][key]), share).toFixed(2);
     const quartiles = costs === baseline || costs.length <= 2 ? "" : `${ratio("ms", 0.25)}–${ratio("ms", 0.75)}`;

@@ -66,7 +66,7 @@ async function read(format: GPUTextureFormat, size: Size): Promise<Race> {
     };
   };
   const byHand = readByHand(await newDevice(), format, size, false);
-  const floor = readByHand(await newDevice(), format, size, true);
+  const floor = "Deno" in globalThis ? [readByHand(await newDevice(), format, size, true)] : [];
   const values = size[0] * size[1] * 4;
   const others = format === "rgba16float"
     ? [
@@ -74,7 +74,7 @@ async function read(format: GPUTextureFormat, size: Size): Promise<Race> {
       ours(`${FRAMEWRIGHT}, into Float16Array`, new Float16Array(values)),
     ]
     : [ours(FRAMEWRIGHT), await (await import("../contenders/three.js")).threeRead(size)];
-  return { entrants: [byHand, ...others, floor], ...TURNS };
+  return { entrants: [byHand, ...others, ...floor], ...TURNS };
 }
 
 async function idle(): Promise<Race> {

@@ -71,7 +71,10 @@ Deno.test("the manual's snippets run in Chromium, on a compatibility device", as
   const snippets = {};
   for (const page of PAGES) {
     for (const [index, { language, code }] of (await snippetsOf(page)).entries()) {
-      if (language === "ts") snippets[`/${page}/${index + 1}.js`] = await snippetForPage(code);
+      // A page has no files to store a cost in.
+      if (language === "ts" && !code.includes("assertCost")) {
+        snippets[`/${page}/${index + 1}.js`] = await snippetForPage(code);
+      }
     }
   }
   await esbuild.stop();
