@@ -13,8 +13,21 @@ const ROOT = $.path(import.meta.dirname!).join("..").resolve();
 const PREFIX = ROOT.join("out/drivers");
 const TESTS = ["tests/behaviour", "tests/tables", "tests/random", "tests/gl", "tests/project"];
 
-/** What the layers find in wgpu's own work, and no use of WebGPU can change. */
-const FAULTS_OF_WGPU: Record<string, string> = {};
+/** What the layers find in wgpu's handling of valid WebGPU calls. They are told to keep quiet about these. */
+const FAULTS_OF_WGPU = [
+  // It gives a layout to structs that are private variables (wgpu issue 7696).
+  "VUID-StandaloneSpirv-None-10684",
+  // It stores a depth attachment that is read-only, with no barrier for that.
+  "SYNC-HAZARD-WRITE-AFTER-WRITE",
+  // It writes the closing timestamp of a failed pass later. See `keptQuerySets` in `systems/gpu/recorder.ts`.
+  "VUID-vkCmdWriteTimestamp-None-00830",
+  // When it drops a submit of several command buffers, it takes the valid ones' changes of layout as made.
+  "VUID-vkCmdDraw-None-09600",
+  // Its barriers on a volume name one layer.
+  "WARNING-VkImageSubresourceRange-layerCount-compatibility",
+  // It keeps a shader's output that no attachment takes, which WebGPU allows.
+  "Undefined-Value-ShaderOutputNotConsumed",
+];
 
 /** How one run differs from `deno task test`. */
 interface Driver {
@@ -35,7 +48,7 @@ const DRIVERS: Record<string, Driver> = {
     env: {
       VK_LAYER_PATH: inPrefix("layers"),
       VK_INSTANCE_LAYERS: "VK_LAYER_KHRONOS_validation",
-      VK_KHRONOS_VALIDATION_LOG_FILENAME: "/dev/stderr",
+      VK_KHRONOS_VALIDATION_MESSAGE_ID_FILTER: FAULTS_OF_WGPU.join(),
     },
     loads: /Inserted device layer "VK_LAYER_KHRONOS_validation"/,
   },
@@ -73,8 +86,8 @@ async function passesOn({ env = {}, flags = [], loads }: Driver, tests: readonly
   }
   const { code, stdout } = await deno("run", "-A", "scripts/test.ts", ...tests, ...flags).stdout("inheritPiped");
   const findings = new Set(Array.from(stdout.matchAll(/Validation \w+: \[ (\S+) \]/g), ([, id]) => id));
-  for (const id of findings) console.log(`${id}: ${FAULTS_OF_WGPU[id] ?? "NOT KNOWN"}`);
-  return tallyOf(stdout, code).failed === 0 && [...findings].every((id) => id in FAULTS_OF_WGPU);
+  for (const id of findings) $.logError("Found:", id);
+  return tallyOf(stdout, code).failed === 0 && findings.size === 0;
 }
 
 const named = Deno.args.filter((name) => Object.hasOwn(DRIVERS, name));
