@@ -54,6 +54,16 @@ export function checkWishes(
   }
 }
 
+/** Deno aborts if a device's `adapterInfo` is first read after its adapter has been collected. */
+const adapters = new WeakMap<GPUDevice, GPUAdapter>();
+
+/** What a device's adapter says of itself. For a Deno device from elsewhere, the default adapter has to stand in. */
+export async function adapterInfoOf(device: GPUDevice): Promise<GPUAdapterInfo | undefined> {
+  return adapters.has(device) || !isDenoDevice(device)
+    ? device.adapterInfo
+    : (await navigator.gpu.requestAdapter())?.info;
+}
+
 /** Requests a device with all of its adapter's limits. Each call takes a new adapter, as browsers demand. */
 export async function requestDevice(action: string, wishes: Wishes): Promise<GPUDevice> {
   const gpu = globalThis.navigator?.gpu;
@@ -75,7 +85,9 @@ export async function requestDevice(action: string, wishes: Wishes): Promise<GPU
     adapter.features.has(name)
   );
   try {
-    return await adapter.requestDevice({ label: "Framewright", requiredFeatures, requiredLimits });
+    const device = await adapter.requestDevice({ label: "Framewright", requiredFeatures, requiredLimits });
+    adapters.set(device, adapter);
+    return device;
   } catch (error) {
     refuse("DEVICE_LOST", action, `the adapter gave no device: ${messageOf(error)}`);
   }

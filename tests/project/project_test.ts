@@ -38,8 +38,8 @@ const LAYERS = {
   "systems/tools": "display.ts png png.ts inspect inspect.ts testing testing.ts",
 };
 
-/** What `gl` and `tools` may import of the systems. The fixed work must not go through the world that it measures. */
-const FOR_THE_LAYERS = ["systems/world.ts", "systems/gpu/tracing/fixed_work.ts"];
+/** What `gl` and `tools` may import of the systems. `assertCost` asks the device itself for its fixed work and its name. */
+const FOR_THE_LAYERS = ["systems/gpu/device.ts", "systems/world.ts", "systems/gpu/tracing/fixed_work.ts"];
 
 async function sourceFiles() {
   const paths = await $`git ls-files --cached --others --exclude-standard resources systems`.cwd(ROOT).lines();

@@ -25,6 +25,9 @@ const MEASUREMENTS = 3;
 /** An update keeps a stored time that is within this factor, so that noise makes no change in version control. */
 const SAME_TIME = 1.1;
 
+/** Two checks at once would count each other's frames. */
+const underCheck = new WeakSet<World>();
+
 type Counted = Pick<Cost, "counts" | "steps">;
 
 function fail(action: string, rule: string, lines: readonly string[] = []): never {
@@ -56,7 +59,7 @@ function showGrown({ passes }: Time, { passes: stored }: Time): string[] {
   const [label] = Object.keys(passes).sort((a, b) => gain(b) - gain(a));
   if (!(gain(label) > 0.1 * before(label))) return ["No pass has grown, so the time is spent outside the passes"];
   const name = label ? show(label) : "one without a label";
-  return [`The pass that grew most is ${name}: stored ${before(label)}, now ${passes[label]}`];
+  return [`The pass that grew most is ${name}, by the same ratio: stored ${before(label)}, now ${passes[label]}`];
 }
 
 async function checkTime(action: string, stopwatch: Stopwatch, stored: Time, slower: number): Promise<void> {
@@ -67,10 +70,14 @@ async function checkTime(action: string, stopwatch: Stopwatch, stored: Time, slo
     if (!best || time.ratio < best.ratio) best = time;
   }
   const { ratio } = best!;
-  fail(action, `the frames may take ${slower} times the stored time: received ${(ratio / stored.ratio).toFixed(2)}`, [
-    `  as a ratio to fixed work: stored ${stored.ratio}, now ${ratio}`,
-    ...showGrown(best!, stored),
-  ]);
+  fail(
+    action,
+    `the frames may take at most ${slower} times the stored time, and took ${(ratio / stored.ratio).toFixed(2)} times`,
+    [
+      `  as a ratio to fixed work: stored ${stored.ratio}, now ${ratio}`,
+      ...showGrown(best!, stored),
+    ],
+  );
 }
 
 async function timeToStore(stopwatch: Stopwatch, stored: Time | undefined): Promise<Time> {
@@ -113,18 +120,25 @@ export async function assertCost(
   let cause: RenderError | undefined;
   const noteError = (event: Event): void => void (cause ??= (event as RenderErrorEvent).error);
   const run = async (index: number): Promise<void> => {
+    const before = world.stats().frames;
     await frame(index);
-    world.commit();
+    // After a read or a job, one more commit would run the systems again.
+    const { frames, queuedCommands } = world.stats();
+    if (frames === before || queuedCommands > 0) world.commit();
     await world.idle();
     if (!cause && world.stats().droppedFrames === droppedFrames) return;
-    const message = `Cannot ${action}: frame ${index} failed, and would look cheap${cause ? `: ${cause.message}` : ""}`;
+    const message = `Cannot ${action}: frame ${index} failed, and would look cheap: ${
+      cause?.message ?? "a job of it was dropped"
+    }`;
     throw new RenderError("INVALID_OPERATION", message, { cause });
   };
+  if (underCheck.has(world)) refuse("INVALID_OPERATION", action, "another check of this world is running; await that");
+  underCheck.add(world);
   let stopwatch: Stopwatch | undefined;
   world.addEventListener("error", noteError);
   try {
-    const counted = await countFrames(world, frames, run);
-    const adapter = adapterOf(world);
+    const counted = await countFrames(action, world, frames, run);
+    const adapter = await adapterOf(world);
     // Another number of frames is another piece of work.
     const times = stored?.frames === frames ? stored.times : {};
     const time = Object.hasOwn(times, adapter) ? times[adapter] : undefined;
@@ -144,6 +158,7 @@ export async function assertCost(
     // The same figures keep their file, and its line endings.
     if (!stored || `${serializeCost(stored)}` !== `${bytes}`) await save(action, path, bytes);
   } finally {
+    underCheck.delete(world);
     world.removeEventListener("error", noteError);
     stopwatch?.dispose();
   }

@@ -67,7 +67,11 @@ function faultOf({ frames, counts, steps, times }: Cost): string | undefined {
 /** Reads a file, with any line endings and with or without a byte-order mark. */
 export function parseCost(action: string, file: Uint8Array): Cost {
   const refuseDamaged = (rule: string): never =>
-    refuse("INVALID_VALUE", action, `the file is damaged or is no stored cost, and was left alone: ${rule}`);
+    refuse(
+      "INVALID_VALUE",
+      action,
+      `the file is damaged or is no stored cost: ${rule}\nIt was left alone. Delete it to start again`,
+    );
   // Windows PowerShell writes UTF-16.
   const encoding = { "255,254": "utf-16le", "254,255": "utf-16be" }[file.subarray(0, 2).join()] ?? "utf-8";
   let cost;

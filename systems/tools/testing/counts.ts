@@ -1,4 +1,5 @@
 // The exact part of a cost: what some frames run, make and hold.
+import { refuse } from "../../../resources/api/errors.ts";
 import type { TraceEntry } from "../../../resources/api/stats.ts";
 import type { World } from "../../world.ts";
 import type { Cost, Counts } from "./cost_file.ts";
@@ -21,8 +22,9 @@ function nameOf({ kind, role, label, reads, writes }: TraceEntry): string {
   return `${role ?? kind}${name ? `: ${name}` : ""}`;
 }
 
-/** Runs frames, each of which may commit any number of times, and counts. */
+/** Runs frames, each of which may commit any number of times, and counts. Refuses those whose work is left out. */
 export async function countFrames(
+  action: string,
   world: World,
   frames: number,
   run: (index: number) => Promise<void>,
@@ -31,10 +33,13 @@ export async function countFrames(
   /** What ran in each commit. */
   const commits = new Map<number, TraceEntry[]>();
   let [peakBytes, firstCommit] = [0, before.frames];
+  let hasDrawnAll = false;
   const look = (): void => {
     const trace = world.trace({ full: true });
     const frame = trace[0]?.frame ?? -1;
-    if (frame >= before.frames) commits.set(frame, trace.filter(({ omitted }) => !omitted));
+    if (frame < before.frames) return;
+    commits.set(frame, trace.filter(({ omitted }) => !omitted));
+    if (!trace.some(({ omitted }) => omitted === "minimized")) hasDrawnAll = true;
   };
   const stopLooking = world.addSystem("resize", look);
   try {
@@ -46,6 +51,11 @@ export async function countFrames(
     }
   } finally {
     stopLooking();
+  }
+  if (!hasDrawnAll || [...commits.values()].every(({ length }) => length === 0)) {
+    const rule = "the frames do nothing or skip their drawing, and would look cheap; give the viewport an area, " +
+      "and end in a surface or a persistent target";
+    refuse("INVALID_OPERATION", action, rule);
   }
   const after = world.stats();
   const counts: Counts = {

@@ -1,5 +1,6 @@
 // The time of some frames, as a ratio to fixed work that the same device does in turns with them.
 import { availableParallelism } from "node:os";
+import { adapterInfoOf } from "../../gpu/device.ts";
 import { FixedWork } from "../../gpu/tracing/fixed_work.ts";
 import type { World } from "../../world.ts";
 import { MAX_DRAWS, type Time } from "./cost_file.ts";
@@ -12,8 +13,8 @@ const sum = (values: readonly number[]): number => values.reduce((total, value) 
 const rounded = (value: number): number => Number(value.toPrecision(3));
 
 /** What a time is stored under. The speed of a software adapter is that of its cores, and timing has a cost of its own. */
-export function adapterOf(world: World): string {
-  const { vendor, architecture, device, description } = world.device.adapterInfo ?? {};
+export async function adapterOf(world: World): Promise<string> {
+  const { vendor, architecture, device, description } = await adapterInfoOf(world.device) ?? {};
   const name = description || [vendor, architecture, device].filter(Boolean).join(" ") || "an unnamed adapter";
   const isSoftware = /llvmpipe|swiftshader|basic render/i.test(`${name} ${architecture}`);
   return `${name}${isSoftware ? `, ${coreCount()} cores` : ""}${world.timings() ? ", with timing" : ""}`;

@@ -1,7 +1,7 @@
 // Timing on GPUs whose timestamps differ from this one's.
 import assert from "node:assert/strict";
 import { measureTick } from "../../../systems/gpu/tracing/ticks.ts";
-import { colorTarget, sharedDevice, withWorld, worldTest } from "../../support/harness.ts";
+import { colorTarget, withWorld, worldTest } from "../../support/harness.ts";
 import { drawColor, RED } from "../../support/pixels.ts";
 import { disguise, wrap } from "../../support/waits.ts";
 
@@ -10,7 +10,7 @@ const TIMED = { timing: true, width: 256, height: 256 };
 const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
 // Other GPUs have ticks of their own, which these tests do not know.
-const countsNanoseconds = /llvmpipe/.test((await sharedDevice()).adapterInfo.description);
+const countsNanoseconds = /llvmpipe/.test((await navigator.gpu.requestAdapter()).info.description);
 
 /** Changes each timestamp that is read, and gives the milliseconds that the last pair truly spanned. */
 function changeTimestamps(change) {

@@ -117,7 +117,7 @@ costTest("a time that is too long fails, and with timing names the pass that gre
   };
   await scaled(1e-3);
   const pattern =
-    /may take 1.5 times the stored time: received \d+[^]*stored .*, now .*\nThe pass that grew most is "sky"/;
+    /may take at most 1.5 times the stored time, and took \d+[^]*stored .*, now .*\nThe pass that grew most is "sky"/;
   await assertFails(check(path, { timing: true, slower: undefined }), pattern);
   await scaled(1e3);
   await check(path, { timing: true, slower: undefined });
@@ -191,3 +191,47 @@ costTest("Deno's own -u stores pictures and costs", async (_, folder) => {
   };
   assert.deepEqual([await stores(), await stores("-u")], [[false, false], [true, true]]);
 });
+
+costTest("frames whose work is left out fail, and so does a second check of a world at once", async (path) => {
+  const [file, options] = [path.toString(), { frames: FRAMES, update: true }];
+  await withWorld({}, async ({ world }) => {
+    const [unread, shown, fixed] = [{ lifetime: "transient" }, {}, { size: { width: 2, height: 2 } }]
+      .map((more) => world.renderbuffer({ format: "RGBA8", ...more }));
+    const draw = (...targets) => () => targets.forEach((target) => effect(world, target, { code: SKY }));
+    await assertFails(assertCost(world, draw(), file, options), /do nothing/);
+    await assertFails(assertCost(world, draw(unread), file, options), /do nothing/);
+    world.resize(0, 0);
+    await assertFails(assertCost(world, draw(fixed, shown), file, options), /skip their drawing/);
+    assert.equal(path.existsSync(), false);
+    const outcomes = await Promise.allSettled([0, 1].map(() => assertCost(world, draw(fixed), file, options)));
+    assert.match(outcomes.map(({ reason }) => reason ?? "").join(""), /^RenderError: [^:]*: another check[^:]*$/);
+    assert.equal((await path.readJson()).counts.passes, FRAMES);
+  });
+});
+
+costTest("a frame that commits by itself runs the systems once", (path) =>
+  withWorld({}, async ({ world }) => {
+    const target = world.renderbuffer({ format: "RGBA8" });
+    world.addSystem(() => effect(world, target, { code: SKY }));
+    for (const frame of [() => {}, () => world.read(target), () => world.job(() => {})]) {
+      await assertCost(world, frame, path.toString(), { frames: FRAMES, update: true });
+      assert.equal((await path.readJson()).counts.passes, FRAMES);
+    }
+  }));
+
+costTest(
+  "a check outlives the collection of the adapter, on the world's device and on the caller's",
+  async (_, folder) => {
+    await folder.join("deno.json").writeJson({ links: [ROOT.toString()] });
+    await folder.join("a.js").writeText(`
+    import { World } from "@framewright/framewright";
+    import { assertCost } from "@framewright/framewright/testing";
+    for (const device of [undefined, await navigator.gpu.requestAdapter().then((one) => one.requestDevice())]) {
+      await using world = await World.create({ device });
+      const color = world.renderbuffer({ format: "RGBA8" });
+      await assertCost(world, () => (world.pass(color, () => {}), gc()), "a.json", { frames: 1, update: true });
+    }`);
+    await $`${Deno.execPath()} run -A --v8-flags=--expose-gc a.js`.cwd(folder).quiet();
+    assert.equal(Object.keys((await folder.join("a.json").readJson()).times).length, 1);
+  },
+);
