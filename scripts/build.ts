@@ -10,7 +10,7 @@ import $ from "dax";
 import { bundle } from "./bundle.ts";
 
 /** So that it cannot grow unnoticed. */
-const WORLD_CEILING_BYTES = 85_000;
+const WORLD_CEILING_BYTES = 85_500;
 
 const gzipped = (code: string): number => gzipSync(code, { level: 9 }).length;
 

@@ -1,9 +1,18 @@
 import type { Renderbuffer } from "../../resources/api/entity.ts";
 import { BLEND, BUFFER_BINDING } from "../../resources/arguments/descriptors.ts";
 import { RECT } from "../../resources/arguments/options.ts";
-import { BOOLEAN, fields, LATER, record, type Rule, STRING } from "../../resources/arguments/rules.ts";
+import { BOOLEAN, fields, LATER, matching, record, type Rule, STRING } from "../../resources/arguments/rules.ts";
 import type { Rect } from "../../resources/pixels/geometry.ts";
 import { UNIFORM } from "./uniforms.ts";
+
+const isList = (value: unknown): boolean =>
+  ArrayBuffer.isView(value) || Array.isArray(value) || value instanceof ArrayBuffer;
+
+/** WGSL has no doubles, so their bytes would be taken for other numbers. */
+const LIST = matching(
+  "a GPUBuffer, or a typed array of the numbers that WGSL has, such as a Float32Array",
+  (value) => ArrayBuffer.isView(value) && !(value instanceof Float64Array),
+);
 
 /** Options of {@linkcode effect}. The parameters let `inputs` and `uniforms` have the type of an interface. */
 export interface EffectOptions<
@@ -38,7 +47,7 @@ export const EFFECT: Rule = fields<EffectOptions>(
     code: STRING,
     inputs: record(LATER),
     uniforms: record(UNIFORM),
-    buffers: record((value) => ArrayBuffer.isView(value) ? undefined : BUFFER_BINDING(value)),
+    buffers: record((value) => (isList(value) ? LIST : BUFFER_BINDING)(value)),
     to: RECT,
     blend: BLEND,
     dither: BOOLEAN,

@@ -44,9 +44,12 @@ const OPTIONS = fields<PngOptions>({
 const READ_OPTIONS = fields<Pick<PngOptions, "bits">>({ bits: BITS });
 
 /** Bytes that do not say how many channels they have are RGBA. */
-function asPixels(given: Pixels): Pixels {
+function asPixels(action: string, given: Pixels): Pixels {
   const { width, height, channels, data } = given ?? {};
   const isBytes = data instanceof Uint8Array || (data as unknown) instanceof Uint8ClampedArray;
+  if (channels === undefined && !isBytes && ArrayBuffer.isView(data)) {
+    refuseValue("INVALID_VALUE", action, "data must be bytes of RGBA, unless the pixels are a whole read", data);
+  }
   return channels === undefined && isBytes
     ? { width, height, channels: 4, data, format: "RGBA8", aspect: "color" }
     : given;
@@ -76,7 +79,7 @@ export function toPng(given: object, options: PngOptions = {}): Uint8Array<Array
     refuseValue("INVALID_VALUE", action, "range needs two ends, which must differ", range);
   }
   if (range && as) refuse("INVALID_VALUE", action, "range and as each choose the curve, so give only one of the two");
-  const pixels = asPixels(given as Pixels);
+  const pixels = asPixels(action, given as Pixels);
   const data = (bits === 16 ? toDeepDisplay : toDisplay)(action, pixels, options);
   return encodePng({ width: pixels.width, height: pixels.height, data });
 }

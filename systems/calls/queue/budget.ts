@@ -91,6 +91,7 @@ export function admitAtEnd(
   batch.forEach((command, offset) => {
     const { reads, writes, overwrites } = command;
     const detour = detourBytes(state, command);
+    scratch = Math.max(scratch, detour);
     if (detour > 0) ranges.push([start + offset, start + offset, detour]);
     for (const slice of reads) count(slice, start + offset, false);
     for (const slice of writes) count(slice, start + offset, overwrites.includes(slice));

@@ -40,9 +40,19 @@ interface Prepared {
   readonly programs: Tree<Program>;
 }
 
+/** A numbered line of wgpu's report that has a mark under it, other than the one for a whole function. */
+const MARKED_LINE = /^ *(\d+) │.*\n *│.*\^(?!.*ir::Function)/gm;
+
+/** For an error in a function's body, wgpu gives the line of its head or of none, and only its report marks the place. */
+function lineOf({ lineNum, message }: Pick<GPUCompilationMessage, "lineNum" | "message">): number {
+  const marked = Array.from(message.matchAll(MARKED_LINE), ([, line]) => Number(line));
+  return marked.includes(lineNum) && !message.includes("ir::Function") ? lineNum : marked.at(-1) ?? lineNum;
+}
+
 async function explain(module: GPUShaderModule, code: string, error: GPUError): Fault {
   const { messages } = await module.getCompilationInfo().catch(() => ({ messages: [] as GPUCompilationMessage[] }));
-  const { lineNum: line, message } = messages.find(({ type }) => type === "error") ?? { lineNum: 0, message: "" };
+  const first = messages.find(({ type }) => type === "error") ?? { lineNum: 0, message: "" };
+  const [line, { message }] = [lineOf(first), first];
   if (!line) return { message: error.message };
   const excerpt = code.split(END_OF_USERS_CODE)[0].split("\n")[line - 1]?.trim().slice(0, EXCERPT_LENGTH);
   if (excerpt === undefined && code.includes(END_OF_USERS_CODE)) {

@@ -157,6 +157,8 @@ export class Canvases {
       known.failures = 0;
       return known.picture;
     } catch (error) {
+      // Settings that a canvas lacks will be no better in the next frame.
+      if (!configuration && error instanceof TypeError) return giveUp(`cannot be configured: ${error.message}`);
       if (++known.failures === FAILURES_TOLERATED) fail(`gives no texture: ${messageOf(error)}`, error);
     } finally {
       caught().then((error) => error && configuration && giveUp(`was refused by the device: ${error.message}`));

@@ -79,6 +79,12 @@ function takePicture<Result>(context: GPUCanvasContext, keeps: boolean, take: ()
   }
 }
 
+/** Deno throws `undefined` once the device is gone. */
+function explainLoss(error: unknown): never {
+  throw error ??
+    refuse("DEVICE_LOST", "take a canvas's picture", "its device is gone; take it before the world is disposed");
+}
+
 /** Makes a canvas give the picture that a browser's would, and an error in place of a wrong one. */
 export function wrapPictureMethods(canvas: OffscreenCanvas, context: GPUCanvasContext): void {
   if (wrapped.has(canvas)) return;
@@ -86,9 +92,16 @@ export function wrapPictureMethods(canvas: OffscreenCanvas, context: GPUCanvasCo
   const { convertToBlob, transferToImageBitmap } = canvas;
   const methods = {
     // Deno's call has read the texture by the time that it returns.
-    convertToBlob: async (options?: ImageEncodeOptions): Promise<Blob> =>
-      await takePicture(context, true, () => convertToBlob.call(canvas, options)),
-    transferToImageBitmap: (): ImageBitmap => takePicture(context, false, () => transferToImageBitmap.call(canvas)),
+    convertToBlob: (options?: ImageEncodeOptions): Promise<Blob> =>
+      new Promise<Blob>((resolve) => resolve(takePicture(context, true, () => convertToBlob.call(canvas, options))))
+        .catch(explainLoss),
+    transferToImageBitmap(): ImageBitmap {
+      try {
+        return takePicture(context, false, () => transferToImageBitmap.call(canvas));
+      } catch (error) {
+        explainLoss(error);
+      }
+    },
   };
   for (const [name, value] of Object.entries(methods)) {
     Object.defineProperty(canvas, name, { value, configurable: true, writable: true });

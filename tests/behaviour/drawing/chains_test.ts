@@ -147,6 +147,13 @@ worldTest("zeros fill up a fixed type, and a list that ends within an item is re
     "INVALID_VALUE",
     /24 bytes.*16 for each item/,
   );
+  for (const list of [[1, 2], new ArrayBuffer(8), Float64Array.of(1)]) {
+    await assertRejected(
+      evaluate(world, "var<storage> list: array<f32>;", "0", list),
+      "INVALID_VALUE",
+      /a Float32Array/,
+    );
+  }
   const byPointer =
     "var<storage> list: array<f32>; fn count(all: ptr<storage, array<f32>>) -> u32 { return arrayLength(all); }";
   await assertRejected(

@@ -276,3 +276,17 @@ worldTest("external gets textures of one size beside a capacity", FULL, ({ world
   const writes = [world.renderbuffer({ format: "RGBA8", size, capacity }), depth];
   world.external({ writes }, (frame) => assert.deepEqual(writes.map((one) => frame.texture(one).width), [64, 64]));
 });
+
+worldTest(
+  "a budget that has no room for a neighbour's stand-in says how much that asks for",
+  { budget: 60_000 },
+  ({ world }) => {
+    const size = { width: 60, height: 60 };
+    const color = world.renderbuffer({ format: "RGBA8", size, capacity: { width: 100, height: 100 } });
+    const target = world.framebuffer({
+      color: [color],
+      depth: world.renderbuffer({ format: "DEPTH_COMPONENT32F", size }),
+    });
+    assertRefused(() => world.pass(target, () => {}), "OUT_OF_MEMORY", /asks for 14.1 KiB, which makes 68800 bytes/);
+  },
+);

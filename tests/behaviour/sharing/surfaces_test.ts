@@ -180,6 +180,30 @@ worldTest("an OffscreenCanvas of half floats can be drawn to and read, but refus
   assertRefused(() => canvas.transferToImageBitmap(), "INVALID_OPERATION", /use an 8-bit format/);
 });
 
+Deno.test("a canvas whose device has gone says so when it is asked for its picture", async () => {
+  const world = await World.create();
+  const { canvas, target } = screenOf(world);
+  world.clear(target, { color: RED });
+  world.commit();
+  await world[Symbol.asyncDispose]();
+  await assertRejected(canvas.convertToBlob(), "DEVICE_LOST", /before the world is disposed/);
+  assertRefused(() => canvas.transferToImageBitmap(), "DEVICE_LOST", /before the world is disposed/);
+});
+
+worldTest("a format that a canvas lacks is reported in the first frame, and once", async ({ world, errors }) => {
+  const { context, target } = screenOf(world, { format: "rgba16float" });
+  context.configure = () => {
+    throw new TypeError("no such format");
+  };
+  for (let frame = 0; frame < 5; frame++) {
+    world.clear(target, { color: RED });
+    world.commit();
+    await world.idle();
+    assert.equal(errors.length, 1);
+  }
+  assert.match(errors.pop().error.message, /cannot be configured: no such format/);
+});
+
 /** What a canvas of half floats holds after `draw`. No window here offers them, so `present` makes it pass for one. */
 async function halfFloatsAfter(world, isWindow, alphaMode, draw) {
   const [canvas, context] = canvasOf(8, 6);

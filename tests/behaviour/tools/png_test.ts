@@ -234,6 +234,7 @@ Deno.test("an ImageData, or bytes with a size, are saved as they are", () => {
     assert.deepEqual(fromPng(toPng(given)), rgba(given.width, given.height, Uint8Array.from(data)));
   }
   assertRefused(() => toPng({ width: 1, height: 1, data }), "INVALID_VALUE", /data must have 4 values: received 8/);
+  assertRefused(() => toPng({ width: 1, height: 1, data: new Float32Array(4) }), "INVALID_VALUE", /bytes of RGBA/);
 });
 
 zlibTest("a file that breaks a rule is refused, although its CRCs are right", () => {

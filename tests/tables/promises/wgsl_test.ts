@@ -236,6 +236,17 @@ worldTest("a slip of syntax in a recipe gets the compiler's message and its line
   errors.length = 0;
 });
 
+worldTest("an error of types has the line of its expression, and not that of its function", ONE, async ({ world }) => {
+  for (
+    const slip of ["return 1.0;", "return grey(uv);", "return vec4f(1) + vec3f(uv, 1);", "let a = 2; return vec4f(1);"]
+  ) {
+    const code =
+      `fn grey(a: f32) -> vec4f { return vec4f(a); }\nfn shade(uv: vec2f) -> vec4f {\nlet a = 1;\n${slip}\n}`;
+    const job = world.job(() => effect(world, world.renderbuffer({ format: "RGBA8" }), { code }));
+    await assert.rejects(job, { message: /WGSL line 4/, line: 4 }, slip);
+  }
+});
+
 worldTest("an effect's errors speak of the code that it was given", ONE, async ({ world, errors, device }) => {
   const [target, source] = [0, 1].map(() => world.renderbuffer({ format: "RGBA8", sampled: true }));
   const failure = async (code, more) => (effect(world, target, { code, ...more }), await world.read(target));
