@@ -98,11 +98,15 @@ export class Jobs {
     const reads = (): Promise<void> | undefined =>
       schedule.reads.last === earlierReads ? undefined : schedule.reads.last;
     try {
-      schedule.runJob({ entity, fail: (error) => failure ??= error }, label ? `the job "${label}"` : "the job", () => {
-        value = run();
-        // The job's own promise tells of a failure.
-        if (value instanceof Promise) value.catch(ignore);
-      }, end);
+      schedule.runJob(
+        { entity, name: label ? `the job "${label}"` : "the job", fail: (error) => failure ??= error },
+        () => {
+          value = run();
+          // The job's own promise tells of a failure.
+          if (value instanceof Promise) value.catch(ignore);
+        },
+        end,
+      );
     } finally {
       await Promise.all([answered, reads()]);
       await yieldIfDue();

@@ -15,6 +15,7 @@ import { planTrim, planUpkeep } from "./allocation/upkeep.ts";
 import { attachmentsSystem } from "./attachments/attachments.ts";
 import { rejectOrphanedCaptures } from "./calls/entities/despawning.ts";
 import { drainQueue, dropQueue, queuedCommands, queuedTransients } from "./calls/queue/queue.ts";
+import { takesInSkipped } from "./calls/queue/skipping.ts";
 import { takeDoubts } from "./calls/queue/warnings.ts";
 import { queueCaptures } from "./calls/work/captures.ts";
 import { showSurfaces } from "./calls/work/present.ts";
@@ -72,6 +73,7 @@ type System = (commit: Commit) => void;
 
 interface UserSystem {
   readonly stage: Stage;
+  /** As messages call it. */
   readonly name: string;
   readonly run: () => unknown;
 }
@@ -85,6 +87,8 @@ interface Commit {
   readonly frame: number;
   /** More of the frame is still to be queued. */
   readonly partial: boolean;
+  /** Drawing was skipped before any system ran. */
+  readonly beginsSkipped: boolean;
   /** Queues the fetching of a texture that is being handed out. */
   readonly handOut: (() => void) | undefined;
   /** What code of the user's threw. No more of that runs, and the frame's work is dropped. */
@@ -114,7 +118,7 @@ function usersSystems(stage: Stage): System {
     const systems = commit.schedule.systems.get(stage);
     // A copy, so that a system can add or remove systems.
     for (const { run, name } of systems ? [...systems] : NONE) {
-      attempt(commit, run, `the system ${name ? `"${name}" ` : ""}before "${stage}"`);
+      attempt(commit, run, name);
     }
   };
 }
@@ -126,7 +130,7 @@ function resolveAttachments({ state }: Commit): void {
 function takeCaptures({ state, connection, schedule, thrown, endedTransients }: Commit): void {
   if (state.queue.captures.size === 0) return;
   const systemsFollow = !thrown && !endedTransients && connection.gpu && schedule.systems.get("gpu")?.size;
-  queueCaptures(state, !systemsFollow, (read) => schedule.reads.add(read));
+  queueCaptures(state, !systemsFollow, endedTransients, (read) => schedule.reads.add(read));
 }
 
 /** The step that tells the trace what is queued. */
@@ -146,12 +150,12 @@ function dropWithoutDevice(commit: Commit): void {
   commit.isOver = true;
 }
 
-/** A job whose drawing was skipped would give its caller the picture of an earlier one. */
+/** A job that lacks skipped drawing would give its caller the picture of an earlier one. */
 function failSkippedJob(commit: Commit): void {
-  const { state: { clock, queue }, frame } = commit;
-  if (!clock.job || queue.skippedIn !== frame) return;
+  const { state, state: { clock, queue }, frame } = commit;
+  if (!clock.job || queue.skippedIn !== frame || !(commit.beginsSkipped || takesInSkipped(state))) return;
   const rule = "its drawing was skipped, since the viewport or a surface has no area";
-  attempt(commit, () => refuse("INVALID_OPERATION", "finish a job", rule), "the job");
+  attempt(commit, () => refuse("INVALID_OPERATION", "finish a job", rule), "ending the job");
 }
 
 /** Queues showing the surfaces that the frame has drawn, and finds those that can live in their canvas's texture. */
@@ -295,7 +299,10 @@ export class Schedule {
   /** Ends a frame that has begun. What its callbacks queue begins another, unless they do that in every frame. */
   endFrame(): void {
     const { queue, clock } = this.#state;
-    for (let count = 0; count < MAX_FRAMES_ENDED && !clock.disposed; count++) {
+    for (let count = 0; count < MAX_FRAMES_ENDED; count++) {
+      // A listener can make up for dropped work before the job counts on it.
+      this.#connection.reporter.reportWaiting();
+      if (clock.disposed) return;
       if (queue.length === 0 && queue.skippedIn !== clock.frame && this.#partIn !== clock.frame) return;
       const { thrown, loss } = this.#run(FRAME);
       if (thrown) this.#connection.reporter.reportSoon(errorFor(thrown), loss);
@@ -303,7 +310,7 @@ export class Schedule {
   }
 
   /** Calls `run` and commits its work as a job's. It throws what either throws. `end` comes last in any case. */
-  runJob(job: Job, name: string, run: () => void, end: () => void): void {
+  runJob(job: Job, run: () => void, end: () => void): void {
     const { queue, clock } = this.#state;
     own(clock).job = job;
     try {
@@ -313,7 +320,7 @@ export class Schedule {
       } catch (value) {
         // What it has queued is dropped as that of any frame is, since storage must still change hands.
         if (queue.length === 0 && queue.skippedIn !== clock.frame) throw value;
-        thrown = { value, where: name };
+        thrown = { value, where: job.name };
       }
       rethrow(this.#run(FRAME, undefined, thrown));
     } finally {
@@ -321,6 +328,11 @@ export class Schedule {
       end();
       if (this.#disposeAfterCommit) this.dispose();
     }
+  }
+
+  /** Begins the wait of `trimAfter` anew. */
+  postponeTrim(): void {
+    this.#quiet?.restart(this.reads.last);
   }
 
   /** Gives back pool and padding. */
@@ -375,6 +387,7 @@ export class Schedule {
       plan: newPlan(state),
       frame: state.frame,
       partial: systems === PART,
+      beginsSkipped: state.queue.skippedIn === state.frame,
       handOut,
       thrown,
       loss: undefined,
@@ -386,7 +399,7 @@ export class Schedule {
       runSystems(systems, commit);
     } finally {
       clock.committing = false;
-      this.#quiet?.restart(this.reads.last);
+      this.postponeTrim();
       if (this.#disposeAfterCommit) this.dispose();
     }
     return commit;

@@ -145,6 +145,7 @@ export class World extends WorldEvents implements Disposable, AsyncDisposable {
   /** Removes an entity, and all that it owns. A renderbuffer is detached everywhere, and those that followed its size keep theirs. */
   despawn(entity: Entity): void {
     despawn(this.#state, entity);
+    this.#schedule.postponeTrim();
   }
 
   /** Whether a handle belongs to this world and has not been despawned. */
@@ -224,7 +225,8 @@ export class World extends WorldEvents implements Disposable, AsyncDisposable {
     const [stage, system] = isAlone ? ["allocation" as const, first] : [first as Options.Stage, second!];
     check(action, "stage", stage, oneOf(...STAGES));
     check(action, "it", system, FUNCTION);
-    return this.#schedule.add({ stage, name: system.name, run: () => system(this) });
+    const name = `the system${system.name ? ` "${system.name}"` : ""}${isAlone ? "" : ` before "${stage}"`}`;
+    return this.#schedule.add({ stage, name, run: () => system(this) });
   }
 
   /** Whether a framebuffer, or that of a renderbuffer alone, is complete and, if not, why and how to fix it. */

@@ -61,6 +61,8 @@ export interface Doubt {
 export interface Capture extends Deferred<Pixels> {
   readonly renderbuffer: Renderbuffer;
   readonly options: ReadOptions<unknown>;
+  /** The job that asked for it, whose frame is the only one that will do. */
+  readonly job: Entity | undefined;
 }
 
 /** What the calls know about the world. */

@@ -1,6 +1,6 @@
 // What passes between the gpu system and recovery.
 import type { Entity } from "../api/entity.ts";
-import type { RenderError } from "../api/errors.ts";
+import { RenderError } from "../api/errors.ts";
 import type { History, Image, Slice } from "../state/image.ts";
 import type { Owned } from "../state/ownership.ts";
 import type { Storage } from "../state/storage.ts";
@@ -10,12 +10,21 @@ import type { SkippedMigration } from "./steps.ts";
 /** One caller's work, which is a frame of its own. */
 export interface Job {
   readonly entity: Entity;
+  /** As messages call it. */
+  readonly name: string;
   /** Notes why it has failed. The first reason stands. */
   fail(error: RenderError): void;
 }
 
 /** The failures that are a job's own, and that others must not be given. */
 export const OF_JOBS: WeakSet<RenderError> = new WeakSet();
+
+/** An error as those may see it whose work only depends on what has failed. */
+export function forOthers(error: RenderError): RenderError {
+  return OF_JOBS.has(error)
+    ? new RenderError(error.code, "This depends on the work of an earlier job, which failed")
+    : error;
+}
 
 /** A failure, with the images that are clean because of it, and those that the dropped work was to write. */
 export interface Loss {

@@ -103,7 +103,10 @@ export class Connection {
       name: (handle) => state.store.alive(handle) ? nameOf(state, handle) : show(handle),
       submitted: (submission, reports) => aftermath.journal.add(submission, judge(submission, reports)),
       abandoned: (submission, thrown) => aftermath.abandon(submission, thrown),
-      report: (error) => this.reporter.reportSoon(error),
+      report: (error) => {
+        state.clock.job?.fail(error);
+        this.reporter.reportSoon(error);
+      },
     });
     this.#stopWaiting = watchLoss(device, (why) => {
       this.#lose(device, new RenderError("DEVICE_LOST", `The device was lost: ${why}`));

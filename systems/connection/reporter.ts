@@ -19,6 +19,8 @@ export class Reporter {
   /** The last message that such a world has logged since then. */
   #logged: string | undefined;
   #isClosed = false;
+  /** The failures that wait for the end of a commit. */
+  readonly #waiting = new Set<Readonly<[RenderError, Partial<Loss>?]>>();
   /** The frames that were counted as dropped last. A frame in several submits can fail several times. */
   #dropped: number[] = [];
 
@@ -49,7 +51,16 @@ export class Reporter {
 
   /** The same, but not in the middle of a commit, where listeners must not run. */
   reportSoon(error: RenderError, loss?: Partial<Loss>): void {
-    queueMicrotask(() => this.report(error, loss));
+    this.#waiting.add([error, loss]);
+    queueMicrotask(() => this.reportWaiting());
+  }
+
+  /** Fires those now. */
+  reportWaiting(): void {
+    for (const failure of this.#waiting) {
+      this.#waiting.delete(failure);
+      this.report(...failure);
+    }
   }
 
   /** Fires `warning`. */

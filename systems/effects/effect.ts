@@ -11,6 +11,7 @@ import { type Command, NONE } from "../../resources/work/commands.ts";
 import { checkSampled } from "../calls/checks/abilities.ts";
 import { checkTarget, checkWritable } from "../calls/checks/handles.ts";
 import { labelled } from "../calls/queue/queue.ts";
+import { noteClippedAway } from "../calls/queue/skipping.ts";
 import { clearCommands } from "../calls/work/clears.ts";
 import { checkView, queuePass } from "../calls/work/passes.ts";
 import { stateOf, World } from "../world.ts";
@@ -159,7 +160,7 @@ export function effect<Inputs, Uniforms, Buffers = Record<string, unknown>>(
     const earlier = reads.indexOf(reads[index]);
     views[index] = earlier < index ? views[earlier] : isOwn ? setAside(input, before ??= []) : input;
   }
-  if (rect && areaOf(rect) === 0) return void checkWritable(action, view);
+  if (rect && areaOf(rect) === 0) return noteClippedAway(state, [checkWritable(action, view)]);
   const isPartial = rect !== undefined && !sameSize(rect, output);
   // A pixel that is discarded is zero, as it is in a target that is cleared.
   if (isPartial && compiled.discards) (before ??= []).push(...clearCommands(output, "", compiled.clears, rect));

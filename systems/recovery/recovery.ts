@@ -4,13 +4,20 @@ import { cached } from "../../resources/platform/cache.ts";
 import type { Image } from "../../resources/state/image.ts";
 import type { State } from "../../resources/state/state.ts";
 import { imagesOf, NONE, type ReadCommand } from "../../resources/work/commands.ts";
-import { type Failure, type Job, type Loss, OF_JOBS, type Refusal } from "../../resources/work/submission.ts";
+import {
+  type Failure,
+  forOthers,
+  type Job,
+  type Loss,
+  OF_JOBS,
+  type Refusal,
+} from "../../resources/work/submission.ts";
 import { restoreFromPrevious } from "../allocation/history.ts";
 import { type Plan, release } from "../allocation/ledger.ts";
 import { discardRefused, doubtContents, restoreFrom } from "../allocation/repair.ts";
 import { forgetContents } from "../gpu/textures/contents.ts";
 import type { Entry } from "./journal.ts";
-import { forOthers, Taint, unfold, writesOf } from "./taint.ts";
+import { Taint, unfold, writesOf } from "./taint.ts";
 
 /** What failures have left to be done. */
 export interface Damage {

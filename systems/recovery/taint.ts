@@ -1,10 +1,10 @@
-import { RenderError } from "../../resources/api/errors.ts";
+import type { RenderError } from "../../resources/api/errors.ts";
 import { intersect, whole } from "../../resources/pixels/geometry.ts";
 import type { History, Image, Slice } from "../../resources/state/image.ts";
 import type { Backup } from "../../resources/state/records.ts";
 import { type Command, NONE, type TransferCommand } from "../../resources/work/commands.ts";
 import { isMigration } from "../../resources/work/steps.ts";
-import { OF_JOBS } from "../../resources/work/submission.ts";
+import { forOthers } from "../../resources/work/submission.ts";
 import { DROPPED } from "../../resources/work/traced.ts";
 import { hasCallback, traitsOf } from "../../resources/work/traits.ts";
 import { doubtContents } from "../allocation/repair.ts";
@@ -23,13 +23,6 @@ export function unfold(command: Command): Command[] {
 export function writesOf(command: Command, entry: Entry | undefined): readonly Slice[] {
   const stored = entry?.stores?.get(command);
   return stored ? [...command.writes, ...stored] : command.writes;
-}
-
-/** An error as those may see it whose work only depends on what has failed. */
-export function forOthers(error: RenderError): RenderError {
-  return OF_JOBS.has(error)
-    ? new RenderError(error.code, "This depends on the work of an earlier job, which failed")
-    : error;
 }
 
 /** Why a slice may show what never was its own, and the backup that has its contents, if any does. */

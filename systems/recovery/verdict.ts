@@ -43,7 +43,7 @@ export async function judge(submission: Submission, reports: Reports): Promise<F
   const message = (shader ?? invalid ?? culprit ?? rejected)?.message;
   if (message === undefined) return undefined;
   const where = culprit ? commandName(culprit.command) : blame(submission.commands, message);
-  const outcome = dropped ? "dropped the frame for an error" : "reported an error";
+  const outcome = dropped ? `dropped ${submission.job?.name ?? "the frame"} for an error` : "reported an error";
   return {
     error: new RenderError("INVALID_OPERATION", `The device ${outcome} in ${where}: ${message}`, {
       line: shader?.line,

@@ -114,6 +114,8 @@ Deno.test("the thumbnail renderer writes each size, shows progress, and explains
       "5",
       "--sizes",
       "160x90,120x120",
+      // Vulkan's validation layers crash when two threads have an instance each.
+      ...Deno.env.has("VK_INSTANCE_LAYERS") ? ["--workers", "1"] : [],
       "--out",
       folder.toString(),
     );

@@ -53,12 +53,13 @@ export function despawnWithBelongings(state: State, first: Entity): void {
   rejectOrphanedCaptures(state);
 }
 
-/** Rejects the captures whose renderbuffer or world has gone. */
+/** Rejects the captures whose renderbuffer, job or world has gone. */
 export function rejectOrphanedCaptures({ queue, store, clock: { disposed } }: State): void {
   for (const waiting of queue.captures) {
-    if (!disposed && store.alive(waiting.renderbuffer)) continue;
+    const hasEnded = waiting.job !== undefined && !store.alive(waiting.job);
+    if (!disposed && !hasEnded && store.alive(waiting.renderbuffer)) continue;
     own(queue).captures.delete(waiting);
-    const what = disposed ? "world was disposed" : "renderbuffer was despawned";
+    const what = disposed ? "world was disposed" : hasEnded ? "job ended" : "renderbuffer was despawned";
     waiting.reject(new RenderError("INVALID_OPERATION", `The ${what} before the frame of its capture came`));
   }
 }

@@ -1,13 +1,13 @@
 // What is left out while the viewport has no area.
 import type { Threshold } from "../../../resources/platform/tuning.ts";
 import type { Slice, View } from "../../../resources/state/image.ts";
-import type { State } from "../../../resources/state/state.ts";
+import { Backing, type State } from "../../../resources/state/state.ts";
 import type { Command } from "../../../resources/work/commands.ts";
 import { mayAlsoWrite } from "../../../resources/work/dependencies.ts";
 import type { Skipped } from "../../../resources/work/steps.ts";
 import { isMinimized } from "../../resize/sizes.ts";
 import { own } from "../own.ts";
-import { endsSkipping, enqueue, type Placement } from "./queue.ts";
+import { endsSkipping, enqueue, noteWrite, type Placement } from "./queue.ts";
 
 /** No more skipped commands are kept for the trace, since a minimised program may go on drawing and never commit. */
 const MAX_TRACED: Threshold = 10_000;
@@ -56,4 +56,19 @@ export function enqueueUnlessSkipped(
   }
   skip(state, batch, minimized ? "minimized" : "input");
   return false;
+}
+
+/** Whether the queued work, or a job's capture, looks at a target whose drawing this frame has skipped. */
+export function takesInSkipped({ queue, store, frame }: State): boolean {
+  const lacksDrawing = ({ image }: Slice | View): boolean => image.lineage.skippedIn === frame;
+  return queue.commands.some(({ reads }) => reads.some(lacksDrawing)) ||
+    [...queue.captures].some(({ job, renderbuffer }) =>
+      job !== undefined && lacksDrawing(store.get(renderbuffer, Backing)!)
+    );
+}
+
+/** Notes drawing that covers no pixel. A transient then has this frame's picture, though that is clean. */
+export function noteClippedAway(state: State, outputs: readonly View[]): void {
+  if (isMinimized(state, outputs)) return;
+  for (const { slice } of outputs) if (slice.image.transient) noteWrite(state, slice);
 }

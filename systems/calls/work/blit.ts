@@ -28,7 +28,7 @@ import { needsOneTextureSize } from "../../allocation/mobility.ts";
 import { roomBetween } from "../queue/budget.ts";
 import { checkTarget, checkWritable, targetOfView } from "../checks/handles.ts";
 import { labelled } from "../queue/queue.ts";
-import { enqueueUnlessSkipped } from "../queue/skipping.ts";
+import { enqueueUnlessSkipped, noteClippedAway } from "../queue/skipping.ts";
 import { tieResolve } from "../queue/texture_sizes.ts";
 import { withResolveApart } from "./resolves.ts";
 
@@ -182,7 +182,8 @@ export function blit(
   const batch = from && to
     ? rangeCommands(state, action, from, to, options)
     : blitCommands(state, action, source, target, aspects, options);
-  if (batch.length === 0 || !enqueueUnlessSkipped(state, action, labelled(batch, label), target.views)) return;
+  if (batch.length === 0) return noteClippedAway(state, target.views);
+  if (!enqueueUnlessSkipped(state, action, labelled(batch, label), target.views)) return;
   for (const transfer of batch) {
     if (needsOneTextureSize(transfer)) tieSizes(transfer.target.image, transfer.source.image);
     if (isPlainResolve(transfer)) tieResolve(state, transfer.source, transfer.target);

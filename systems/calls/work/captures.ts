@@ -3,7 +3,11 @@ import type { Renderbuffer } from "../../../resources/api/entity.ts";
 import type { ReadOptions } from "../../../resources/api/options.ts";
 import type { Pixels } from "../../../resources/pixels/pixels.ts";
 import { deferred } from "../../../resources/platform/runtime.ts";
+import { type Image, imageName, type Slice } from "../../../resources/state/image.ts";
 import { Backing, type State } from "../../../resources/state/state.ts";
+import { forOthers } from "../../../resources/work/submission.ts";
+import { checkPictures } from "../checks/regions.ts";
+import { checkOwner } from "../entities/owners.ts";
 import { own } from "../own.ts";
 import { checkRead, read } from "./reads.ts";
 
@@ -17,6 +21,7 @@ export function capture(state: State, renderbuffer: Renderbuffer, given: ReadOpt
   own(state.queue).captures.add({
     ...result,
     renderbuffer,
+    job: checkOwner(state, "", {}),
     options: { x, y, width, height, aspect, level, layer, into, label },
   });
   return result.promise;
@@ -24,24 +29,32 @@ export function capture(state: State, renderbuffer: Renderbuffer, given: ReadOpt
 
 /**
  * Queues the reads of the captures whose frame this is. Systems that are still to run cannot use a transient that the
- * frame has written, so only the others wait until it `isLast`. `inOrder` gives a read its turn.
+ * frame has written, so only the others wait until it `isLast`. A transient that has `ended` waits for another frame.
+ * `inOrder` gives a read its turn.
  */
 export function queueCaptures(
   state: State,
   isLast: boolean,
+  ended: ReadonlySet<Image> | undefined,
   inOrder: (read: Promise<Pixels>) => Promise<Pixels>,
 ): void {
-  const { frame, store } = state;
+  const { frame, store, clock } = state;
   const { captures } = own(state.queue);
+  const isWritten = ({ queued }: Slice): boolean => queued.writtenIn === frame && queued.skippedIn !== frame;
   for (const waiting of captures) {
-    const { image, slices } = store.get(waiting.renderbuffer, Backing)!;
-    const isWritten = slices.some(({ queued }) => queued.writtenIn === frame && queued.skippedIn !== frame);
-    if (!(image.transient ? isWritten : isLast)) continue;
-    captures.delete(waiting);
+    const { renderbuffer, options, job } = waiting;
+    const view = store.get(renderbuffer, Backing)!;
+    const { image } = view;
+    if (!(image.transient ? view.slices.some(isWritten) && !ended?.has(image) : isLast)) continue;
     try {
-      waiting.resolve(inOrder(read(state, waiting.renderbuffer, waiting.options, "capture")) as never);
+      const pictures = checkPictures(state, `capture ${imageName(view)}`, view, options);
+      if (image.transient && !pictures.some(({ slice }) => isWritten(slice))) continue;
+      const pixels = read(state, renderbuffer, options, "capture");
+      const isOthers = clock.job && job === undefined;
+      waiting.resolve(inOrder(isOthers ? pixels.catch((error) => Promise.reject(forOthers(error))) : pixels) as never);
     } catch (error) {
       waiting.reject(error);
     }
+    captures.delete(waiting);
   }
 }

@@ -9,7 +9,7 @@ import { type Command, NONE, passCommand, type Target, withUses } from "../../..
 import { checkTarget, checkWritable } from "../checks/handles.ts";
 import { checkClears } from "../checks/clear_values.ts";
 import { labelled } from "../queue/queue.ts";
-import { enqueueUnlessSkipped } from "../queue/skipping.ts";
+import { enqueueUnlessSkipped, noteClippedAway } from "../queue/skipping.ts";
 
 /** Commands that clear `rect` of a target: a pass's load operations where they can, and draws where not. */
 export function clearCommands(
@@ -47,7 +47,7 @@ export function clear(state: State, entity: Framebuffer | Renderbuffer, options:
   const rect = intersect(whole(target), scissor);
   const channels = colorMask?.reduce((mask, on, channel) => on ? mask | 1 << channel : mask, 0) ?? ALL_CHANNELS;
   for (const image of target.views) checkWritable(action, image);
-  if (areaOf(rect) === 0) return;
+  if (areaOf(rect) === 0) return noteClippedAway(state, target.views);
   enqueueUnlessSkipped(
     state,
     action,

@@ -14,7 +14,7 @@ import { followSize } from "../../allocation/groups.ts";
 import { checkRenderbuffer } from "../checks/handles.ts";
 import { checkData, checkPictures, checkRegion, copiesDirectly, type Plane } from "../checks/regions.ts";
 import { earliestRead } from "../queue/early_work.ts";
-import { enqueue } from "../queue/queue.ts";
+import { enqueue, labelled } from "../queue/queue.ts";
 import { resolved } from "./resolves.ts";
 
 /** A piece that can be copied to a buffer. The commands that it needs are added to `batch`. */
@@ -68,12 +68,11 @@ export function read(
   const [promise, settle] = pending<Pixels>();
   const into = array && new Destination(array);
   const slices = pieces.map(({ view }) => view.slice);
-  const { label = "" } = region;
   batch.push(
-    withUses({ ...settle, kind: "read", label, pieces, width, height, format, aspect, carrier, into }, slices, NONE),
+    withUses({ ...settle, kind: "read", pieces, width, height, format, aspect, carrier, into }, slices, NONE),
   );
   const after = pieces.length === 1 ? earliestRead(state, plane.pieces[0].view.slice) : undefined;
-  enqueue(state, action, batch, { after });
+  enqueue(state, action, labelled(batch, region.label), { after });
   into?.claim();
   return promise;
 }

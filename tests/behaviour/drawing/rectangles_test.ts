@@ -182,11 +182,11 @@ worldTest(
     world.write(target, new Float32Array(48), { label: "write" });
     world.present(source, canvasOf(3, 3)[1], { label: "present" });
     world.readBuffer(buffer, 0, 4, { label: "readBuffer" });
-    world.capture(source, { label: "capture" });
+    world.capture(world.renderbuffer({ format: "RGBA8", samples: 4 }), { label: "capture" });
     world.commit();
     await world.idle();
     const labelsOf = (steps) => [...new Set(steps.map(({ label }) => label))].join(" ");
     assert.equal(labelsOf(world.trace()), "writeBuffer clear generateMipmaps blit write present readBuffer capture");
-    assert.equal(labelsOf(world.timings().passes), "clear generateMipmaps blit write present");
+    assert.equal(labelsOf(world.timings().passes), "clear generateMipmaps blit write present capture");
   },
 );

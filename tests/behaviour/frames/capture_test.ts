@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { World } from "@framewright/framewright";
+import { effect, World } from "@framewright/framewright";
 import { inspectHtml } from "@framewright/framewright/inspect";
 import { assertRefused, assertRejected, sharedDevice, worldTest } from "../../support/harness.ts";
 import { canvasOf } from "../../support/outside.ts";
@@ -90,3 +90,53 @@ worldTest(
     await assertRejected(never, "INVALID_OPERATION", /disposed/);
   },
 );
+
+worldTest('a capture that a "gpu" system asks for waits for a frame that still has the picture', async ({ world }) => {
+  for (const make of Object.values(TARGETS)) {
+    const target = make(world);
+    let pixels;
+    const removals = [
+      world.addSystem(() => world.clear(target, { color: RED })),
+      world.addSystem("gpu", () => void (pixels ??= world.capture(target))),
+    ];
+    world.commit();
+    world.commit();
+    assertPixels(await pixels, bytes(RED));
+    for (const remove of removals) remove();
+  }
+});
+
+worldTest("a capture of a transient's layer or level waits until that one is written", async ({ world }) => {
+  const target = world.renderbuffer({ format: "RGBA8", layers: 2, levels: 2, lifetime: "transient" });
+  const parts = [{ layer: 1 }, { level: 1 }, {}];
+  const captures = parts.map((part) => world.capture(target, part));
+  for (const [index, part] of parts.entries()) {
+    world.clear(world.part(target, part), { color: [RED, GREEN, BLUE][index] });
+    world.commit();
+  }
+  for (const [index, color] of [RED, GREEN, BLUE].entries()) assertPixels(await captures[index], bytes(color));
+});
+
+worldTest("drawing that is clipped away is a frame's drawing, for a capture and the warning", async ({ world }) => {
+  const warnings = [];
+  world.addEventListener("warning", ({ message }) => warnings.push(message));
+  const [sprite, outside] = [TARGETS.persistent(world), { x: 100, y: 0, width: 2, height: 2 }];
+  const draws = [
+    (hud) => world.blit(sprite, hud, { to: outside }),
+    (hud) => world.clear(hud, { color: RED, scissor: outside }),
+    (hud) => effect(world, hud, { code: "fn shade(uv: vec2f) -> vec4f { return vec4f(1); }", to: outside }),
+  ];
+  for (const draw of draws) {
+    const hud = TARGETS.transient(world);
+    world.clear(hud, { color: RED });
+    world.commit();
+    const pixels = world.capture(hud);
+    draw(hud);
+    world.blit(hud, sprite);
+    world.commit();
+    world.despawn(hud);
+    assertPixels(await pixels, [0, 0, 0, 0]);
+  }
+  await world.idle();
+  assert.deepEqual(warnings, []);
+});

@@ -370,6 +370,15 @@ Deno.test("trimAfter trims once the world has been quiet, and keeps no process a
     assert(timers.length === 1 && world.stats().pooledBytes > 0);
     timers[0]();
     assert.deepEqual([world.stats().textures, world.stats().stagingBytes], [0, 0]);
+
+    const session = world.renderbuffer({ format: "RGBA8" });
+    await world.read(session);
+    await null;
+    timers.splice(0).at(-1)();
+    world.despawn(session);
+    await world.idle();
+    timers[0]();
+    assert.equal(world.stats().textures, 0, "a despawn starts the wait anew");
   });
   const code = `import { World } from "${import.meta.resolve("@framewright/framewright")}";
     const world = await World.create({ trimAfter: 600_000 });
