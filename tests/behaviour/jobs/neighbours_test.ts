@@ -68,3 +68,10 @@ worldTest("a job fails if its picture cannot be shown", async ({ world, errors }
   await assertRejected(job, "INVALID_OPERATION", /canvas is too large/);
   takeErrors(errors, "INVALID_OPERATION");
 });
+
+worldTest("what a system or a callback makes in a job's commit outlives the job", async ({ world }) => {
+  const made = [];
+  world.addSystem(() => void made.push(world.renderbuffer(SMALL)));
+  await world.job(() => world.encode({}, () => void made.push(world.spawn())));
+  assert.deepEqual(made.map((entity) => world.alive(entity)), [true, true]);
+});

@@ -229,7 +229,8 @@ costTest(
     for (const device of [undefined, await navigator.gpu.requestAdapter().then((one) => one.requestDevice())]) {
       await using world = await World.create({ device });
       const color = world.renderbuffer({ format: "RGBA8" });
-      await assertCost(world, () => (world.pass(color, () => {}), gc()), "a.json", { frames: 1, update: true });
+      for (let turn = 0; turn < 3; turn++) await new Promise((resolve) => setTimeout(resolve, gc()));
+      await assertCost(world, () => world.pass(color, () => {}), "a.json", { frames: 1, update: true });
     }`);
     await $`${Deno.execPath()} run -A --v8-flags=--expose-gc a.js`.cwd(folder).quiet();
     assert.equal(Object.keys((await folder.join("a.json").readJson()).times).length, 1);
