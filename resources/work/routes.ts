@@ -2,13 +2,25 @@
 import type { Limits } from "../api/limits.ts";
 import { type FormatInfo, twinOf } from "../pixels/formats.ts";
 import { type Axis, sameSize, texelsPerPixel, translationOf } from "../pixels/geometry.ts";
+import type { Threshold } from "../platform/tuning.ts";
 import { COPY_DST, COPY_SRC, TEXTURE_BINDING } from "../platform/usages.ts";
 import type { View } from "../state/image.ts";
 import type { OutputStep } from "../wgsl/output.ts";
 import { type Filter, NONE, type TransferCommand } from "./commands.ts";
 
-/** A copy, a resolve target, or a draw: by a whole-number `"shift"`, by four loads that `"halve"`, with a `"sampler"`, or by a filter's own loads. */
-export type Route = "copy" | "resolve" | "shift" | "halve" | "sampler" | Filter;
+/**
+ * A copy, a resolve target, or a draw: by a whole-number `"shift"`, by one load that will `"enlarge"` by a whole number,
+ * by four loads that `"halve"`, with a `"sampler"`, or by a filter's own loads.
+ */
+export type Route = "copy" | "resolve" | "shift" | "enlarge" | "halve" | "sampler" | Filter;
+
+/** Up to this factor, a pixel's centre is 1/32 of a texel from any edge, which interpolation in 32 bits cannot cross. */
+const MAX_ENLARGEMENT: Threshold = 16;
+
+function enlarges({ start, step, unit }: Axis): boolean {
+  const factor = unit / Math.abs(step);
+  return Number.isInteger(factor) && factor <= MAX_ENLARGEMENT && (start - step / 2) % step === 0;
+}
 
 /** The cheapest way to do a transfer, given whether padding agrees and the target's texture can be copied into. */
 export function routeOf(
@@ -23,6 +35,7 @@ export function routeOf(
   const { source: { format, samples }, target, mapping: { x, y }, filter } = command;
   const hitsCentres = ({ start, step, unit }: Axis): boolean => step === unit && start % unit === unit / 2;
   if (hitsCentres(x) && hitsCentres(y) && !takesEverySample(command)) return "shift";
+  if (filter === "nearest" && target.samples === 1 && enlarges(x) && enlarges(y)) return "enlarge";
   const halves = ({ start, step, unit }: Axis, pixels: number, length: number): boolean =>
     step === 2 * unit && start % unit === 0 && start >= unit && start / unit - 1 + 2 * pixels <= length;
   const { source, mapping: { rect } } = command;

@@ -7,7 +7,7 @@ import { checkRow, ROWS } from "./reference_rows.ts";
 /** What the world's own passes are labelled with. A route that no row takes is not proved. */
 const ROUTES = [
   "resolve",
-  ..."shift halve nearest sampler linear area lanczos min max".split(" ").map((route) => `${route} blit`),
+  ..."shift enlarge halve nearest sampler linear area lanczos min max".split(" ").map((route) => `${route} blit`),
 ];
 
 Deno.test("every way that pixels move agrees with the reference", async (t) => {
@@ -37,6 +37,25 @@ for (const width of [1920, 16383]) {
     }
   });
 }
+
+worldTest("an enlargement by a whole number is exact at the far end of the widest texture", async ({ world }) => {
+  const { maxSize } = world.limits;
+  const source = world.renderbuffer({ format: "R32F", size: { width: maxSize, height: 2 } });
+  const target = world.renderbuffer({ format: "R32F", size: { width: maxSize, height: 34 } });
+  world.write(source, image(maxSize, 2, (x, y) => [2 * x + y], Float32Array));
+  for (const factor of [1, 2, 3, 7, 15, 16, 17]) {
+    for (const flipX of [false, true]) {
+      const width = Math.min(maxSize, Math.ceil((maxSize + 5) / factor));
+      const from = { x: maxSize - width, y: 0, width, height: 2 };
+      const to = { x: maxSize - width * factor, y: 0, width: width * factor, height: 2 * factor };
+      world.blit(source, target, { from, to, flipX });
+      const columnOf = (x) => Math.floor((x - to.x) / factor);
+      const valueAt = (x, y) => [2 * (flipX ? maxSize - 1 - columnOf(x) : from.x + columnOf(x)) + Number(y > 0)];
+      const pixels = await world.read(target, { x: 0, y: factor - 1, width: maxSize, height: 2 });
+      assertPixels(pixels, valueAt, 0, `${factor} ${flipX}`);
+    }
+  }
+});
 
 worldTest("an input is filtered wherever a UV is not the pixel's own", { width: 2, height: 1 }, async ({ world }) => {
   const [a, output] = [0, 1].map(() => world.renderbuffer({ format: "R16F", sampled: true }));

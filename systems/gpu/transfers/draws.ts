@@ -82,7 +82,7 @@ const SAMPLER_MARGIN = 1 / 256;
 
 /** Whether a route finds its texels by `locate`, and so counts them from the corner of its bounds. */
 function locates(route: Route): boolean {
-  return route !== "shift" && route !== "halve" && route !== "sampler";
+  return route !== "shift" && route !== "enlarge" && route !== "halve" && route !== "sampler";
 }
 
 function writeParams(
@@ -95,8 +95,8 @@ function writeParams(
   if (route === "shift" || route === "halve") {
     // The halves keep interpolation from changing the whole numbers.
     floats.set([originOf(x, rect.x) + 0.5, originOf(y, rect.y) + 0.5], AREA_WORD);
-  } else if (route === "sampler") {
-    const { width, height } = textureSize(image);
+  } else if (route === "sampler" || route === "enlarge") {
+    const { width, height } = route === "sampler" ? textureSize(image) : { width: 1, height: 1 };
     const [u, v] = [x.step / x.unit / width, y.step / y.unit / height];
     const origin = [x.start / x.unit / width - u / 2, y.start / y.unit / height - v / 2];
     floats.set([...origin, u * rect.width, v * rect.height], AREA_WORD);

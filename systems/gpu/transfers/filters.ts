@@ -122,6 +122,7 @@ function cornerOf({ aligned }: Filtering, texels: number): string {
 
 const ROUTES: Record<DrawnRoute, (filtering: Filtering) => string> = {
   shift: (filtering) => `${cornerOf(filtering, 1)} var value = fetch(corner, 0, index);`,
+  enlarge: () => "var value = fetch(vec2i(pixel.uv), 0, index);",
   halve: (filtering) =>
     `${cornerOf(filtering, 2)} var value = ${
       filtering.isFinite ? `((${FOUR[0]} + ${FOUR[1]}) + (${FOUR[2]} + ${FOUR[3]})) / 4` : ofFour("mean", FOUR)
