@@ -18,7 +18,8 @@ const PIPELINES = {
   "as stored": AS_STORED,
   "an added pass": { ...AS_STORED, passes: 2 },
   "a doubled target": { ...AS_STORED, scale: 2 },
-  "a shader with twice the work": { ...AS_STORED, octaves: 16 },
+  // By timestamps on lavapipe, the pass takes as long as three octaves before it does any.
+  "a shader that is twice as slow": { ...AS_STORED, octaves: 19 },
 };
 
 function wavesOf(octaves: number): string {
@@ -56,4 +57,4 @@ try {
 } finally {
   await Deno.remove(folder, { recursive: true });
 }
-for (const [name, count] of alarms) console.log(`${name.padEnd(30)} failed ${count} of ${RUNS} times`);
+for (const [name, count] of alarms) console.log(`${name.padEnd(32)} failed ${count} of ${RUNS} times`);

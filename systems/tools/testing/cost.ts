@@ -19,8 +19,8 @@ export interface CostOptions {
 
 const OPTIONS = fields<CostOptions>({ frames: integer(1, 10_000), slower: number(1), update: BOOLEAN });
 
-/** A time fails only if this many measurements do, and what is stored is the middle one of as many. */
-const MEASUREMENTS = 3;
+/** What is stored, and a time that is in doubt, is the middle one of this many measurements. */
+const MEASUREMENTS = 5;
 
 /** An update keeps a stored time that is within this factor, so that noise makes no change in version control. */
 const SAME_TIME = 1.1;
@@ -62,32 +62,32 @@ function showGrown({ passes }: Time, { passes: stored }: Time): string[] {
   return [`The pass that grew most is ${name}, by the same ratio: stored ${before(label)}, now ${passes[label]}`];
 }
 
+async function middleTime(stopwatch: Stopwatch, draws: number, times: Time[] = []): Promise<Time> {
+  while (times.length < MEASUREMENTS) times.push(await stopwatch.measure(draws));
+  return times.sort((a, b) => a.ratio - b.ratio)[MEASUREMENTS >> 1];
+}
+
 async function checkTime(action: string, stopwatch: Stopwatch, stored: Time, slower: number): Promise<void> {
-  let best: Time | undefined;
-  for (let count = 0; count < MEASUREMENTS; count++) {
-    const time = await stopwatch.measure(stored.draws);
-    if (time.ratio <= stored.ratio * slower) return;
-    if (!best || time.ratio < best.ratio) best = time;
-  }
-  const { ratio } = best!;
+  const first = await stopwatch.measure(stored.draws);
+  // Noise can slow the fixed work too, so one measurement settles only a time that is far from the limit.
+  if (first.ratio <= stored.ratio * Math.sqrt(slower)) return;
+  const time = await middleTime(stopwatch, stored.draws, [first]);
+  const { ratio } = time;
+  if (ratio <= stored.ratio * slower) return;
   fail(
     action,
     `the frames may take at most ${slower} times the stored time, and took ${(ratio / stored.ratio).toFixed(2)} times`,
     [
       `  as a ratio to fixed work: stored ${stored.ratio}, now ${ratio}`,
-      ...showGrown(best!, stored),
+      ...showGrown(time, stored),
     ],
   );
 }
 
 async function timeToStore(stopwatch: Stopwatch, stored: Time | undefined): Promise<Time> {
-  const middle = async (draws: number): Promise<Time> => {
-    const times: Time[] = [];
-    while (times.length < MEASUREMENTS) times.push(await stopwatch.measure(draws));
-    return times.sort((a, b) => a.ratio - b.ratio)[MEASUREMENTS >> 1];
-  };
-  const change = stored ? (await middle(stored.draws)).ratio / stored.ratio : Infinity;
-  return stored && Math.max(change, 1 / change) <= SAME_TIME ? stored : await middle(await stopwatch.fittingDraws());
+  const change = stored ? (await middleTime(stopwatch, stored.draws)).ratio / stored.ratio : Infinity;
+  if (stored && Math.max(change, 1 / change) <= SAME_TIME) return stored;
+  return await middleTime(stopwatch, await stopwatch.fittingDraws());
 }
 
 /**

@@ -60,11 +60,12 @@ export class Stopwatch {
   /** Noise only adds time, so of each turn it keeps the least. */
   async measure(draws: number): Promise<Time> {
     const unmeasured = (): number[] => Array(this.#frames).fill(Infinity);
-    const [frameMs, workMs] = [unmeasured(), unmeasured()];
+    const [frameMs, workMs, waitMs] = [unmeasured(), unmeasured(), unmeasured()];
     const passMs = new Map<string, number[]>();
     const rounds = Math.max(MIN_ROUNDS, MIN_TURNS / this.#frames);
     for (let round = 0; round < rounds; round++) {
       for (let index = 0; index < this.#frames; index++) {
+        waitMs[index] = Math.min(waitMs[index], await timed(() => this.#work(0)));
         workMs[index] = Math.min(workMs[index], await timed(() => this.#work(draws)));
         frameMs[index] = Math.min(frameMs[index], await timed(() => this.#run(index)));
         for (const [label, ms] of this.#passTimes()) {
@@ -73,9 +74,13 @@ export class Stopwatch {
         }
       }
     }
-    const ratioOf = (times: number[]): number => rounded(sum(times.filter(Number.isFinite)) / sum(workMs));
-    const passes = Object.fromEntries([...passMs].map(([label, times]) => [label, ratioOf(times)]));
-    return { draws, ratio: ratioOf(frameMs), ...passMs.size > 0 && { passes } };
+    // Submitting and waiting would hide a part of any growth. Taking more than half away would leave mostly noise.
+    const net = (times: number[]): number => Math.max(sum(times) - sum(waitMs), sum(times) / 2);
+    const ratioOf = (ms: number): number => rounded(ms / net(workMs));
+    const passes = Object.fromEntries(
+      [...passMs].map(([label, times]) => [label, ratioOf(sum(times.filter(Number.isFinite)))]),
+    );
+    return { draws, ratio: ratioOf(net(frameMs)), ...passMs.size > 0 && { passes } };
   }
 
   dispose(): void {
