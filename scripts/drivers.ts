@@ -65,7 +65,7 @@ async function install(): Promise<void> {
   await $`micromamba create -qy -p ${PREFIX} --override-channels -c conda-forge mesa-lavapipe vulkan-validation-layers`;
   // The layer's own manifest expects its library on the system's path.
   const manifest = await PREFIX.join("share/vulkan/explicit_layer.d/VkLayer_khronos_validation.json").readText();
-  await layer.parent().ensureDir();
+  await layer.parentOrThrow().ensureDir();
   await layer.writeText(manifest.replace('"libVkLayer', `"${inPrefix("lib")}/libVkLayer`));
 }
 
