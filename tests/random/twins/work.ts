@@ -65,7 +65,8 @@ function framebufferOf(twin, pictures) {
   const { format, isColor } = pictures.at(-1).target;
   const point = format.kind === "stencil" ? "stencil" : /STENCIL/.test(format.name) ? "depthStencil" : "depth";
   const options = isColor ? { color: handles } : { color: handles.slice(0, -1), [point]: handles.at(-1) };
-  return (twin.framebuffers ??= {})[handles] ??= twin.world.framebuffer(options);
+  // It is kept, and so must outlive a job that makes it.
+  return (twin.framebuffers ??= {})[handles] ??= twin.world.framebuffer({ ...options, owner: null });
 }
 
 function noiseFor({ kind, Type, most, name }, length, id, aspect) {
