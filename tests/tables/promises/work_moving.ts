@@ -65,7 +65,11 @@ function reading(name) {
       return {
         run() {
           if (name === "capture" && stage.isBlind) {
-            stage.world.clear(stage.world.part(source), { color: [0, 0, 0, 0], depth: 0, stencil: 0 });
+            stage.world.clear(stage.world.part(source, { level, layer }), {
+              color: [0, 0, 0, 0],
+              depth: 0,
+              stencil: 0,
+            });
           }
           return pixels = stage.call(name, source, options);
         },
