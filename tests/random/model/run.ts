@@ -51,6 +51,8 @@ class Run {
   constructor(library, world, spy, seen) {
     Object.assign(this, { library, world, spy, seen });
     this.counter = new Counter(world.device.createBuffer({ size: 4, usage: 0x8c }));
+    // The programs look at transients that nothing has drawn.
+    world.addEventListener("warning", () => {});
     world.addEventListener("error", (event) => {
       this.counter.doubt(this.#faults[0]?.frame ?? Infinity);
       this.#events.push(event);

@@ -103,7 +103,7 @@ export class Twins {
       } catch (error) {
         if (error.name !== "RenderError" || error.thrownIn) throw error;
         if (twin === this.tuned && /against a budget/.test(error.message)) return void this.seen.add("over budget");
-        if (twin === this.tuned && /capacity/.test(error.message)) return void this.seen.add("refused");
+        if (twin === this.tuned && /capacity/i.test(error.message)) return void this.seen.add("refused");
         outcomes.push({ code: error.code, message: error.message });
       }
     }
