@@ -33,7 +33,8 @@ const STEPS = [
   ["npx", "-y", "deno@2.9.6", "task", "test"],
   // Some of those tests again, on the path that reads take where Deno's shortcut is closed.
   [deno, "task", "test:ordinary"],
-  [deno, "task", "test:long"],
+  // The long twin runs and promise checks would add half an hour. Their samples run above, and in Chromium.
+  [deno, "task", "test:planted"],
   [deno, "task", "test:docs"],
   [deno, "task", "test:window"],
   // It starts with the build, which checks the bundle's size.

@@ -52,7 +52,8 @@ try {
     if (second) world.set(second.output, Size, pixelsOf(inset));
     second?.render(time + 10);
     world.commit();
-    status.textContent = `${world.viewport.width}×${world.viewport.height}, ${world.stats().texturesCreated} textures made`;
+    status.textContent =
+      `${world.viewport.width}×${world.viewport.height}, ${world.stats().texturesCreated} textures made`;
     // A slow adapter would otherwise fall ever further behind the page.
     await world.ready();
   }

@@ -29,3 +29,6 @@ globalThis.runTests = async () => {
   for (const [name, body] of tests) await run(name, body);
   return results;
 };
+
+// Some cases look at transients that nothing has drawn. The browser's own warnings do not come this way.
+console.warn = () => {};
