@@ -235,6 +235,16 @@ const CHECKS = {
     await readFrames();
     expect(isFirefox ? counts.nudges >= 20 : counts.nudges === 0, `${counts.nudges} empty submits for 20 reads`);
 
+    // A slow frame has the device tried again, which makes nothing.
+    const { device } = world;
+    const create = device.createBuffer;
+    let made = 0;
+    device.createBuffer = (descriptor) => (made++, create.call(device, descriptor));
+    queue.onSubmittedWorkDone = () => new Promise((resolve) => setTimeout(resolve, 100)).then(workDone);
+    for (let frame = 0; frame < 3; frame++) await world.idle();
+    device.createBuffer = create;
+    expectSame(made, 0);
+
     // A device that keeps up has answered each question before the world has to wait for it.
     let asked;
     queue.onSubmittedWorkDone = () => (counts.waits += isInReady, asked = workDone());

@@ -15,13 +15,16 @@ const POSITIVE_TRIES = 2;
 
 const pause = (): Promise<void> => new Promise((resolve) => setTimeout(resolve, PAUSE_MS));
 
+/** Kept, since each slow frame earns a try, and a steady frame makes no buffer. */
+const probes = new WeakMap<GPUDevice, GPUBuffer>();
+
 /** Whether the map of a buffer that no work uses waits for a submit, while the device answers other questions. */
 async function waitsForSubmit(device: GPUDevice): Promise<boolean> {
   const roundTrip = (): Promise<unknown> => catchErrors(device, "validation")();
   const caught = catchErrors(device, "out-of-memory", "validation");
-  const buffer = device.createBuffer({ size: 4, usage: BUFFER_USAGE.MAP_READ });
+  const buffer = cached(probes, device, () => device.createBuffer({ size: 4, usage: BUFFER_USAGE.MAP_READ }));
   let isMapped = false;
-  buffer.mapAsync(MAP_READ).then(() => isMapped = true, () => {});
+  const mapping = buffer.mapAsync(MAP_READ).then(() => isMapped = true, () => {});
   const mapsAfter = async (steps: readonly (() => Promise<unknown>)[]): Promise<boolean> => {
     for (const step of steps) if (!isMapped) await step();
     return isMapped;
@@ -29,7 +32,9 @@ async function waitsForSubmit(device: GPUDevice): Promise<boolean> {
   const mapsAlone = await mapsAfter([caught, pause, roundTrip, roundTrip]);
   if (!mapsAlone) device.queue.submit([]);
   const mapsAtAll = await mapsAfter([roundTrip, roundTrip]);
-  buffer.destroy();
+  await mapping;
+  if (isMapped) buffer.unmap();
+  else probes.delete(device);
   return mapsAtAll && !mapsAlone;
 }
 
