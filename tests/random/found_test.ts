@@ -5,6 +5,17 @@ import { runTwins } from "./twins/run.ts";
 const create = (key, more) => ["create", { key, format: "RGBA8", size: { scale: 1 }, ...more }];
 
 const PROGRAMS = {
+  "a transient still lacks its skipped drawing when only its capacity has changed": {
+    size: { width: 27, height: 19 },
+    calls: [
+      create(1, { size: [9, 89], lifetime: "transient", capacity: { scale: 1 } }),
+      create(4, { format: "DEPTH24_STENCIL8" }),
+      ["minimize"],
+      ["pass", { target: [1, 0], depth: [4, 0], source: [-1, 5] }],
+      ["makeAnew", { target: -1, by: [-2, 2], calls: 2 }],
+      ["drag", { by: [4, -4], frames: 2, calls: 4 }],
+    ],
+  },
   "a read of a transient settles after an earlier read": {
     calls: [
       create(0, { lifetime: "transient" }),

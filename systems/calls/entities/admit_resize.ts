@@ -5,6 +5,7 @@ import type { TransferCommand } from "../../../resources/work/commands.ts";
 import { migrationCommands } from "../../../resources/work/transfers.ts";
 import { lastingBytes, type Replacement } from "../../resize/resize.ts";
 import { checkExtent } from "../checks/abilities.ts";
+import { own } from "../own.ts";
 import { refuseOverBudget } from "../queue/budget.ts";
 import { enqueue, keepForCallbacks } from "../queue/queue.ts";
 
@@ -33,11 +34,21 @@ export function admitResize(state: State, action: string, plan: readonly Replace
   const peak = Math.max(base, total + largestTransient);
   if (peak > state.budget) refuseOverBudget(state, action, asked + largestTransient, peak);
   if (migrations.length > 0) enqueue(state, action, migrations, { base });
-  for (const { old } of plan) if (old) keepForCallbacks(state, old);
+  for (const { old, image } of plan) {
+    if (!old) continue;
+    keepForCallbacks(state, old);
+    // Another capacity leaves the picture as it is, and so without the drawing that was skipped.
+    if (changesOnlyCapacity(old, image)) own(image.slice.queued).skippedIn = old.slice.queued.skippedIn;
+  }
+}
+
+function changesOnlyCapacity(old: Image, image: Image): boolean {
+  return old.capacity !== image.capacity && sameSize(old, image) && old.format === image.format &&
+    old.samples === image.samples;
 }
 
 function keepsContents({ frame }: State, old: Image, image: Image): boolean {
-  const onlyCapacityChanges = old.capacity !== image.capacity && sameSize(old, image) &&
+  const onlyCapacityChanges = changesOnlyCapacity(old, image) &&
     (!old.transient || old.slices.some(({ queued }) => queued.writtenIn === frame));
   return (image.declared.usage.onResize !== "clear" || onlyCapacityChanges) && areaOf(image) > 0 && areaOf(old) > 0 &&
     old.format === image.format && old.samples === image.samples;
