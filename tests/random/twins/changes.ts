@@ -162,6 +162,8 @@ async function job(twins, { calls, by, afterFailure }) {
   const spoil = () => world.pass(world.renderbuffer({ format: "RGBA8", size: { scale: 0.5 } }), invalidDraw);
   const failing = afterFailure && world.job(spoil).then(() => false, () => true);
   if (failing) plain.world.commit();
+  // A journal that has overflowed fails all that is under way, as the manual says.
+  if (failing && twins.shrunk.includes("MAX_REMEMBERED_COMMANDS")) await failing;
   await world.job(() => {
     twins.isInJob = true;
     for (const [name, args] of twins.recent.slice(-calls).filter(([, { via }]) => via !== "external")) {

@@ -49,13 +49,23 @@ export class Twins {
   #checks = [];
 
   /** `bench` has the libraries, the devices, and a world of its own that looks at textures from outside. */
-  static async create(bench, { budget, size }, seen) {
+  static async create(bench, { budget, size, shrunk = [] }, seen) {
     const options = { device: bench.devices[0], ...size };
     const tuned = new Twin(bench.tuned, await bench.tuned.World.create({ ...options, budget }));
     const plain = new Twin(bench.plain, await bench.plain.World.create(options));
     // What the passes that are made to fail draw into.
     const victim = tuned.world.renderbuffer({ format: "R8", size: { width: 1, height: 1 }, lifetime: "transient" });
-    return Object.assign(new Twins(), { bench, tuned, plain, victim, active: [tuned, plain], budget, size, seen });
+    return Object.assign(new Twins(), {
+      bench,
+      tuned,
+      plain,
+      victim,
+      active: [tuned, plain],
+      budget,
+      size,
+      shrunk,
+      seen,
+    });
   }
 
   nextId() {
