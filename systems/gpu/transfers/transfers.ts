@@ -46,8 +46,16 @@ function encodeCopy(
   for (let index = 0; index < layers; index++) {
     prepareForCopy(recorder, target, size, image.sliceAt(level, layer + index));
   }
-  const [from, to] = [recorder.location(source, x, y), recorder.location(target, rect.x, rect.y)];
-  recorder.encoder.copyTextureToTexture(from, to, [size.width, size.height, layers]);
+  const [from, to] = [recorder.texture(source), recorder.texture(target)];
+  // Deno aborts on a copy of several layers of an array that were last used in different ways.
+  const depth = source.image.isVolume && image.isVolume ? layers : 1;
+  for (let index = 0; index < layers; index += depth) {
+    recorder.encoder.copyTextureToTexture(
+      { texture: from, mipLevel: source.slice.level, origin: [x, y, source.slice.layer + index] },
+      { texture: to, mipLevel: level, origin: [rect.x, rect.y, layer + index] },
+      [size.width, size.height, depth],
+    );
+  }
 }
 
 /** Cleans what an image has gained in a texture that it has taken over. */

@@ -123,7 +123,7 @@ for (
     spy.reset();
     world.blit(source, copy);
     world.commit();
-    assert.equal(spy.made.copies, shape.format ? layers : 1);
+    assert.equal(spy.made.copies, shape.volume ? 1 : layers);
     world.blit(source, large);
     world.blit(source, source, { flipX: true });
     assertPixels(await world.read(copy), valueAt);
@@ -190,3 +190,15 @@ worldTest(
     assert.equal(labelsOf(world.timings().passes), "clear generateMipmaps blit write present capture");
   },
 );
+
+worldTest("a range of layers is copied whatever was last done to each", async ({ world }) => {
+  const [source, target] = [0, 1].map(() => world.renderbuffer({ format: "RGBA8", layers: 5 }));
+  for (const whole of [source, target]) {
+    for (const layer of [0, 1, 2, 3, 4]) world.clear(world.part(whole, { layer }), { color: [layer / 255, 0, 0, 1] });
+    for (const layer of [1, 3]) world.read(whole, { layer });
+  }
+  world.clear(world.part(source, { layer: 4 }), { color: RED });
+  world.blit(...[source, target].map((whole) => world.part(whole, { layer: "all" })));
+  assertPixels(await world.read(target, { layer: 3 }), [3, 0, 0, 255]);
+  assertPixels(await world.read(target, { layer: 4 }), [255, 0, 0, 255]);
+});
