@@ -8,10 +8,14 @@ import { check } from "../../../resources/arguments/rules.ts";
 import { Belongings, type State } from "../../../resources/state/state.ts";
 import { NONE } from "../../../resources/work/commands.ts";
 
-/** The owner that a new entity is to have. What systems and callbacks make in a job's commit is not the job's. */
+/** The job whose callback is making a call. What systems and callbacks do in a job's commit is not the job's. */
+export function callingJob({ clock: { job, committing } }: State): Entity | undefined {
+  return committing ? undefined : job?.entity;
+}
+
+/** The owner that a new entity is to have. */
 export function checkOwner(state: State, action: string, { owner }: SpawnOptions): Entity | undefined {
-  const { job, committing } = state.clock;
-  if (owner === undefined) return committing ? undefined : job?.entity;
+  if (owner === undefined) return callingJob(state);
   if (owner === null || state.store.alive(owner)) return owner ?? undefined;
   refuseValue("INVALID_OPERATION", action, "owner must be a live entity of this world, or null", owner);
 }

@@ -7,7 +7,7 @@ import { type Image, imageName, type Slice } from "../../../resources/state/imag
 import { Backing, type State } from "../../../resources/state/state.ts";
 import { forOthers } from "../../../resources/work/submission.ts";
 import { checkPictures } from "../checks/regions.ts";
-import { checkOwner } from "../entities/owners.ts";
+import { callingJob } from "../entities/owners.ts";
 import { own } from "../own.ts";
 import { checkRead, read } from "./reads.ts";
 
@@ -21,7 +21,7 @@ export function capture(state: State, renderbuffer: Renderbuffer, given: ReadOpt
   own(state.queue).captures.add({
     ...result,
     renderbuffer,
-    job: checkOwner(state, "", {}),
+    job: callingJob(state),
     options: { x, y, width, height, aspect, level, layer, into, label },
   });
   return result.promise;

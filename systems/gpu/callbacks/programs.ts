@@ -52,7 +52,8 @@ function lineOf({ lineNum, message }: Pick<GPUCompilationMessage, "lineNum" | "m
 async function explain(module: GPUShaderModule, code: string, error: GPUError): Fault {
   const { messages } = await module.getCompilationInfo().catch(() => ({ messages: [] as GPUCompilationMessage[] }));
   const first = messages.find(({ type }) => type === "error") ?? { lineNum: 0, message: "" };
-  const [line, { message }] = [lineOf(first), first];
+  const { message } = first;
+  const line = lineOf(first);
   if (!line) return { message: error.message };
   const excerpt = code.split(END_OF_USERS_CODE)[0].split("\n")[line - 1]?.trim().slice(0, EXCERPT_LENGTH);
   if (excerpt === undefined && code.includes(END_OF_USERS_CODE)) {
